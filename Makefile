@@ -1,0 +1,52 @@
+PYTHON ?= python3
+BIN := .venv/bin
+INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --constraint requirements.lock
+export JUPYTER_PREFER_ENV_PATH := 1
+
+.PHONY: all test lab refresh lint bench site handouts help
+
+all: .venv/.test  ## Run the notebooks; write the figures and tables to figures/
+	@$(BIN)/dcw replicate --out figures
+
+test: .venv/.test  ## pytest, doctests, and nbval on the committed notebooks
+	$(BIN)/pytest --quiet -n 2 --dist loadfile --nbval --nbval-current-env tests notebooks dcw_lib
+
+lab: .venv/.test  ## Open JupyterLab on the first notebook
+	$(BIN)/jupyter lab notebooks/00_start_here.ipynb --ServerApp.root_dir=.
+
+refresh: .venv/.test  ## Rewrite the committed notebooks' outputs
+	$(BIN)/python -c "from dcw_lib.edge import runner; runner.run_all(runner.load(), {}, runner.NOTEBOOKS)"
+
+lint: .venv/.test  ## ruff on all code, mypy on the library
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+bench: .venv/.test .venv-stockpyl/.ready  ## Measure speed beside stockpyl
+	$(BIN)/python tests/benchmarks/bench.py .venv-stockpyl/bin/python
+
+site: .venv/.site  ## Build the static site in build/site
+	$(BIN)/sphinx-build --quiet --fail-on-warning --fresh-env -c docs -d build/doctrees . build/site
+	@echo "Open build/site/index.html"
+
+handouts: .venv/.test  ## Write the notebooks without solutions to build/handouts
+	@$(BIN)/dcw handouts --out build/handouts
+
+help:  ## List the targets
+	@awk -F ':.*## ' '/^[a-z]+:.*## / {printf "make %-9s %s\n", $$1, $$2}' Makefile
+
+$(BIN)/python:
+	$(PYTHON) -m venv .venv
+
+# Matplotlib reports on building its font cache, so that happens here and not in a notebook.
+.venv/.test .venv/.site: .venv/.%: pyproject.toml requirements.lock | $(BIN)/python
+	@echo "Installing the pinned packages in .venv"
+	@$(INSTALL) --editable ".[$*]"
+	@$(BIN)/python -c "import matplotlib.font_manager"
+	@touch $@
+
+# stockpyl pins an old Sphinx, so it lives apart.
+.venv-stockpyl/.ready:
+	$(PYTHON) -m venv .venv-stockpyl
+	.venv-stockpyl/bin/python -m pip install --quiet --disable-pip-version-check stockpyl==1.0.2
+	@touch $@

@@ -1,0 +1,43 @@
+"""How bad input is reported."""
+
+import math
+from collections.abc import Collection, Sequence
+from numbers import Real
+from typing import Any
+
+MOST_LISTED = 1000
+
+
+class InputError(ValueError):
+    """Input that cannot be used. The message names the cause and the place."""
+
+
+class InputWarning(UserWarning):
+    """Input that can be used but deserves a look."""
+
+
+class NotebookError(RuntimeError):
+    """A notebook failed for a reason other than its input."""
+
+
+def refuse(problems: Sequence[str], source: str, count: int | None = None) -> None:
+    """Raise one error that lists all the problems, if there are any."""
+    if count := count or len(problems):
+        lines = list(problems[:MOST_LISTED])
+        if count > len(lines):
+            lines.append(f"... and {count - len(lines):,} more")
+        raise InputError("\n  ".join([f"{source} has {count:,} problem{'s' * (count > 1)}:", *lines]))
+
+
+def check_choice(name: str, value: Any, choices: Collection[str]) -> None:
+    if not isinstance(value, str) or value not in choices:
+        raise InputError(f"{name} is {value!r}; choose one of {', '.join(map(repr, choices))}")
+
+
+def check_number(name: str, value: Any, least: float = -math.inf, *, above: bool = False, whole: bool = False) -> float:
+    """Return the option as a float, if it is a finite number from `least` up (or `above` it)."""
+    number = float(value) if isinstance(value, Real) and not isinstance(value, bool) else math.nan
+    if not math.isfinite(number) or number < least or (above and number == least) or (whole and number % 1):
+        limit = "" if least == -math.inf else f" above {least:g}" if above else f" of at least {least:g}"
+        raise InputError(f"{name} is {value!r}; it must be a {'whole' if whole else 'finite'} number{limit}")
+    return number

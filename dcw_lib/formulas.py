@@ -1,0 +1,85 @@
+"""The symbolic results as NumPy functions, lambdified on first use and cached."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import cache
+from typing import Any
+
+import numpy as np
+import sympy as sp
+from numpy.typing import NDArray
+from scipy.special import ndtr, ndtri
+
+from dcw_lib.symbolic import costs, shared
+from dcw_lib.symbolic.symbols import G
+
+Array = NDArray[Any]
+Derivation = Callable[[], sp.Basic]
+
+_NORMAL = {"phi": lambda x: np.exp(-0.5 * x * x) / np.sqrt(2 * np.pi), "Phi": ndtr, "Phi_inverse": ndtri}
+
+
+def lambdify(expression: sp.Basic) -> Callable[..., Any]:
+    """A NumPy function of keyword arguments named as the symbols are. It ignores those it has no use for."""
+    symbols = sorted(expression.free_symbols, key=str)
+    names = [symbol.name for symbol in symbols]
+    body = list(expression) if isinstance(expression, sp.Tuple) else expression
+    function = sp.lambdify(symbols, body, modules=[_NORMAL, np], cse=True, docstring_limit=0)
+
+    def call(**values: Any) -> Any:
+        # Solvers compute whole arrays and then mask the entries that do not apply; plan() checks the result.
+        with np.errstate(all="ignore"):
+            return function(*(values[name] for name in names))
+
+    return call
+
+
+@cache
+def _stable_loss(loss: str) -> sp.Expr:
+    """The loss with a difference such as √(1+z²) - z rationalised: it would lose its digits at a large z."""
+    shape = costs.LOSSES[loss]
+    return 1 / sp.radsimp(1 / shape) if not shape.atoms(sp.Function) else shape
+
+
+@cache
+def formula(derivation: Derivation, loss: str = "normal") -> Callable[..., Any]:
+    expression = derivation()
+    return lambdify(shared.with_loss(expression, _stable_loss(loss)) if expression.has(G) else expression)
+
+
+@cache
+def _inverse_tail(loss: str) -> Callable[..., Any]:
+    return lambdify(shared.safety_factor(loss))
+
+
+@dataclass(frozen=True)
+class Items:
+    """One channel's parameters, an array for each symbol, with its loss function and its floor on z.
+
+    >>> from dcw_lib.symbolic import store
+    >>> Items({"a": np.array([50.0]), "h": np.array([1.0]), "D": np.array([400.0])})(store.deterministic_cycle)
+    array([0.5])
+    """
+
+    values: dict[str, Array]
+    loss: str = "normal"
+    floor: float = 0.0
+
+    def __call__(self, derivation: Derivation, **variables: Any) -> Any:
+        return formula(derivation, self.loss)(**{**self.values, **variables})
+
+    def __len__(self) -> int:
+        return len(self["D"])
+
+    def __getitem__(self, symbol: str) -> Array:
+        return self.values[symbol]
+
+    def take(self, index: Any) -> "Items":
+        return replace(self, values={name: array[index] for name, array in self.values.items()})
+
+    def changed(self, **values: Array) -> "Items":
+        return replace(self, values={**self.values, **values})
+
+    def safety_factor(self, probability: Array) -> Array:
+        """The z, no lower than the floor, at which a cycle runs out with this probability."""
+        return np.where(probability < 1, np.fmax(_inverse_tail(self.loss)(p=probability), self.floor), self.floor)

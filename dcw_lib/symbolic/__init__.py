@@ -1,0 +1,1 @@
+"""The two cost functions, written once in `costs`, and what SymPy derives from them."""

@@ -1,0 +1,102 @@
+"""Every local minimum of each item's cost g(t), with none missed (docs/optimum.md)."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from dcw_lib.formulas import Array, Items
+from dcw_lib.solvers import store
+from dcw_lib.symbolic import bounds
+from dcw_lib.symbolic import store as symbolic
+
+MOST_INTERVALS = 2_000_000  # beyond a few for each item; bounds the memory that very flat costs take
+
+
+@dataclass(frozen=True)
+class Anchors:
+    """Cycles, sorted by item, such that each local minimum is within a factor exp(radius) of one."""
+
+    owner: Array
+    cycle: Array
+    radius: float
+
+    def least(self, values: Array) -> Array:
+        """Each item's smallest value, along the last axis."""
+        return np.minimum.reduceat(values, np.flatnonzero(np.diff(self.owner, prepend=-1)), axis=-1)
+
+    def best(self, costs: Array, choices: Array) -> Array:
+        """Each item's cheapest choice; of equals, the smallest."""
+        return self.least(np.where(costs <= self.least(costs)[self.owner], choices, np.inf))
+
+
+def credit(items: Items, cycle: Array) -> Array:
+    """The constant K that keeps the bounds valid up to this cycle. It is 0 unless z can be negative."""
+    if items.floor >= 0:
+        return np.zeros(1)
+    return np.maximum(items(bounds.credit, t=cycle, z=store.safety_factor(items, cycle)), 0)
+
+
+def tangent(items: Items, cycle: Array, lift: Array) -> tuple[Array, Array]:
+    return items(bounds.tangent, t=cycle, z=store.safety_factor(items, cycle), K=lift)
+
+
+def tangent_minimum(items: Items, cycle: Array, lift: Array) -> Array:
+    """τ(t). It never falls as t grows, and equals t exactly where g is stationary."""
+    u, v = tangent(items, cycle, lift)
+    return items(symbolic.own_cycle, u=np.maximum(u, 0), v=v)
+
+
+def least_slope(items: Items, cycle: Array | float) -> Array:
+    """A lower bound on g′ that holds from this cycle on."""
+    return items(symbolic.slope, t=cycle, z=min(items.floor, 0.0))
+
+
+def rising_from(items: Items) -> Array:
+    cycle = np.ones(len(items))
+    while (falling := least_slope(items, cycle) <= 0).any():
+        cycle[falling] *= 2
+    return cycle
+
+
+def find(items: Items, shortest: float, radius: float) -> Anchors:
+    """Enclose the local minima over t ≥ `shortest`: a stationary point in [l, r] is also in [τ(l), τ(r)]."""
+    owner, left = np.arange(len(items)), np.full(len(items), shortest)
+    right = np.maximum(rising_from(items), left)
+    at_edge = tangent_minimum(items, left, credit(items, left)) <= left * (1 + 1e-9)
+    owners, cycles = [owner[at_edge]], [left[at_edge]]
+    while owner.size:
+        some, before = items.take(owner), np.log(right / left)
+        lift = credit(some, right)
+        left = np.maximum(left, tangent_minimum(some, left, lift) * (1 - 1e-9))
+        right = np.minimum(right, tangent_minimum(some, right, lift) * (1 + 1e-9))
+        width = np.log(np.maximum(right / left, 0.5))
+        if owner.size > MOST_INTERVALS + 4 * len(items):
+            radius = max(radius, width.max() / 2)
+        middle = np.sqrt(left * right)
+        done, wide = (width >= 0) & (width <= 2 * radius), width > 2 * radius
+        owners.append(owner[done])
+        cycles.append(middle[done])
+        split = wide & (width > before / 2)
+        owner = np.concatenate([owner[wide], owner[split]])
+        left = np.concatenate([left[wide], middle[split]])
+        right = np.concatenate([np.where(split, middle, right)[wide], right[split]])
+    owner = np.concatenate(owners)
+    order = np.argsort(owner, kind="stable")
+    return Anchors(owner[order], np.concatenate(cycles)[order], radius)
+
+
+def own_cycles(items: Items, anchors: Anchors, steps: int = 30) -> Array:
+    """Each item's best cycle when ordered alone. Each step t → τ(t) can only lower the cost."""
+    cycle = anchors.best(store.cost(items.take(anchors.owner), anchors.cycle), anchors.cycle)
+    for _ in range(steps):
+        cycle = np.clip(tangent_minimum(items, cycle, credit(items, 2 * cycle)), store.SHORTEST_CYCLE, 2 * cycle)
+    return cycle
+
+
+def multipliers(items: Items, anchors: Anchors, base_cycle: float, powers_of_two: bool = False) -> Array:
+    """The best multipliers for a base cycle: each lies next to a local minimum."""
+    ratio = np.maximum(anchors.cycle / base_cycle, 1)
+    below = 2 ** np.floor(np.log2(ratio)) if powers_of_two else np.floor(ratio)
+    both = np.stack([below, 2 * below if powers_of_two else below + 1])
+    costs = store.cost(items.take(anchors.owner), both * base_cycle)
+    return anchors.best(costs.min(axis=0), np.where(costs[0] <= costs[1], *both))

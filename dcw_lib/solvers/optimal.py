@@ -1,0 +1,104 @@
+"""The least store cost, with a proof: branch and bound on the base cycle (docs/optimum.md)."""
+
+import numpy as np
+
+from dcw_lib.formulas import Array, Items, formula
+from dcw_lib.solvers import minima, store
+from dcw_lib.symbolic import bounds
+from dcw_lib.symbolic import store as symbolic
+
+TOLERANCE = 1e-6
+WORK_LIMIT = 20_000  # base cycles tried
+
+
+def profile(items: Items, anchors: minima.Anchors, joint_cost: float, base_cycles: Array) -> Array:
+    """F(T): the store cost at each base cycle, with the best multipliers and safety factors."""
+    owners = items.take(anchors.owner)
+    totals = []
+    for block in np.array_split(base_cycles, min(len(base_cycles), 1 + len(base_cycles) * len(owners) // 2**14)):
+        base = block[:, None]
+        below = np.maximum(np.floor(anchors.cycle / base), 1) * base
+        costs = np.minimum(store.cost(owners, below), store.cost(owners, below + base))
+        totals.append(anchors.least(costs).sum(axis=1))
+    return joint_cost / base_cycles + np.concatenate(totals)
+
+
+def chord_bound(ends: Array, costs: Array) -> Array:
+    """The least that the cost can be between two base cycles, given only its value at both."""
+    u, v = formula(bounds.chord)(t_1=ends[0], t_2=ends[1], g_1=costs[0], g_2=costs[1])
+    lowest = formula(symbolic.own_cycle)(u=u, v=v)
+    inside = (lowest > ends[0]) & (lowest < ends[1])
+    return np.where(inside, formula(symbolic.eoq_curve)(u=u, v=v, w=0, t=lowest), costs.min(axis=0))
+
+
+def best_base_cycle(items: Items, joint_cost: float, multipliers: Array, base_cycle: float) -> float:
+    """For fixed multipliers, descend to the nearest minimum by minimising tangent curves."""
+    for _ in range(100):
+        cycle = multipliers * base_cycle
+        u, v = minima.tangent(items, cycle, minima.credit(items, 2 * cycle))
+        total_u, total_v = np.sum(formula(symbolic.family_terms)(u=u, v=v, k=multipliers), axis=1)
+        better = formula(symbolic.family_optimum)(A=joint_cost, U=total_u, V=total_v)[0]
+        before, base_cycle = base_cycle, float(min(better, 2 * base_cycle))
+        if abs(base_cycle - before) < 1e-11 * before:
+            break
+    return base_cycle
+
+
+def _search_range(items: Items, joint_cost: float, rising: Array) -> tuple[float, float, float]:
+    """The shortest and longest base cycle that can be optimal, and the constant K for that range."""
+    longest = float(rising.max())
+    while minima.least_slope(items, longest).sum() * longest**2 < joint_cost:
+        longest *= 2
+    lift = float(minima.credit(items, 2 * (rising + longest)).sum())
+    known = min(joint_cost / base + store.cost(items, np.array(base)).sum() for base in (0.01, 0.1, 1.0))
+    return min(max(joint_cost / (known + lift), store.SHORTEST_CYCLE), longest / 2), longest, lift
+
+
+def _branch_and_bound(
+    items: Items, anchors: minima.Anchors, joint_cost: float, grid: Array, lift: float, apart: float, work: int
+) -> tuple[float, float]:
+    """The best base cycle found, and a lower bound on F over the grid's range."""
+    costs = profile(items, anchors, joint_cost, grid)
+    best, least, lower = grid[costs.argmin()], costs.min(), np.inf
+    ends, end_costs = np.stack([grid[:-1], grid[1:]]), np.stack([costs[:-1], costs[1:]])
+    work -= len(grid)
+    while True:
+        bound = np.maximum(chord_bound(ends, end_costs + lift) - lift, joint_cost / ends[1] + apart)
+        promising = np.argsort(bound)[: min(max(work, 0), np.sum(bound < least - TOLERANCE / 2 * abs(least)))]
+        lower = np.delete(bound, promising).min(initial=lower)
+        if not promising.size:
+            return float(best), float(lower)
+        (left, right), (left_cost, right_cost) = ends[:, promising], end_costs[:, promising]
+        middle = np.sqrt(left * right)
+        costs = profile(items, anchors, joint_cost, middle)
+        work -= len(middle)
+        if costs.min() < least:
+            best, least = middle[costs.argmin()], costs.min()
+        ends = np.hstack([[left, middle], [middle, right]])
+        end_costs = np.hstack([[left_cost, costs], [costs, right_cost]])
+
+
+def _below_shortest(items: Items) -> Array:
+    """A lower bound on g(t) for every t under the shortest cycle: each term at its least."""
+    edge = np.array(store.SHORTEST_CYCLE)
+    least_terms = items.changed(D=0 * items["D"], L=items["L"] - edge)
+    return np.minimum(store.cost(least_terms, edge), store.cost(items, edge)) - minima.credit(items, edge)
+
+
+def solve(items: Items, joint_cost: float, work_limit: int = WORK_LIMIT) -> store.Schedule:
+    """The best cycles found, and a bound under which no policy's cost can lie."""
+    shortest, longest, lift = _search_range(items, joint_cost, minima.rising_from(items))
+    anchors = minima.find(items, shortest, radius=4e-4 if lift == 0 else 1e-5)
+    alone = anchors.least(store.cost(items.take(anchors.owner), anchors.cycle))
+    if joint_cost == 0:
+        base_cycle, cycle, lower = None, minima.own_cycles(items, anchors), alone.sum()
+    else:
+        grid = np.geomspace(shortest, longest, int(np.log2(longest / shortest)) + 2)
+        base_cycle, lower = _branch_and_bound(items, anchors, joint_cost, grid, lift, alone.sum(), work_limit)
+        multipliers = minima.multipliers(items, anchors, base_cycle)
+        base_cycle = best_base_cycle(items, joint_cost, multipliers, base_cycle)
+        cycle = multipliers * base_cycle
+    if shortest == store.SHORTEST_CYCLE:
+        lower = min(lower, joint_cost / shortest + np.minimum(alone, _below_shortest(items)).sum())
+    # An anchor may miss its minimum by the radius, which costs at most this factor.
+    return store.Schedule(base_cycle, cycle, float((lower + lift) / np.cosh(anchors.radius) - lift))

@@ -1,0 +1,85 @@
+"""The reserve of items sold in both channels, for given cycles and lot sizes (docs/coupled.md)."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from dcw_lib.formulas import Array, Items
+from dcw_lib.solvers import rounding, store
+from dcw_lib.symbolic import coupling, shared
+
+WIDEST_SPREAD = 0.4  # in lots; five counts hold this much, and any more variance is treated as normal
+
+
+def zoom(cost: Callable[[Array], Array], low: Array, high: Array, points: int, halvings: int) -> Array:
+    """Minimise many functions at once: the best point of a grid, then ever closer looks to either side."""
+    best, least = low, cost(low)
+
+    def look(*trials: Array) -> None:
+        nonlocal best, least
+        for trial in trials:
+            found = cost(trial)
+            best, least = np.where(found < least, trial, best), np.fmin(found, least)
+
+    look(*np.linspace(low, high, points)[1:])
+    for halving in range(1, halvings + 1):
+        width = (high - low) / (points - 1) / 2**halving
+        look(np.maximum(best - width, low), best + width)
+    return best
+
+
+class Reserve:
+    """Demand over a cycle and a lead time, as a mixture of normals: one for each number of lots drawn.
+
+    `items` are the summed channels, with the store's own demand as D_1 and the picking area's as D_2.
+    """
+
+    def __init__(self, items: Items, cycle: Array, quantity: Array, cover: Array) -> None:
+        self.mean, smooth_sd = store.exposure(items, cycle)
+        online_mean, online_sd = store.exposure(items.changed(D=items["D_2"], sigma=items["sigma_2"]), cycle)
+        lots, spread = online_mean / quantity, np.clip(online_sd / quantity, 1e-4, WIDEST_SPREAD)
+        excess = np.add.outer(np.arange(-2, 3), np.round(lots) - lots)
+        weight = np.maximum(items(coupling.lot_count_probability, excess=excess, spread=spread), 0)
+        self.weight = weight / weight.sum(axis=0)
+        self.drawn = excess * quantity
+        self.normal_sd = np.sqrt(np.maximum(smooth_sd**2 - (spread * quantity) ** 2, (1e-4 * quantity) ** 2))
+        self.sd = np.sqrt(self.normal_sd**2 + (self.weight * self.drawn**2).sum(axis=0))
+        # The more lots were drawn, the more recent the last: a regression, as variances of uniforms give it.
+        used = np.clip(1 / 2 - excess / 12 / (1 / 6 + spread**2), spread / 2, 1 - spread / 2)
+        self.items = items.changed(D=items["D_1"], t=cycle, Q=quantity, cover=cover, used=used, sd=self.normal_sd)
+        self.least = items.floor * self.sd
+        dearest = items.changed(B=np.maximum(items["B"], items["B_2"]))
+        most = np.where(self.weight > 1e-4, self.drawn, 0).max(axis=0)
+        self.most = np.maximum(most + self.normal_sd * store.safety_factor(dearest, cycle), self.least)
+
+    def _expected(self, derivation: Callable[..., object], stock: Array) -> Array:
+        return (self.weight * np.array(self.items(derivation, margin=stock - self.drawn))).sum(axis=1)
+
+    def cost(self, stock: Array) -> Array:
+        """The reserve's cost at a safety stock, with the online shortages that it causes."""
+        store_short, online_short = self._expected(coupling.units_short, stock)
+        shortage = self.items["B"] * store_short + self.items["B_2"] * online_short
+        return sum(self.items(coupling.ordering_and_holding, margin=stock)) + shortage
+
+    def best_stock(self, halvings: int = 5) -> Array:
+        return zoom(self.cost, self.least, self.most, points=7, halvings=halvings)
+
+    def outcome(self, step: Array) -> tuple[store.Outcome, Array]:
+        """The store rows' outcome, and the online units that go short because lots wait."""
+        best = self.best_stock(halvings=25)
+        levels, stocks = rounding.levels(self.mean, best, self.least, step)
+        level, stock = rounding.pick(np.argmin([self.cost(stock) for stock in stocks], axis=0), levels, stocks)
+        ordering, holding = self.items(coupling.ordering_and_holding, margin=stock)
+        short, online_short = self._expected(coupling.units_short, stock)
+        return {
+            "order_up_to": level,
+            "safety_stock": stock,
+            "mean": self.mean,
+            "sd": self.sd,
+            "ordering_cost": ordering,
+            "holding_cost": holding,
+            "backorder_cost": self.items["B"] * short,
+            "short": short,
+            "stockout": (self.weight * self.items(shared.tail, z=(stock - self.drawn) / self.normal_sd)).sum(axis=0),
+            "at_floor": best <= self.least,
+        }, online_short

@@ -1,0 +1,27 @@
+"""Newton's method on many equations at once, kept inside a bracket."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from dcw_lib.formulas import Array
+
+
+def falling_root(terms: Callable[[Array, Array], tuple[Array, Array]], low: Array, high: Array) -> Array:
+    """The roots of functions that go from positive at `low` to negative at `high`.
+
+    `terms(index, x)` gives the values and slopes of the functions that are not solved yet.
+    """
+    root, x, index = high.copy(), high, np.arange(len(high))
+    for _ in range(200):
+        value, slope = terms(index, x)
+        low, high = np.where(value > 0, x, low), np.where(value > 0, high, x)
+        with np.errstate(all="ignore"):
+            step = x - value / slope
+        step = np.where((step >= low) & (step <= high), step, (low + high) / 2)
+        root[index] = step
+        going = np.flatnonzero(np.abs(step - x) > 1e-11 * (1 + np.abs(x)))
+        if not going.size:
+            break
+        index, x, low, high = index[going], step[going], low[going], high[going]
+    return root

@@ -1,0 +1,1 @@
+"""Runs one item's policy against demand. It imports nothing from the model that it checks."""

@@ -1,0 +1,93 @@
+"""One replication of one item, in blocks of steps so that memory does not grow with the horizon."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from dcw_lib.simulator.areas import Area, PickingArea, Reserve, advance
+from dcw_lib.simulator.demand import Array, Flow, draw
+
+BLOCK = 2**15  # steps, or orders if there are more of those
+
+
+class Row(NamedTuple):
+    """One channel of an item: its demand and lead time, and the policy for it."""
+
+    online: bool
+    demand: float
+    demand_sd: float
+    lead_time: float
+    lead_time_sd: float
+    cycle: float  # years between orders; 0 if the item is never ordered
+    level: float  # S or R
+    lot: float  # the store's pack, or Q
+    history: Array | None = None  # demand of each step, to replay
+
+
+@dataclass(frozen=True)
+class Settings:
+    years: float
+    warm_up: float | None  # None: long enough for the item's own cycles
+    step: float
+    coupled: bool
+    distribution: str
+    random_start: bool
+    record: bool = False
+
+
+def _open(row: Row, rng: np.random.Generator, settings: Settings) -> Area:
+    """A full area, or one at a random point of its cycle, so that no horizon favours a part of the cycle."""
+    phase = rng.random() if settings.random_start else 0.0
+    area: Area
+    if row.online:
+        stock = row.level + (1 - phase) * row.lot
+        area = PickingArea(
+            net=stock,
+            lead_time=row.lead_time,
+            lead_time_sd=row.lead_time_sd,
+            rng=rng,
+            quantity=row.lot,
+            reorder_point=row.level,
+        )
+    else:
+        area = Reserve(
+            net=row.level,
+            lead_time=row.lead_time,
+            lead_time_sd=row.lead_time_sd,
+            rng=rng,
+            cycle=row.cycle,
+            level=row.level,
+            pack=row.lot,
+            next_review=phase * row.cycle,
+        )
+    return area
+
+
+def replicate(rows: list[Row], settings: Settings, seed: list[int]) -> list[Area]:
+    """Run an item's store row, online row or both, in that order. The areas return with their tallies."""
+    # The measured demand has streams of its own, so that two plans can be compared on the same demand.
+    spare, *streams = (np.random.default_rng([*seed, stream]) for stream in (2, *(row.online for row in rows)))
+    areas = [_open(row, spare, settings) for row in rows]
+    reserve = areas[0] if isinstance(areas[0], Reserve) else None
+    picking = areas[-1] if isinstance(areas[-1], PickingArea) else None
+    warm_up = settings.warm_up
+    if warm_up is None:
+        warm_up = 2 * sum(row.cycle + row.lead_time + 3 * row.lead_time_sd for row in rows)
+    block = max(int(BLOCK * min([1, *(row.cycle / settings.step for row in rows if row.cycle)])), 1)
+    done = 0
+    for years, sources in ((warm_up, [spare] * len(rows)), (settings.years, streams)):
+        for area in areas:
+            area.tally[:], area.path = 0, [] if settings.record else None
+        steps = min(int(np.ceil(years / settings.step - 1e-6)), 10**6 if sources is not streams else 2**62)
+        for start in range(0, steps, block):
+            count, step = min(block, steps - start), years / steps
+            amounts = [
+                draw(rng, row.demand * step, row.demand_sd**2 * step, count, settings.distribution)
+                if row.history is None
+                else row.history[done : done + count]
+                for row, rng in zip(rows, sources, strict=True)
+            ]
+            advance(reserve, picking, [Flow(each, step) for each in amounts], settings.coupled)
+            done += count
+    return areas

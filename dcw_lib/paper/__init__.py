@@ -1,0 +1,63 @@
+"""The paper's example: its inputs, and the results that it prints.
+
+The files in `data/` hold figures from Torres and Sanabria (2022), doi:10.31908/19098367.2799, except
+`ratios.csv`, which is inferred from them in the audit notebook.
+"""
+
+from importlib.resources import files
+
+import pandas as pd
+
+from dcw_lib.errors import check_choice
+from dcw_lib.planning.items import NUMBERS
+
+JOINT_COST = 300.0
+INPUTS = ("recovered", "printed")
+
+
+def _read(name: str) -> pd.DataFrame:
+    with (files(__name__) / "data" / f"{name}.csv").open(encoding="utf-8") as file:
+        return pd.read_csv(file, dtype=str, keep_default_na=False)
+
+
+def printed_inputs(number: int) -> pd.DataFrame:
+    """Table I, II or III as text, so that the printed digits are kept."""
+    return _read(f"table_{number}").set_index("item")
+
+
+def printed_results() -> pd.DataFrame:
+    """The 74 results of Tables IV and V and the text, as text."""
+    return _read("printed_results")
+
+
+def ratios() -> pd.DataFrame:
+    """Each unrounded input as a multiple of demand."""
+    return _read("ratios").astype({"table": int, "numerator": float, "denominator": float})
+
+
+def input_table(number: int, inputs: str = "recovered") -> pd.DataFrame:
+    """Table I, II or III as numbers: "printed", or "recovered" from before they were rounded."""
+    check_choice("inputs", inputs, INPUTS)
+    table = printed_inputs(number).astype(float)
+    if inputs == "recovered":
+        for _, column, numerator, denominator in ratios().query(f"table == {number}").to_numpy():
+            table[column] = table["demand"] * numerator / denominator
+    return table
+
+
+def items(inputs: str = "recovered") -> pd.DataFrame:
+    """The example as an item table: the store rows, then the online rows.
+
+    >>> float(items("printed").loc[0, "holding_cost"])
+    3.2
+    """
+    rows = [input_table(1, inputs).assign(channel="store"), input_table(2, inputs).assign(channel="online")]
+    table = pd.concat(rows).reset_index()
+    return table[["item", "channel", *(name for name in NUMBERS if name in table)]]
+
+
+def items_net_of_online(inputs: str = "recovered") -> pd.DataFrame:
+    """The example if the paper's D₁ includes the online demand: the stores then ask for D₁ - D₂."""
+    table = items(inputs)
+    table.loc[table["channel"] == "store", "demand"] -= input_table(2, inputs)["demand"].to_numpy()
+    return table

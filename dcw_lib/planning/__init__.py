@@ -1,0 +1,1 @@
+"""plan(), simulate() and estimate(): DataFrames in, frozen results out."""

@@ -1,0 +1,110 @@
+"""The item table: its columns, its checks, and its rows as the model's symbols."""
+
+import numpy as np
+import pandas as pd
+
+from dcw_lib.formulas import Array, formula
+from dcw_lib.planning.tables import Checker, place
+from dcw_lib.symbolic import shared
+
+DAYS_PER_YEAR = 365
+COSTS = ("order_cost", "holding_cost", "backorder_cost")
+LEAD_TIME_DEMAND = ("lead_time_demand_mean", "lead_time_demand_sd")
+LEAD_TIMES = ("lead_time", "lead_time_days", "lead_time_sd", "lead_time_sd_days")
+NUMBERS = ("demand", *COSTS, "demand_sd", *LEAD_TIMES, *LEAD_TIME_DEMAND, "pack_size", "space", "days_between_sales")
+
+
+def checked(table: pd.DataFrame, source: str = "The item table", with_demand: bool = True) -> pd.DataFrame:
+    """A copy with the known columns in their types, or an error that lists every bad value.
+
+    A cost table is an item table without the demand.
+    """
+    required = ("demand", *COSTS) if with_demand else COSTS
+    check = Checker(table, source, ("item", "channel", *required))
+    keys = {name: column.array for name, column in check.keys().items()}
+    numbers = {name: check.numbers(name) for name in NUMBERS if name in table}
+    items = pd.DataFrame(keys | numbers, index=table.index, copy=False)
+    online = is_online(items)
+    for name in required:
+        check.flag(check.blank(name), name, "every row needs one")
+    sold = numbers["demand"] > 0 if with_demand else False
+    check.flag((numbers["holding_cost"] == 0) & sold, "holding_cost", "with free storage no order is large enough")
+    no_mean, no_sd = (check.blank(name) for name in LEAD_TIME_DEMAND)
+    for name, blank in zip(LEAD_TIME_DEMAND, (no_mean & ~no_sd, no_sd & ~no_mean), strict=True):
+        check.flag(online & blank, name, "give both the mean and the deviation of lead-time demand, or neither")
+    derived = ~online | (no_mean & no_sd) | (not with_demand)
+    check.flag(derived & check.blank("demand_sd") & with_demand, "demand_sd", "write 0 if demand is certain")
+    no_lead_time = check.blank("lead_time") & check.blank("lead_time_days")
+    check.flag(derived & no_lead_time, "lead_time", "give it in years, or give lead_time_days")
+    for name in ("lead_time", "lead_time_sd"):
+        differs = np.abs(column(items, name) * DAYS_PER_YEAR - column(items, f"{name}_days")) > 0.5
+        check.flag(differs, name, f"{name}_days says otherwise; keep one of the two")
+    check.flag(column(items, "pack_size") == 0, "pack_size", "leave it blank where any quantity can be ordered")
+    for rows in (np.flatnonzero(online), np.flatnonzero(~online)):
+        repeated = np.zeros(len(items), bool)
+        repeated[rows] = items["item"].iloc[rows].duplicated(keep=False)
+        check.flag(repeated & ~check.blank("item"), "item", "it is a duplicate: one row for each item and channel")
+    check.finish()
+    return items
+
+
+def is_online(items: pd.DataFrame) -> Array:
+    return items["channel"].isin(["online"]).to_numpy()
+
+
+def column(items: pd.DataFrame, name: str) -> Array:
+    return items[name].to_numpy() if name in items else np.full(len(items), np.nan)
+
+
+def suppliers(items: pd.DataFrame) -> Array:
+    """For each row, the position of the same item's store row, or -1."""
+    store_rows = np.flatnonzero(~is_online(items))
+    return np.append(store_rows, -1)[pd.Index(items["item"].iloc[store_rows]).get_indexer(items["item"])]
+
+
+def positions(table: pd.DataFrame, wanted: pd.DataFrame) -> Array:
+    """Where in the table each wanted item and channel stands, or -1."""
+    keys = ["item", "channel"]
+    return pd.MultiIndex.from_frame(table[keys]).get_indexer(pd.MultiIndex.from_frame(wanted[keys]))
+
+
+def _years(items: pd.DataFrame, name: str) -> Array:
+    years = column(items, name)
+    return np.nan_to_num(np.where(np.isnan(years), column(items, f"{name}_days") / DAYS_PER_YEAR, years))
+
+
+def symbols(items: pd.DataFrame) -> dict[str, Array]:
+    """A checked table's rows by symbol. An online row's μ and σₓ, if given, decide its lead time and σ."""
+    a, h, backorder, demand = (column(items, name) for name in (*COSTS, "demand"))
+    lead, lead_sd, sd = _years(items, "lead_time"), _years(items, "lead_time_sd"), column(items, "demand_sd")
+    mean, deviation = formula(shared.lead_time_demand)(D=demand, sigma=sd, L=lead, sigma_L=lead_sd)
+    if (given := ~np.isnan(column(items, LEAD_TIME_DEMAND[0])) & is_online(items)).any():
+        mean[given], deviation[given] = (column(items, name)[given] for name in LEAD_TIME_DEMAND)
+        with np.errstate(all="ignore"):
+            lead, lead_sd = np.where(given, mean / demand, lead), np.where(given, 0, lead_sd)
+            sd = np.where(given, np.where(lead > 0, deviation / np.sqrt(lead), np.nan_to_num(sd)), sd)
+        lead = np.where(demand > 0, lead, np.where(given, 0, lead))
+    rates = {"a": a, "h": h, "B": backorder, "D": demand, "sigma": sd}
+    return rates | {"lead": lead, "sigma_L": lead_sd, "mu": mean, "sigma_x": deviation}
+
+
+def doubts(items: pd.DataFrame) -> list[str]:
+    """Values that are possible but look like a slip in the units."""
+    values = symbols(items)
+    sold = values["D"] > 0
+    signs = {
+        "the lead time is over a year; days belong in lead_time_days": values["lead"] > 1,
+        "the lead time's deviation is over a year; days belong in lead_time_sd_days": values["sigma_L"] > 1,
+        "lead_time_days is under an hour; years belong in lead_time": (
+            (column(items, "lead_time_days") > 0) & (column(items, "lead_time_days") < 1 / 24)
+        ),
+        "demand_sd is over five times the demand; both are per year": sold & (values["sigma"] > 5 * values["D"]),
+        "one order would last over 20 years; demand and holding_cost are per year": (
+            sold & (values["a"] > 200 * values["h"] * values["D"])
+        ),
+    }
+    return [
+        place(items, rows[0]) + f" and {len(rows) - 1:,} more" * (len(rows) > 1) + f": {sign}"
+        for sign, found in signs.items()
+        if (rows := np.flatnonzero(found)).size
+    ]

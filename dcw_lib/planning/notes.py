@@ -1,0 +1,25 @@
+"""What a plan has to say about single items."""
+
+import numpy as np
+import pandas as pd
+
+from dcw_lib.formulas import Array
+
+NOTES = {
+    "no demand": "No demand: not ordered.",
+    "supply only": "No store demand: stocked only to supply the picking area.",
+    "fallback": "The Taylor expansion is not valid here, so the curve that touches the true minimum was used.",
+    "floor": "Safety factor at the floor: shortages are cheap. Check backorder_cost, or raise min_safety_factor.",
+    "free orders": "Orders cost nothing, so no cycle is too short. Give an order cost or a smallest order.",
+    "lumpy": "Lumpy or slow demand: the normal model is poor. Replay the sales history, or stock for one large order.",
+    "long lead time": "Lead time over a year: check its unit.",
+}
+LUMPY_VARIATION = 0.5  # deviation over mean; beyond it a normal demand is negative more than 2% of the time
+LUMPY_DAYS = 7  # mean days between days with a sale
+
+
+def write(flags: dict[str, Array]) -> pd.api.extensions.ExtensionArray:
+    """Each row's notes as one text. Every combination is joined once, however many rows have it."""
+    code = np.sum([flags[name].astype(np.intp) << bit for bit, name in enumerate(NOTES)], axis=0)
+    texts = [" ".join(text for bit, text in enumerate(NOTES.values()) if n >> bit & 1) for n in range(2 ** len(NOTES))]
+    return pd.array(texts, dtype="str").take(code)

@@ -1,0 +1,116 @@
+"""What plan() returns."""
+
+import re
+from dataclasses import dataclass
+from typing import Any
+
+import pandas as pd
+
+from dcw_lib.planning.items import DAYS_PER_YEAR
+
+
+class Report:
+    """A result that shows as a few headline figures over a table, in a terminal and in Jupyter."""
+
+    def headline(self) -> dict[str, str]:
+        raise NotImplementedError
+
+    def table(self) -> pd.DataFrame:
+        raise NotImplementedError
+
+    def _shown(self, rows: int = 24) -> tuple[pd.DataFrame, str]:
+        table = self.table()
+        shown = as_text(table.head(rows))
+        return shown.loc[:, (shown != "").any()], f"... and {len(table) - rows:,} more rows" * (len(table) > rows)
+
+    def __repr__(self) -> str:
+        shown, more = self._shown()
+        legend = []
+        if "note" in shown:  # numbered, or the table would not fit a terminal
+            numbers = {text: str(number) for number, text in enumerate(filter(None, shown["note"].unique()), 1)}
+            shown["note"], legend = shown["note"].replace(numbers), [f"Note {n}: {text}" for text, n in numbers.items()]
+        figures = (f"{name}: {text}" for name, text in self.headline().items())
+        return "\n".join([*figures, "", shown.to_string(index=False), *legend, more]).strip()
+
+    def _repr_html_(self) -> str:
+        shown, more = self._shown()
+        return html_table(pd.DataFrame([self.headline()])) + html_table(shown) + f"<p>{more}</p>" * bool(more)
+
+
+def as_text(table: pd.DataFrame, digits: int | None = None) -> pd.DataFrame:
+    """Every cell as it is shown. By default a column gets two decimals if it has large numbers, else four."""
+
+    def column_text(column: pd.Series) -> pd.Series:
+        numbers = [abs(value) for value in column if isinstance(value, float)]
+        places = digits if digits is not None else 2 if any(number >= 10 for number in numbers) else 4
+        texts = (f"{value:z,.{places}f}" if isinstance(value, float) else str(value) for value in column)
+        # Control characters in a name could drive the terminal.
+        return pd.Series([re.sub(r"[\x00-\x1f\x7f-\x9f]", " ", text) for text in texts], column.index).where(
+            column.notna(), ""
+        )
+
+    return pd.DataFrame({name: column_text(column) for name, column in table.items()})
+
+
+def html_table(table: pd.DataFrame) -> str:
+    """Escaped, and marked so that MathJax leaves dollar signs in names alone."""
+    html = table.to_html(index=False, border=0, classes="tex2jax_ignore mathjax_ignore")
+    # JupyterLab looks for maths in the text itself, so each dollar sign also gets an element of its own.
+    return f'<div style="overflow-x: auto">{html.replace("$", "<span>$</span>")}</div>'
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Plan(Report):
+    """A policy for every row of an item table, and its yearly cost by the full model.
+
+    Attributes:
+        base_cycle: T, in years. None without store items, and where each has its own cycle (no joint cost).
+        store_cost: A/T and the store rows' cost.
+        online_cost: The online rows' cost.
+        lower_bound: No store policy costs less. None unless the store channel was solved exactly.
+        policy: A row for each input row, with its index. Columns that do not apply to a row are empty.
+        details: For the same rows: the parts of the cost, the demand to be covered, and cycle service.
+        space_value: What one more unit of picking space saves in a year. None without a limit.
+        rounding_cost: What whole units, packs and `cycle_days` add to the total. None if none was asked for.
+        items: The checked item table.
+        options: The arguments of `plan()`.
+    """
+
+    base_cycle: float | None
+    store_cost: float
+    online_cost: float
+    lower_bound: float | None
+    policy: pd.DataFrame
+    details: pd.DataFrame
+    space_value: float | None
+    rounding_cost: float | None
+    items: pd.DataFrame
+    options: dict[str, Any]
+
+    @property
+    def total_cost(self) -> float:
+        return self.store_cost + self.online_cost
+
+    @property
+    def gap(self) -> float | None:
+        """The share of `store_cost` that a better policy could save, at the most."""
+        if self.lower_bound is None:
+            return None
+        return (self.store_cost - self.lower_bound) / abs(self.store_cost or 1)
+
+    def headline(self) -> dict[str, str]:
+        lines = {"Method": self.options["method"]}
+        if self.base_cycle is not None:
+            lines["Base cycle"] = f"{self.base_cycle:.4f} years ({self.base_cycle * DAYS_PER_YEAR:.1f} days)"
+        amounts = {
+            "Store cost": self.store_cost,
+            "Online cost": self.online_cost,
+            "Total a year": self.total_cost,
+            "Lower bound on store cost": self.lower_bound,
+            "Cost of rounding": self.rounding_cost,
+            "Value of one more unit of space": self.space_value,
+        }
+        return lines | {name: f"{amount:z,.2f}" for name, amount in amounts.items() if amount is not None}
+
+    def table(self) -> pd.DataFrame:
+        return self.policy

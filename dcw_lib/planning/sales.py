@@ -1,0 +1,73 @@
+"""Sales lines: their checks, and their quantities day by day, net of cancellations."""
+
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from dcw_lib.formulas import Array
+from dcw_lib.planning import dates
+from dcw_lib.planning import items as item_table
+from dcw_lib.planning.tables import Checker, Unreadable
+
+COLUMNS = ("date", "item", "channel", "quantity")
+
+
+class Netted(NamedTuple):
+    series: pd.DataFrame  # each item and channel that has a line
+    owner: Array  # for each line, its row in `series`
+    day: Array  # days since 1970
+    quantity: Array  # never negative
+    unmatched: float  # cancelled units that no earlier sale covers
+
+
+def checked(sales: pd.DataFrame, source: str = "The sales history", day_first: bool | None = None) -> pd.DataFrame:
+    check = Checker(sales, source, COLUMNS)
+    check.given = sales.assign(date=(when := dates.parse(sales["date"], day_first)))
+    if when.dtype == object:
+        check.flag(when.map(lambda value: isinstance(value, Unreadable)), "date", "it must be a date")
+    keys = {name: column.array for name, column in check.keys().items()}
+    quantity = check.numbers("quantity", signed=True)
+    for name in ("date", "quantity"):
+        check.flag(check.blank(name), name, "every line needs one")
+    check.finish()
+    return pd.DataFrame({"date": when.array, **keys, "quantity": quantity}, copy=False)
+
+
+def _cancel(quantity: Array, group: Array) -> tuple[Array, Array]:
+    """Take each negative line off the latest earlier lines of its group. Return what is left of both kinds.
+
+    What survives of the sales up to a line is the lowest that the running total falls from there on.
+    """
+    running = pd.Series(quantity).groupby(group).cumsum()
+    lowest_so_far = running.groupby(group).cummin().clip(upper=0)
+    survives = (running - lowest_so_far)[::-1].groupby(group[::-1]).cummin()[::-1]
+    kept, unmatched = (total - total.groupby(group).shift(fill_value=0) for total in (survives, lowest_so_far))
+    return kept.round(9).to_numpy(), unmatched.round(9).to_numpy()
+
+
+def netted(sales: pd.DataFrame) -> Netted:
+    """A cancellation undoes the latest earlier order of its own size, or failing that, the latest orders."""
+    codes, names = pd.factorize(sales["item"])
+    owner, keys = pd.factorize(2 * codes + item_table.is_online(sales))
+    series = pd.DataFrame({"item": names[keys // 2], "channel": np.where(keys % 2, "online", "store")})
+    when, quantity = sales["date"].to_numpy(), sales["quantity"].to_numpy(copy=True)
+    lines = np.flatnonzero(np.isin(owner, owner[quantity < 0]))
+    lines = lines[np.lexsort((quantity[lines] < 0, when[lines]))]
+    same_size = owner[lines] * len(lines) + pd.factorize(np.abs(quantity[lines]))[0]
+    quantity[lines], unmatched = _cancel(np.add(*_cancel(quantity[lines], same_size)), owner[lines])
+    return Netted(series, owner, when.astype("datetime64[D]").astype(np.int64), quantity, abs(unmatched.sum()))
+
+
+class Replay:
+    """The daily sales of an item table's rows, from the history's first day to its last."""
+
+    def __init__(self, sales: pd.DataFrame, items: pd.DataFrame) -> None:
+        lines = netted(checked(sales))
+        self._day, self._quantity = lines.day - lines.day.min(), lines.quantity
+        self._lines = pd.Series(self._day).groupby(item_table.positions(items, lines.series)[lines.owner]).indices
+        self.days, self.matches = int(self._day.max()) + 1, any(row >= 0 for row in self._lines)
+
+    def __getitem__(self, row: int) -> Array:
+        lines = self._lines.get(row, [])
+        return np.bincount(self._day[lines], self._quantity[lines], self.days).astype(float)

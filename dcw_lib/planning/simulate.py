@@ -1,0 +1,193 @@
+"""Run a plan against random or recorded demand, and set the result beside the model's prediction."""
+
+import zlib
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy.special import stdtrit
+from tqdm import tqdm
+
+from dcw_lib.errors import InputError, check_choice, check_number
+from dcw_lib.formulas import Array
+from dcw_lib.planning import items as item_table
+from dcw_lib.planning import sales
+from dcw_lib.planning.items import DAYS_PER_YEAR
+from dcw_lib.planning.policy import COST_PARTS
+from dcw_lib.planning.result import Plan, Report
+from dcw_lib.planning.tables import Checker
+from dcw_lib.simulator.areas import Tally
+from dcw_lib.simulator.demand import DISTRIBUTIONS
+from dcw_lib.simulator.run import Row, Settings, replicate
+
+MOST_ORDERS_PER_STEP = 1000
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Simulation(Report):
+    """Yearly figures after the warm-up. An error is half a 95% confidence interval; one run gives none.
+
+    Attributes:
+        total_cost: The mean of `totals`.
+        total_cost_error: Its error.
+        predicted_cost: The plan's own total.
+        joint_cost: A for every base cycle, whether or not anything is due in it, as in eq. 5.
+        summary: For each row of the plan, every measure with its `_error` and its `predicted_` value.
+        totals: The yearly cost in each replication.
+    """
+
+    total_cost: float
+    total_cost_error: float | None
+    predicted_cost: float
+    joint_cost: float
+    summary: pd.DataFrame
+    totals: Array
+
+    def headline(self) -> dict[str, str]:
+        error = "" if self.total_cost_error is None else f" ± {self.total_cost_error:,.2f}"
+        return {"Simulated cost a year": f"{self.total_cost:,.2f}{error}", "Predicted": f"{self.predicted_cost:,.2f}"}
+
+    def table(self) -> pd.DataFrame:
+        return self.summary.filter(regex="^(item|channel|(predicted_)?(cost|fill_rate|cycle_service)|cost_error)$")
+
+
+def simulate(
+    plan: Plan,
+    items: pd.DataFrame | None = None,
+    coupled: bool = False,
+    years: float = 40,
+    replications: int = 10,
+    seed: int = 0,
+    *,
+    distribution: str = "gamma",
+    history: pd.DataFrame | None = None,
+    warm_up: float | None = None,
+    step_days: float = 1.0,
+) -> Simulation:
+    """Simulate a plan (docs/simulation.md).
+
+    Args:
+        plan: What `plan()` returned.
+        items: The true demand, lead times and costs, if they are not the plan's own.
+        coupled: Whether the picking area's lots come out of the reserve, and wait when it is empty.
+        years: The length of a replication after the warm-up.
+        replications: How many independent runs to make.
+        seed: Equal seeds give equal results, and equal demand under different plans.
+        distribution: "gamma" or "poisson".
+        history: Sales lines to replay day by day. Their length replaces `years`, and a day `step_days`.
+        warm_up: Years to leave out at the start. By default two cycles and lead times; none for a history.
+        step_days: The interval for which demand is drawn.
+
+    >>> import dcw_lib
+    >>> paper_plan = dcw_lib.plan(dcw_lib.paper.items(), 300, "paper", online_loss="normal")
+    >>> round(simulate(paper_plan).total_cost / paper_plan.total_cost, 2)
+    1.0
+    """
+    check_choice("distribution", distribution, DISTRIBUTIONS)
+    replications = int(check_number("replications", replications, 1, whole=True))
+    years, step_days = check_number("years", years, 0, above=True), check_number("step_days", step_days, 0, above=True)
+    warm_up = None if warm_up is None else check_number("warm_up", warm_up, 0)
+    table, daily = _true_items(plan, items), None
+    if history is not None:
+        daily, left_out = sales.Replay(history, table), round((warm_up or 0) * DAYS_PER_YEAR)
+        if not daily.matches:
+            raise InputError("No item and channel of the history is in the plan")
+        if left_out >= daily.days:
+            raise InputError(f"warm_up is {left_out} days, but the history has only {daily.days}")
+        years, warm_up, step_days = (daily.days - left_out) / DAYS_PER_YEAR, left_out / DAYS_PER_YEAR, 1.0
+    settings = Settings(years, warm_up, step_days / DAYS_PER_YEAR, coupled, distribution, random_start=history is None)
+    tallies = np.zeros((len(Tally._fields), replications, len(table)))
+    with tqdm(total=replications * len(table), desc="Simulating", unit="run", delay=3, leave=False) as progress:
+        for positions, rows, key in _item_rows(plan, table, settings, seed, daily):
+            for replication in range(replications):
+                areas = replicate(rows, settings, [*key, replication])
+                tallies[:, replication, positions] = np.transpose([area.tally for area in areas])
+                progress.update(len(rows))
+    return _summarise(plan, table, Tally(*tallies / years))
+
+
+def stock_paths(
+    plan: Plan, items: pd.DataFrame | None = None, coupled: bool = False, years: float = 2, seed: int = 0
+) -> pd.DataFrame:
+    """One run's net stock every six hours, with a column for each (item, channel). Below 0 it is a backlog."""
+    table, step = _true_items(plan, items), 0.25 / DAYS_PER_YEAR
+    years = check_number("years", years, 0, above=True)
+    settings = Settings(years, None, step, coupled, "gamma", random_start=False, record=True)
+    paths = {
+        (table["item"].iloc[position], table["channel"].iloc[position]): np.concatenate(area.path or [])
+        for positions, rows, key in _item_rows(plan, table, settings, seed)
+        for position, area in zip(positions, replicate(rows, settings, key), strict=True)
+    }
+    found = pd.DataFrame(paths)
+    return found.set_axis(pd.Index(np.arange(len(found)) * years / len(found), name="years"))
+
+
+def _true_items(plan: Plan, items: pd.DataFrame | None) -> pd.DataFrame:
+    if not isinstance(plan, Plan):
+        raise InputError(f"plan must be what plan() returns, not {type(plan).__name__}")
+    if items is None:
+        return plan.items
+    true = item_table.checked(items)
+    found = item_table.positions(true, plan.items)
+    check = Checker(plan.items, "The plan", ())
+    check.flag(found < 0, "item", "`items` has no such row")
+    check.finish()
+    return true.iloc[found]
+
+
+def _item_rows(
+    plan: Plan, table: pd.DataFrame, settings: Settings, seed: int, daily: sales.Replay | None = None
+) -> Iterator[tuple[list[int], list[Row], list[int]]]:
+    """For each item: its positions in the plan, its rows, and a seed that does not depend on the others."""
+    check_number("seed", seed, 0, whole=True)
+    values, online, policy = item_table.symbols(table), item_table.is_online(table), plan.policy.fillna(0)
+    lot = np.where(online, policy["order_quantity"], np.nan_to_num(item_table.column(plan.items, "pack_size")))
+    lasts = np.divide(lot, values["D"], out=policy["cycle"].to_numpy(copy=True), where=online & (values["D"] > 0))
+    check = Checker(table, "The plan", ())
+    check.flag(
+        (lasts > 0) & (lasts < settings.step / MOST_ORDERS_PER_STEP),
+        "order_cost",
+        "orders are too frequent to simulate",
+    )
+    check.finish()
+    level = np.where(online, policy["reorder_point"], policy["order_up_to"])
+    columns = (online, *(values[name] for name in ("D", "sigma", "lead", "sigma_L")), lasts, level, lot)
+    for name, group in table.groupby("item", sort=False).indices.items():
+        positions = sorted(group, key=online.__getitem__)
+        rows = [
+            Row._make([*(each[i].item() for each in columns), None if daily is None else daily[i]]) for i in positions
+        ]
+        yield positions, rows, [int(seed), zlib.crc32(name.encode(errors="replace"))]
+
+
+def _error(samples: Array) -> Any:
+    count = len(samples)
+    return stdtrit(count - 1, 0.975) * samples.std(axis=0, ddof=1) / np.sqrt(count) if count > 1 else None
+
+
+def _summarise(plan: Plan, table: pd.DataFrame, yearly: Any) -> Simulation:
+    def share_met(missed: Array, whole: Array) -> Array:
+        return 1 - np.divide(missed, whole, out=np.zeros_like(whole), where=whole > 0)
+
+    amounts = (yearly.orders, yearly.stock_years, yearly.short)
+    measures = {
+        part: table[rate].to_numpy() * amount
+        for part, rate, amount in zip(COST_PARTS, item_table.COSTS, amounts, strict=True)
+    }
+    measures["cost"] = sum(measures.values())
+    measures["fill_rate"] = share_met(yearly.short, yearly.demand)
+    measures["cycle_service"] = share_met(yearly.late_deliveries, yearly.deliveries)
+    summary = plan.policy[["item", "channel"]].assign(
+        demand=yearly.demand.mean(axis=0), orders=yearly.orders.mean(axis=0)
+    )
+    for name, samples in measures.items():
+        summary[f"predicted_{name}"] = (plan.policy if name in plan.policy else plan.details)[name].to_numpy()
+        summary[name], summary[f"{name}_error"] = samples.mean(axis=0), _error(samples)
+    joint = plan.options["joint_cost"] / plan.base_cycle if plan.base_cycle else 0.0
+    totals = joint + measures["cost"].sum(axis=1)
+    error = _error(totals)
+    return Simulation(
+        float(totals.mean()), None if error is None else float(error), plan.total_cost, joint, summary, totals
+    )

@@ -1,0 +1,75 @@
+"""Checks that item tables, cost tables and sales histories share."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from dcw_lib.errors import MOST_LISTED, InputError, refuse
+from dcw_lib.formulas import Array
+
+CHANNELS = ("store", "online")
+
+
+@dataclass(frozen=True)
+class Unreadable:
+    """A cell that a reader could not make sense of. It stays in the table to be listed with the other faults."""
+
+    text: str
+    why: str
+
+    def __str__(self) -> str:
+        return repr(self.text)
+
+
+class Checker:
+    """Collects all of a table's problems, so that one error can list them. Rows go by their index label."""
+
+    def __init__(self, table: pd.DataFrame, source: str, required: Iterable[str]) -> None:
+        if not isinstance(table, pd.DataFrame):
+            raise InputError(f"{source} must be a pandas DataFrame, not {type(table).__name__}")
+        found = ", ".join(map(str, table.columns))
+        missing = [f"there is no column {name!r} (found: {found})" for name in required if name not in table]
+        twice = [f"the column {name!r} appears twice" for name in table.columns[table.columns.duplicated()]]
+        refuse(missing + twice + ["there are no rows"] * table.empty, source)
+        self.given, self.source, self.count = table, source, 0
+        self.problems: list[tuple[int, str]] = []
+
+    def flag(self, bad: Array | pd.Series, column: str, why: str) -> None:
+        rows = np.flatnonzero(bad)
+        self.count += len(rows)
+        for row in rows[:MOST_LISTED]:
+            value = self.given[column].iloc[row] if column in self.given else None
+            shown = "missing" if pd.isna(value) else repr(value) if isinstance(value, str) else f"{value}"
+            reason = value.why if isinstance(value, Unreadable) else why
+            self.problems.append((row, f"{place(self.given, row)}: {column} is {shown}; {reason}"))
+
+    def keys(self) -> dict[str, pd.Series]:
+        item, channel = self.given["item"].astype("str"), self.given["channel"]
+        self.flag(item.isna() | item.isin([""]), "item", "every row needs one")
+        self.flag(~channel.isin(CHANNELS), "channel", "it must be 'store' or 'online'")
+        return {"item": item, "channel": channel.astype("str")}
+
+    def numbers(self, column: str, signed: bool = False) -> Array:
+        """The column as floats, with NaN for the blanks."""
+        given = self.given[column]
+        plain = given.dtype.kind in "fiu"
+        values = (given if plain else pd.to_numeric(given.astype("str"), errors="coerce")).to_numpy(
+            float, na_value=np.nan
+        )
+        self.flag(~np.isfinite(values) & given.notna().to_numpy(), column, "it must be a finite number")
+        self.flag((values < 0) & (values > -np.inf) & (not signed), column, "it cannot be negative")
+        return values
+
+    def blank(self, column: str) -> Array:
+        return self.given[column].isna().to_numpy() if column in self.given else np.ones(len(self.given), bool)
+
+    def finish(self) -> None:
+        refuse([text for _, text in sorted(self.problems, key=lambda problem: problem[0])], self.source, self.count)
+
+
+def place(table: pd.DataFrame, row: int) -> str:
+    item, channel = table["item"].iloc[row], table["channel"].iloc[row]
+    name = "" if pd.isna(item) else f", item {str(item)!r}" + f" ({channel})" * (str(channel) in CHANNELS)
+    return f"row {table.index[row]}{name}"

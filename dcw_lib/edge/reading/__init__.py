@@ -1,0 +1,1 @@
+"""Files as people save them: bytes to cells, cells to columns, text to numbers."""

@@ -1,0 +1,76 @@
+"""The names that columns and channels go by, in English, in Spanish and in the paper's symbols."""
+
+import re
+import unicodedata
+from collections.abc import Collection, Sequence
+from typing import Any
+
+# Where a file has two names for one column, the one that comes first here wins.
+COLUMNS = {
+    "item": "artículo, item code, item id, sku, stock code, código, referencia, product, producto",
+    "channel": "canal, sales channel, canal de venta",
+    "demand": "demanda, annual demand, yearly demand, demanda anual, Di, D",
+    "order_cost": "ordering cost, costo de pedido, coste de pedido, costo de ordenar, ai, a",
+    "holding_cost": "costo de mantenimiento, coste de mantenimiento, costo de mantener, costo de almacenamiento, "
+    "coste de almacenamiento, hi, h",
+    "backorder_cost": "shortage cost, costo de pedidos pendientes, costo de pedido pendiente, costo de faltante, "
+    "costo de faltantes, costo de escasez, coste de escasez, coste de rotura, Bi, B",
+    "demand_sd": "demand std, demand standard deviation, desviación de la demanda, desviación estándar de la demanda, "
+    "desviación estándar, desviación típica, desviación",
+    "sigma": "σi, σ, sigma i",  # of demand in Table I, of lead-time demand in Table II
+    "lead_time": "tiempo de entrega, plazo de entrega, Li, L",
+    "lead_time_days": "tiempo de entrega en días, plazo de entrega en días, días de entrega",
+    "lead_time_sd": "desviación del tiempo de entrega, desviación del plazo de entrega, σL",
+    "lead_time_sd_days": "desviación del tiempo de entrega en días, desviación del plazo de entrega en días",
+    "lead_time_demand_mean": "media de la demanda durante el tiempo de entrega, μi, μ, mu i, mu, μx",
+    "lead_time_demand_sd": "desviación de la demanda durante el tiempo de entrega, σx",
+    "pack_size": "pack, tamaño del paquete, tamaño de empaque, unidades por caja",
+    "space": "espacio",
+    "days_between_sales": "días entre ventas",
+    "date": "fecha, invoice date, order date, fecha de venta",
+    "quantity": "cantidad, qty, units, unidades",
+}
+CHANNELS = {
+    "store": "stores, retail, traditional, tienda, tiendas, tradicional, canal tradicional, minorista, 1",
+    "online": "web, internet, e-commerce, en línea, canal online, canal en línea, directo, 2",
+}
+FILLERS = {"de", "del", "la", "el", "en", "por", "in", "of", "years", "year", "anos", "ano"}
+OTHER_TIME_UNITS = (
+    r"\b(days?|daily|dias?|diari[oa]|weeks?|weekly|semanas?|semanal|months?|monthly|mes|meses|mensual|d|wk)\b|%"
+)
+
+
+def _plain(text: Any) -> str:
+    return "".join(c for c in unicodedata.normalize("NFKD", str(text)).casefold() if not unicodedata.combining(c))
+
+
+def key(text: Any) -> str:
+    """A name without its case, accents, spacing, punctuation and small words."""
+    return "".join(word for word in re.findall(r"[^\W_]+", _plain(text)) if word not in FILLERS)
+
+
+def _by_key(names: dict[str, str]) -> dict[str, tuple[str, int]]:
+    return {
+        key(alias): (name, rank) for name, text in names.items() for rank, alias in enumerate([name, *text.split(", ")])
+    }
+
+
+_COLUMNS, _CHANNELS = _by_key(COLUMNS), _by_key(CHANNELS)
+
+
+def channel(text: Any) -> Any:
+    return _CHANNELS.get(key(text), [text])[0]
+
+
+def _column(header: Any) -> tuple[str, int] | None:
+    """A remark in brackets is passed over, unless it names a unit that would change the meaning."""
+    name, *remark = re.split(r"[(\[]", _plain(header), maxsplit=1)
+    harmless = remark and not re.search(OTHER_TIME_UNITS, remark[0])
+    return _COLUMNS.get(key(header)) or (_COLUMNS.get(key(name)) if harmless else None)
+
+
+def match(row: Sequence[Any], wanted: Collection[str]) -> dict[str, list[int]]:
+    """The positions of the wanted columns in a header row. More than one means a tie."""
+    found = sorted((hit[1], hit[0], i) for i, cell in enumerate(row) if (hit := _column(cell)) and hit[0] in wanted)
+    best = {name: rank for rank, name, _ in found[::-1]}
+    return {name: [i for rank, other, i in found if (other, rank) == (name, best[name])] for name in best}

@@ -1,0 +1,27 @@
+"""A plan's HTML report: the report notebook, run on the user's file and shown without its code."""
+
+from importlib.resources import files
+from pathlib import Path
+from typing import Any
+
+import nbformat
+from nbconvert import HTMLExporter
+
+from dcw_lib.edge import runner
+
+
+def write(items_file: Path, reading: dict[str, Any], options: dict[str, Any], folder: Path) -> None:
+    """Write report.html, which needs no other file, and report.ipynb."""
+    (notebook,) = runner.load(("plan_report",)).values()
+    notebook.cells = [cell for cell in notebook.cells if not runner.tagged(cell, "lesson", "exercise", "solution")]
+    named = {name: options[name] for name in ("joint_cost", "method")}
+    others = {name: value for name, value in options.items() if name not in named}
+    parameters = {"items_file": str(items_file.resolve()), **named, "read_options": reading, "plan_options": others}
+    done = runner.execute(notebook, parameters, folder)
+    nbformat.write(done, folder / "report.ipynb")
+    hidden = dict.fromkeys(
+        ("exclude_input", "exclude_output_prompt", "exclude_input_prompt", "exclude_anchor_links"), True
+    )
+    body, _ = HTMLExporter(template_name="basic", **hidden).from_notebook_node(done)
+    page = (files(__package__) / "report.html").read_text(encoding="utf-8")
+    (folder / "report.html").write_text(page.replace("<!-- body -->", body), encoding="utf-8")

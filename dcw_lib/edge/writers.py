@@ -1,0 +1,85 @@
+"""Output files. They appear whole or not at all, and users' text stays text."""
+
+import json
+import os
+import tempfile
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from dcw_lib.errors import InputError
+from dcw_lib.planning.result import Plan
+from dcw_lib.planning.simulate import Simulation
+
+SHEET_ROWS = 1_048_575  # Excel's limit, less the header
+
+
+def protect(inputs: Iterable[Path], targets: Iterable[Path]) -> None:
+    """Refuse a target that is an input, under any name, or that is a folder."""
+    existing = [path for path in inputs if path.exists()]
+    for target in filter(Path.exists, targets):
+        if target.is_dir():
+            raise InputError(f"{target} is a folder, but a file of that name is to be written")
+        if any(target.samefile(path) for path in existing):
+            raise InputError(f"{target} is an input of this run and would be overwritten. Choose another --out")
+
+
+@contextmanager
+def staged(folder: Path, inputs: Iterable[Path] = ()) -> Iterator[Path]:
+    """A scratch folder whose files move into `folder` once all of them are written."""
+    home = next(path for path in (folder.resolve(), *folder.resolve().parents) if path.exists())
+    if not home.is_dir():
+        raise InputError(f"{home} is a file, but a folder of that name is needed")
+    with tempfile.TemporaryDirectory(prefix=".dcw-", dir=home) as scratch:
+        yield Path(scratch)
+        moves = {file: folder / file.relative_to(scratch) for file in Path(scratch).rglob("*") if file.is_file()}
+        protect(inputs, moves.values())
+        for target in moves.values():
+            target.parent.mkdir(parents=True, exist_ok=True)
+        for file, target in moves.items():
+            os.replace(file, target)
+
+
+def write_table(table: pd.DataFrame, path: Path) -> None:
+    """As xlsx, TSV or CSV (gzipped too), by the file's name."""
+    if path.suffix.lower() == ".xlsx":
+        with pd.ExcelWriter(path, engine="xlsxwriter") as book:
+            for number, start in enumerate(range(0, len(table), SHEET_ROWS), 1):
+                sheet = book.book.add_worksheet(f"Sheet{number}")
+                sheet.add_write_handler(str, _write_text)
+                sheet.set_column(0, table.shape[1] - 1, 16)
+                table.iloc[start : start + SHEET_ROWS].to_excel(
+                    book, sheet_name=sheet.name, index=False, freeze_panes=(1, 2)
+                )
+    else:
+        # A spreadsheet would run these as formulas. Our readers take the apostrophe off again.
+        guarded = table.assign(item=table["item"].str.replace(r"^(?='*[-=+@]|[\t\r])", "'", regex=True))
+        guarded.to_csv(path, index=False, sep="\t" if ".tsv" in path.suffixes else ",", lineterminator="\r\n")
+
+
+def _write_text(sheet: Any, row: int, column: int, text: str, *style: Any) -> int:
+    """Left to itself, XlsxWriter turns some texts into formulas and links."""
+    return sheet.write_string(row, column, text, *style) if text else 0
+
+
+def records(table: pd.DataFrame) -> list[dict[str, Any]]:
+    return table.astype(object).where(table.notna(), None).to_dict("records")
+
+
+def plan_json(plan: Plan) -> str:
+    cost = {"store": plan.store_cost, "online": plan.online_cost, "total": plan.total_cost}
+    found = {
+        "base_cycle": plan.base_cycle,
+        "cost": cost,
+        "lower_bound": plan.lower_bound,
+        "policy": records(plan.policy),
+    }
+    return json.dumps(found, allow_nan=False)
+
+
+def simulation_json(run: Simulation) -> str:
+    figures = {name: getattr(run, name) for name in ("total_cost", "total_cost_error", "predicted_cost", "joint_cost")}
+    return json.dumps(figures | {"summary": records(run.summary)}, allow_nan=False)

@@ -21,11 +21,13 @@ mpl.rcParams.update({"axes.spines.top": False, "axes.spines.right": False, "lege
 mpl.rcParams.update({"axes.titlesize": 10, "axes.formatter.min_exponent": 5, "figure.dpi": 110})
 
 
-def figure(title: str, x: str = "", y: str = "", panels: int = 1, height: float = 4) -> Any:
-    """Labelled axes, or a row of them, under a title that states the figure's point."""
+def figure(
+    title: str, x: str = "", y: str = "", panels: int = 1, height: float = 4, rows: int = 1, **share: Any
+) -> Any:
+    """Labelled axes, or a grid of them, under a title that states the figure's point."""
     drawing = Figure((7.5 if panels == 1 else 9, height), layout="constrained")
     drawing.suptitle(title, fontweight="bold", fontsize=11)
-    return drawing.subplots(1, panels, subplot_kw={"xlabel": x, "ylabel": y})
+    return drawing.subplots(rows, panels, subplot_kw={"xlabel": x, "ylabel": y}, **share)
 
 
 def png(drawing: Any) -> bytes:

@@ -53,6 +53,16 @@ def warehouse(count: int, seed: int = 0, variability: float = 0.03) -> pd.DataFr
     return pd.concat([stores, online], ignore_index=True)
 
 
+def summed(items: pd.DataFrame) -> pd.DataFrame:
+    """A `warehouse` as the paper would plan it: each store row carries both channels' demand, as one stream."""
+    stores, online = (rows.reset_index(drop=True) for _, rows in items.groupby("channel", sort=False))
+    both = {
+        "demand": stores["demand"] + online["demand"],
+        "demand_sd": np.hypot(stores["demand_sd"], online["demand_sd"]),
+    }
+    return pd.concat([stores.assign(**both), online], ignore_index=True)
+
+
 def sales_history(seed: int = 0) -> tuple[pd.DataFrame, pd.DataFrame]:
     """A year of a tea merchant's sales, and its costs. It is closed on Sundays, and one huge order is cancelled."""
     rng = np.random.default_rng(seed)

@@ -76,7 +76,7 @@ def _decode(data: bytes, path: Path, encoding: str | None) -> str:
             ) from None
         sample = text[max(at - 12, 0) : at + 12]
         warnings.warn(
-            f"{path} is not UTF-8 and was read as Windows-1252. If {sample!r} looks wrong, use --encoding",
+            f"{path} is not UTF-8; read as Windows-1252. If {sample!r} looks wrong, use --encoding",
             InputWarning,
             stacklevel=1,
         )

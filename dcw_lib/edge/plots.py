@@ -106,7 +106,7 @@ def two_policies() -> Any:
     day = np.arange(1200) / 10
     sold = np.random.default_rng(4).gamma(0.1, 4, len(day)).cumsum()
     rules = {
-        "store": ("Reserve: order up to S every 30 days", "S", 175, 175, sold[(day // 30 * 300).astype(int)]),
+        "store": ("Reserve: order up to S every 30 days", "S", 200, 200, sold[(day // 30 * 300).astype(int)]),
         "online": ("Picking area: order Q on reaching R", "R", 50, 140, sold // 90 * 90),
     }
     for axes, (channel, (title, name, level, start, ordered)) in zip(panels, rules.items(), strict=True):
@@ -114,6 +114,6 @@ def two_policies() -> Any:
         axes.plot(day, start + ordered - sold, color=GREY, linewidth=0.8, label="on hand and on order")
         axes.plot(day, start + arrived - sold, color=CHANNEL[channel], label="on hand")
         axes.axhline(level, color="black", linestyle=":", label=name)
-        axes.set(title=title, ylim=(0, 220))
+        axes.set(title=title, ylim=(0, 245))
         axes.legend(ncols=3, loc="upper center", fontsize=9, columnspacing=1)
     return panels

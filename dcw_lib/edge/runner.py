@@ -82,7 +82,8 @@ def execute(notebook: NotebookNode, parameters: dict[str, Any], folder: Path) ->
             kernel_name="python3",
             cwd=str(folder),
             progress_bar=False,
-            extra_arguments=["--IPKernelApp.log_level=ERROR", "--HistoryManager.enabled=False"],
+            shutdown_kernel="immediate",
+            extra_arguments=["--IPKernelApp.log_level=CRITICAL", "--HistoryManager.enabled=False"],
         )
     except papermill.PapermillExecutionError as error:
         if error.ename == "InputError":
@@ -121,7 +122,7 @@ def run_all(notebooks: dict[str, NotebookNode], parameters: dict[str, Any], fold
         }
         for job in (progress := tqdm(as_completed(jobs), "Notebooks", len(jobs), unit="notebook")):
             nbformat.write(job.result(), folder / jobs[job])
-            progress.set_postfix_str(jobs[job])
+            progress.set_postfix_str(jobs[job], refresh=False)
     finally:
         pool.shutdown(cancel_futures=True)
 

@@ -37,7 +37,7 @@ class Trace:
     base_cycle: float
 
 
-def touching(items: Items) -> tuple[Array, Array, Array]:
+def _touching(items: Items) -> tuple[Array, Array, Array]:
     """u, v and w of the curve that touches each item's cost at its true minimum."""
     best = minima.own_cycles(items, minima.find(items, store.SHORTEST_CYCLE, radius=0.05), steps=3)
     lift = minima.credit(items, best)
@@ -54,7 +54,7 @@ def expand(items: Items) -> Curves:
     u, v, w = items(symbolic.uvw, T_0=centre, b=b, bprime=b1, bprimeprime=b2)
     invalid = ~((u > 0) & (v > 0) & (items["a"] > 0) & ((z > items.floor) | ~uncertain))
     if invalid.any():
-        u[invalid], v[invalid], w[invalid] = touching(items.take(invalid))
+        u[invalid], v[invalid], w[invalid] = _touching(items.take(invalid))
     return Curves(u, v, w, invalid)
 
 

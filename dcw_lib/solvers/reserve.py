@@ -8,7 +8,7 @@ from dcw_lib.formulas import Array, Items
 from dcw_lib.solvers import rounding, store
 from dcw_lib.symbolic import coupling, shared
 
-WIDEST_SPREAD = 0.4  # in lots; five counts hold this much, and any more variance is treated as normal
+WIDEST_SPREAD = 0.4  # in lots; six counts hold this much, and any more variance goes to the smooth part
 
 
 def zoom(cost: Callable[[Array], Array], low: Array, high: Array, points: int, halvings: int) -> Array:
@@ -28,36 +28,53 @@ def zoom(cost: Callable[[Array], Array], low: Array, high: Array, points: int, h
     return best
 
 
+def _lean(items: Items, third_moment: Array, sd: Array) -> Array:
+    return items(coupling.lean, skew=np.clip(third_moment / np.maximum(sd, 1e-90) ** 3, 1e-3, 1e3))
+
+
 class Reserve:
-    """Demand over a cycle and a lead time, as a mixture of normals: one for each number of lots drawn.
+    """Demand over a cycle and a lead time, as a mixture: a smooth distribution for each number of lots drawn.
 
     `items` are the summed channels, with the store's own demand as D_1 and the picking area's as D_2.
     """
 
     def __init__(self, items: Items, cycle: Array, quantity: Array, cover: Array) -> None:
-        self.mean, smooth_sd = store.exposure(items, cycle)
+        self.mean, stream_sd = store.exposure(items, cycle)
         online_mean, online_sd = store.exposure(items.changed(D=items["D_2"], sigma=items["sigma_2"]), cycle)
+        # Each channel is given a gamma's third moment, 2 variance²/mean.
+        online_third = 2 * online_sd**4 / online_mean
+        store_third = 2 * (stream_sd**2 - online_sd**2) ** 2 / np.maximum(self.mean - online_mean, 1e-9 * self.mean)
+
         lots, spread = online_mean / quantity, np.clip(online_sd / quantity, 1e-4, WIDEST_SPREAD)
-        excess = np.add.outer(np.arange(-2, 3), np.round(lots) - lots)
-        weight = np.maximum(items(coupling.lot_count_probability, excess=excess, spread=spread), 0)
+        excess = np.add.outer(np.arange(-2, 4), np.floor(lots + 0.25) - lots)
+        lean = _lean(items, online_third, online_sd)
+        weight = np.maximum(items(coupling.lot_count_probability, excess=excess, spread=spread, eta=lean), 0)
         self.weight = weight / weight.sum(axis=0)
-        self.drawn = excess * quantity
-        self.normal_sd = np.sqrt(np.maximum(smooth_sd**2 - (spread * quantity) ** 2, (1e-4 * quantity) ** 2))
-        self.sd = np.sqrt(self.normal_sd**2 + (self.weight * self.drawn**2).sum(axis=0))
-        # The more lots were drawn, the more recent the last: a regression, as variances of uniforms give it.
+        self.drawn = (excess - (self.weight * excess).sum(axis=0)) * quantity
+        # The more lots were drawn, the more recent the last: a regression, with the variances of uniforms.
         used = np.clip(1 / 2 - excess / 12 / (1 / 6 + spread**2), spread / 2, 1 - spread / 2)
-        self.items = items.changed(D=items["D_1"], t=cycle, Q=quantity, cover=cover, used=used, sd=self.normal_sd)
+
+        sd = np.sqrt(np.maximum(stream_sd**2 - (spread * quantity) ** 2, (1e-4 * quantity) ** 2))
+        online_left = 1 - (spread * quantity / np.maximum(online_sd, spread * quantity)) ** 3
+        lean = _lean(items, store_third + online_left * online_third, sd)
+        self.items = items.changed(D=items["D_1"], t=cycle, Q=quantity, cover=cover, used=used, sd=sd, eta=lean)
+        # Scarf's bound covers every shape already.
+        skewed = items.loss == "normal"
+        self.units_short = coupling.skewed_units_short if skewed else coupling.units_short
+        self.tail = coupling.skewed_tail if skewed else shared.tail
+
+        self.sd = np.sqrt(sd**2 + (self.weight * self.drawn**2).sum(axis=0))
         self.least = items.floor * self.sd
-        dearest = items.changed(B=np.maximum(items["B"], items["B_2"]))
-        most = np.where(self.weight > 1e-4, self.drawn, 0).max(axis=0)
-        self.most = np.maximum(most + self.normal_sd * store.safety_factor(dearest, cycle), self.least)
+        z = store.safety_factor(items.changed(B=np.maximum(items["B"], items["B_2"])), cycle)
+        z = np.maximum(z, self.items(coupling.skewed_safety_factor, z=z)) if skewed else z
+        self.most = np.maximum(np.where(self.weight > 1e-4, self.drawn, 0).max(axis=0) + sd * z, self.least)
 
     def _expected(self, derivation: Callable[..., object], stock: Array) -> Array:
         return (self.weight * np.array(self.items(derivation, margin=stock - self.drawn))).sum(axis=1)
 
     def cost(self, stock: Array) -> Array:
         """The reserve's cost at a safety stock, with the online shortages that it causes."""
-        store_short, online_short = self._expected(coupling.units_short, stock)
+        store_short, online_short = self._expected(self.units_short, stock)
         shortage = self.items["B"] * store_short + self.items["B_2"] * online_short
         return sum(self.items(coupling.ordering_and_holding, margin=stock)) + shortage
 
@@ -70,7 +87,7 @@ class Reserve:
         levels, stocks = rounding.levels(self.mean, best, self.least, step)
         level, stock = rounding.pick(np.argmin([self.cost(stock) for stock in stocks], axis=0), levels, stocks)
         ordering, holding = self.items(coupling.ordering_and_holding, margin=stock)
-        short, online_short = self._expected(coupling.units_short, stock)
+        short, online_short = self._expected(self.units_short, stock)
         return {
             "order_up_to": level,
             "safety_stock": stock,
@@ -80,6 +97,6 @@ class Reserve:
             "holding_cost": holding,
             "backorder_cost": self.items["B"] * short,
             "short": short,
-            "stockout": (self.weight * self.items(shared.tail, z=(stock - self.drawn) / self.normal_sd)).sum(axis=0),
+            "stockout": (self.weight * self.items(self.tail, z=(stock - self.drawn) / self.items["sd"])).sum(axis=0),
             "at_floor": best <= self.least,
         }, online_short

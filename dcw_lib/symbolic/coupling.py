@@ -3,18 +3,40 @@
 import sympy as sp
 
 from dcw_lib.symbolic import shared, store
+from dcw_lib.symbolic.normal import Phi
 from dcw_lib.symbolic.symbols import D, G, L, Q, sigma, t, z
 
 D_2, sd, spread = sp.symbols("D_2 sd spread", positive=True)  # online demand; deviations in units, in lots
 margin, cover = sp.symbols("margin cover", real=True)  # stock above mean demand: reserve, picking area
 excess = sp.Symbol("excess", real=True)  # lots drawn, less their mean
 used = sp.Symbol("used", positive=True)  # share of the last lot that was sold since it was ordered
+eta, skew = sp.symbols("eta skew", positive=True)
+
+# Demand cannot be negative, so it leans to the right. A shifted lognormal with mean 0 and variance 1 has
+# the skew η³ + 3η, and becomes the normal as η goes to 0.
+_width = sp.sqrt(sp.log(1 + eta**2))
+_score = sp.log(sp.Max(1 + eta * z, 1e-300)) / _width + _width / 2
+SKEWED_LOSS = (Phi(_width - _score) - (1 + eta * z) * Phi(-_score)) / eta
+
+
+def lean() -> sp.Expr:
+    """The η that gives a skew."""
+    return 2 * sp.sinh(sp.asinh(skew / 2) / 3)
+
+
+def skewed_tail() -> sp.Expr:
+    return Phi(-_score)
+
+
+def skewed_safety_factor() -> sp.Expr:
+    """The safety factor that runs out as often as z does under the normal."""
+    return (sp.exp(_width * z - _width**2 / 2) - 1) / eta
 
 
 def lot_count_probability() -> sp.Expr:
-    """From a uniform inventory position, a count's chance is a second difference of the normal loss."""
+    """From a uniform inventory position, a count's chance is a second difference of the loss function."""
     loss = [spread * G((excess + step) / spread) for step in (-1, 0, 1)]
-    return shared.with_loss(loss[0] - 2 * loss[1] + loss[2], "normal")
+    return shared.with_loss(loss[0] - 2 * loss[1] + loss[2], SKEWED_LOSS)
 
 
 def ordering_and_holding() -> sp.Tuple:
@@ -38,3 +60,7 @@ def units_short() -> sp.Tuple:
     stores = _backlog_beyond(0) - _backlog_beyond(since_lot) + share * _backlog_beyond(since_lot + Q / 2)
     runs_dry = since_lot + Q + between_lots / 2 + (cover - used * Q) / (1 - share)
     return sp.Tuple(stores, (1 - share) * _backlog_beyond(runs_dry))
+
+
+def skewed_units_short() -> sp.Tuple:
+    return shared.with_loss(units_short(), SKEWED_LOSS)

@@ -11,7 +11,8 @@ from dcw_lib.symbolic.symbols import B, G, L, a, h, p, sigma, sigma_L, z
 def with_loss(expression: sp.Basic, loss: str | sp.Expr) -> sp.Basic:
     """Put a loss function, by name or as an expression in z, in the place of G."""
     shape = costs.LOSSES[loss] if isinstance(loss, str) else loss
-    return expression.replace(G, sp.Lambda(z, shape)).doit()
+    replaced = expression.replace(G, sp.Lambda(z, shape))
+    return replaced.doit() if replaced.has(sp.Derivative) else replaced
 
 
 def solve_linear(equation: sp.Expr, unknown: sp.Expr) -> sp.Expr:
@@ -44,7 +45,7 @@ def safety_factor(loss: str) -> sp.Expr:
     tail = -costs.LOSSES[loss].diff(z)
     trials = (sp.Rational(1, 10), sp.Rational(9, 10))
     for root in sp.solve(tail - p, z, check=False, simplify=False, rational=False):
-        if all(abs(tail.subs(z, root).subs(p, trial).n() - trial) < 1e-9 for trial in trials):
+        if root.has(p) and all(abs(tail.subs(z, root).subs(p, trial).n() - trial) < 1e-9 for trial in trials):
             return root
     raise ValueError(f"SymPy cannot solve -G'(z) = p for the loss function {loss!r}")
 

@@ -71,9 +71,7 @@ def _decode(data: bytes, path: Path, encoding: str | None) -> str:
         row = data.count(b"\n", 0, at) + 1
         text = data.decode("cp1252", errors="replace")
         if known or "\ufffd" in text:
-            raise InputError(
-                f"{path}, row {row}, is not {known or 'UTF-8 or Windows-1252'} text. Use --encoding"
-            ) from None
+            raise InputError(f"{path}, row {row}, is not {known or 'UTF-8'} text. Give --encoding") from None
         sample = text[max(at - 12, 0) : at + 12]
         warnings.warn(
             f"{path} is not UTF-8; read as Windows-1252. If {sample!r} looks wrong, use --encoding",
@@ -91,7 +89,7 @@ def _find_header(rows: Iterable[Sequence[Any]], wanted: Collection[str]) -> tupl
 
 def _no_header(path: Path, wanted: Collection[str]) -> InputError:
     return InputError(
-        f"{path} has no header in its first {HEADER_WITHIN} rows. Expected columns such as {', '.join(list(wanted)[:6])}"
+        f"{path} has no header in its first {HEADER_WITHIN} rows. Columns are named {', '.join(list(wanted)[:4])}, ..."
     )
 
 

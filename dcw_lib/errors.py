@@ -6,6 +6,7 @@ from numbers import Real
 from typing import Any
 
 MOST_LISTED = 1000
+LARGEST = 1e15  # far beyond any real amount, and far short of overflow in the formulas
 
 
 class InputError(ValueError):
@@ -40,4 +41,6 @@ def check_number(name: str, value: Any, least: float = -math.inf, *, above: bool
     if not math.isfinite(number) or number < least or (above and number == least) or (whole and number % 1):
         limit = "" if least == -math.inf else f" above {least:g}" if above else f" of at least {least:g}"
         raise InputError(f"{name} is {value!r}; it must be a {'whole' if whole else 'finite'} number{limit}")
+    if abs(number) > LARGEST and not whole:
+        raise InputError(f"{name} is {value!r}; it is too large to compute with")
     return number

@@ -1,5 +1,6 @@
 """The `dcw` command. Each command imports what it needs, so that `--help` is instant."""
 
+import io
 import sys
 import warnings
 from collections.abc import Callable
@@ -216,6 +217,8 @@ def handouts(out: Path) -> None:
 
 
 def main() -> None:
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")  # a terminal may lack the letters of an item's name
     warnings.simplefilter("always", InputWarning)
     warnings.showwarning = lambda message, *_, **__: _tell(f"Warning: {message}")
     try:

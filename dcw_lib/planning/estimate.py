@@ -68,7 +68,7 @@ def estimate(
 
 
 def _date(day: int) -> str:
-    return str(np.datetime64(day, "D"))
+    return str(np.datetime64(int(day), "D"))
 
 
 def _day(name: str, value: Any, day_first: bool | None) -> int | None:

@@ -67,7 +67,7 @@ def sales_history(seed: int = 0) -> tuple[pd.DataFrame, pd.DataFrame]:
     """A year of a tea merchant's sales, and its costs. It is closed on Sundays, and one huge order is cancelled."""
     rng = np.random.default_rng(seed)
     days = pd.date_range("2025-01-01", periods=DAYS_PER_YEAR)
-    days = days[days.dayofweek < 6]
+    days = days[days.day_of_week < 6]
     goods = {
         "Black tea": (6, 8),
         "Green tea": (4, 11),

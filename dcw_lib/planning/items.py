@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 
+from dcw_lib.errors import LARGEST
 from dcw_lib.formulas import Array, formula
 from dcw_lib.planning.tables import Checker, place
 from dcw_lib.symbolic import shared
@@ -27,6 +28,10 @@ def checked(table: pd.DataFrame, source: str = "The item table", with_demand: bo
     online = is_online(items)
     for name in required:
         check.flag(check.blank(name), name, "every row needs one")
+    for name in ("demand", "holding_cost", "pack_size"):
+        check.flag(
+            (column(items, name) > 0) & (column(items, name) < 1 / LARGEST), name, "it is too small to compute with"
+        )
     sold = numbers["demand"] > 0 if with_demand else False
     check.flag((numbers["holding_cost"] == 0) & sold, "holding_cost", "with free storage no order is large enough")
     no_mean, no_sd = (check.blank(name) for name in LEAD_TIME_DEMAND)

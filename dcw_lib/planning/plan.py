@@ -160,7 +160,7 @@ def _schedule(stores: Items, options: dict[str, Any], base_cycles: Array | None)
         ]
         return found[np.argmin(costs)], False
     if options["method"].startswith("paper"):
-        curves = heuristic.expand(stores)
+        curves = heuristic.expand(stores, joint_cost)
         return heuristic.solve(curves, joint_cost, powers_of_two), curves.invalid
     return optimal.solve(stores, joint_cost, options["work_limit"]), False
 

@@ -6,6 +6,7 @@ from collections.abc import Iterable
 import numpy as np
 import pandas as pd
 
+from dcw_lib.errors import LARGEST
 from dcw_lib.formulas import Array, Items
 from dcw_lib.planning import items as item_table
 from dcw_lib.planning import notes
@@ -24,9 +25,8 @@ def assemble(
         for name, values in outcome.items():
             found[name][positions] = values
     check = Checker(table, "The item table", ())
-    check.flag(
-        ~np.isfinite(sum(found.values(), rows["D"])), "demand", "this row's numbers are too extreme to compute with"
-    )
+    extreme = ~np.isfinite(sum(found.values(), rows["D"])) | (found["cycle"] > LARGEST * (base_cycle or 1))
+    check.flag(extreme, "demand", "this row's numbers are too extreme to compute with")
     check.finish()
 
     def ratio(name: str, whole: Array) -> Array:

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from dcw_lib.errors import MOST_LISTED, InputError, refuse
+from dcw_lib.errors import LARGEST, MOST_LISTED, InputError, refuse
 from dcw_lib.formulas import Array
 
 CHANNELS = ("store", "online")
@@ -60,6 +60,7 @@ class Checker:
         )
         self.flag(~np.isfinite(values) & given.notna().to_numpy(), column, "it must be a finite number")
         self.flag((values < 0) & (values > -np.inf) & (not signed), column, "it cannot be negative")
+        self.flag(np.isfinite(values) & (np.abs(values) > LARGEST), column, "it is too large to compute with")
         return values
 
     def blank(self, column: str) -> Array:

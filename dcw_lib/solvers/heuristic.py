@@ -37,25 +37,38 @@ class Trace:
     base_cycle: float
 
 
-def _touching(items: Items) -> tuple[Array, Array, Array]:
-    """u, v and w of the curve that touches each item's cost at its true minimum."""
-    best = minima.own_cycles(items, minima.find(items, store.SHORTEST_CYCLE, radius=0.05), steps=3)
-    lift = minima.credit(items, best)
-    u, v = minima.tangent(items, best, lift)
-    return np.maximum(u, 0), v, -lift
-
-
-def expand(items: Items) -> Curves:
-    """Eq. 10-16. An invalid expansion gives way to the touching curve."""
+def expand(items: Items, joint_cost: float = 0.0) -> Curves:
+    """Eq. 10-16. An item whose expansion is invalid gets a curve that touches its true cost instead."""
     centre = items(symbolic.deterministic_cycle)
     z = store.safety_factor(items, centre)
     uncertain = items["sigma"] > 0
     b, b1, b2 = np.where(uncertain, items(symbolic.taylor_coefficients, t=centre, z=z), 0)
     u, v, w = items(symbolic.uvw, T_0=centre, b=b, bprime=b1, bprimeprime=b2)
     invalid = ~((u > 0) & (v > 0) & (items["a"] > 0) & ((z > items.floor) | ~uncertain))
+    curves = Curves(u, v, w, invalid)
     if invalid.any():
-        u[invalid], v[invalid], w[invalid] = _touching(items.take(invalid))
-    return Curves(u, v, w, invalid)
+        _fall_back(curves, items.take(invalid), joint_cost)
+    return curves
+
+
+def _fall_back(curves: Curves, items: Items, joint_cost: float) -> None:
+    """Touch each cost at its best cycle from T up: a curve fitted far below T would drag every item down.
+
+    T is not known yet, so it starts from these items' certain costs and is refined a few times.
+    """
+
+    def base_cycle() -> float:
+        return max(search(curves, joint_cost).base_cycle if joint_cost else 0, store.SHORTEST_CYCLE)
+
+    rows = curves.invalid
+    curves.u[rows], curves.v[rows], curves.w[rows] = items(symbolic.uvw, T_0=0, b=0, bprime=0, bprimeprime=0)
+    anchors = minima.find(items, max(base_cycle() / 30, store.SHORTEST_CYCLE), radius=0.05)
+    for _ in range(3 if joint_cost else 1):
+        cycle = minima.own_cycles(items, anchors, steps=2, shortest=base_cycle())
+        # Negative safety stock can take the cost below 0, where no such curve reaches.
+        lift = np.maximum(items(symbolic.cost, t=cycle, sigma=0, z=0) - store.cost(items, cycle), 0)
+        u, v = minima.tangent(items, cycle, lift)
+        curves.u[rows], curves.v[rows], curves.w[rows] = np.maximum(u, 0), v, -lift
 
 
 def _terms(curves: Curves, multipliers: Array | float) -> Array:

@@ -14,7 +14,7 @@ MOST_INTERVALS = 2_000_000  # beyond a few for each item; bounds the memory that
 
 @dataclass(frozen=True)
 class Anchors:
-    """Cycles, sorted by item, such that each local minimum is within a factor exp(radius) of one."""
+    """Cycles, sorted by item and length, such that each local minimum is within a factor exp(radius) of one."""
 
     owner: Array
     cycle: Array
@@ -23,6 +23,19 @@ class Anchors:
     def least(self, values: Array) -> Array:
         """Each item's smallest value, along the last axis."""
         return np.minimum.reduceat(values, np.flatnonzero(np.diff(self.owner, prepend=-1)), axis=-1)
+
+    def last(self) -> Array:
+        """For each item, a cycle beyond all its local minima."""
+        return -self.least(-self.cycle) * np.exp(self.radius)
+
+    def thinned(self, base_cycles: Array) -> "Anchors":
+        """A very flat cost has thousands of anchors. Of those between the same two multiples, one will do."""
+        if len(self.owner) < 3 * (self.owner[-1] + 1):
+            return self
+        new = np.diff(np.floor(self.cycle / base_cycles), prepend=-1).any(axis=0) | (
+            np.diff(self.owner, prepend=-1) > 0
+        )
+        return Anchors(self.owner[new], self.cycle[new], self.radius)
 
     def best(self, costs: Array, choices: Array) -> Array:
         """Each item's cheapest choice; of equals, the smallest."""
@@ -80,21 +93,23 @@ def find(items: Items, shortest: float, radius: float) -> Anchors:
         owner = np.concatenate([owner[wide], owner[split]])
         left = np.concatenate([left[wide], middle[split]])
         right = np.concatenate([np.where(split, middle, right)[wide], right[split]])
-    owner = np.concatenate(owners)
-    order = np.argsort(owner, kind="stable")
-    return Anchors(owner[order], np.concatenate(cycles)[order], radius)
+    owner, cycle = np.concatenate(owners), np.concatenate(cycles)
+    order = np.lexsort((cycle, owner))
+    return Anchors(owner[order], cycle[order], radius)
 
 
-def own_cycles(items: Items, anchors: Anchors, steps: int = 30) -> Array:
+def own_cycles(items: Items, anchors: Anchors, steps: int = 30, shortest: float = store.SHORTEST_CYCLE) -> Array:
     """Each item's best cycle when ordered alone. Each step t → τ(t) can only lower the cost."""
-    cycle = anchors.best(store.cost(items.take(anchors.owner), anchors.cycle), anchors.cycle)
+    trials = np.maximum(anchors.cycle, shortest)
+    cycle = anchors.best(store.cost(items.take(anchors.owner), trials), trials)
     for _ in range(steps):
-        cycle = np.clip(tangent_minimum(items, cycle, credit(items, 2 * cycle)), store.SHORTEST_CYCLE, 2 * cycle)
+        cycle = np.clip(tangent_minimum(items, cycle, credit(items, 2 * cycle)), shortest, 2 * cycle)
     return cycle
 
 
 def multipliers(items: Items, anchors: Anchors, base_cycle: float, powers_of_two: bool = False) -> Array:
     """The best multipliers for a base cycle: each lies next to a local minimum."""
+    anchors = anchors.thinned(np.array([[base_cycle]]))
     ratio = np.maximum(anchors.cycle / base_cycle, 1)
     below = 2 ** np.floor(np.log2(ratio)) if powers_of_two else np.floor(ratio)
     both = np.stack([below, 2 * below if powers_of_two else below + 1])

@@ -13,13 +13,12 @@ WORK_LIMIT = 20_000  # base cycles tried
 
 def profile(items: Items, anchors: minima.Anchors, joint_cost: float, base_cycles: Array) -> Array:
     """F(T): the store cost at each base cycle, with the best multipliers and safety factors."""
-    owners = items.take(anchors.owner)
+    blocks = min(len(base_cycles), 1 + len(base_cycles) * len(anchors.owner) // 2**14)
     totals = []
-    for block in np.array_split(base_cycles, min(len(base_cycles), 1 + len(base_cycles) * len(owners) // 2**14)):
-        base = block[:, None]
-        below = np.maximum(np.floor(anchors.cycle / base), 1) * base
-        costs = np.minimum(store.cost(owners, below), store.cost(owners, below + base))
-        totals.append(anchors.least(costs).sum(axis=1))
+    for block in np.array_split(base_cycles[:, None], blocks):
+        few = anchors.thinned(block)
+        owners, below = items.take(few.owner), np.maximum(np.floor(few.cycle / block), 1) * block
+        totals.append(few.least(np.minimum(store.cost(owners, below), store.cost(owners, below + block))).sum(axis=1))
     return joint_cost / base_cycles + np.concatenate(totals)
 
 
@@ -44,27 +43,30 @@ def best_base_cycle(items: Items, joint_cost: float, multipliers: Array, base_cy
     return base_cycle
 
 
-def _search_range(items: Items, joint_cost: float, rising: Array) -> tuple[float, float, float]:
-    """The shortest and longest base cycle that can be optimal, and the constant K for that range."""
+def _search_range(items: Items, joint_cost: float) -> tuple[float, float]:
+    """The shortest and the longest base cycle that can be optimal."""
+    rising = minima.rising_from(items)
     longest = float(rising.max())
     while minima.least_slope(items, longest).sum() * longest**2 < joint_cost:
         longest *= 2
-    lift = float(minima.credit(items, 2 * (rising + longest)).sum())
+    lift = minima.credit(items, rising + longest).sum()
     known = min(joint_cost / base + store.cost(items, np.array(base)).sum() for base in (0.01, 0.1, 1.0))
-    return min(max(joint_cost / (known + lift), store.SHORTEST_CYCLE), longest / 2), longest, lift
+    return float(min(max(joint_cost / (known + lift), store.SHORTEST_CYCLE), longest / 2)), longest
 
 
 def _branch_and_bound(
-    items: Items, anchors: minima.Anchors, joint_cost: float, grid: Array, lift: float, apart: float, work: int
+    items: Items, anchors: minima.Anchors, joint_cost: float, grid: Array, apart: float, work: int
 ) -> tuple[float, float]:
     """The best base cycle found, and a lower bound on F over the grid's range."""
     costs = profile(items, anchors, joint_cost, grid)
     best, least, lower = grid[costs.argmin()], costs.min(), np.inf
     ends, end_costs = np.stack([grid[:-1], grid[1:]]), np.stack([costs[:-1], costs[1:]])
-    work -= len(grid)
+    last_minimum, work = anchors.last(), work - len(grid)
     while True:
-        bound = np.maximum(chord_bound(ends, end_costs + lift) - lift, joint_cost / ends[1] + apart)
-        promising = np.argsort(bound)[: min(max(work, 0), np.sum(bound < least - TOLERANCE / 2 * abs(least)))]
+        lift = minima.credit(items, (last_minimum + ends.max()) * (ends[1] / ends[0]).max()).sum()
+        chords = chord_bound(ends, end_costs + lift) / np.cosh(anchors.radius) - lift
+        bound = np.maximum(chords, joint_cost / ends[1] + apart)
+        promising = np.argsort(bound)[: min(max(work, 0), np.sum(bound < least - 0.8 * TOLERANCE * abs(least)))]
         lower = np.delete(bound, promising).min(initial=lower)
         if not promising.size:
             return float(best), float(lower)
@@ -87,18 +89,21 @@ def _below_shortest(items: Items) -> Array:
 
 def solve(items: Items, joint_cost: float, work_limit: int = WORK_LIMIT) -> store.Schedule:
     """The best cycles found, and a bound under which no policy's cost can lie."""
-    shortest, longest, lift = _search_range(items, joint_cost, minima.rising_from(items))
-    anchors = minima.find(items, shortest, radius=4e-4 if lift == 0 else 1e-5)
-    alone = anchors.least(store.cost(items.take(anchors.owner), anchors.cycle))
+    shortest, longest = _search_range(items, joint_cost)
+    anchors = minima.find(items, shortest, radius=4e-4 if items.floor >= 0 else 1e-4)
+    # An anchor may miss its minimum by the radius, which costs at most a factor cosh(radius).
+    lift = minima.credit(items, anchors.last())
+    alone = (anchors.least(store.cost(items.take(anchors.owner), anchors.cycle)) + lift) / np.cosh(
+        anchors.radius
+    ) - lift
     if joint_cost == 0:
         base_cycle, cycle, lower = None, minima.own_cycles(items, anchors), alone.sum()
     else:
         grid = np.geomspace(shortest, longest, int(np.log2(longest / shortest)) + 2)
-        base_cycle, lower = _branch_and_bound(items, anchors, joint_cost, grid, lift, alone.sum(), work_limit)
+        base_cycle, lower = _branch_and_bound(items, anchors, joint_cost, grid, alone.sum(), work_limit)
         multipliers = minima.multipliers(items, anchors, base_cycle)
         base_cycle = best_base_cycle(items, joint_cost, multipliers, base_cycle)
         cycle = multipliers * base_cycle
     if shortest == store.SHORTEST_CYCLE:
         lower = min(lower, joint_cost / shortest + np.minimum(alone, _below_shortest(items)).sum())
-    # An anchor may miss its minimum by the radius, which costs at most this factor.
-    return store.Schedule(base_cycle, cycle, float((lower + lift) / np.cosh(anchors.radius) - lift))
+    return store.Schedule(base_cycle, cycle, float(lower))

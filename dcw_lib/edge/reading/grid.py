@@ -1,6 +1,5 @@
 """A CSV, TSV or xlsx file as a header and the cells under it, by the file's own row numbers."""
 
-import codecs
 import csv
 import gzip
 import io
@@ -15,19 +14,12 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
-from dcw_lib.edge.reading import headers
-from dcw_lib.errors import InputError, InputWarning
+from dcw_lib.edge.reading import decoding, headers
+from dcw_lib.errors import InputError
 
 MOST_BYTES = 2**30  # after decompression
 MOST_COLUMNS = 1000
 HEADER_WITHIN = 100  # rows
-MARKS = {
-    codecs.BOM_UTF32_LE: "utf-32",
-    codecs.BOM_UTF32_BE: "utf-32",
-    codecs.BOM_UTF8: "utf-8-sig",
-    codecs.BOM_UTF16_LE: "utf-16",
-    codecs.BOM_UTF16_BE: "utf-16",
-}
 
 
 class Grid(NamedTuple):
@@ -58,29 +50,6 @@ def _contents(path: Path, most_rows: int) -> bytes:
     return b"".join(pieces)
 
 
-def _decode(data: bytes, path: Path, encoding: str | None) -> str:
-    even, odd = data[:400:2].count(0), data[1:400:2].count(0)
-    unmarked = ("utf-16-be" if even > odd else "utf-16-le") if even + odd > len(data[:400]) / 4 else None
-    known = next((name for mark, name in MARKS.items() if data.startswith(mark)), encoding or unmarked)
-    try:
-        return data.decode(known or "utf-8")
-    except LookupError:
-        raise InputError(f"encoding is {encoding!r}; use a name such as 'utf-8' or 'cp1250'") from None
-    except UnicodeError as error:
-        at = getattr(error, "start", 0)
-        row = data.count(b"\n", 0, at) + 1
-        text = data.decode("cp1252", errors="replace")
-        if known or "\ufffd" in text:
-            raise InputError(f"{path}, row {row}, is not {known or 'UTF-8'} text. Give --encoding") from None
-        sample = text[max(at - 12, 0) : at + 12]
-        warnings.warn(
-            f"{path} is not UTF-8; read as Windows-1252. If {sample!r} looks wrong, use --encoding",
-            InputWarning,
-            stacklevel=1,
-        )
-        return text
-
-
 def _find_header(rows: Iterable[Sequence[Any]], wanted: Collection[str]) -> tuple[int, int]:
     """The count of known names in the row that has most, and that row's number."""
     counts = [len(headers.match(row[:MOST_COLUMNS], wanted)) for row in islice(rows, HEADER_WITHIN)] or [0]
@@ -94,8 +63,6 @@ def _no_header(path: Path, wanted: Collection[str]) -> InputError:
 
 
 def _read_text(text: str, path: Path, wanted: Collection[str]) -> Grid:
-    if "\0" in text:
-        raise InputError(f"{path} is not a text table. Save it as CSV or xlsx")
     head = text[: 10**5]
 
     def records(delimiter: str) -> Any:
@@ -164,9 +131,9 @@ def _read_workbook(data: bytes, path: Path, wanted: Collection[str], sheet: str 
     number = found[titles[0]][1]
     rows = book[titles[0]].iter_rows(min_row=number)
     header = [_shown(cell) for cell in next(rows)[:MOST_COLUMNS]]
-    body = [[_shown(cell) for cell in row[: len(header)]] for row in islice(rows, most_rows + 1)]
-    cells = pd.DataFrame(body, index=range(number + 1, number + 1 + len(body)), dtype=object)
-    return Grid(header, cells.reindex(columns=range(len(header))).astype(object).fillna(""))
+    width = len(header)
+    body = [[*map(_shown, row[:width]), *[""] * (width - len(row))] for row in islice(rows, most_rows + 1)]
+    return Grid(header, pd.DataFrame(body, range(number + 1, number + 1 + len(body)), range(width), dtype=object))
 
 
 def read(path: Path, wanted: Collection[str], most_rows: int, encoding: str | None, sheet: str | None) -> Grid:
@@ -178,7 +145,7 @@ def read(path: Path, wanted: Collection[str], most_rows: int, encoding: str | No
     if data.startswith(b"\xd0\xcf\x11\xe0"):
         raise InputError(f"{path} is an old (xls) or password-protected workbook. Save it as xlsx or CSV")
     if not data.startswith(b"PK\x03\x04"):
-        grid = _read_text(_decode(data, path, encoding).lstrip("\ufeff"), path, wanted)
+        grid = _read_text(decoding.decode(data, path, encoding), path, wanted)
     else:
         try:
             with warnings.catch_warnings():

@@ -10,6 +10,7 @@ from dcw_lib.planning.tables import Unreadable
 
 BLANKS = {"", "-", "–", "—", "na", "n/a", "#n/a", "n/d", "nan", "null", "none"}
 CURRENCY = re.compile(r"[A-Z]{0,3}\$|[€£¥₹₡₲₱₩]|S/\.?|\b(?:USD|EUR|GBP|COP|MXN|CLP|ARS|PEN|BRL|CHF|CAD|AUD)(?![A-Z])")
+TO_ASCII = str.maketrans("０１２３４５６７８９．，－−–", "0123456789.,---")
 GROUP_GAP = re.compile(r"(?<=\d)[\s'’](?=\d{3}(?!\d))")
 SPELLINGS = {
     mark: re.compile(
@@ -22,7 +23,7 @@ CLEAR_POINT = re.compile(r"(?m)^[-+]?(0?\.\d+|\d{4,}\.\d+|\d+\.(\d\d?|\d{4,}))$"
 
 
 def _bare(text: str) -> str:
-    text = GROUP_GAP.sub("", CURRENCY.sub("", text)).replace("−", "-").strip().removeprefix("'")
+    text = GROUP_GAP.sub("", CURRENCY.sub("", text.translate(TO_ASCII))).strip().removeprefix("'")
     return re.sub(r"^\(\s*(.*?)\s*\)$|^(.*\d)\s*-$|^-\s+(.*)$", r"-\1\2\3", text)
 
 

@@ -1,0 +1,170 @@
+"""`make bench`: our speed beside stockpyl's in one run. Answers are compared before times."""
+
+import json
+import resource
+import subprocess
+import sys
+import tempfile
+import time
+import warnings
+from concurrent.futures import ProcessPoolExecutor
+from dataclasses import replace
+from multiprocessing import get_context
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+import dcw_lib
+from dcw_lib.edge import runner
+from dcw_lib.planning import examples
+
+
+def seconds(job, repeats=3):
+    """The median of a few runs."""
+    times = []
+    for _ in range(repeats):
+        start = time.perf_counter()
+        job()
+        times.append(time.perf_counter() - start)
+    return float(np.median(times))
+
+
+def _with_memory(job, *arguments):
+    return job(*arguments), resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (
+        2**30 if sys.platform == "darwin" else 2**20
+    )
+
+
+def alone(job, *arguments):
+    """A job's result and its peak memory in GB, from a process of its own."""
+    with ProcessPoolExecutor(1, get_context("spawn")) as pool:
+        return pool.submit(_with_memory, job, *arguments).result()
+
+
+def online_items(count):
+    # stockpyl has no floor on z, so shortages are dear enough that ours does not bind.
+    return examples.store_items(count, backorder_ratio=(20, 100)).assign(channel="online")
+
+
+def time_plan(make, count, method):
+    items = make(count)
+    return seconds(lambda: dcw_lib.plan(items, 300, method, online_loss="normal"))
+
+
+def erratic_items(count):
+    return examples.store_items(count, variability=1.0, backorder_ratio=(0.1, 100))
+
+
+def time_estimate(file, costs):
+    warnings.simplefilter("ignore", dcw_lib.InputWarning)
+    return seconds(lambda: dcw_lib.estimate(dcw_lib.read_sales(file), costs), repeats=1)
+
+
+def write_sales(file, count):
+    rng = np.random.default_rng(0)
+    minutes = pd.date_range("2025-01-01", "2025-12-31", freq="15min").astype(str).to_numpy()
+    lines = {"date": minutes[np.sort(rng.integers(len(minutes), size=count))], "item": rng.integers(1, 2001, count)}
+    pd.DataFrame(lines).assign(channel="store", quantity=rng.integers(-1, 40, count)).to_csv(file, index=False)
+
+
+def two_stages():
+    """stockpyl's system: 10 ± 2 a day, S = 200 reviewed daily with a lead time of 5, and Q = 60, R = 40 with 2."""
+    rates = {"order_cost": 1, "holding_cost": 1, "backorder_cost": 10, "lead_time_days": [5, 2]}
+    demand = {"demand": [0, 3650], "demand_sd": [0, 2 * 365**0.5]}
+    plan = dcw_lib.plan(pd.DataFrame({"item": "A", "channel": ["store", "online"], **demand, **rates}), 1)
+    return replace(
+        plan, policy=plan.policy.assign(cycle=1 / 365, order_up_to=200.0, order_quantity=60.0, reorder_point=40.0)
+    )
+
+
+def beside_stockpyl(python):
+    sample = online_items(300)
+    families = [(3.0 * 3 ** (seed % 5), examples.store_items(2 + seed % 19, seed, 0)) for seed in range(300)]
+    given = {
+        "online": sample.to_dict("records"),
+        "deterministic": [(A, rows.to_dict("records")) for A, rows in families],
+    }
+    script = Path(__file__).with_name("stockpyl_side.py")
+    theirs = json.loads(subprocess.check_output([python, script], input=json.dumps(given), text=True))
+
+    ours = dcw_lib.plan(sample, online_loss="normal").policy[["reorder_point", "order_quantity", "cost"]]
+    np.testing.assert_allclose(ours, theirs["policies"], rtol=1e-5)
+    took, memory = alone(time_plan, online_items, 1_000_000, "optimal")
+    ratio = theirs["per_item"] / (took / 1e6)
+    measured = f"{ratio:,.0f}× ({took:.2f} s; stockpyl {theirs['per_item'] * 1e3:.1f} ms an item), {memory:.2f} GB"
+    yield "(Q, R), 1,000,000 items", measured, "2,000×, 1 GB", ratio >= 2000 and memory < 1
+
+    saving = 100 * (
+        1 - np.array([dcw_lib.plan(rows, A, "optimal").store_cost for A, rows in families]) / theirs["costs"]
+    )
+    measured = f"saves {saving.mean():.2f}% on average, from {saving.min():z.2f}% to {saving.max():.2f}%"
+    yield "300 deterministic instances against Silver's heuristic", measured, "never dearer", saving.min() > -1e-9
+
+    plan = two_stages()
+    # stockpyl counts stock just after each day's delivery; averaged over time, the reserve holds half a day less.
+    stock = dcw_lib.simulate(plan, coupled=True).summary["holding_cost"] + [5, 0]
+    np.testing.assert_allclose(stock, theirs["stock"], rtol=0.02)
+    rate = 400 * 365 / seconds(lambda: dcw_lib.simulate(plan, coupled=True), 5)
+    measured = (
+        f"{rate / theirs['rate']:,.0f}× ({rate / 1e6:.1f} million item-periods a second; stockpyl {theirs['rate']:.0f})"
+    )
+    yield "two-stage simulation, stockpyl's system", measured, "5,000×", rate / theirs["rate"] >= 5000
+    plan = dcw_lib.plan(dcw_lib.paper.items(), 300)
+    rate = 6 * 400 * 365 / seconds(lambda: dcw_lib.simulate(plan, coupled=True), 5)
+    measured = f"{rate / theirs['rate']:,.0f}× ({rate / 1e6:.1f} million)"
+    yield "two-stage simulation, the paper's example", measured, "5,000×", rate / theirs["rate"] >= 5000
+
+
+def within(job, took, limit):
+    return job, f"{took:.3f} s", f"{limit:g} s", took <= limit
+
+
+def on_our_own():
+    for kind, make in (("typical", examples.store_items), ("erratic", erratic_items)):
+        yield within(f'"paper", 100,000 {kind} items', alone(time_plan, make, 100_000, "paper")[0], 1)
+        (small, _), (took, memory), (large, _) = (alone(time_plan, make, n, "optimal") for n in (1000, 10_000, 100_000))
+        yield f'"optimal", 10,000 {kind} items', f"{took:.2f} s, {memory:.2f} GB", "5 s, 1 GB", took < 5 and memory < 1
+        growth = took / small, large / took
+        yield (
+            "the same, from 1,000 and to 100,000 items",
+            "{:.1f}× and {:.1f}×".format(*growth),
+            "20×",
+            max(growth) <= 20,
+        )
+    example = dcw_lib.paper.items()
+    yield within(
+        '"optimal", the paper\'s example, warm', seconds(lambda: dcw_lib.plan(example, 300, "optimal"), 21), 0.03
+    )
+    yield within(
+        '"coupled", 2,000 items in both channels', alone(time_plan, examples.warehouse, 2000, "coupled")[0], 30
+    )
+
+    first_plan = [sys.executable, "-c", "import dcw_lib as d; d.plan(d.paper.items(), 300)"]
+    yield within("import and first plan()", seconds(lambda: subprocess.check_output(first_plan)), 3)
+    yield within(
+        "dcw --help", seconds(lambda: subprocess.check_output([Path(sys.executable).with_name("dcw"), "--help"])), 0.5
+    )
+
+    names = {}
+    for cell in runner.load(("playground",)).popitem()[1].cells:
+        if cell.cell_type == "code" and "redraw" not in names:
+            exec(cell.source, names)
+    moves = iter(np.geomspace(1, 3000, 11))
+    yield within("playground redraw", seconds(lambda: names["redraw"](next(moves), 0.2, 2, 30), 11), 0.3)
+
+    with tempfile.TemporaryDirectory() as folder:
+        runs = []
+        for count in (1_000_000, 10_000_000):
+            alone(write_sales, Path(folder, "sales.csv"), count)
+            runs.append(alone(time_estimate, Path(folder, "sales.csv"), examples.store_items(2000)))
+    growth = np.divide(runs[1], runs[0])
+    measured = "{:.1f} s, {:.1f} GB: {:.1f}× the time and {:.1f}× the memory of 1,000,000".format(*runs[1], *growth)
+    yield "read and estimate, 10,000,000 lines", measured, "linear (12×)", growth.max() <= 12
+
+
+if __name__ == "__main__":
+    print("| Job | Measured | Target | Met |\n|---|---|---|---|")
+    for jobs in (beside_stockpyl(sys.argv[1]), on_our_own()):
+        for *texts, met in jobs:
+            print("|", " | ".join([*texts, "yes" if met else "**no**"]), "|", flush=True)

@@ -47,6 +47,13 @@ def test_a_filtered_table_keeps_its_order_and_index_and_is_not_changed():
     assert policy["cost"].tolist() == dcw_lib.plan(items.reset_index(drop=True), 300).policy["cost"].tolist()
 
 
+def test_a_plan_does_not_follow_later_edits_of_its_table():
+    items = paper.items()
+    found = dcw_lib.plan(items, 300, "paper")
+    items.loc[0, ["item", "demand"]] = "edited", 1.0
+    assert (found.policy["item"][0], found.items["demand"][0]) == ("1", 2900)
+
+
 def test_levels_and_fill_rate_follow_their_definitions():
     policy = dcw_lib.plan(one_item(), 30, "optimal").policy.iloc[0]
     covered = policy.cycle + 0.05

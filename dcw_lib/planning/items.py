@@ -22,7 +22,7 @@ def checked(table: pd.DataFrame, source: str = "The item table", with_demand: bo
     """
     required = ("demand", *COSTS) if with_demand else COSTS
     check = Checker(table, source, ("item", "channel", *required))
-    keys = {name: column.array for name, column in check.keys().items()}
+    keys = {name: column.array.copy() for name, column in check.keys().items()}
     numbers = {name: check.numbers(name) for name in NUMBERS if name in table}
     items = pd.DataFrame(keys | numbers, index=table.index, copy=False)
     online = is_online(items)
@@ -45,10 +45,11 @@ def checked(table: pd.DataFrame, source: str = "The item table", with_demand: bo
         differs = np.abs(column(items, name) * DAYS_PER_YEAR - column(items, f"{name}_days")) > 0.5
         check.flag(differs, name, f"{name}_days says otherwise; keep one of the two")
     check.flag(column(items, "pack_size") == 0, "pack_size", "leave it blank where any quantity can be ordered")
-    for rows in (np.flatnonzero(online), np.flatnonzero(~online)):
-        repeated = np.zeros(len(items), bool)
-        repeated[rows] = items["item"].iloc[rows].duplicated(keep=False)
-        check.flag(repeated & ~check.blank("item"), "item", "it is a duplicate: one row for each item and channel")
+    # Sorting hashes is several times quicker than looking for equal texts, and nearly always finds none.
+    hashes = np.sort(np.fromiter(map(hash, np.asarray(keys["item"])), np.int64, len(items)) ^ online)
+    if (hashes[1:] == hashes[:-1]).any():
+        repeated = items.duplicated(["item", "channel"], keep=False).to_numpy() & ~check.blank("item")
+        check.flag(repeated, "item", "it is a duplicate: one row for each item and channel")
     check.finish()
     return items
 
@@ -58,7 +59,7 @@ def is_online(items: pd.DataFrame) -> Array:
 
 
 def column(items: pd.DataFrame, name: str) -> Array:
-    return items[name].to_numpy() if name in items else np.full(len(items), np.nan)
+    return items[name].to_numpy() if name in items else np.broadcast_to(np.nan, len(items))
 
 
 def suppliers(items: pd.DataFrame) -> Array:
@@ -75,7 +76,9 @@ def positions(table: pd.DataFrame, wanted: pd.DataFrame) -> Array:
 
 def _years(items: pd.DataFrame, name: str) -> Array:
     years = column(items, name)
-    return np.nan_to_num(np.where(np.isnan(years), column(items, f"{name}_days") / DAYS_PER_YEAR, years))
+    if f"{name}_days" in items:
+        years = np.where(np.isnan(years), column(items, f"{name}_days") / DAYS_PER_YEAR, years)
+    return np.fmax(years, 0)
 
 
 def symbols(items: pd.DataFrame) -> dict[str, Array]:
@@ -83,13 +86,14 @@ def symbols(items: pd.DataFrame) -> dict[str, Array]:
     a, h, backorder, demand = (column(items, name) for name in (*COSTS, "demand"))
     lead, lead_sd, sd = _years(items, "lead_time"), _years(items, "lead_time_sd"), column(items, "demand_sd")
     mean, deviation = formula(shared.lead_time_demand)(D=demand, sigma=sd, L=lead, sigma_L=lead_sd)
-    if (given := ~np.isnan(column(items, LEAD_TIME_DEMAND[0])) & is_online(items)).any():
+    online = is_online(items)
+    if (given := ~np.isnan(column(items, LEAD_TIME_DEMAND[0])) & online).any():
         mean[given], deviation[given] = (column(items, name)[given] for name in LEAD_TIME_DEMAND)
         with np.errstate(all="ignore"):
             lead, lead_sd = np.where(given, mean / demand, lead), np.where(given, 0, lead_sd)
             sd = np.where(given, np.where(lead > 0, deviation / np.sqrt(lead), np.nan_to_num(sd)), sd)
         lead = np.where(demand > 0, lead, np.where(given, 0, lead))
-    rates = {"a": a, "h": h, "B": backorder, "D": demand, "sigma": sd}
+    rates = {"online": online, "a": a, "h": h, "B": backorder, "D": demand, "sigma": sd}
     return rates | {"lead": lead, "sigma_L": lead_sd, "mu": mean, "sigma_x": deviation}
 
 

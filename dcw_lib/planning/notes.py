@@ -20,6 +20,6 @@ LUMPY_DAYS = 7  # mean days between days with a sale
 
 def write(flags: dict[str, Array]) -> pd.api.extensions.ExtensionArray:
     """Each row's notes as one text. Every combination is joined once, however many rows have it."""
-    code = np.sum([flags[name].astype(np.intp) << bit for bit, name in enumerate(NOTES)], axis=0)
+    code = sum(flags[name].view(np.uint8) << bit for bit, name in enumerate(NOTES))
     texts = [" ".join(text for bit, text in enumerate(NOTES.values()) if n >> bit & 1) for n in range(2 ** len(NOTES))]
     return pd.array(texts, dtype="str").take(code)

@@ -100,7 +100,8 @@ class Problem:
 
     @classmethod
     def of(cls, table: pd.DataFrame, options: dict[str, Any]) -> "Problem":
-        values, is_online = item_table.symbols(table), item_table.is_online(table)
+        values = item_table.symbols(table)
+        is_online = values["online"]
         online_rows, needed = np.flatnonzero(is_online & (values["D"] > 0)), ~is_online & (values["D"] > 0)
         supplier = np.full(len(online_rows), -1)
         check = Checker(table, "The item table", ())
@@ -115,7 +116,7 @@ class Problem:
             )
         check.finish()
         none = np.zeros(len(table))
-        values |= {"s": np.nan_to_num(space, nan=1.0), "pack": none, "unit": none}
+        values |= {"s": np.where(np.isnan(space), 1.0, space), "pack": none, "unit": none}
         rows = Items(values, floor=options["min_safety_factor"])
         return cls(table, options, rows, np.flatnonzero(needed), online_rows, supplier)
 
@@ -128,7 +129,8 @@ class Problem:
         return replace(self, rows=self.rows.changed(unit=unit, pack=np.where(np.isnan(pack), unit, pack)))
 
     def channel(self, name: str) -> Items:
-        rows = self.rows.take(self.store_rows if name == "store" else self.online_rows)
+        positions = self.store_rows if name == "store" else self.online_rows
+        rows = self.rows if len(positions) == len(self.rows) else self.rows.take(positions)
         rows = replace(rows, loss=self.options[f"{name}_loss"])
         return store.with_lead_time(rows) if name == "store" else rows
 

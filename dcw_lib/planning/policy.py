@@ -23,16 +23,22 @@ def assemble(
     found: dict[str, Array] = defaultdict(lambda: np.zeros(len(table)))
     for positions, outcome in outcomes:
         for name, values in outcome.items():
-            found[name][positions] = values
+            if np.size(values) == len(table):
+                found[name] = values
+            else:
+                found[name][positions] = values
+    cost = sum(found[name] for name in COST_PARTS)
     check = Checker(table, "The item table", ())
-    extreme = ~np.isfinite(sum(found.values(), rows["D"])) | (found["cycle"] > LARGEST * (base_cycle or 1))
+    extreme = ~np.isfinite(cost + found["safety_stock"] + found["cycle"]) | (
+        found["cycle"] > LARGEST * (base_cycle or 1)
+    )
     check.flag(extreme, "demand", "this row's numbers are too extreme to compute with")
     check.finish()
 
     def ratio(name: str, whole: Array) -> Array:
         return np.divide(found[name], whole, out=np.zeros(len(table)), where=whole > 0)
 
-    online, ordered = item_table.is_online(table), found["cycle"] != 0
+    online, ordered = rows["online"], found["cycle"] != 0
     cycle = np.where(ordered, found["cycle"], np.nan)
     seldom = item_table.column(table, "days_between_sales") > notes.LUMPY_DAYS
     flags = {
@@ -47,7 +53,9 @@ def assemble(
     policy = {
         "item": table["item"].array,
         "channel": table["channel"].array,
-        "multiplier": pd.array(np.where(online, np.nan, np.round(cycle / (base_cycle or np.nan))), dtype="Int64"),
+        "multiplier": pd.arrays.IntegerArray(
+            np.round(found["cycle"] / (base_cycle or np.inf)).astype(np.int64), online | ~ordered | (base_cycle is None)
+        ),
         "cycle": cycle,
         "order_up_to": np.where(online, np.nan, found["order_up_to"]),
         "order_quantity": np.where(online, found["order_quantity"], np.nan),
@@ -55,7 +63,7 @@ def assemble(
         "safety_factor": np.where(ordered, np.maximum(ratio("safety_stock", found["sd"]), rows.floor), 0),
         "safety_stock": found["safety_stock"] + 0.0,
         "fill_rate": np.clip(1 - ratio("short", rows["D"]), 0, 1),
-        "cost": sum(found[name] for name in COST_PARTS),
+        "cost": cost,
         "note": notes.write(flags),
     }
     details = {name: found[name] for name in (*COST_PARTS, "space_used")} | {

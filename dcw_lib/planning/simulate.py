@@ -179,12 +179,11 @@ def _summarise(plan: Plan, table: pd.DataFrame, yearly: Any) -> Simulation:
     measures["cost"] = sum(measures.values())
     measures["fill_rate"] = share_met(yearly.short, yearly.demand)
     measures["cycle_service"] = share_met(yearly.late_deliveries, yearly.deliveries)
-    summary = plan.policy[["item", "channel"]].assign(
-        demand=yearly.demand.mean(axis=0), orders=yearly.orders.mean(axis=0)
-    )
+    columns = {"demand": yearly.demand.mean(axis=0), "orders": yearly.orders.mean(axis=0)}
     for name, samples in measures.items():
-        summary[f"predicted_{name}"] = (plan.policy if name in plan.policy else plan.details)[name].to_numpy()
-        summary[name], summary[f"{name}_error"] = samples.mean(axis=0), _error(samples)
+        predicted = (plan.policy if name in plan.policy else plan.details)[name].to_numpy()
+        columns |= {f"predicted_{name}": predicted, name: samples.mean(axis=0), f"{name}_error": _error(samples)}
+    summary = pd.DataFrame({name: plan.policy[name].array for name in ("item", "channel")} | columns, plan.policy.index)
     joint = plan.options["joint_cost"] / plan.base_cycle if plan.base_cycle else 0.0
     totals = joint + measures["cost"].sum(axis=1)
     error = _error(totals)

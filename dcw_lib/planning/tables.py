@@ -47,17 +47,15 @@ class Checker:
 
     def keys(self) -> dict[str, pd.Series]:
         item, channel = self.given["item"].astype("str"), self.given["channel"]
-        self.flag(item.isna() | item.isin([""]), "item", "every row needs one")
+        self.flag(item.isin(["", np.nan]), "item", "every row needs one")
         self.flag(~channel.isin(CHANNELS), "channel", "it must be 'store' or 'online'")
         return {"item": item, "channel": channel.astype("str")}
 
     def numbers(self, column: str, signed: bool = False) -> Array:
         """The column as floats, with NaN for the blanks."""
         given = self.given[column]
-        plain = given.dtype.kind in "fiu"
-        values = (given if plain else pd.to_numeric(given.astype("str"), errors="coerce")).to_numpy(
-            float, na_value=np.nan
-        )
+        parsed = given if given.dtype.kind in "fiu" else pd.to_numeric(given.astype("str"), errors="coerce")
+        values = parsed.to_numpy(float, copy=True, na_value=np.nan)
         self.flag(~np.isfinite(values) & given.notna().to_numpy(), column, "it must be a finite number")
         self.flag((values < 0) & (values > -np.inf) & (not signed), column, "it cannot be negative")
         self.flag(np.isfinite(values) & (np.abs(values) > LARGEST), column, "it is too large to compute with")

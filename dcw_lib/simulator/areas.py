@@ -56,12 +56,17 @@ class Area:
         supply = self.net + np.concatenate([[0], changes[order].cumsum()])
         start, stop, asked = edges[:-1], edges[1:], flow.by(edges)
         backlog = np.maximum(asked[1:] - supply, 0)
-        short = backlog - np.maximum(asked[:-1] - supply, 0)
-        empty = np.clip(flow.reaches(supply), start, stop)
-        held = supply * (empty - start) - (flow.area(empty) - flow.area(start))
+        held, short = supply @ (stop - start) - flow.areas(edges[[0, -1]])[0], 0.0
+        if (out := backlog.nonzero()[0]).size:
+            # So far `held` is net of the backlog, which is no stock: add that back.
+            empty = np.minimum(np.maximum(flow.reaches(supply[out]), start[out]), stop[out])
+            held += flow.areas(np.column_stack([empty, stop[out]]).ravel())[::2].sum() - supply[out] @ (
+                stop[out] - empty
+            )
+            short = np.minimum(backlog[out], asked[out + 1] - asked[out]).sum()
         delivery = changes[order] >= 0
         late = delivery & (backlog[:-1] > SLACK * flow.total[-1])
-        self.tally += Tally(orders, held.sum(), short.sum(), flow.total[-1], delivery.sum(), late.sum())
+        self.tally += Tally(orders, held, short, flow.total[-1], delivery.sum(), late.sum())
         if self.path is not None:
             steps = np.arange(len(flow.amounts)) * flow.step
             self.path.append(supply[np.searchsorted(start, steps, side="right") - 1] - flow.total[:-1])
@@ -121,12 +126,16 @@ class Reserve(Area):
         places = np.concatenate([self.waiting, flow.by(lots) + quantity * np.arange(len(lots))])
         if not places.size:
             return NOTHING, NOTHING
-        times = np.sort(np.concatenate([[-1.0], lots, arrivals]))
-        supply = self.net + np.concatenate([[0], received.cumsum()])[np.searchsorted(arrivals, times, side="right")]
+        supplied = self.net + np.concatenate([[0], received.cumsum()])
+        # Only a delivery that finds a lot unfilled can release anything.
+        ordered = len(self.waiting) + lots.searchsorted(arrivals, side="right")
+        releasing = arrivals[np.concatenate([[-np.inf], places + quantity])[ordered] > supplied[:-1]]
+        times = np.sort(np.concatenate([[-1.0], lots, releasing]))
+        supply = supplied[arrivals.searchsorted(times, side="right")]
         reached = np.maximum(np.searchsorted(places, supply) - 1, 0)
         covered = reached + np.clip((supply - places[reached]) / quantity, 0, 1)
         sent = np.diff(np.minimum(covered, len(self.waiting) + np.searchsorted(lots, times, side="right")))
-        self.waiting = places[places + quantity > supply[-1]] - flow.total[-1] - quantity * len(lots)
+        self.waiting = places[places + quantity > supplied[-1]] - flow.total[-1] - quantity * len(lots)
         return times[1:][sent > 0], quantity * sent[sent > 0]
 
 

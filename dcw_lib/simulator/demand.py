@@ -23,26 +23,30 @@ class Flow:
 
     def __init__(self, amounts: Array, step: float) -> None:
         self.amounts, self.step, self.end = amounts, step, len(amounts) * step
-        self.total = np.concatenate([[0.0], amounts.cumsum()])
-        self._running = self.total.cumsum()
+        self.total = np.zeros(len(amounts) + 1)
+        amounts.cumsum(out=self.total[1:])
 
     def _locate(self, times: Array) -> tuple[Array, Array]:
-        index = np.minimum((times / self.step).astype(np.intp), len(self.amounts) - 1)
-        return index, times / self.step - index
+        """Each time's step, and how much of that step has passed."""
+        steps = times / self.step
+        index = np.minimum(steps.astype(np.intp), len(self.amounts) - 1)
+        return index, steps - index
 
     def by(self, times: Array) -> Array:
         index, part = self._locate(times)
         return self.total[index] + part * self.amounts[index]
 
-    def area(self, times: Array) -> Array:
-        """The integral of the cumulative demand up to these times."""
+    def areas(self, times: Array) -> Array:
+        """The integral of the cumulative demand between each of these ascending times and the next."""
         index, part = self._locate(times)
-        return self.step * (self._running[index] + self.total[index] * (part - 0.5) + self.amounts[index] * part**2 / 2)
+        whole_steps = np.add.reduceat(self.total, index)[:-1] * (index[1:] > index[:-1])
+        rest = self.total[index] * (part + 0.5) + self.amounts[index] * part**2 / 2
+        return self.step * (whole_steps + rest[1:] - rest[:-1])
 
     def reaches(self, levels: Array, slack: float = 0.0) -> Array:
         """When the cumulative demand first comes within `slack` of each level; the end if it never does."""
-        index = np.clip(np.searchsorted(self.total, levels - slack) - 1, 0, len(self.amounts) - 1)
-        missing = np.clip(levels - self.total[index], 0, None)
+        index = self.total[1:-1].searchsorted(levels - slack)
+        missing = np.maximum(levels - self.total[index], 0)
         amounts = self.amounts[index]
         part = np.divide(missing, amounts, out=(missing > slack) * 1.0, where=missing < amounts)
         return (index + part) * self.step

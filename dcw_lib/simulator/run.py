@@ -67,7 +67,9 @@ def _open(row: Row, rng: np.random.Generator, settings: Settings) -> Area:
 def replicate(rows: list[Row], settings: Settings, seed: list[int]) -> list[Area]:
     """Run an item's store row, online row or both, in that order. The areas return with their tallies."""
     # The measured demand has streams of its own, so that two plans can be compared on the same demand.
-    spare, *streams = (np.random.default_rng([*seed, stream]) for stream in (2, *(row.online for row in rows)))
+    spare, *streams = (
+        np.random.Generator(np.random.SFC64([*seed, stream])) for stream in (2, *(row.online for row in rows))
+    )
     areas = [_open(row, spare, settings) for row in rows]
     reserve = areas[0] if isinstance(areas[0], Reserve) else None
     picking = areas[-1] if isinstance(areas[-1], PickingArea) else None

@@ -23,6 +23,8 @@ class Options(NamedTuple):
 
 
 def _cheapest(options: Options, price: float) -> Array:
+    if len(options.cost) == 1:
+        return np.zeros(options.cost.shape[1], np.intp)
     return (options.cost + price * options.space).argmin(axis=0)
 
 

@@ -1,5 +1,7 @@
 """The online channel: the best (Q, R) of each item, at a given price of picking space."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from dcw_lib.formulas import Array, Items
@@ -24,8 +26,8 @@ def _solve_block(items: Items, price: float) -> Array:
 
     # From z = 0 up, eq. 23 changes sign at most once. The z that suits the EOQ lies above that root.
     start = max(items.floor, 0.0)
-    z = respond(items, start)
-    above = np.flatnonzero(z > start)
+    z = np.full(len(items), start)
+    above = np.flatnonzero(items(online.newton_terms, z=start, lamda=price)[0] > 0)
     some = items.take(above)
     z[above] = falling_root(
         lambda index, x: some.take(index)(online.newton_terms, z=x, lamda=price),
@@ -34,7 +36,7 @@ def _solve_block(items: Items, price: float) -> Array:
     )
     if items.floor < 0:
         # Below 0 there can be two roots. Iterating descends to the upper, a minimum; the floor may beat it.
-        going = np.flatnonzero(z < 0)
+        going = np.flatnonzero(z == 0)
         for _ in range(2000):
             before, z[going] = z[going], respond(items.take(going), z[going])
             if not (going := going[before - z[going] > 1e-13]).size:
@@ -46,7 +48,8 @@ def _solve_block(items: Items, price: float) -> Array:
 
 def best_quantity(items: Items, price: float = 0.0) -> Array:
     """The Q of eq. 20 at the z that solves eq. 23."""
-    items = items.changed(a=np.maximum(items["a"], items["h"] * items["D"] * store.SHORTEST_CYCLE**2 / 2))
+    items = replace(items, values={name: items[name] for name in ("a", "h", "B", "D", "sigma_x", "s")})
+    items = items.changed(a=np.maximum(items["a"], items["h"] * items["D"] * (store.SHORTEST_CYCLE**2 / 2)))
     blocks = (items.take(slice(start, start + BLOCK)) for start in range(0, len(items), BLOCK))
     return np.concatenate([_solve_block(block, price) for block in blocks])
 
@@ -86,5 +89,5 @@ def outcome(items: Items, chosen: Options, price: float) -> store.Outcome:
         "mean": items["mu"],
         "sd": sd,
     }
-    best = safety_factor(items, quantity, price)
-    return found | store.service(items, items(online.parts, Q=quantity, z=z), z, sd > 0, best)
+    wanted = items(online.stockout_probability, Q=quantity, lamda=price)
+    return found | store.service(items, items(online.parts, Q=quantity, z=z), z, sd > 0, wanted)

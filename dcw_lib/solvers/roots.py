@@ -18,9 +18,11 @@ def falling_root(terms: Callable[[Array, Array], tuple[Array, Array]], low: Arra
         low, high = np.where(value > 0, x, low), np.where(value > 0, high, x)
         with np.errstate(all="ignore"):
             step = x - value / slope
-        step = np.where((step >= low) & (step <= high), step, (low + high) / 2)
+        inside = (step >= low) & (step <= high)
+        step = np.where(inside, step, (low + high) / 2)
         root[index] = step
-        going = np.flatnonzero(np.abs(step - x) > 1e-11 * (1 + np.abs(x)))
+        # A Newton step doubles the correct digits, so a small one has already arrived.
+        going = np.flatnonzero(np.abs(step - x) > np.where(inside, 1e-6, 1e-12) * (1 + np.abs(x)))
         if not going.size:
             break
         index, x, low, high = index[going], step[going], low[going], high[going]

@@ -18,10 +18,15 @@ def neighbours(value: Array, step: Array | float, least: Array | float) -> Array
 
 def levels(mean: Array, stock: Array, least: Array, step: Array | float) -> tuple[Array, Array]:
     """The feasible levels next to mean + safety stock, and the safety stock that each leaves."""
+    if not np.any(step):
+        return (mean + stock)[None], stock[None]
     level = neighbours(mean + stock, step, mean + least)
     return level, np.where(step, np.maximum(level - mean, least), stock)
 
 
 def pick(choice: Array, *tables: Array) -> list[Array]:
     """From tables with a row for each candidate, each column's chosen entry."""
-    return [np.take_along_axis(table, choice[None], axis=0)[0] for table in np.broadcast_arrays(*tables)]
+    return [
+        table[0] if len(table) == 1 else np.take_along_axis(table, choice[None], axis=0)[0]
+        for table in np.broadcast_arrays(*tables)
+    ]

@@ -47,17 +47,17 @@ def exposure(items: Items, cycle: Array) -> tuple[Array, Array]:
 def outcome(items: Items, cycle: Array, step: Array) -> Outcome:
     """The order-up-to levels, in multiples of `step`, with their costs and service."""
     mean, sd = exposure(items, cycle)
-    best = safety_factor(items, cycle)
-    level, stock = rounding.levels(mean, best * sd, items.floor * sd, step)
+    wanted = items(store.stockout_probability, t=cycle)
+    level, stock = rounding.levels(mean, items.safety_factor(wanted) * sd, items.floor * sd, step)
     items = items.changed(sigma=np.maximum(items["sigma"], rounding.NO_DEVIATION))
     z = stock / exposure(items, cycle)[1]
     level, stock, z = rounding.pick(items(store.cost, t=cycle, z=z).argmin(axis=0), level, stock, z)
     found = {"cycle": cycle, "order_up_to": level, "safety_stock": stock, "mean": mean, "sd": sd}
-    return found | service(items, items(store.parts, t=cycle, z=z), z, sd > 0, best)
+    return found | service(items, items(store.parts, t=cycle, z=z), z, sd > 0, wanted)
 
 
-def service(items: Items, parts: list[Array], z: Array, uncertain: Array, best_z: Array) -> Outcome:
-    """The part of an outcome that both channels report alike."""
+def service(items: Items, parts: list[Array], z: Array, uncertain: Array, wanted: Array) -> Outcome:
+    """The part of an outcome that both channels report alike. `wanted` is the best chance of running out."""
     ordering, holding, backorder, short = parts
     return {
         "ordering_cost": ordering,
@@ -65,5 +65,5 @@ def service(items: Items, parts: list[Array], z: Array, uncertain: Array, best_z
         "backorder_cost": backorder * uncertain,
         "short": short * uncertain,
         "stockout": items(shared.tail, z=z) * uncertain,
-        "at_floor": (best_z <= items.floor + 1e-9) & uncertain,
+        "at_floor": (wanted >= items(shared.tail, z=items.floor)) & uncertain,
     }

@@ -1,0 +1,58 @@
+"""The site: the README, docs/ and the committed notebooks, which it does not run again."""
+
+import shutil
+from pathlib import Path
+
+from sphinx.application import Sphinx
+
+project = html_title = "Dual-channel warehouse"
+author = "the dcw-lib contributors"
+copyright = f"2026, {author}"
+extensions = ["myst_nb", "sphinx.ext.autodoc", "sphinx.ext.napoleon", "sphinx-mathjax-offline"]
+root_doc = "README"
+include_patterns = ["README.md", "docs/*.md", "notebooks/*.ipynb"]
+exclude_patterns = [".*", "build"]
+
+nb_execution_mode = "off"
+nb_render_markdown_format = "myst"
+nb_code_prompt_show = "Show {type}"
+nb_code_prompt_hide = "Hide {type}"
+myst_enable_extensions = ["dollarmath"]
+myst_heading_anchors = 2
+myst_dmath_double_inline = True
+myst_update_mathjax = False
+mathjax3_config = {"tex": {"inlineMath": [["$", "$"], ["\\(", "\\)"]]}}
+autodoc_member_order = "bysource"
+autodoc_typehints = "none"
+napoleon_use_ivar = True
+
+html_theme = "sphinx_book_theme"
+html_theme_options = {"use_download_button": True, "home_page_in_toc": True}
+html_context = {"default_mode": "light"}
+html_static_path = ["site.css"]
+html_css_files = ["site.css"]
+
+MANUAL = ["your-items", "sales-history", "real-data", "optimum", "coupled", "simulation", "performance", "api"]
+NAVIGATION = {
+    "Notebooks": ["notebooks/*"],
+    "Manual": [f"docs/{page}" for page in MANUAL],
+    "More": ["docs/teaching", "docs/resumen", "docs/development"],
+}
+
+
+def add_navigation(app: Sphinx, name: str, source: list[str]) -> None:
+    """Added here, so that the README stays plain Markdown."""
+    if name == root_doc:
+        for caption, pages in NAVIGATION.items():
+            source[0] += "\n".join(["\n```{toctree}", ":hidden:", ":glob:", f":caption: {caption}", *pages, "```\n"])
+
+
+def add_index(app: Sphinx, error: Exception | None) -> None:
+    if error is None:
+        shutil.copy(Path(app.outdir, f"{root_doc}.html"), Path(app.outdir, "index.html"))
+
+
+def setup(app: Sphinx) -> None:
+    app.config.mathjax_path = "mathjax/tex-svg-full.js"  # one file, with no fonts to fetch
+    app.connect("source-read", add_navigation)
+    app.connect("build-finished", add_index)

@@ -47,6 +47,11 @@ def test_weekends_count_and_neither_closed_days_nor_partial_weeks_bias(first, la
     assert demand(sales, costs()) == approx((50 / 7 * 365, 0), abs=1e-6)
 
 
+def test_a_sale_in_the_partial_last_week_alone_is_not_taken_for_steady_demand():
+    expected = np.std([0] * 72 + [100], ddof=1) * 365**0.5
+    assert demand(lines([0, 72], [0, 100]), costs())[1] == approx(expected)
+
+
 def test_recovers_the_moments_of_a_long_random_history():
     sales = lines(range(7000), np.random.default_rng(0).gamma(0.4, 25, 7000))
     assert demand(sales, costs()) == approx((3650, (0.4 * 625 * 365) ** 0.5), rel=0.05)

@@ -54,9 +54,13 @@ def estimate(
     )
     rate = np.bincount(row, quantity * weight, len(costs))
     selling_days = np.bincount(pd.unique(row * days + day) // days, minlength=len(costs))
+    variance = _daily_variance(row, day, quantity, edges - first, len(costs))
+    # A row that sold only in a partial period is anything but steady: its deviation comes from single days.
+    left = ~np.isin(row, row[(day >= edges[0] - first) & (day < edges[-1] - first)])
+    variance += _daily_variance(row[left], day[left], quantity[left], np.arange(days + 1), len(costs))
     found = {
         "demand": rate * DAYS_PER_YEAR,
-        "demand_sd": np.sqrt(_daily_variance(row, day, quantity, edges - first, len(costs)) * DAYS_PER_YEAR),
+        "demand_sd": np.sqrt(variance * DAYS_PER_YEAR),
         "days_between_sales": days / np.where((selling_days > 0) & (not monthly), selling_days, np.nan),
     }
     kept = costs.drop(columns=[*ESTIMATED, *item_table.LEAD_TIME_DEMAND], errors="ignore").reset_index(drop=True)

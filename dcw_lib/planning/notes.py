@@ -15,7 +15,7 @@ NOTES = {
     "long lead time": "Lead time over a year: check its unit.",
 }
 LUMPY_VARIATION = 0.5  # deviation over mean; beyond it a normal demand is negative more than 2% of the time
-LUMPY_DAYS = 7  # mean days between days with a sale
+LUMPY_DAYS = 10  # mean days between days with a sale
 
 
 def write(flags: dict[str, Array]) -> pd.api.extensions.ExtensionArray:

@@ -1,0 +1,73 @@
+"""The project's own files agree with each other."""
+
+import ast
+import re
+import tomllib
+
+import pandas as pd
+import pytest
+import yaml
+from packaging.requirements import Requirement
+
+import dcw_lib
+from dcw_lib.edge.reading import headers
+
+LAYERS = {"errors": 0, "symbolic": 1, "formulas": 2, "solvers": 3, "planning": 4, "paper": 5, "edge": 6}
+
+
+def test_imports_point_down_and_the_simulator_stands_alone(root):
+    for path in (root / "dcw_lib").rglob("*.py"):
+        home = path.relative_to(root / "dcw_lib").parts[0].removesuffix(".py")
+        nodes = [node for node in ast.walk(ast.parse(path.read_text("utf-8"))) if isinstance(node, ast.ImportFrom)]
+        names = [f"{node.module}.{alias.name}".split(".") for node in nodes for alias in node.names]
+        used = {name[1] for name in names if name[0] == "dcw_lib"} - {home}
+        if home == "simulator":
+            assert not used, path
+        else:
+            assert all(LAYERS.get(name, LAYERS["solvers"]) < LAYERS[home] for name in used), path
+
+
+def test_environment_yml_has_the_locked_version_of_every_dependency(root):
+    pins = map(Requirement, (root / "requirements.lock").read_text().splitlines())
+    python = {"python_full_version": "3.11.7", "python_version": "3.11"}
+    locked = {pin.name: str(pin.specifier)[2:] for pin in pins if not pin.marker or pin.marker.evaluate(python)}
+    project = tomllib.loads((root / "pyproject.toml").read_text())["project"]
+    wanted = [Requirement(text) for text in project["dependencies"] + project["optional-dependencies"]["test"]]
+    conda = yaml.safe_load((root / "environment.yml").read_text())["dependencies"]
+    found = dict(entry.split("=") for entry in conda if "=" in entry)
+    assert found == {"python": "3.11"} | {each.name: locked[each.name] for each in wanted}
+    assert all(locked[each.name] in each.specifier for each in wanted)
+    assert yaml.safe_load((root / "CITATION.cff").read_text("utf-8"))["version"] == project["version"]
+
+
+@pytest.mark.parametrize("page", ["README.md", "docs/resumen.md"])
+def test_headline_figures_are_those_of_the_tables(root, page):
+    text = (root / page).read_text("utf-8")
+    if "resumen" in page:
+        text = text.replace(",", ".").replace("\u202f", ",").replace("\xa0%", "%")
+    audit, fair, simulated, excess = (
+        pd.read_csv(root / f"figures/tables/{name}.csv")
+        for name in ("audit", "like_for_like", "simulation", "heuristic_excess")
+    )
+    figures = [f"{abs(fair.iloc[row, -1]):.1f}%" for row in (0, -1)]
+    figures += [f"{value:,.0f}" for value in (simulated["predicted"][0], *simulated["simulated"][:2])]
+    figures += [f"{excess[column][0]:.1f}%" for column in ("mean", "worst")]
+    figures += [f"**{(audit['verdict'] == 'reproduced').sum()} "]
+    assert [figure for figure in figures if figure not in text] == []
+
+
+def test_the_spanish_headers_in_the_docs_are_accepted(root):
+    rows = re.findall(r"(?m)^\| `(\w+)` \|.*\| ([^|`]+) \|$", (root / "docs/your-items.md").read_text("utf-8"))
+    aliases = [(column, alias) for column, text in rows if column in headers.COLUMNS for alias in text.split(", ")]
+    assert len(aliases) > 15
+    assert [alias for column, alias in aliases if headers.match([alias], [column, "sigma"]) == {}] == []
+
+
+def test_the_recipe_for_the_real_data_gives_readable_files(root, tmp_path, monkeypatch):
+    """On made-up lines in the source's layout."""
+    monkeypatch.chdir(tmp_path)
+    lines = {"InvoiceNo": [1, 1, 2, "C3"], "StockCode": [10001, "DOT", 10001, 10001], "Quantity": [2, 1, 12, -1]}
+    pd.DataFrame(lines).assign(InvoiceDate=pd.Timestamp("2011-01-05"), UnitPrice=4.0).to_excel("Online Retail.xlsx")
+    exec(re.search(r"```python\n(.*?)```", (root / "docs/real-data.md").read_text("utf-8"), re.S)[1], {})
+    assert dcw_lib.read_sales("sales.csv.gz")["channel"].tolist() == ["online", "online", "store", "store"]
+    assert dcw_lib.read_costs("costs.csv")["holding_cost"].tolist() == [1.0, 2.4]

@@ -1,0 +1,52 @@
+"""`dcw replicate`, and the tables that it has written to figures/."""
+
+import nbformat
+import pandas as pd
+import pytest
+
+
+def test_the_committed_tables_equal_a_fresh_run(dcw, root, tmp_path):
+    done = dcw("replicate", "--out", tmp_path)
+    assert done.stdout.startswith("70 of the paper's 74")
+    assert "11/11" in done.stderr
+
+    def written(folder):
+        return sorted(str(path.relative_to(folder)) for path in folder.rglob("*.*") if path.suffix != ".ipynb")
+
+    assert written(tmp_path) == written(root / "figures")
+    assert {f"tables/table_{n}.{kind}" for n in range(1, 6) for kind in ("csv", "tex", "md")} < set(written(tmp_path))
+    for table in (tmp_path / "tables").iterdir():
+        assert table.read_text("utf-8") == (root / "figures/tables" / table.name).read_text("utf-8"), table.name
+
+
+def test_other_parameters_give_other_and_true_statements(dcw, tmp_path):
+    small = ["-p", "instances", 5, "-p", "warehouses", 1, "-p", "years", 5]
+    done = dcw("replicate", "--out", tmp_path, "--inputs", "printed", "-p", "joint_cost", 0, *small)
+    audit = pd.read_csv(tmp_path / "tables/audit.csv")
+    assert done.stdout.startswith(f"{(audit['verdict'] == 'reproduced').sum()} of")
+    assert audit.query("quantity == 'online_cost'")["recomputed"].tolist() == pytest.approx([4313.451] * 2, abs=1e-3)
+    text = "".join(nbformat.writes(nbformat.read(path, 4)) for path in (tmp_path / "notebooks").iterdir())
+    assert "70 of" not in text
+    assert "in favour of the mixed policy**" in text
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        (["-p", "joint_cots", "5"], "Did you mean 'joint_cost'"),
+        (["-p", "joint_cost", "lots"], "joint_cost is 'lots'"),
+        (["-p", "inputs", "rounded"], "inputs is 'rounded'"),
+        (["--only", "continuous", "-p", "item", "7"], "item is '7'"),
+        (["--only", "tabels"], "'tabels'"),
+    ],
+)
+def test_a_bad_parameter_is_an_error_and_writes_nothing(dcw, tmp_path, arguments, message):
+    assert message in dcw("replicate", "--out", tmp_path / "out", *arguments, status=2).stderr
+    assert not list(tmp_path.iterdir())
+
+
+def test_the_coupled_plan_meets_its_targets_on_a_hundred_instances(root):
+    overall = pd.read_csv(root / "figures/tables/coupled_validation.csv").iloc[-1]
+    assert overall["instances"] >= 100
+    assert overall["median error %"] <= 3
+    assert overall["confirmed"] == 0

@@ -84,6 +84,21 @@ def test_the_work_limit_gives_a_true_gap_and_says_so():
     assert hasty.lower_bound <= dcw_lib.plan(items, 5, "optimal").store_cost <= hasty.store_cost * (1 + 1e-6)
 
 
+@pytest.mark.parametrize(
+    ("changes", "joint_cost", "loss", "floor"),
+    [
+        ({"backorder_cost": 0.1, "demand_sd": 500}, 10, "normal", -0.82),
+        ({"backorder_cost": 0.1, "demand_sd": 500}, 0, "normal", -0.77),
+        ({"order_cost": 0, "backorder_cost": 0}, 0, "normal", -1),
+        ({"order_cost": 0, "lead_time": 0, "demand": 100, "demand_sd": 300}, 1e-7, "distribution-free", 0),
+    ],
+)
+def test_the_gap_closes_where_the_cost_is_near_zero_or_flat(changes, joint_cost, loss, floor):
+    found = dcw_lib.plan(one_item(**changes), joint_cost, "optimal", loss, min_safety_factor=floor)
+    assert 0 <= found.gap <= 1e-6
+    assert found.lower_bound <= brute_force(one_item(**changes), joint_cost, loss, floor)
+
+
 def test_without_a_joint_cost_each_item_has_its_own_best_cycle():
     items = rough_items(5, 40).query("order_cost > 0")
     found = dcw_lib.plan(items, 0, "optimal")

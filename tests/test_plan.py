@@ -110,7 +110,7 @@ def test_a_bad_table_is_refused(items, message):
         {"joint_cost": -1},
         {"joint_cost": None},
         {"joint_cost": 1e300},
-        {"min_safety_factor": -np.inf},
+        {"min_safety_factor": -1e8},
         {"online_capacity": np.nan},
         {"cycle_days": 0},
         {"whole_units": "no"},

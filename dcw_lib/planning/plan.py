@@ -17,6 +17,7 @@ from dcw_lib.solvers import capacity, coupled, heuristic, minima, online, optima
 from dcw_lib.symbolic.costs import LOSSES
 
 METHODS = ("paper", "paper-integer", "optimal", "coupled")
+LOWEST_FLOOR = -100  # further down, Scarf's bound loses digits that the proof needs
 
 
 def plan(
@@ -66,7 +67,7 @@ def plan(
         "method": method,
         "store_loss": store_loss,
         "online_loss": online_loss,
-        "min_safety_factor": check_number("min_safety_factor", min_safety_factor),
+        "min_safety_factor": check_number("min_safety_factor", min_safety_factor, LOWEST_FLOOR),
         "online_capacity": None if online_capacity is None else check_number("online_capacity", online_capacity, 0),
         "whole_units": whole_units,
         "cycle_days": None if cycle_days is None else check_number("cycle_days", cycle_days, 0, above=True),
@@ -76,7 +77,7 @@ def plan(
     ideal = _solve(problem)
     if ideal.gap is not None and ideal.gap > optimal.TOLERANCE:
         warnings.warn(
-            f"The search stopped at its work limit or shortest cycle, so this policy is not proven optimal: "
+            f"The search stopped at its work limit or another limit, so this policy is not proven optimal: "
             f"it may cost {100 * ideal.gap:.2g}% more than the best one",
             InputWarning,
             stacklevel=2,

@@ -25,7 +25,7 @@ def _solve_block(items: Items, price: float) -> Array:
         return safety_factor(some, quantity(some, z), price)
 
     # From z = 0 up, eq. 23 changes sign at most once. The z that suits the EOQ lies above that root.
-    start = max(items.floor, 0.0)
+    start = max(float(items.floor), 0.0)
     z = np.full(len(items), start)
     above = np.flatnonzero(items(online.newton_terms, z=start, lamda=price)[0] > 0)
     some = items.take(above)

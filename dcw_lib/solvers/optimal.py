@@ -9,6 +9,7 @@ from dcw_lib.symbolic import store as symbolic
 
 TOLERANCE = 1e-6
 WORK_LIMIT = 20_000  # base cycles tried
+SHORTEST_BASE_CYCLE = 1e-14  # years
 
 
 def profile(items: Items, anchors: minima.Anchors, joint_cost: float, base_cycles: Array) -> Array:
@@ -51,7 +52,7 @@ def _search_range(items: Items, joint_cost: float) -> tuple[float, float]:
         longest *= 2
     lift = minima.credit(items, rising + longest).sum()
     known = min(joint_cost / base + store.cost(items, np.array(base)).sum() for base in (0.01, 0.1, 1.0))
-    return float(min(max(joint_cost / (known + lift), store.SHORTEST_CYCLE), longest / 2)), longest
+    return float(min(joint_cost / (known + lift), longest / 2)) if joint_cost else 0.0, longest
 
 
 def _branch_and_bound(
@@ -66,7 +67,9 @@ def _branch_and_bound(
         lift = minima.credit(items, (last_minimum + ends.max()) * (ends[1] / ends[0]).max()).sum()
         chords = chord_bound(ends, end_costs + lift) / np.cosh(anchors.radius) - lift
         bound = np.maximum(chords, joint_cost / ends[1] + apart)
-        promising = np.argsort(bound)[: min(max(work, 0), np.sum(bound < least - 0.8 * TOLERANCE * abs(least)))]
+        # Halving cannot close the part of the gap that is due to the anchors.
+        allowed = max(0.8 * TOLERANCE * abs(least), anchors.radius**2 * (least + lift))
+        promising = np.argsort(bound)[: min(max(work, 0), np.sum(bound < least - allowed))]
         lower = np.delete(bound, promising).min(initial=lower)
         if not promising.size:
             return float(best), float(lower)
@@ -80,17 +83,16 @@ def _branch_and_bound(
         end_costs = np.hstack([[left_cost, costs], [costs, right_cost]])
 
 
-def _below_shortest(items: Items) -> Array:
-    """A lower bound on g(t) for every t under the shortest cycle: each term at its least."""
-    edge = np.array(store.SHORTEST_CYCLE)
-    least_terms = items.changed(D=0 * items["D"], L=items["L"] - edge)
-    return np.minimum(store.cost(least_terms, edge), store.cost(items, edge)) - minima.credit(items, edge)
+def _below(items: Items, edge: float) -> Array:
+    """A lower bound on g(t) for every t under `edge`. The bracket of g is least there, whatever its sign."""
+    certain = items.changed(D=0 * items["D"])
+    return np.minimum(*(store.cost(certain.changed(L=items["L"] - less), np.array(edge)) for less in (0, edge)))
 
 
-def solve(items: Items, joint_cost: float, work_limit: int = WORK_LIMIT) -> store.Schedule:
-    """The best cycles found, and a bound under which no policy's cost can lie."""
+def _solve(items: Items, joint_cost: float, work_limit: int, radius: float) -> store.Schedule:
     shortest, longest = _search_range(items, joint_cost)
-    anchors = minima.find(items, shortest, radius=4e-4 if items.floor >= 0 else 1e-4)
+    edge = SHORTEST_BASE_CYCLE if joint_cost else store.SHORTEST_CYCLE
+    anchors = minima.find(items, max(shortest, edge), radius)
     # An anchor may miss its minimum by the radius, which costs at most a factor cosh(radius).
     lift = minima.credit(items, anchors.last())
     alone = (anchors.least(store.cost(items.take(anchors.owner), anchors.cycle)) + lift) / np.cosh(
@@ -99,11 +101,22 @@ def solve(items: Items, joint_cost: float, work_limit: int = WORK_LIMIT) -> stor
     if joint_cost == 0:
         base_cycle, cycle, lower = None, minima.own_cycles(items, anchors), alone.sum()
     else:
-        grid = np.geomspace(shortest, longest, int(np.log2(longest / shortest)) + 2)
+        grid = np.geomspace(max(shortest, edge), longest, int(np.log2(longest / max(shortest, edge))) + 2)
         base_cycle, lower = _branch_and_bound(items, anchors, joint_cost, grid, alone.sum(), work_limit)
         multipliers = minima.multipliers(items, anchors, base_cycle)
-        base_cycle = best_base_cycle(items, joint_cost, multipliers, base_cycle)
+        base_cycle = max(best_base_cycle(items, joint_cost, multipliers, base_cycle), edge)
         cycle = multipliers * base_cycle
-    if shortest == store.SHORTEST_CYCLE:
-        lower = min(lower, joint_cost / shortest + np.minimum(alone, _below_shortest(items)).sum())
+    if shortest < edge:
+        lower = min(lower, joint_cost / edge + np.minimum(alone, _below(items, edge)).sum())
     return store.Schedule(base_cycle, cycle, float(lower))
+
+
+def solve(items: Items, joint_cost: float, work_limit: int = WORK_LIMIT) -> store.Schedule:
+    """The best cycles found, and a bound under which no policy's cost can lie."""
+    found = _solve(items, joint_cost, work_limit, radius=4e-4)
+    if items.floor < 0:
+        # Negative safety stock can bring the cost near 0, where the same relative gap needs finer anchors.
+        cost = joint_cost / (found.base_cycle or 1) + store.cost(items, found.cycle).sum()
+        if cost - found.lower_bound > TOLERANCE * abs(cost):
+            return _solve(items, joint_cost, work_limit, radius=4e-6)
+    return found

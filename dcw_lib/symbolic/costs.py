@@ -6,6 +6,7 @@ from dcw_lib.symbolic.normal import Phi, phi
 from dcw_lib.symbolic.symbols import B, D, G, L, Q, a, h, mu, sigma, sigma_L, sigma_x, t, z
 
 # One more entry here is one more choice of `store_loss` and `online_loss`.
+# The solvers need G″, the density, to have a single peak at 0.
 LOSSES: dict[str, sp.Expr] = {
     "normal": phi(z) - z * Phi(-z),
     "distribution-free": (sp.sqrt(1 + z**2) - z) / 2,  # eq. 8: Scarf's bound

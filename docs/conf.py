@@ -27,7 +27,7 @@ autodoc_typehints = "none"
 napoleon_use_ivar = True
 
 html_theme = "sphinx_book_theme"
-html_theme_options = {"use_download_button": True, "home_page_in_toc": True}
+html_theme_options = {"use_download_button": True, "home_page_in_toc": True, "navbar_persistent": []}
 html_context = {"default_mode": "light"}
 html_static_path = ["site.css"]
 html_css_files = ["site.css"]

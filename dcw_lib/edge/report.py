@@ -14,6 +14,7 @@ def write(items_file: Path, reading: dict[str, Any], options: dict[str, Any], fo
     """Write report.html, which needs no other file, and report.ipynb."""
     (notebook,) = runner.load(("plan_report",)).values()
     notebook.cells = [cell for cell in notebook.cells if not runner.tagged(cell, "lesson", "exercise", "solution")]
+    notebook.cells.insert(0, nbformat.v4.new_markdown_cell("# Inventory plan"))
     named = {name: options[name] for name in ("joint_cost", "method")}
     others = {name: value for name, value in options.items() if name not in named}
     parameters = {"items_file": str(items_file.resolve()), **named, "read_options": reading, "plan_options": others}

@@ -1,6 +1,7 @@
 """How bad input is reported."""
 
 import math
+import warnings
 from collections.abc import Collection, Sequence
 from numbers import Real
 from typing import Any
@@ -19,6 +20,14 @@ class InputWarning(UserWarning):
 
 class NotebookError(RuntimeError):
     """A notebook failed for a reason other than its input."""
+
+
+def warn(message: str) -> None:
+    warnings.warn(message, InputWarning, stacklevel=3)
+
+
+def listing(title: str, names: Sequence[str]) -> str:
+    return f"{title} ({len(names):,}): {', '.join(names[:MOST_LISTED])}" + ", ..." * (len(names) > MOST_LISTED)
 
 
 def refuse(problems: Sequence[str], source: str, count: int | None = None) -> None:

@@ -34,7 +34,7 @@ def test_periods_without_sales_count_as_zero(spacing):
     assert demand(lines([0, 2 * spacing], 60), costs(), end=last) == approx(expected)
 
 
-@pytest.mark.parametrize("frequency", ["MS", "ME"])
+@pytest.mark.parametrize("frequency", ["MS", "ME", "BME"])
 def test_monthly_totals_are_months(frequency):
     dates = pd.date_range("2025-01-01", periods=12, freq=frequency)
     assert demand(lines(range(12), 2 * dates.days_in_month).assign(date=dates), costs()) == approx((730, 0), abs=1e-6)
@@ -47,11 +47,25 @@ def test_weekends_count_and_neither_closed_days_nor_partial_weeks_bias(first, la
     assert demand(sales, costs()) == approx((50 / 7 * 365, 0), abs=1e-6)
 
 
+@pytest.mark.filterwarnings("ignore:Nothing at all")
 def test_a_sale_in_the_partial_last_week_alone_is_not_taken_for_steady_demand():
     expected = np.std([0] * 72 + [100], ddof=1) * 365**0.5
     assert demand(lines([0, 72], [0, 100]), costs())[1] == approx(expected)
 
 
+def test_quarterly_totals_are_quarters():
+    sales = lines(range(4), [900, 910, 920, 920]).assign(date=pd.date_range("2025-01-01", periods=4, freq="QS"))
+    assert demand(sales, costs()) == approx((3650, 0), abs=1e-6)
+
+
+def test_a_stray_date_is_warned_of_and_a_late_return_does_not_widen_the_window():
+    sales = lines(range(70), 10)
+    with pytest.warns(InputWarning, match="Nothing at all sold from 2015-06-15 to 2025-01-06"):
+        estimate(pd.concat([sales, lines([0], 10, start="2015-06-15")]), costs())
+    assert estimate(pd.concat([sales, lines([200], -1)]), costs()).attrs["window"][1] == "2025-03-16"
+
+
+@pytest.mark.filterwarnings("ignore:The window is")
 def test_recovers_the_moments_of_a_long_random_history():
     sales = lines(range(7000), np.random.default_rng(0).gamma(0.4, 25, 7000))
     assert demand(sales, costs()) == approx((3650, (0.4 * 625 * 365) ** 0.5), rel=0.05)

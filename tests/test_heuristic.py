@@ -8,7 +8,7 @@ from reference import LOSSES, one_item, rough_items, store_cost
 
 import dcw_lib
 from dcw_lib.planning import examples
-from dcw_lib.planning.plan import channel
+from dcw_lib.planning.problem import channel
 from dcw_lib.solvers import heuristic
 
 

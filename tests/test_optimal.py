@@ -8,7 +8,7 @@ from pytest import approx
 from reference import LOSSES, brute_force, one_item, rough_items, store_cost
 
 import dcw_lib
-from dcw_lib.planning.plan import channel
+from dcw_lib.planning.problem import channel
 from dcw_lib.solvers import minima, optimal
 
 TEXTBOOK = json.loads((Path(__file__).parent / "data/textbook.json").read_text())

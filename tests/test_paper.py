@@ -7,7 +7,7 @@ import dcw_lib
 from dcw_lib import paper
 from dcw_lib.paper import audit, results
 from dcw_lib.planning.compare import continuous_review
-from dcw_lib.planning.plan import channel
+from dcw_lib.planning.problem import channel
 from dcw_lib.solvers import heuristic
 
 IMPOSSIBLE = ["0.0820", "6718.48", "11006.15", "11.44"]

@@ -53,9 +53,12 @@ def saved(tmp_path):
         "sep=,\n" + CLEAN.replace("1151.5", '"£1,151.50"').replace("2900", '"2,900"').replace("007", '="007"'),
         CLEAN.replace("order_cost", "Order  Cost").replace("2900", "2\xa0900").replace("3.2", "３．２"),
         CLEAN.replace("\nNA", "\n" + HEADER + "NA"),
+        CLEAN.replace("holding_cost", "Holding cost (USD/unit/year)")
+        .replace("item", "Item (ours)")
+        .replace("demand,", "Demand (Di),"),
         SPANISH,
     ],
-    ids=range(10),
+    ids=range(11),
 )
 def test_files_as_people_save_them_read_alike(saved, content):
     pd.testing.assert_frame_equal(read_items(saved(content)), EXPECTED)
@@ -130,7 +133,10 @@ def test_all_bad_rows_are_listed_by_the_files_own_numbers(saved):
         ("", "no header"),
         (HEADER, "no rows"),
         (CLEAN.replace("demand_sd", "Demand"), "columns 3 and 7 are both 'demand'"),
-        (CLEAN.replace("demand,", "demand (per week),"), "no column 'demand'"),
+        (CLEAN.replace("demand,", "demand (per week),"), "'demand \\(per week\\)' has a unit"),
+        (CLEAN.replace("holding_cost", "holding cost (%)"), "has a unit"),
+        (CLEAN.replace("lead_time_days", "lead time [d]"), "has a unit"),
+        (CLEAN.replace("channel", "kind"), "--channel"),
         (CLEAN.replace("Añil", '"Añil'), "row 3, has a quotation mark"),
         (CLEAN.replace("NA", "," * 60), "row 4, has far more cells"),
         (CLEAN.replace("Añil", "A\0"), "row 3, holds a NUL"),
@@ -139,7 +145,7 @@ def test_all_bad_rows_are_listed_by_the_files_own_numbers(saved):
         (b"PK\x03\x04 broken", "not a readable xlsx"),
         (b"\xd0\xcf\x11\xe0 old", "xls"),
     ],
-    ids=range(11),
+    ids=range(14),
 )
 def test_a_broken_file_gets_a_message(saved, content, message):
     with pytest.raises(InputError, match=message):
@@ -149,6 +155,8 @@ def test_a_broken_file_gets_a_message(saved, content, message):
 def test_doubtful_units_and_misspelt_columns_are_warned_of(saved):
     with pytest.warns(InputWarning, match="row 2, item '007'.*and 1 more.*lead time is over a year"):
         read_items(saved(CLEAN.replace("lead_time_days", "lead_time")))
+    with pytest.warns(InputWarning, match="letter case.*Añil, añil"):
+        read_items(saved(CLEAN.replace("NA", "añil")))
     with pytest.warns(InputWarning, match="'pak_size' is ignored.*'pack_size'"):
         read_items(saved(CLEAN.replace("days\n", "days,pak_size\n")))
 

@@ -183,6 +183,17 @@ def test_a_history_is_replayed_net_of_cancellations():
     assert (found.demand, found.orders, found.fill_rate, found.cost) == approx((2920, 365 / 8, 1, plan.total_cost))
 
 
+def test_a_history_that_does_not_match_the_plan_is_warned_of():
+    plan = dcw_lib.plan(pd.concat([one_item(), one_item(item="Tea")]), 20)
+    sales = pd.DataFrame(
+        {"date": ["2025-01-06", "2025-01-13"], "item": ["A", "tea"], "channel": "store", "quantity": 1}
+    )
+    with pytest.warns(dcw_lib.InputWarning) as caught:
+        dcw_lib.simulate(plan, history=sales)
+    text = " ".join(str(each.message) for each in caught)
+    assert all(part in text for part in ("not replayed (1): tea", "no demand (1): Tea", "weekly totals"))
+
+
 @pytest.mark.parametrize(
     ("option", "message"),
     [
@@ -190,7 +201,7 @@ def test_a_history_is_replayed_net_of_cancellations():
         ({"replications": 2.5}, "replications is 2.5"),
         ({"seed": -1}, "seed is -1"),
         ({"distribution": "normal"}, "distribution is 'normal'"),
-        ({"items": one_item(item="other")}, "item 'A'.*no such row"),
+        ({"items": one_item(item="other")}, "no row for item 'A'"),
         ({"history": one_item(item="other", date="2025-01-01", quantity=1)}, "No item and channel"),
     ],
 )

@@ -95,7 +95,9 @@ def replicate(out: Path, inputs: str | None, given: tuple[tuple[str, str], ...],
     audited = audit.audit(**{name: parameters[name] for name in ("inputs", "joint_cost") if name in parameters})
     with writers.staged(out, [Path(value) for name, value in parameters.items() if name.endswith("_file")]) as folder:
         runner.run_all(notebooks, parameters | {"out_dir": ".."}, folder / "notebooks")
-    click.echo(f"{audit.summary(audited)}\nFigures: {out}\nTables: {out / 'tables'}\nNotebooks: {out / 'notebooks'}")
+    if any("audit" in name for name in notebooks):
+        click.echo(audit.summary(audited))
+    click.echo(f"Figures: {out}\nTables: {out / 'tables'}\nNotebooks: {out / 'notebooks'}")
 
 
 @dcw.command()
@@ -143,7 +145,8 @@ def estimate(
     )
     with writers.staged(out.parent) as folder:
         writers.write_table(items, folder / out.name)
-    _tell(f"Window: {' to '.join(items.attrs['window'])}. Wrote {len(items):,} rows to {out}")
+    totals = f", of {items.attrs['totals']} totals" * bool(items.attrs["totals"])
+    _tell(f"Window: {' to '.join(items.attrs['window'])}{totals}. Wrote {len(items):,} rows to {out}")
 
 
 @dcw.command()

@@ -3,7 +3,6 @@
 import difflib
 import os
 import re
-import warnings
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
@@ -12,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 from dcw_lib.edge.reading import grid, headers, numbers
-from dcw_lib.errors import InputWarning, check_choice, refuse
+from dcw_lib.errors import check_choice, refuse, warn
 from dcw_lib.formulas import Array
 from dcw_lib.planning import items as item_table
 from dcw_lib.planning import sales
@@ -21,6 +20,8 @@ from dcw_lib.planning.tables import CHANNELS, Unreadable
 MOST_ITEM_ROWS = 3_000_000
 MOST_SALES_LINES = 20_000_000
 ITEM_COLUMNS = ("item", "channel", *item_table.NUMBERS, "sigma")
+TEXTS = ("item", "channel", "date")
+UNITS = "Give money, units and years (or days for a lead time), and take the remark out of the header"
 EDGE_SPACE = " \t\r\n\xa0\u202f\u200b\ufeff"
 SPILT = "the row has more cells than the header; put quotation marks around a cell that holds the separator"
 
@@ -52,8 +53,8 @@ def read_items(
             if name not in table and rows.any():
                 table[name] = sigma.where(rows)
     items = item_table.checked(table, str(path))
-    for doubt in item_table.doubts(items):
-        warnings.warn(f"{path}, {doubt}", InputWarning, stacklevel=2)
+    item_table.warn_of_units(items, str(path))
+    item_table.warn_of_letter_case(items["item"])
     return items.reset_index(drop=True)
 
 
@@ -93,7 +94,7 @@ def _columns(
         if value is not None:
             check_choice(name, value, choices)
     found = grid.read(path, wanted, most_rows, encoding, sheet)
-    places = _places(found.header, wanted, path)
+    places = _places(found.header, wanted, path, channel)
     codes, cells = {}, {}
     for name, place in places.items():
         codes[name], distinct = pd.factorize(found.cells[place].to_numpy())
@@ -110,7 +111,7 @@ def _columns(
         codes[name], used = pd.factorize(codes[name][keep])
         cells[name] = [cells[name][index] for index in used]
 
-    numeric = {name: cells[name] for name in wanted if name in cells and name not in ("item", "channel", "date")}
+    numeric = {name: cells[name] for name in wanted if name in cells and name not in TEXTS}
     values = numbers.parse(numeric, decimal, found.delimiter == ",")
     for name in cells.keys() - values.keys():
         texts = [str(cell) or None for cell in cells[name]]
@@ -126,26 +127,21 @@ def _columns(
     return table.assign(channel=channel) if channel and "channel" not in table else table
 
 
-def _places(header: Sequence[Any], wanted: Sequence[str], path: Path) -> dict[str, int]:
-    matched = headers.match(header, wanted)
-    refuse(
-        [
-            f"columns {' and '.join(str(i + 1) for i in tied)} are both {name!r}"
-            for name, tied in matched.items()
-            if tied[1:]
-        ],
-        str(path),
-    )
+def _places(header: Sequence[Any], wanted: Sequence[str], path: Path, channel: str | None) -> dict[str, int]:
+    matched, problems = headers.match(header, wanted), []
+    for name, (place, *others) in matched.items():
+        if others:
+            problems.append(f"columns {place + 1} and {others[0] + 1} are both {name!r}")
+        if name not in TEXTS and headers.in_another_unit(header[place]):
+            problems.append(f"the column {header[place]!r} has a unit that is not converted. {UNITS}")
+    if "channel" not in matched and not channel:
+        problems.append("there is no column 'channel'. Add it, or give --channel store or --channel online")
     absent = {headers.key(name): name for name in wanted if name not in matched}
     for cell in header:
-        if not headers.match([cell], headers.COLUMNS) and (
-            near := difflib.get_close_matches(headers.key(cell), absent, 1, 0.8)
-        ):
-            warnings.warn(
-                f"{path}: the column {cell!r} is ignored. Is it meant to be {absent[near[0]]!r}?",
-                InputWarning,
-                stacklevel=1,
-            )
+        near = difflib.get_close_matches(headers.key(cell), absent, 1, 0.7)
+        if near and not headers.match([cell], headers.COLUMNS):
+            warn(f"{path}: the column {cell!r} is ignored. Is it meant to be {absent[near[0]]!r}?")
+    refuse(problems, str(path))
     return {name: tied[0] for name, tied in matched.items()}
 
 
@@ -156,10 +152,10 @@ def _footer(cells: pd.DataFrame, places: dict[str, int], keep: Array, path: Path
         texts = [str(cell).strip() for cell in cells.iloc[row]]
         first, *others = filter(None, texts)
         in_a_channel = "channel" in places and headers.channel(texts[places["channel"]]) in CHANNELS
-        if in_a_channel or not (re.match(r"(?i)#|(grand )?total(es)?\b", first) or (" " in first and not others)):
+        if in_a_channel or not (
+            re.fullmatch(r"(?i)(grand )?total(es| general)?:?", first) or (" " in first and not others)
+        ):
             break
-        warnings.warn(
-            f"{path}, row {cells.index[row]}: {first!r} is taken for a footer and left out", InputWarning, stacklevel=1
-        )
+        warn(f"{path}, row {cells.index[row]}: {first!r} is taken for a footer and left out")
         rows.append(int(row))
     return rows

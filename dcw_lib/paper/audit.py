@@ -6,7 +6,7 @@ import pandas as pd
 
 from dcw_lib import paper
 from dcw_lib.paper import results
-from dcw_lib.planning.plan import channel
+from dcw_lib.planning.problem import channel
 from dcw_lib.solvers import store
 from dcw_lib.symbolic import store as symbolic
 

@@ -4,7 +4,8 @@ import pandas as pd
 
 from dcw_lib import paper
 from dcw_lib.formulas import formula
-from dcw_lib.planning.plan import channel, plan
+from dcw_lib.planning.plan import plan
+from dcw_lib.planning.problem import channel
 from dcw_lib.planning.result import Plan
 from dcw_lib.solvers import heuristic, store
 from dcw_lib.symbolic import shared

@@ -51,7 +51,7 @@ def parse(column: pd.Series, day_first: bool | None = None) -> pd.Series:
     codes, distinct = pd.factorize(column, use_na_sentinel=False)
     given = pd.Series(distinct, dtype=object).astype("str")
     texts = given.str.strip().str.lower().str.replace(ZONE, "", regex=True)
-    iso = texts.where(texts.str.fullmatch(r"(?:\d{4}-\d\d-\d\d|\d{8})(?:[t ][\d:.]+)?")).str.upper()
+    iso = texts.where(texts.str.fullmatch(r"\d{4}-\d\d|(?:\d{4}-\d\d-\d\d|\d{8})(?:[t ][\d:.]+)?")).str.upper()
     dates = pd.to_datetime(iso, format="ISO8601", errors="coerce").dt.as_unit("us")
     why = pd.Series("it must be a date such as 2025-04-03", texts.index)
     if (serial := texts.str.fullmatch(EXCEL_DAYS)).any():

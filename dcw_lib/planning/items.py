@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from dcw_lib.errors import LARGEST
+from dcw_lib.errors import LARGEST, listing, warn
 from dcw_lib.formulas import Array, formula
 from dcw_lib.planning.tables import Checker, place
 from dcw_lib.symbolic import shared
@@ -97,7 +97,18 @@ def symbols(items: pd.DataFrame) -> dict[str, Array]:
     return rates | {"lead": lead, "sigma_L": lead_sd, "mu": mean, "sigma_x": deviation}
 
 
-def doubts(items: pd.DataFrame) -> list[str]:
+def warn_of_rows(title: str, rows: pd.DataFrame) -> None:
+    if len(rows):
+        warn(listing(title, list(rows["item"] + " (" + rows["channel"] + ")")))
+
+
+def warn_of_letter_case(codes: pd.Series) -> None:
+    codes = codes.drop_duplicates()
+    if len(alike := codes[codes.str.lower().duplicated(keep=False)]):
+        warn(listing("Codes that differ only in letter case, kept apart", sorted(alike, key=str.lower)))
+
+
+def warn_of_units(items: pd.DataFrame, source: str) -> None:
     """Values that are possible but look like a slip in the units."""
     values = symbols(items)
     sold = values["D"] > 0
@@ -112,8 +123,6 @@ def doubts(items: pd.DataFrame) -> list[str]:
             sold & (values["a"] > 200 * values["h"] * values["D"])
         ),
     }
-    return [
-        place(items, rows[0]) + f" and {len(rows) - 1:,} more" * (len(rows) > 1) + f": {sign}"
-        for sign, found in signs.items()
-        if (rows := np.flatnonzero(found)).size
-    ]
+    for sign, found in signs.items():
+        if (rows := np.flatnonzero(found)).size:
+            warn(f"{source}, {place(items, rows[0])}" + f" and {len(rows) - 1:,} more" * (len(rows) > 1) + f": {sign}")

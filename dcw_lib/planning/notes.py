@@ -9,7 +9,7 @@ NOTES = {
     "no demand": "No demand: not ordered.",
     "supply only": "No store demand: stocked only to supply the picking area.",
     "fallback": "The Taylor expansion is not valid here, so a curve that touches the true cost was used.",
-    "floor": "Safety factor at the floor: shortages are cheap. Check backorder_cost, or raise min_safety_factor.",
+    "floor": "Safety factor at the floor: more stock costs more than it saves. Check backorder_cost, or space.",
     "free orders": "Orders cost nothing, so no cycle is too short. Give an order cost or a smallest order.",
     "lumpy": "Lumpy or slow demand: the normal model is poor. Replay the sales history, or stock for one large order.",
     "long lead time": "Lead time over a year: check its unit.",

@@ -56,6 +56,7 @@ def html_table(table: pd.DataFrame) -> str:
     """Escaped, and marked so that MathJax leaves dollar signs in names alone."""
     html = table.to_html(index=False, border=0, classes="tex2jax_ignore mathjax_ignore")
     html = re.sub(r"<td>(?=[^<]{40})", '<td style="text-align: left; min-width: 18em">', html)
+    html = re.sub(r"<th>[^<]*", lambda cell: cell[0].replace("_", "_<wbr>"), html)  # narrower columns
     # JupyterLab looks for maths in the text itself, so each dollar sign also gets an element of its own.
     return f'<div style="overflow-x: auto">{html.replace("$", "<span>$</span>")}</div>'
 

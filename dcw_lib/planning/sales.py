@@ -5,8 +5,9 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from dcw_lib.errors import InputError, warn
 from dcw_lib.formulas import Array
-from dcw_lib.planning import dates
+from dcw_lib.planning import dates, window
 from dcw_lib.planning import items as item_table
 from dcw_lib.planning.tables import Checker, Unreadable
 
@@ -18,6 +19,7 @@ class Netted(NamedTuple):
     owner: Array  # for each line, its row in `series`
     day: Array  # days since 1970
     quantity: Array  # never negative
+    sale_days: Array  # the distinct days of the lines that are no cancellation
     unmatched: float  # cancelled units that no earlier sale covers
 
 
@@ -56,7 +58,8 @@ def netted(sales: pd.DataFrame) -> Netted:
     lines = lines[np.lexsort((quantity[lines] < 0, when[lines]))]
     same_size = owner[lines] * len(lines) + pd.factorize(np.abs(quantity[lines]))[0]
     quantity[lines], unmatched = _cancel(np.add(*_cancel(quantity[lines], same_size)), owner[lines])
-    return Netted(series, owner, when.astype("datetime64[D]").astype(np.int64), quantity, abs(unmatched.sum()))
+    day = when.astype("datetime64[D]").astype(np.int64)
+    return Netted(series, owner, day, quantity, np.unique(day[sales["quantity"] >= 0]), abs(unmatched.sum()))
 
 
 class Replay:
@@ -65,9 +68,17 @@ class Replay:
     def __init__(self, sales: pd.DataFrame, items: pd.DataFrame) -> None:
         lines = netted(checked(sales))
         self._day, self._quantity = lines.day - lines.day.min(), lines.quantity
-        self._lines = pd.Series(self._day).groupby(item_table.positions(items, lines.series)[lines.owner]).indices
-        self.days, self.matches = int(self._day.max()) + 1, any(row >= 0 for row in self._lines)
+        rows = item_table.positions(items, lines.series)
+        if (rows < 0).all() or not lines.sale_days.size:
+            raise InputError("No item and channel of the history is in the plan, or has a sale")
+        self._lines = pd.Series(self._day).groupby(rows[lines.owner]).indices
+        self.days = int(lines.sale_days[-1] - lines.day.min()) + 1
+        unsold = (item_table.positions(lines.series, items) < 0) & (items["demand"] > 0)
+        item_table.warn_of_rows("In the history but not in the plan, so not replayed", lines.series[rows < 0])
+        item_table.warn_of_rows("In the plan but not in the history, so they meet no demand", items[unsold])
+        if totals := window.totals(lines.sale_days):
+            warn(f"The history looks like {totals} totals. Each is replayed in one day, which overstates shortages")
 
     def __getitem__(self, row: int) -> Array:
         lines = self._lines.get(row, [])
-        return np.bincount(self._day[lines], self._quantity[lines], self.days).astype(float)
+        return np.bincount(self._day[lines], self._quantity[lines], self.days)[: self.days].astype(float)

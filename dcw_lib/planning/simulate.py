@@ -10,7 +10,7 @@ import pandas as pd
 from scipy.special import stdtrit
 from tqdm import tqdm
 
-from dcw_lib.errors import InputError, check_choice, check_number
+from dcw_lib.errors import InputError, check_choice, check_number, refuse
 from dcw_lib.formulas import Array
 from dcw_lib.planning import items as item_table
 from dcw_lib.planning import sales
@@ -36,6 +36,7 @@ class Simulation(Report):
         joint_cost: A for every base cycle, whether or not anything is due in it, as in eq. 5.
         summary: For each row of the plan, every measure with its `_error` and its `predicted_` value.
         totals: The yearly cost in each replication.
+        coupled: Whether the picking area drew on the reserve.
     """
 
     total_cost: float
@@ -44,10 +45,12 @@ class Simulation(Report):
     joint_cost: float
     summary: pd.DataFrame
     totals: Array
+    coupled: bool
 
     def headline(self) -> dict[str, str]:
-        error = "" if self.total_cost_error is None else f" ± {self.total_cost_error:,.2f}"
-        return {"Simulated cost a year": f"{self.total_cost:,.2f}{error}", "Predicted": f"{self.predicted_cost:,.2f}"}
+        error = "" if not self.total_cost_error else f" ± {self.total_cost_error:,.2f}"
+        costs = {"Simulated cost a year": f"{self.total_cost:,.2f}{error}", "Predicted": f"{self.predicted_cost:,.2f}"}
+        return {"Areas": "joined" if self.coupled else "apart"} | costs
 
     def table(self) -> pd.DataFrame:
         return self.summary.filter(regex="^(item|channel|(predicted_)?(cost|fill_rate|cycle_service)|cost_error)$")
@@ -92,8 +95,6 @@ def simulate(
     table, daily = _true_items(plan, items), None
     if history is not None:
         daily, left_out = sales.Replay(history, table), round((warm_up or 0) * DAYS_PER_YEAR)
-        if not daily.matches:
-            raise InputError("No item and channel of the history is in the plan")
         if left_out >= daily.days:
             raise InputError(f"warm_up is {left_out} days, but the history has only {daily.days}")
         years, warm_up, step_days = (daily.days - left_out) / DAYS_PER_YEAR, left_out / DAYS_PER_YEAR, 1.0
@@ -105,7 +106,7 @@ def simulate(
                 areas = replicate(rows, settings, [*key, replication])
                 tallies[:, replication, positions] = np.transpose([area.tally for area in areas])
                 progress.update(len(rows))
-    return _summarise(plan, table, Tally(*tallies / years))
+    return _summarise(plan, table, Tally(*tallies / years), coupled)
 
 
 def stock_paths(
@@ -131,9 +132,11 @@ def _true_items(plan: Plan, items: pd.DataFrame | None) -> pd.DataFrame:
         return plan.items
     true = item_table.checked(items)
     found = item_table.positions(true, plan.items)
-    check = Checker(plan.items, "The plan", ())
-    check.flag(found < 0, "item", "`items` has no such row")
-    check.finish()
+    absent = plan.items[found < 0]
+    refuse(
+        [f"it has no row for item {item!r} ({channel})" for item, channel in absent[["item", "channel"]].to_numpy()],
+        "The true item table",
+    )
     return true.iloc[found]
 
 
@@ -167,7 +170,7 @@ def _error(samples: Array) -> Any:
     return stdtrit(count - 1, 0.975) * samples.std(axis=0, ddof=1) / np.sqrt(count) if count > 1 else None
 
 
-def _summarise(plan: Plan, table: pd.DataFrame, yearly: Any) -> Simulation:
+def _summarise(plan: Plan, table: pd.DataFrame, yearly: Any, coupled: bool) -> Simulation:
     def share_met(missed: Array, whole: Array) -> Array:
         return 1 - np.divide(missed, whole, out=np.zeros_like(whole), where=whole > 0)
 
@@ -188,5 +191,5 @@ def _summarise(plan: Plan, table: pd.DataFrame, yearly: Any) -> Simulation:
     totals = joint + measures["cost"].sum(axis=1)
     error = _error(totals)
     return Simulation(
-        float(totals.mean()), None if error is None else float(error), plan.total_cost, joint, summary, totals
+        float(totals.mean()), None if error is None else float(error), plan.total_cost, joint, summary, totals, coupled
     )

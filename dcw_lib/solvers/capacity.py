@@ -55,8 +55,7 @@ def fit(options_at: Callable[[float], Options], capacity: float | None) -> tuple
         return free, 0.0
     if (least := chosen(HIGHEST_PRICE).space.sum()) > capacity:
         raise InputError(
-            f"online_capacity is {capacity:g}, but the least space needed is {round(least, 9):.10g}; "
-            "order quantities that are not whole units or packs need more than that"
+            f"online_capacity is {capacity:g}, but the least space needed is {round(least, 9):.10g}; give more"
         )
     from scipy.optimize import brentq  # slow to import, and only needed here
 

@@ -2,12 +2,11 @@
 
 import codecs
 import re
-import warnings
 from pathlib import Path
 
 import charset_normalizer
 
-from dcw_lib.errors import InputError, InputWarning
+from dcw_lib.errors import InputError, warn
 
 MARKS = {
     "utf-32": (codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE),
@@ -45,7 +44,7 @@ def decode(data: bytes, path: Path, encoding: str | None) -> str:
             name = _code_page(data[max(line - 10**4, 0) : line + 10**5])
             text, seen = data.decode(name), data[line : line + 60].decode(name, "replace").splitlines()[0]
             message = f"{path} is not UTF-8 and was read as {name}. If {seen!r} looks wrong, give --encoding"
-            warnings.warn(message, InputWarning, stacklevel=1)
+            warn(message)
     except LookupError:
         raise InputError(f"encoding is {encoding!r}; use a name such as 'utf-8' or 'cp1250'") from None
     except UnicodeError as error:

@@ -21,10 +21,11 @@ COLUMNS = {
     "lead_time": "tiempo de entrega, plazo de entrega, Li, L",
     "lead_time_days": "tiempo de entrega en días, plazo de entrega en días, días de entrega",
     "lead_time_sd": "desviación del tiempo de entrega, desviación del plazo de entrega, σL",
-    "lead_time_sd_days": "desviación del tiempo de entrega en días, desviación del plazo de entrega en días",
+    "lead_time_sd_days": "desv tiempo de entrega en días, "
+    "desviación del tiempo de entrega en días, desviación del plazo de entrega en días",
     "lead_time_demand_mean": "media de la demanda durante el tiempo de entrega, μi, μ, mu i, mu, μx",
     "lead_time_demand_sd": "desviación de la demanda durante el tiempo de entrega, σx",
-    "pack_size": "pack, tamaño del paquete, tamaño de empaque, unidades por caja",
+    "pack_size": "pack, case pack, units per case, tamaño del paquete, tamaño de empaque, unidades por caja",
     "space": "espacio",
     "days_between_sales": "días entre ventas",
     "date": "fecha, invoice date, order date, fecha de venta",
@@ -35,8 +36,10 @@ CHANNELS = {
     "online": "web, internet, e-commerce, en línea, canal online, canal en línea, directo, 2",
 }
 FILLERS = {"de", "del", "la", "el", "en", "por", "in", "of", "years", "year", "anos", "ano"}
-OTHER_TIME_UNITS = (
-    r"\b(days?|daily|dias?|diari[oa]|weeks?|weekly|semanas?|semanal|months?|monthly|mes|meses|mensual|d|wk)\b|%"
+# What a header may say in brackets: money, units, a year or an order.
+HARMLESS = re.compile(
+    r"(per|por|a|an|units?|unidad(es)?|uds?|und|u|pcs|piezas?|each|yr|y|annual|anual|yearly|order|pedido|short|optional|"
+    r"opcional|usd|us|eur|euros?|gbp|cop|mxn|pesos|dollars|dolares|m[23]|kg|cases|cajas)*"
 )
 
 
@@ -63,14 +66,20 @@ def channel(text: Any) -> Any:
 
 
 def _column(header: Any) -> tuple[str, int] | None:
-    """A remark in brackets is passed over, unless it names a unit that would change the meaning."""
-    name, *remark = re.split(r"[(\[]", _plain(header), maxsplit=1)
-    harmless = remark and not re.search(OTHER_TIME_UNITS, remark[0])
-    return _COLUMNS.get(key(header)) or (_COLUMNS.get(key(name)) if harmless else None)
+    return _COLUMNS.get(key(header)) or _COLUMNS.get(key(re.split(r"[(\[]", str(header))[0]))
+
+
+def in_another_unit(header: Any) -> bool:
+    """Whether a number column's header says something in brackets that could change its meaning."""
+    remark = "".join(re.split(r"[(\[]", str(header), maxsplit=1)[1:])
+    own_symbol = _COLUMNS.get(key(remark), [""])[0] == (_column(header) or [None])[0]
+    return "%" in str(header) or not (key(header) in _COLUMNS or own_symbol or HARMLESS.fullmatch(key(remark)))
 
 
 def match(row: Sequence[Any], wanted: Collection[str]) -> dict[str, list[int]]:
     """The positions of the wanted columns in a header row. More than one means a tie."""
-    found = sorted((hit[1], hit[0], i) for i, cell in enumerate(row) if (hit := _column(cell)) and hit[0] in wanted)
+    hits = [(i, hit) for i, cell in enumerate(row) if (hit := _column(cell)) and hit[0] in wanted]
+    # "Demand (monthly)" counts only where there is no plain "Demand" beside it.
+    found = sorted((rank + 100 * in_another_unit(row[i]), name, i) for i, (name, rank) in hits)
     best = {name: rank for rank, name, _ in found[::-1]}
     return {name: [i for rank, other, i in found if (other, rank) == (name, best[name])] for name in best}

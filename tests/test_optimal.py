@@ -76,6 +76,14 @@ def test_row_order_and_units_change_nothing(method):
         assert other.policy["order_up_to"].tolist() == approx(found.policy["order_up_to"] * quantity, rel=1e-6)
 
 
+def test_working_in_blocks_changes_nothing(monkeypatch):
+    items = rough_items(4, 150)
+    whole = dcw_lib.plan(items, 30, "optimal", "distribution-free")
+    monkeypatch.setattr(optimal, "BLOCK", 500)
+    found = dcw_lib.plan(items, 30, "optimal", "distribution-free")
+    assert (found.store_cost, found.lower_bound) == approx((whole.store_cost, whole.lower_bound), rel=1e-7)
+
+
 def test_the_work_limit_gives_a_true_gap_and_says_so():
     items = rough_items(2, 40)
     with pytest.warns(dcw_lib.InputWarning, match="not proven optimal"):

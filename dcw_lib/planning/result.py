@@ -69,6 +69,7 @@ class Plan(Report):
         base_cycle: T, in years. None without store items, and where each has its own cycle (no joint cost).
         store_cost: A/T and the store rows' cost.
         online_cost: The online rows' cost.
+        total_cost: The two together.
         lower_bound: No store policy costs less. None unless the store channel was solved exactly.
         policy: A row for each input row, with its index. Columns that do not apply to a row are empty.
         details: For the same rows: the parts of the cost, the demand to be covered, and cycle service.

@@ -1,6 +1,6 @@
 """Sales lines: their checks, and their quantities day by day, net of cancellations."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -41,10 +41,16 @@ def _cancel(quantity: Array, group: Array) -> tuple[Array, Array]:
 
     What survives of the sales up to a line is the lowest that the running total falls from there on.
     """
-    running = pd.Series(quantity).groupby(group).cumsum()
-    lowest_so_far = running.groupby(group).cummin().clip(upper=0)
-    survives = (running - lowest_so_far)[::-1].groupby(group[::-1]).cummin()[::-1]
-    kept, unmatched = (total - total.groupby(group).shift(fill_value=0) for total in (survives, lowest_so_far))
+    codes, distinct = pd.factorize(group)
+    keys = pd.Categorical.from_codes(codes, range(len(distinct)))
+
+    def grouped(values: Array, step: int = 1) -> Any:
+        return pd.Series(values[::step], copy=False).groupby(keys[::step], observed=False)
+
+    running = grouped(quantity).cumsum().to_numpy()
+    lowest_so_far = np.minimum(grouped(running).cummin().to_numpy(), 0)
+    survives = grouped(running - lowest_so_far, -1).cummin().to_numpy()[::-1]
+    kept, unmatched = (total - grouped(total).shift(fill_value=0) for total in (survives, lowest_so_far))
     return kept.round(9).to_numpy(), unmatched.round(9).to_numpy()
 
 

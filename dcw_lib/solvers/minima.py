@@ -28,9 +28,15 @@ class Anchors:
         """For each item, a cycle beyond all its local minima."""
         return -self.least(-self.cycle) * np.exp(self.radius)
 
+    def groups(self, size: int) -> list["Anchors"]:
+        """Runs of about `size` anchors, with each item's kept together."""
+        cuts = np.unique(self.owner.searchsorted(self.owner[::size]))[1:]
+        parts = zip(np.split(self.owner, cuts), np.split(self.cycle, cuts), strict=True)
+        return [Anchors(owner, cycle, self.radius) for owner, cycle in parts]
+
     def thinned(self, base_cycles: Array) -> "Anchors":
         """A very flat cost has thousands of anchors. Of those between the same two multiples, one will do."""
-        if len(self.owner) < 3 * (self.owner[-1] + 1):
+        if len(self.owner) < 3 * (self.owner[-1] - self.owner[0] + 1):
             return self
         new = np.diff(np.floor(self.cycle / base_cycles), prepend=-1).any(axis=0) | (
             np.diff(self.owner, prepend=-1) > 0

@@ -9,18 +9,25 @@ from dcw_lib.symbolic import store as symbolic
 
 TOLERANCE = 1e-6
 WORK_LIMIT = 20_000  # base cycles tried
+BLOCK = 2**14  # costs at a time, so that the arrays stay in the processor's cache
 SHORTEST_BASE_CYCLE = 1e-14  # years
 
 
 def profile(items: Items, anchors: minima.Anchors, joint_cost: float, base_cycles: Array) -> Array:
     """F(T): the store cost at each base cycle, with the best multipliers and safety factors."""
-    blocks = min(len(base_cycles), 1 + len(base_cycles) * len(anchors.owner) // 2**14)
-    totals = []
-    for block in np.array_split(base_cycles[:, None], blocks):
-        few = anchors.thinned(block)
-        owners, below = items.take(few.owner), np.maximum(np.floor(few.cycle / block), 1) * block
-        totals.append(few.least(np.minimum(store.cost(owners, below), store.cost(owners, below + block))).sum(axis=1))
-    return joint_cost / base_cycles + np.concatenate(totals)
+    totals = np.zeros(len(base_cycles))
+    for group in anchors.groups(BLOCK):
+        owners, step = items.take(group.owner), max(BLOCK // len(group.owner), 1)
+        for start in range(0, len(base_cycles), step):
+            base = base_cycles[start : start + step, None]
+            few = group.thinned(base)
+            some, below = (
+                owners if few is group else items.take(few.owner),
+                np.maximum(np.floor(few.cycle / base), 1) * base,
+            )
+            costs = np.minimum(store.cost(some, below), store.cost(some, below + base))
+            totals[start : start + step] += few.least(costs).sum(axis=1)
+    return joint_cost / base_cycles + totals
 
 
 def chord_bound(ends: Array, costs: Array) -> Array:

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from dcw_lib.errors import check_choice, check_number, warn
+from dcw_lib.errors import InputError, check_choice, check_number, warn
 from dcw_lib.formulas import Array, Items
 from dcw_lib.planning import items as item_table
 from dcw_lib.planning import policy
@@ -57,7 +57,8 @@ def plan(
     check_choice("method", method, METHODS)
     check_choice("store_loss", store_loss, LOSSES)
     check_choice("online_loss", online_loss, LOSSES)
-    check_choice("whole_units", repr(whole_units).removeprefix("np.").rstrip("_"), ("True", "False"))
+    if not isinstance(whole_units, bool | np.bool_):
+        raise InputError(f"whole_units is {whole_units!r}; it must be True or False")
     table = item_table.checked(items)
     if joint_cost is None and item_table.is_online(table).all():
         joint_cost = 0.0

@@ -1,7 +1,7 @@
 """One replication of one item, in blocks of steps so that memory does not grow with the horizon."""
 
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -39,29 +39,12 @@ class Settings:
 def _open(row: Row, rng: np.random.Generator, settings: Settings) -> Area:
     """A full area, or one at a random point of its cycle, so that no horizon favours a part of the cycle."""
     phase = rng.random() if settings.random_start else 0.0
-    area: Area
+    supply: dict[str, Any] = {"lead_time": row.lead_time, "lead_time_sd": row.lead_time_sd, "rng": rng}
     if row.online:
-        stock = row.level + (1 - phase) * row.lot
-        area = PickingArea(
-            net=stock,
-            lead_time=row.lead_time,
-            lead_time_sd=row.lead_time_sd,
-            rng=rng,
-            quantity=row.lot,
-            reorder_point=row.level,
-        )
-    else:
-        area = Reserve(
-            net=row.level,
-            lead_time=row.lead_time,
-            lead_time_sd=row.lead_time_sd,
-            rng=rng,
-            cycle=row.cycle,
-            level=row.level,
-            pack=row.lot,
-            next_review=phase * row.cycle,
-        )
-    return area
+        return PickingArea(net=row.level + (1 - phase) * row.lot, quantity=row.lot, reorder_point=row.level, **supply)
+    return Reserve(
+        net=row.level, cycle=row.cycle, level=row.level, pack=row.lot, next_review=phase * row.cycle, **supply
+    )
 
 
 def replicate(rows: list[Row], settings: Settings, seed: list[int]) -> list[Area]:

@@ -18,23 +18,29 @@ class Report:
     def table(self) -> pd.DataFrame:
         raise NotImplementedError
 
-    def _shown(self, rows: int = 24) -> tuple[pd.DataFrame, str]:
+    def _shown(self, rows: int = 24) -> tuple[pd.DataFrame, list[str]]:
+        """The first rows, and the lines that go under them. Notes are numbered, or the table would be too wide."""
         table = self.table()
-        shown = as_text(table.head(rows))
-        return shown.loc[:, (shown != "").any()], f"... and {len(table) - rows:,} more rows" * (len(table) > rows)
+        shown, below = as_text(table.head(rows)), []
+        if "note" in shown:
+            numbers = {text: str(number) for number, text in enumerate(filter(None, shown["note"].unique()), 1)}
+            shown["note"], below = shown["note"].replace(numbers), [f"Note {n}: {text}" for text, n in numbers.items()]
+        return shown.loc[:, (shown != "").any()], below + [f"... and {len(table) - rows:,} more rows"] * (
+            len(table) > rows
+        )
 
     def __repr__(self) -> str:
-        shown, more = self._shown()
-        legend = []
-        if "note" in shown:  # numbered, or the table would not fit a terminal
-            numbers = {text: str(number) for number, text in enumerate(filter(None, shown["note"].unique()), 1)}
-            shown["note"], legend = shown["note"].replace(numbers), [f"Note {n}: {text}" for text, n in numbers.items()]
+        shown, below = self._shown()
         figures = (f"{name}: {text}" for name, text in self.headline().items())
-        return "\n".join([*figures, "", shown.to_string(index=False), *legend, more]).strip()
+        return "\n".join([*figures, "", shown.to_string(index=False), *below])
 
     def _repr_html_(self) -> str:
-        shown, more = self._shown()
-        return html_table(pd.DataFrame([self.headline()])) + html_table(shown) + f"<p>{more}</p>" * bool(more)
+        shown, below = self._shown()
+        return (
+            html_table(pd.DataFrame([self.headline()]))
+            + html_table(shown)
+            + "".join(f"<p>{line}</p>" for line in below)
+        )
 
 
 def as_text(table: pd.DataFrame, digits: int | None = None) -> pd.DataFrame:

@@ -15,7 +15,7 @@ def _curve_through(first: sp.Expr, second: sp.Expr) -> sp.Tuple:
 
 
 def tangent() -> sp.Tuple:
-    """u and v of the curve u/t + v t/2 that touches g + K at t. It lies above the cost everywhere."""
+    """u and v of the curve u/t + v t/2 that touches g + K at t. It lies above g + K as far as K holds."""
     curve = store.eoq_curve().subs(w, 0)
     touching = _curve_through(curve - g_1, curve.diff(t) - g_2)
     values = {g_1: costs.store_cost + K, g_2: store.slope()}

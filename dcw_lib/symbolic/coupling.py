@@ -15,7 +15,8 @@ eta, skew = sp.symbols("eta skew", positive=True)
 # Demand cannot be negative, so it leans to the right. A shifted lognormal with mean 0 and variance 1 has
 # the skew η³ + 3η, and becomes the normal as η goes to 0.
 _width = sp.sqrt(sp.log(1 + eta**2))
-_score = sp.log(sp.Max(1 + eta * z, 1e-300)) / _width + _width / 2
+_above_least = sp.Max(1 + eta * z, 1e-300)
+_score = sp.log(_above_least) / _width + _width / 2  # the normal's z with the same tail
 SKEWED_LOSS = (Phi(_width - _score) - (1 + eta * z) * Phi(-_score)) / eta
 
 
@@ -25,12 +26,14 @@ def lean() -> sp.Expr:
 
 
 def skewed_tail() -> sp.Expr:
-    return Phi(-_score)
+    return shared.with_loss(shared.tail(), SKEWED_LOSS)
 
 
 def skewed_safety_factor() -> sp.Expr:
     """The safety factor that runs out as often as z does under the normal."""
-    return (sp.exp(_width * z - _width**2 / 2) - 1) / eta
+    skewed = sp.Dummy()
+    (root,) = sp.solve(_score.subs(_above_least, 1 + eta * skewed) - z, skewed, check=False, simplify=False)
+    return root
 
 
 def lot_count_probability() -> sp.Expr:

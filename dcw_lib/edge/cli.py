@@ -92,11 +92,11 @@ def replicate(out: Path, inputs: str | None, given: tuple[tuple[str, str], ...],
 
     notebooks = runner.load(only)
     parameters = runner.typed(dict(given) | ({"inputs": inputs} if inputs else {}), notebooks)
-    audited = audit.audit(**{name: parameters[name] for name in ("inputs", "joint_cost") if name in parameters})
     with writers.staged(out, [Path(value) for name, value in parameters.items() if name.endswith("_file")]) as folder:
         runner.run_all(notebooks, parameters | {"out_dir": ".."}, folder / "notebooks")
     if any("audit" in name for name in notebooks):
-        click.echo(audit.summary(audited))
+        setting = {name: parameters[name] for name in ("inputs", "joint_cost") if name in parameters}
+        click.echo(audit.summary(audit.audit(**setting)))
     click.echo(f"Figures: {out}\nTables: {out / 'tables'}\nNotebooks: {out / 'notebooks'}")
 
 

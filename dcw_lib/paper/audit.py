@@ -6,6 +6,7 @@ import pandas as pd
 
 from dcw_lib import paper
 from dcw_lib.paper import results
+from dcw_lib.planning.plan import plan
 from dcw_lib.planning.problem import channel
 from dcw_lib.solvers import store
 from dcw_lib.symbolic import store as symbolic
@@ -44,7 +45,7 @@ def _proofs(found: pd.DataFrame, inputs: str) -> dict[tuple[str, str], str]:
     bound, stores, cycle = eoq_bound(inputs), channel(paper.items(inputs), "store"), printed["IV", "T1"]
     least_total = bound + ours["IV", "online_cost"]
     at_printed_cycle = paper.JOINT_COST / cycle + store.cost(stores, cycle).sum()
-    best = results.recompute(inputs).set_index(results.KEYS)["recomputed"]["IV", "", "store_cost"]
+    best = plan(paper.items(inputs), paper.JOINT_COST, "paper").store_cost
     widest_gap = results.gap_percent(ours["V", "total_cost"], least_total)
     proofs = {}
     if at_printed_cycle > best:

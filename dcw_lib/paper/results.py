@@ -10,7 +10,6 @@ from dcw_lib.planning.result import Plan
 from dcw_lib.solvers import heuristic, store
 from dcw_lib.symbolic import shared
 
-NUMERALS = ("I", "II", "III", "IV", "V")
 KEYS = ["table", "item", "quantity"]
 
 

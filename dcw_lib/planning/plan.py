@@ -127,7 +127,7 @@ def _solve(problem: Problem, ideal: Plan | None = None) -> Plan:
     else:
         if len(stores):
             schedule, fallback = _schedule(stores, options, base_cycles)
-            in_store = store.outcome(stores, schedule.cycle, stores["pack"]) | {"fallback": np.asarray(fallback)}
+            in_store = store.outcome(stores, schedule.cycle) | {"fallback": np.asarray(fallback)}
         if len(picking):
             chosen, price = capacity.fit(lambda price: online.options(picking, price), space)
             in_online = online.outcome(picking, chosen, price)

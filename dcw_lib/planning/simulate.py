@@ -145,7 +145,8 @@ def _item_rows(
 ) -> Iterator[tuple[list[int], list[Row], list[int]]]:
     """For each item: its positions in the plan, its rows, and a seed that does not depend on the others."""
     check_number("seed", seed, 0, whole=True)
-    values, online, policy = item_table.symbols(table), item_table.is_online(table), plan.policy.fillna(0)
+    values, policy = item_table.symbols(table), plan.policy.fillna(0)
+    online = values["online"]
     lot = np.where(online, policy["order_quantity"], np.nan_to_num(item_table.column(plan.items, "pack_size")))
     lasts = np.divide(lot, values["D"], out=policy["cycle"].to_numpy(copy=True), where=online & (values["D"] > 0))
     check = Checker(table, "The plan", ())

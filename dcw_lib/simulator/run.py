@@ -9,6 +9,7 @@ from dcw_lib.simulator.areas import Area, PickingArea, Reserve, advance
 from dcw_lib.simulator.demand import Array, Flow, draw
 
 BLOCK = 2**15  # steps, or orders if there are more of those
+MOST_WARM_UP_STEPS = 10**6  # an item with a cycle of centuries warms up in longer steps
 
 
 class Row(NamedTuple):
@@ -61,10 +62,11 @@ def replicate(rows: list[Row], settings: Settings, seed: list[int]) -> list[Area
         warm_up = 2 * sum(row.cycle + row.lead_time + 3 * row.lead_time_sd for row in rows)
     block = max(int(BLOCK * min([1, *(row.cycle / settings.step for row in rows if row.cycle)])), 1)
     done = 0
-    for years, sources in ((warm_up, [spare] * len(rows)), (settings.years, streams)):
+    phases = ((warm_up, [spare] * len(rows), MOST_WARM_UP_STEPS), (settings.years, streams, np.inf))
+    for years, sources, most_steps in phases:
         for area in areas:
             area.tally[:], area.path = 0, [] if settings.record else None
-        steps = min(int(np.ceil(years / settings.step - 1e-6)), 10**6 if sources is not streams else 2**62)
+        steps = int(min(np.ceil(years / settings.step - 1e-6), most_steps))
         for start in range(0, steps, block):
             count, step = min(block, steps - start), years / steps
             amounts = [

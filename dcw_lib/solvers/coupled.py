@@ -119,12 +119,9 @@ def solve(
         return _with_reserve(online.options(picking, price, quantities), reserve_costs)
 
     chosen, price = capacity.fit(options_at, space)
-    in_picking, in_reserve = (
-        online.outcome(picking, chosen, price),
-        store.outcome(stores, schedule.cycle, stores["pack"]),
-    )
+    in_picking, in_reserve = online.outcome(picking, chosen, price), store.outcome(stores, schedule.cycle)
     reserve = Reserve(search.reserve, cycle, chosen.quantity[in_online], chosen.safety_stock[in_online])
-    with_lots, delayed = reserve.outcome(search.reserve["pack"])
+    with_lots, delayed = reserve.outcome()
     for name, values in with_lots.items():
         in_reserve[name][in_store] = values
     in_picking["short"][in_online] += delayed

@@ -81,10 +81,10 @@ class Reserve:
     def best_stock(self, halvings: int = 5) -> Array:
         return zoom(self.cost, self.least, self.most, points=7, halvings=halvings)
 
-    def outcome(self, step: Array) -> tuple[store.Outcome, Array]:
+    def outcome(self) -> tuple[store.Outcome, Array]:
         """The store rows' outcome, and the online units that go short because lots wait."""
         best = self.best_stock(halvings=25)
-        levels, stocks = rounding.levels(self.mean, best, self.least, step)
+        levels, stocks = rounding.levels(self.mean, best, self.least, self.items["pack"])
         level, stock = rounding.pick(np.argmin([self.cost(stock) for stock in stocks], axis=0), levels, stocks)
         ordering, holding = self.items(coupling.ordering_and_holding, margin=stock)
         short, online_short = self._expected(self.units_short, stock)

@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass
+from itertools import cycle
 from typing import Any
 
 import pandas as pd
@@ -61,7 +62,9 @@ def as_text(table: pd.DataFrame, digits: int | None = None) -> pd.DataFrame:
 def html_table(table: pd.DataFrame) -> str:
     """Escaped, and marked so that MathJax leaves dollar signs in names alone."""
     html = table.to_html(index=False, border=0, classes="tex2jax_ignore mathjax_ignore")
-    html = re.sub(r"<td>(?=[^<]{40})", '<td style="text-align: left; min-width: 18em">', html)
+    prose = '<td style="text-align: left; min-width: 18em">'
+    tags = cycle([prose if any(len(text) >= 40 for text in column) else "<td>" for _, column in table.items()])
+    html = re.sub("<td>", lambda _: next(tags), html)
     html = re.sub(r"<th>[^<]*", lambda cell: cell[0].replace("_", "_<wbr>"), html)  # narrower columns
     # JupyterLab looks for maths in the text itself, so each dollar sign also gets an element of its own.
     return f'<div style="overflow-x: auto">{html.replace("$", "<span>$</span>")}</div>'

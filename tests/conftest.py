@@ -1,8 +1,13 @@
+import contextlib
+import io
 import subprocess
 import sys
+import warnings
 from pathlib import Path
 
 import pytest
+
+from dcw_lib.edge import cli
 
 
 @pytest.fixture(scope="session")
@@ -10,13 +15,28 @@ def root():
     return Path(__file__).parents[1]
 
 
+def in_this_process(command, cwd="."):
+    out, err, status = io.StringIO(), io.StringIO(), 0
+    with pytest.MonkeyPatch.context() as patch, warnings.catch_warnings(), contextlib.chdir(cwd):
+        for name, value in {"argv": command, "stdout": out, "stderr": err}.items():
+            patch.setattr(sys, name, value)
+        try:
+            cli.main()
+        except SystemExit as stop:
+            status = stop.code
+    return subprocess.CompletedProcess(command, status, out.getvalue(), err.getvalue())
+
+
 @pytest.fixture(scope="session")
 def dcw():
-    """Run the installed command, and check its exit status."""
+    """Run the command, and check its exit status. With `env` it gets a process of its own, which takes seconds."""
 
     def run(*arguments, status=0, **how):
-        command = [Path(sys.executable).with_name("dcw"), *map(str, arguments)]
-        done = subprocess.run(command, capture_output=True, text=True, **how)
+        command = [str(Path(sys.executable).with_name("dcw")), *map(str, arguments)]
+        if "env" in how:
+            done = subprocess.run(command, capture_output=True, text=True, **how)
+        else:
+            done = in_this_process(command, **how)
         assert done.returncode == status, done.stderr
         assert "Traceback" not in done.stderr
         return done

@@ -74,9 +74,8 @@ def test_the_handout_runs_and_each_parameter_changes_its_output(name, tmp_path, 
     """In this process, and only up to the first difference: a kernel for each parameter would take minutes."""
     shown = []
     for module in (display.__name__, plots.__name__, "IPython.display"):
-        monkeypatch.setattr(
-            f"{module}.display", lambda data, **_: shown.append((data["text/plain"], data.get("image/png")))
-        )
+        monkeypatch.setattr(f"{module}.display", lambda data, **_: shown.append(data["text/plain"]))
+    monkeypatch.setattr("matplotlib.figure.Figure.savefig", lambda *_, **__: None)  # nbval renders the figures
     sales, costs = examples.sales_history(1)
     files = {"sales_file": sales, "costs_file": costs, "other_costs": costs.assign(order_cost=9)}
     for key, table in files.items():

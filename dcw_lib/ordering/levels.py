@@ -10,7 +10,7 @@ from dcw_lib.ordering.demand import SD_PER_SPREAD
 from dcw_lib.ordering.forecaster import Outlook
 from dcw_lib.ordering.terms import Terms
 from dcw_lib.planning.items import DAYS_PER_YEAR
-from dcw_lib.solvers.reserve import zoom
+from dcw_lib.solvers.search import bisect, zoom
 from dcw_lib.symbolic import forecasting, store
 
 FARTHEST = 200  # spreads above the mean
@@ -91,10 +91,10 @@ def best(period: Period) -> Levels:
     ends = np.outer([0, 1] if width.any() else [0], width)
 
     def dearer_end(score: Array) -> Array:
-        return period.cost(position(score) + ends).max(axis=0)
+        return period.cost(position(score)[..., None, :] + ends).max(axis=-2)
 
-    lowest = -np.arcsinh(mean / spread)
-    low = position(zoom(dearer_end, lowest, np.full(len(mean), np.arcsinh(FARTHEST)), points=9, halvings=5))
+    lowest, highest = -np.arcsinh(mean / spread), np.full(len(mean), np.arcsinh(FARTHEST))
+    low = position(zoom(dearer_end, lowest, highest, points=9, halvings=5, stacked=True))
     high = low + width
 
     # Between orders the position lies evenly over the range. After each order it is at the top.
@@ -117,12 +117,11 @@ def usual_short(period: Period, levels: Levels) -> Array:
 
 def reorder_point(period: Period, levels: Levels) -> Array:
     """The position under which an order is worth its cost. It is only shown; a decision compares the costs."""
-    low, high = np.zeros(len(levels.low)), levels.low
-    for _ in range(20):
-        middle = (low + high) / 2
-        orders = period.cost(middle) >= levels.average_cost
-        low, high = np.where(orders, middle, low), np.where(orders, high, middle)
-    return low
+
+    def can_wait(position: Array) -> Array:
+        return period.cost(position) < levels.average_cost
+
+    return bisect(can_wait, np.zeros(len(levels.low)), levels.low, halvings=20)[0]
 
 
 def with_lost_sales(outlook: Outlook, position: Array) -> Outlook:

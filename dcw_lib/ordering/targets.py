@@ -6,6 +6,7 @@ from dcw_lib.formulas import Array
 from dcw_lib.ordering import calibration
 from dcw_lib.ordering.calibration import Outcome
 from dcw_lib.ordering.decision import Situation
+from dcw_lib.solvers.search import bisect
 
 PRICE_RANGE = (1e-3, 1e5)  # of a unit short, in years of its holding cost
 HALVINGS = 11
@@ -65,9 +66,9 @@ class Targets:
     def _solve(self) -> None:
         if not self.has_target.any():
             return
+
+        def is_met(log_price: Array) -> Array:
+            return 1 - self.correction * self._share_short(log_price) >= self.wanted
+
         low, high = (np.full(len(self.wanted), np.log(price)) for price in PRICE_RANGE)
-        for _ in range(HALVINGS):
-            middle = (low + high) / 2
-            is_met = 1 - self.correction * self._share_short(middle) >= self.wanted
-            low, high = np.where(is_met, low, middle), np.where(is_met, middle, high)
-        self.log_price = high
+        _, self.log_price = bisect(is_met, low, high, HALVINGS)

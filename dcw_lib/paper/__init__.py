@@ -45,15 +45,17 @@ def ratios() -> pd.DataFrame:
 
 def input_table(number: int, inputs: Inputs = "recovered") -> pd.DataFrame:
     """Table I, II or III as numbers: "printed", or "recovered" from before they were rounded."""
-    table = printed_inputs(number).astype(float)
+    printed = printed_inputs(number)
+    columns = dict(zip(printed.columns, printed.to_numpy(float).T, strict=True))
     if not isinstance(inputs, pd.DataFrame):
         check_choice("inputs", inputs, INPUTS)
         if inputs == "printed":
-            return table
+            return pd.DataFrame(columns, printed.index)
         inputs = ratios()
-    for ratio in inputs[inputs["table"] == number].itertuples():
-        table[ratio.column] = table["demand"] * ratio.numerator / ratio.denominator
-    return table
+    for ratio in inputs.itertuples():
+        if ratio.table == number:
+            columns[ratio.column] = columns["demand"] * ratio.numerator / ratio.denominator
+    return pd.DataFrame(columns, printed.index)
 
 
 def items(inputs: Inputs = "recovered") -> pd.DataFrame:

@@ -2,7 +2,7 @@
 
 import numpy as np
 import pandas as pd
-from scipy.optimize import least_squares
+from scipy.optimize import approx_fprime, least_squares
 
 from dcw_lib import paper
 from dcw_lib.formulas import Array
@@ -77,5 +77,6 @@ def held_out(known_items: list[str]) -> pd.DataFrame:
         return ((at(shares)["recomputed"] - printed["printed"].astype(float)) / digit)[known].to_numpy()
 
     middle = np.full(len(free), 0.5)
-    fit = least_squares(digits_off, middle, bounds=(0, 1), diff_step=1e-3, ftol=1e-3)
+    slopes = approx_fprime(middle, digits_off, 1e-3)  # the intervals are so narrow that these hardly change
+    fit = least_squares(digits_off, middle, lambda _: slopes, bounds=(0, 1), ftol=1e-3)
     return at(fit.x)[by_item & ~known]

@@ -24,6 +24,11 @@ LUMPY_DAYS = 10  # mean days between days with a sale
 
 def write(flags: dict[str, Array]) -> pd.api.extensions.ExtensionArray:
     """Each row's notes as one text. Every combination is joined once, however many rows have it."""
-    code = sum(flags[name].astype(np.uint16) << bit for bit, name in enumerate(NOTES))
-    texts = [" ".join(text for bit, text in enumerate(NOTES.values()) if n >> bit & 1) for n in range(2 ** len(NOTES))]
-    return pd.array(texts, dtype="str").take(code)
+    code = sum(flags[name].astype(np.uint16) << bit for bit, name in enumerate(NOTES))  # a bit for each note
+    combination_of_row, combinations = pd.factorize(code)
+    texts = [_joined(combination) for combination in combinations]
+    return pd.array(texts, dtype="str").take(combination_of_row)
+
+
+def _joined(code: int) -> str:
+    return " ".join(text for bit, text in enumerate(NOTES.values()) if code & (1 << bit))

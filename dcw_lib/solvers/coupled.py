@@ -6,7 +6,8 @@ import numpy as np
 
 from dcw_lib.formulas import Array, Items
 from dcw_lib.solvers import capacity, minima, online, optimal, rounding, store
-from dcw_lib.solvers.reserve import Reserve, zoom
+from dcw_lib.solvers.reserve import Reserve
+from dcw_lib.solvers.search import zoom
 
 BLOCK = 2048  # pairs of an item and a lot size at a time, so that they stay in the processor's cache
 SAMPLE = 100  # shared items by which a base cycle is judged
@@ -29,6 +30,13 @@ class Warehouse:
         kept = np.isin(self.in_store, store_rows)
         in_store = np.searchsorted(store_rows, self.in_store[kept])
         return Warehouse(self.store.take(store_rows), self.online, in_store, self.in_online[kept])
+
+    def repeated(self, times: int) -> "Warehouse":
+        """The store rows so many times over, to price several trials in one pass."""
+        count = len(self.store)
+        stores = self.store.take(np.tile(np.arange(count), times))
+        in_store = np.add.outer(count * np.arange(times), self.in_store).ravel()
+        return Warehouse(stores, self.online, in_store, np.tile(self.in_online, times))
 
 
 def join(stores: Items, picking: Items, in_store: Array, in_online: Array) -> Warehouse:
@@ -90,6 +98,11 @@ class _Search:
             costs[self.warehouse.in_store], _ = self.cheapest(shared, self.lot_sizes(shared, points))
         return costs
 
+    def trial_costs(self, cycles: Array) -> Array:
+        """`item_costs` for each row of cycles."""
+        repeated = _Search(self.warehouse.repeated(len(cycles)), self.alone, self.price)
+        return repeated.item_costs(cycles.ravel()).reshape(cycles.shape)
+
 
 def _with_reserve(options: capacity.Options, reserve_costs: Array) -> capacity.Options:
     """Add the reserve's cost of each lot size to each of that size's reorder points."""
@@ -112,22 +125,22 @@ def schedule(
     rows = np.sort(ranked[np.linspace(0, len(ranked) - 1, min(len(ranked), SAMPLE)).astype(int)])
     sample, scale = search.of(rows), size[shared].sum() / size[rows].sum()
 
-    def total(log_cycle: Array) -> Array:
-        base = float(np.exp(log_cycle))
-        cycle = minima.multipliers(items, anchors, base) * base
-        as_one_stream = store.cost(items, cycle)
-        added = sample.item_costs(cycle[rows]) - as_one_stream[rows]
-        return joint_cost / base + as_one_stream.sum() + scale * added.sum()
+    def totals(bases: Array) -> Array:
+        cycles = np.stack([minima.multipliers(items, anchors, base) * base for base in bases])
+        as_one_stream = store.cost(items, cycles)
+        added = sample.trial_costs(cycles[:, rows]) - as_one_stream[:, rows]
+        return joint_cost / bases + as_one_stream.sum(axis=1) + scale * added.sum(axis=1)
 
     if base_cycles is not None:
-        base = float(min(base_cycles, key=lambda cycle: total(np.log(cycle))))
+        base = float(base_cycles[totals(base_cycles).argmin()])
     elif joint_cost == 0:
         centre = np.log(minima.own_cycles(items, anchors))
         best = zoom(lambda x: search.item_costs(np.exp(x)), centre - reach, centre + reach, points, halvings=3)
         return store.Schedule(None, np.maximum(np.exp(best), store.SHORTEST_CYCLE))
     else:
         centre = np.log(optimal.solve(items, joint_cost).base_cycle or 1.0)
-        base = float(np.exp(zoom(total, centre - reach, centre + reach, points, halvings=3)))
+        best = zoom(lambda x: totals(np.exp(x)), centre - reach, centre + reach, points, halvings=3, stacked=True)
+        base = float(np.exp(best))
     nearby = np.maximum(np.add.outer([0, -1, 1], minima.multipliers(items, anchors, base)), 1) * base
     as_one_stream = store.cost(items, nearby)
     is_tried = (nearby != nearby[0]) & (

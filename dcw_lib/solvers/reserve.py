@@ -6,26 +6,10 @@ import numpy as np
 
 from dcw_lib.formulas import Array, Items
 from dcw_lib.solvers import rounding, store
+from dcw_lib.solvers.search import zoom
 from dcw_lib.symbolic import coupling, shared
 
 WIDEST_SPREAD = 0.4  # in lots; six counts hold this much, and any more variance goes to the smooth part
-
-
-def zoom(cost: Callable[[Array], Array], low: Array, high: Array, points: int, halvings: int) -> Array:
-    """Minimise many functions at once: the best point of a grid, then ever closer looks to either side."""
-    best, least = low, cost(low)
-
-    def look(*trials: Array) -> None:
-        nonlocal best, least
-        for trial in trials:
-            found = cost(trial)
-            best, least = np.where(found < least, trial, best), np.fmin(found, least)
-
-    look(*np.linspace(low, high, points)[1:])
-    for halving in range(1, halvings + 1):
-        width = (high - low) / (points - 1) / 2**halving
-        look(np.maximum(best - width, low), best + width)
-    return best
 
 
 def _lean(items: Items, third_moment: Array, sd: Array) -> Array:
@@ -86,7 +70,9 @@ class Reserve:
         self.most = np.maximum(np.where(self.weight > 1e-4, self.drawn, 0).max(axis=0) + sd * z, self.least)
 
     def _expected(self, derivation: Callable[..., object], stock: Array) -> Array:
-        return (self.weight * np.array(self.items(derivation, margin=stock - self.drawn))).sum(axis=1)
+        counts_axis = -self.drawn.ndim
+        margin = np.expand_dims(stock, counts_axis) - self.drawn
+        return (self.weight * np.array(self.items(derivation, margin=margin))).sum(axis=counts_axis)
 
     def cost(self, stock: Array) -> Array:
         """The reserve's cost at a safety stock, with the online shortages that it causes."""
@@ -95,7 +81,7 @@ class Reserve:
         return sum(self.items(coupling.ordering_and_holding, margin=stock)) + shortage
 
     def best_stock(self, halvings: int = 5) -> Array:
-        return zoom(self.cost, self.least, self.most, points=7, halvings=halvings)
+        return zoom(self.cost, self.least, self.most, points=7, halvings=halvings, stacked=True)
 
     def outcome(self) -> tuple[store.Outcome, Array]:
         """The store rows' outcome, and the online units that go short because lots wait."""

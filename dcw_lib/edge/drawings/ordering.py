@@ -1,6 +1,6 @@
 """Drawings of sales, forecasts and back-tests."""
 
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import matplotlib.dates
 import numpy as np
@@ -8,8 +8,10 @@ import pandas as pd
 
 from dcw_lib.edge import plots
 from dcw_lib.formulas import Array
-from dcw_lib.ordering.backtest import Backtest
 from dcw_lib.planning.sales import netted
+
+if TYPE_CHECKING:  # slow to import, and every notebook imports this file
+    from dcw_lib.ordering.backtest import Backtest
 
 
 def short_dates(axes: Any) -> None:
@@ -19,7 +21,7 @@ def short_dates(axes: Any) -> None:
     )
 
 
-def backtest(found: Backtest) -> Any:
+def backtest(found: "Backtest") -> Any:
     """A column for each method: its promised and realised fill rate, its stock and its cost, month by month."""
     title = f"Ordering on a forecast promised {found.promised_fill_rate:.1%} and delivered {found.fill_rate:.1%}"
     panels = plots.figure(title, panels=3, rows=3, height=6.5, sharex=True, sharey="row")

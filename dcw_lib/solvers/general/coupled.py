@@ -9,6 +9,7 @@ from dcw_lib.solvers.capacity import Options
 from dcw_lib.solvers.coupled import Warehouse
 from dcw_lib.solvers.general import continuous, laws, levels, periodic, picking, reserve
 from dcw_lib.solvers.general.levels import Policies
+from dcw_lib.solvers.search import bisect
 from dcw_lib.solvers.store import Outcome
 
 DELAY_SHARE = 0.8  # of the shortages that an online target allows, what an empty reserve may cause
@@ -117,11 +118,12 @@ def _with_targets_just_met(online: Items, chosen: Options, rows: Array, delays: 
             reorder_point=chosen.reorder_point - by, safety_stock=chosen.safety_stock - by, space=space
         )
 
+    def misses_target(by: Array) -> Array:
+        trial = lowered(by)
+        return ~(picking.outcome(online, trial)["short"] + delays(trial.safety_stock)[0] <= online["allowed"])
+
     sd = laws.moments(online, np.zeros(len(online)))[1]
     above_floor = chosen.safety_stock - online["floor"] * sd
-    low, high = np.zeros(len(online)), rows * np.clip(above_floor, 0, chosen.quantity + np.abs(chosen.safety_stock))
-    for _ in range(levels.FINE):
-        trial = lowered(middle := (low + high) / 2)
-        is_met = picking.outcome(online, trial)["short"] + delays(trial.safety_stock)[0] <= online["allowed"]
-        low, high = np.where(is_met, middle, low), np.where(is_met, high, middle)
-    return lowered(low)
+    most = rows * np.clip(above_floor, 0, chosen.quantity + np.abs(chosen.safety_stock))
+    harmless, _ = bisect(misses_target, np.zeros(len(online)), most, levels.FINE)
+    return lowered(harmless)

@@ -5,7 +5,7 @@ import numpy as np
 from dcw_lib.formulas import Array, Items, formula
 from dcw_lib.solvers import rounding, store
 from dcw_lib.solvers.general import laws, levels, periodic
-from dcw_lib.solvers.reserve import zoom
+from dcw_lib.solvers.search import zoom
 from dcw_lib.symbolic import store as symbolic
 
 POINTS = 18  # in each row's table

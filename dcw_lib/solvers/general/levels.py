@@ -8,7 +8,7 @@ import numpy as np
 from dcw_lib.formulas import Array, Items
 from dcw_lib.solvers import rounding
 from dcw_lib.solvers.general import laws
-from dcw_lib.solvers.reserve import zoom
+from dcw_lib.solvers.search import bisect, zoom
 from dcw_lib.symbolic import lumpy
 
 ROUGH, FINE = 5, 16  # halvings of the search's grid: to compare policies, and for the one that is returned
@@ -87,14 +87,13 @@ class Policies:
         best = low
         if (items["B"] + items["p_b"] + items.values.get("B_2", 0) + items.values.get("p_b_2", 0) > 0).any():
             high = np.maximum(low + 1, np.arcsinh(FARTHEST[0]))
-            best = np.maximum(zoom(lambda score: self.cost(level(score)), low, high, 10, halvings), low)
-        if not self.year(level(best)).meets(items).all():
-            low, high = best, np.where(self.year(level(best)).meets(items), best, np.arcsinh(FARTHEST[1]))
-            for _ in range(halvings + 7):
-                middle = (low + high) / 2
-                is_met = self.year(level(middle)).meets(items)
-                low, high = np.where(is_met, low, middle), np.where(is_met, middle, high)
-            best = high
+            best = np.maximum(zoom(lambda score: self.cost(level(score)), low, high, 10, halvings, stacked=True), low)
+
+        def meets_targets(score: Array) -> Array:
+            return self.year(level(score)).meets(items)
+
+        if not (is_met := meets_targets(best)).all():
+            _, best = bisect(meets_targets, best, np.where(is_met, best, np.arcsinh(FARTHEST[1])), halvings + 7)
         if not np.any(self.step):
             return level(best)
         near = rounding.neighbours(level(best), self.step, floor)

@@ -94,6 +94,6 @@ def test_a_reserve_without_store_demand_still_supplies_the_picking_area():
 @pytest.mark.parametrize("floor", [-1.0, 0.0, 2.0])
 def test_rough_items_get_a_finite_plan_at_or_above_the_floor(loss, floor):
     items = pd.concat([rough_items(2, 40), rough_items(3, 40, "online")])
-    policy = dcw_lib.plan(items, 25, "coupled", loss, loss, floor).policy
-    assert np.isfinite(policy[["cycle", "safety_stock", "cost", "fill_rate"]]).all(axis=None)
-    assert policy["safety_factor"].min() >= floor
+    found = dcw_lib.plan(items, 25, "coupled", loss, loss, floor)
+    assert np.isfinite(found.policy[["cycle", "safety_stock", "cost", "fill_rate"]]).all(axis=None)
+    assert (found.policy["safety_stock"] >= floor * found.details["covered_demand_sd"] - 1e-9).all()

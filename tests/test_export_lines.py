@@ -121,3 +121,18 @@ def test_stock_exports(read, rows):
 def test_stock_at_two_locations_asks_for_one(read):
     with pytest.raises(InputError, match='--column "on_hand=Current Quantity North"'):
         read(read_stock, "SKU,Current Quantity North,Current Quantity South", "A,4,5")
+
+
+def test_a_placeholder_is_no_cancellation(read):
+    rows = [f"2025-01-06,A,1,{cell}" for cell in ("NULL", "N/A", "-", "2025-01-07")]
+    assert read(read_sales, "date,item,qty,Cancelled at", *rows)["quantity"].sum() == 3
+
+
+def test_a_products_name_is_no_order_number(read):
+    rows = ["2025-01-06,T,Tea,1,cancelled", "2025-01-07,T,Tea,2,", "2025-01-08,T,Tea,4,"]
+    assert read(read_sales, "date,sku,Name,quantity,status", *rows)["quantity"].tolist() == [2, 4]
+
+
+@pytest.mark.parametrize("day", ["25-Apr-98", "25/04/98", "Apr-98", "1998-M04"])
+def test_every_form_of_date_has_the_same_century(read, day):
+    assert f"{read(read_sales, 'date,item,qty', f'{day},A,1')['date'][0]:%Y-%m}" == "1998-04"

@@ -83,4 +83,4 @@ def test_reports_the_full_cost_and_never_beats_the_bound(loss, floor):
         assert found.policy["cost"].tolist() == approx(costs)
         assert found.store_cost == approx(50 / found.base_cycle + sum(costs))
         assert bound < found.store_cost < 1.25 * bound
-        assert found.policy["safety_factor"].min() >= floor
+        assert (found.policy["safety_stock"] >= floor * found.details["covered_demand_sd"] - 1e-9).all()

@@ -144,6 +144,10 @@ def test_a_target_is_the_same_however_written_and_may_be_out_of_reach():
         ({"today": "2001-01-01"}, "starts on 2023-01-02"),
         ({"by_supplier": True}, "column 'supplier'"),
         ({"on_hand": np.nan}, "on_hand is missing"),
+        (
+            {"costs": costs_for(2, backorder_cost=np.nan, backorder_cost_per_year=9), "lost_sales": True},
+            "nothing waits",
+        ),
         ({"costs": costs_for(2, channel="online")}, "No sale has the item and channel"),
         ({"costs": costs_for(2, holding_cost=0.0)}, "free storage"),
         ({"on_order": costs_for(1).assign(date=TODAY, quantity=-1)}, "cannot be negative"),
@@ -208,6 +212,16 @@ def test_the_commands_write_what_a_buyer_can_send(dcw, tmp_path):
 
     printed = json.loads(dcw("backtest", *common, "--review-days", 28, cwd=tmp_path).stdout)
     assert f"delivered {printed['fill_rate']:.1%}" in (tmp_path / "out/backtest.html").read_text("utf-8")
+
+
+def test_a_target_replaces_the_cost_of_waiting():
+    plain, priced = (order(costs_for(30, backorder_cost_per_year=cost), 280.0, fill_rate=0.8) for cost in (np.nan, 500))
+    pd.testing.assert_frame_equal(plain.orders, priced.orders)
+
+
+def test_suppliers_that_differ_only_in_case_get_a_warning():
+    with pytest.warns(InputWarning, match="letter case.*Acme"):
+        order(costs_for(30, supplier=["Acme", "ACME"] * 15), by_supplier=True)
 
 
 def test_a_late_delivery_does_not_serve_the_days_before_it():

@@ -9,10 +9,11 @@ from dcw_lib.ordering import levels, model
 from dcw_lib.ordering.demand import SD_PER_SPREAD, Demand
 from dcw_lib.ordering.forecaster import Forecaster, Outlook
 from dcw_lib.ordering.levels import Levels, Period
-from dcw_lib.ordering.signals import Signals
+from dcw_lib.ordering.signals import SLOW, SLOWEST, Signals
 from dcw_lib.ordering.terms import Terms
 from dcw_lib.ordering.warehouse import Instructions, Stock
 from dcw_lib.planning.items import DAYS_PER_YEAR
+from dcw_lib.solvers import rounding
 from dcw_lib.symbolic import store
 
 LONGEST_CYCLE = 366  # days between joint orders
@@ -45,7 +46,7 @@ class Situation:
 
     def __init__(self, forecaster: Forecaster, known: Signals, terms: Terms, cycle_days: Array | None = None) -> None:
         self.terms = terms
-        self.has_demand = known.smoothed[:, -1] > 0
+        self.has_demand = known.smoothed[:, SLOWEST] > 0
 
         def outlook(days: Array) -> Outlook:
             # A picking area is watched every day.
@@ -62,7 +63,7 @@ class Situation:
         # The stores' part of a reserve's demand, by the long-run rates.
         self.picking = np.flatnonzero(terms.picking)
         self.reserve = terms.reserve[self.picking]
-        long_run = known.smoothed[:, -2] + 1e-100
+        long_run = known.smoothed[:, SLOW] + 1e-100
         self.online_share = np.minimum(long_run[self.picking] / long_run[self.reserve], 1)
         self.demand = rate.copy()
         self.demand[self.picking] = self.online_share * rate[self.reserve] * self.has_demand[self.picking]
@@ -86,57 +87,69 @@ class Situation:
         return stock.in_time(self.terms.lead, self.covered_days, self.rate)
 
     def decide(self, stock: Stock, shortage_cost: Array) -> Decision:
-        terms, picking, reserve = self.terms, self.picking, self.reserve
-        position = self.position(stock)
-        comes_late = stock.position(self.covered_days) - position
-        after_review = position - stock.in_time(terms.lead, terms.lead + self.review.days, self.rate)
+        terms = self.terms
+        in_time = self.position(stock)
+        comes_late = stock.position(self.covered_days) - in_time
+        comes_after_review = in_time - stock.in_time(terms.lead, terms.lead + self.review.days, self.rate)
 
         period = self._period(shortage_cost)
         if terms.lost_sales:
-            period = replace(period, outlook=levels.with_lost_sales(self.cycle, position))
+            period = replace(period, outlook=levels.with_lost_sales(self.cycle, in_time))
         best = levels.best(period)
-        lot = np.where(terms.picking & self.has_demand, best.high - best.low, 0)
-        reorder_point = np.where(terms.picking & self.has_demand, best.low, 0)
-        if terms.whole_units:
-            reorder_point = np.floor(reorder_point)
+        reorder_point, lot = self._picking_rule(best)
 
-        # The reserve covers whole lots: all that the picking area could draw beyond what it sells.
-        to_be_drawn = np.zeros(len(position))
-        online_sales = self.cycle.until_next.mean[reserve] * self.online_share
-        to_be_drawn[reserve] = np.maximum((reorder_point + lot - position)[picking], -online_sales)
-        lost = np.zeros(len(position))
+        to_be_drawn = self._to_be_drawn(room=reorder_point + lot - in_time)
+        lost = np.zeros(len(in_time))
         if terms.lost_sales:
             lost = _lost_before_arrival(self.review.until_arrival, stock, to_be_drawn, terms.lead)
-        position = position - to_be_drawn + lost
-
-        # With a very large lot the range starts at an empty shelf, which lost sales never fall below.
-        is_empty = (position <= lost) & (best.high > 2 * lost) & (comes_late == 0)
-        is_low = ((position < best.low) | is_empty) & (period.cost(position) >= best.average_cost)
-        wants_order = is_low & ~terms.picking & (self.has_demand | (position < 0))
-        level = np.where(self.has_demand, np.maximum(best.high - comes_late, best.low), 0)
-        wanted = terms.in_steps(level - position)
+        position = in_time - to_be_drawn + lost
+        wants_order = self._wants_order(period, best, position, lost, comes_late)
 
         review = period if self.cycle is self.review else replace(period, outlook=self.review)
-        for_review = position - after_review
+        for_review = position - comes_after_review
         goes_out = self._joint_cost_is_worth_paying(review, best, for_review, wants_order)
         if not goes_out.all() and not np.isnan(terms.target).all():
             goes_out |= self._target_cannot_wait(review, for_review, levels.usual_short(period, best))
-        quantity = np.where(wants_order & goes_out, np.maximum(wanted, terms.least), 0)
+        quantity = np.where(wants_order & goes_out, self._quantity(best, position, comes_late), 0)
 
-        expected = review.short(for_review + quantity)
-        if picking.size:
+        short = review.short(for_review + quantity)
+        if self.picking.size:
             usual = np.where(position > best.high, period.short(position), levels.usual_short(period, best))
-            expected[picking] = usual[picking]
+            short[self.picking] = usual[self.picking]
         return Decision(
-            Instructions(quantity, reorder_point, lot),
-            period,
-            best,
-            position,
-            lost,
-            wants_order,
-            self.demand,
-            self._each_day(expected, self.review),
+            instructions=Instructions(quantity, reorder_point, lot),
+            period=period,
+            levels=best,
+            position=position,
+            lost_before_arrival=lost,
+            wants_order=wants_order,
+            demand=self.demand,
+            expected_short=self._each_day(short, self.review),
         )
+
+    def _picking_rule(self, best: Levels) -> tuple[Array, Array]:
+        """The reorder point and the lot. Both are 0 where a row is no picking area."""
+        is_refilled = self.terms.picking & self.has_demand
+        reorder_point = np.floor(best.low) if self.terms.whole_units else best.low
+        return np.where(is_refilled, reorder_point, 0), np.where(is_refilled, best.high - best.low, 0)
+
+    def _to_be_drawn(self, room: Array) -> Array:
+        """A reserve covers whole lots: all that its picking area could draw beyond what it sells."""
+        to_be_drawn = np.zeros(len(room))
+        online_sales = self.cycle.until_next.mean[self.reserve] * self.online_share
+        to_be_drawn[self.reserve] = np.maximum(room[self.picking], -online_sales)
+        return to_be_drawn
+
+    def _wants_order(self, period: Period, best: Levels, position: Array, lost: Array, comes_late: Array) -> Array:
+        # With a very large lot the range starts at an empty shelf, which lost sales never fall below.
+        is_empty = (position <= lost) & (best.high > 2 * lost) & (comes_late == 0)
+        is_low = ((position < best.low) | is_empty) & (period.cost(position) >= best.average_cost)
+        return is_low & ~self.terms.picking & (self.has_demand | (position < 0))
+
+    def _quantity(self, best: Levels, position: Array, comes_late: Array) -> Array:
+        """What a row gets if it is ordered."""
+        level = np.where(self.has_demand, np.maximum(best.high - comes_late, best.low), 0)
+        return np.maximum(rounding.down(level - position, self.terms.step), self.terms.least)
 
     def _each_day(self, short: Array, outlook: Outlook) -> Array:
         """An online unit is short if the picking area is empty, or if the reserve cannot refill it."""

@@ -95,7 +95,8 @@ class Forecaster:
     def outlook(self, known: Signals, kind: Array, lead: Array, days: Array) -> Outlook:
         """For rows whose order takes `lead` days, and must then last for `days`."""
         last = lead + days
-        group = np.round(np.log(last) / np.log(HORIZON_RATIO)) + 1000 * kind
+        length = np.round(np.log(last) / np.log(HORIZON_RATIO)).astype(int)
+        group = np.ravel_multi_index((kind, length), (kind.max() + 1, length.max() + 1))  # a number for each pair
         mean, spread, shape = np.zeros(len(last)), np.zeros(len(last)), np.zeros(len(last), np.intp)
         models: list[Model] = []
         for label in np.unique(group):

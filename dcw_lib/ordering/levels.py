@@ -10,6 +10,7 @@ from dcw_lib.ordering.demand import SD_PER_SPREAD
 from dcw_lib.ordering.forecaster import Outlook
 from dcw_lib.ordering.terms import Terms
 from dcw_lib.planning.items import DAYS_PER_YEAR
+from dcw_lib.solvers import rounding
 from dcw_lib.solvers.search import bisect, zoom
 from dcw_lib.symbolic import forecasting, store
 
@@ -80,7 +81,7 @@ def best(period: Period) -> Levels:
     outlook, terms = period.outlook, period.terms
     lot, below = economic_lot(outlook, terms), undershoot(outlook)
     # A picking area orders whole lots. A supplier's order also makes up for the undershoot.
-    width = np.where(terms.picking, terms.in_steps(lot, np.rint), lot - below)
+    width = np.where(terms.picking, rounding.nearest(lot, terms.step), lot - below)
     width = np.maximum(width, terms.least)
 
     mean, spread = outlook.until_next.mean, outlook.until_next.spread

@@ -12,14 +12,17 @@ from scipy.optimize import nnls
 from dcw_lib.formulas import Array, formula
 from dcw_lib.ordering import demand
 from dcw_lib.ordering.demand import SD_PER_SPREAD
-from dcw_lib.ordering.signals import FAST, SLOW, YOUNG, Signals
+from dcw_lib.ordering.signals import FAST, MEDIUM, SLOW, YOUNG, Signals
 from dcw_lib.symbolic import forecasting
 
 PRIOR_CASES = 20  # what the starting guesses weigh, in cases that do not overlap
 MOST_SHAPES, CASES_PER_SHAPE = 16, 300
-# Of the columns of `Signals.rates` and `_spread_signals`: three smoothed rates; the own deviation, and newness.
-FIRST_MEAN_BLEND = np.array([0, 0.2, 0.3, 0.5, 0, 0, 0, 0, 0, 0, 0, 0])
-FIRST_SPREAD_BLEND = np.array([0, 0, 0, 0, 1 / SD_PER_SPREAD, 0, 0, 0.5])
+# The starting guesses: a weight for each column of `Signals.rates`, and of `_spread_signals`.
+FIRST_MEAN_BLEND = np.zeros(12)
+FIRST_MEAN_BLEND[[FAST, MEDIUM, SLOW]] = 0.2, 0.3, 0.5
+OWN_SLOW_SD, NEWNESS = 4, 7
+FIRST_SPREAD_BLEND = np.zeros(8)
+FIRST_SPREAD_BLEND[[OWN_SLOW_SD, NEWNESS]] = 1 / SD_PER_SPREAD, 0.5
 
 
 @dataclass(frozen=True)

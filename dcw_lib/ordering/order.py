@@ -19,6 +19,7 @@ from dcw_lib.ordering.warehouse import Stock
 from dcw_lib.planning import items as item_table
 from dcw_lib.planning.result import Report
 
+RESERVE_IS_SHORT = "The reserve holds less than the picking area needs."
 NEAR_TARGET = 0.01  # a promise this far under the target is not worth a warning
 
 
@@ -141,10 +142,11 @@ def _explained(table: pd.DataFrame, terms: Terms, stock: Stock, advice: Advice, 
     shift = position - decision.position
     reorder_point = levels.reorder_point(decision.period, decision.levels) * has_demand + shift
     level = decision.levels.high * has_demand + shift
-    reorder_point = np.maximum(reorder_point, 0) if terms.lost_sales else reorder_point
+    if terms.lost_sales:
+        reorder_point, level = np.maximum(reorder_point, 0), np.maximum(level, 0)
     at_arrival = stock.position(terms.lead + 1) - outlook.until_arrival.mean * has_demand + decision.lost_before_arrival
     reasons = {
-        "The reserve holds less than the picking area needs.": moved < wanted,
+        RESERVE_IS_SHORT: moved < wanted,
         "At or below the reorder point: refill from the reserve.": moved > 0,
         "No sales history, and no demand in the cost table: not ordered.": ~has_demand & (quantity == 0),
         "No sales history: ordered on the cost table's demand.": (history.first_sale == NEVER)
@@ -193,7 +195,7 @@ def _warn(found: Order, advice: Advice, terms: Terms, counted: Array) -> None:
         item_table.warn_of_rows("Stock below 0 is made up for as a backlog, although sales are lost", below_zero)
     item_table.warn_of_rows(
         "The reserve cannot give the picking area all that it needs",
-        orders[orders["reason"].str.contains("holds less")],
+        orders[orders["reason"] == RESERVE_IS_SHORT],
     )
     if not found.calibrated:
         warn("The history is too short to calibrate the promise by replay, so it rests on the forecast's model alone")

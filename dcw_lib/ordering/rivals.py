@@ -16,7 +16,8 @@ from dcw_lib.ordering.warehouse import Instructions, Stock
 from dcw_lib.planning import examples, repairs
 from dcw_lib.planning.items import DAYS_PER_YEAR
 from dcw_lib.planning.plan import plan
-from dcw_lib.solvers import store
+from dcw_lib.solvers import rounding, store
+from dcw_lib.solvers.search import bisect
 from dcw_lib.symbolic import store as symbolic
 
 RECENT_PERIODS = 13
@@ -41,7 +42,7 @@ def rate_and_sd(history: History, periods: int) -> tuple[Array, Array]:
 
 
 def _rounded_up(quantity: Array, terms: Terms) -> Array:
-    return np.where(quantity > 1e-9, np.maximum(terms.in_steps(quantity, np.ceil), terms.least), 0)
+    return np.where(quantity > 1e-9, np.maximum(rounding.up(quantity, terms.step), terms.least), 0)
 
 
 class StaticPlan:
@@ -112,15 +113,15 @@ class RecentRule:
         is_due = ~terms.picking & (self.reviews_done * terms.review_days % self.cycle_days == 0)
         quantity = _rounded_up((level(cycle) - position) * (is_due & (position < reorder_point)), terms)
         self.reviews_done += 1
-        share_short = np.minimum(items(symbolic.parts, t=cycle, z=z)[3] / items["D"], 1)
+        share_short = np.minimum(items(symbolic.units_short, t=cycle, z=z) / items["D"], 1)
         rate = own_demand / DAYS_PER_YEAR
         return Step(Instructions(quantity, reorder_point, lot), rate, rate * share_short)
 
     def _safety_factor(self, items: Items, cycle: Array) -> Array:
         """From the costs, or the least that meets a row's target. Never below 0."""
-        low, high = np.zeros(len(cycle)), np.full(len(cycle), 8.0)
-        for _ in range(16):
-            middle = (low + high) / 2
-            is_met = items(symbolic.parts, t=cycle, z=middle)[3] <= (1 - self.terms.target) * items["D"]
-            low, high = np.where(is_met, low, middle), np.where(is_met, middle, high)
-        return np.where(np.isnan(self.terms.target), store.safety_factor(items, cycle), high)
+
+        def meets_target(z: Array) -> Array:
+            return items(symbolic.units_short, t=cycle, z=z) <= (1 - self.terms.target) * items["D"]
+
+        _, for_target = bisect(meets_target, np.zeros(len(cycle)), np.full(len(cycle), 8.0), halvings=16)
+        return np.where(np.isnan(self.terms.target), store.safety_factor(items, cycle), for_target)

@@ -8,7 +8,7 @@ from dcw_lib.formulas import Array
 from dcw_lib.ordering.history import History
 
 HALF_LIVES = np.array([1, 3, 9, 27, 81])  # in periods: a sale that old counts half
-FAST, MEDIUM, SLOW = 1, 2, 3  # places in HALF_LIVES
+FAST, MEDIUM, SLOW, SLOWEST = 1, 2, 3, 4  # places in HALF_LIVES
 YOUNG = 8  # periods, for which a row counts as a launch
 TINY = 1e-200
 

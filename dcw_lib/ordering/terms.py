@@ -65,11 +65,6 @@ class Terms:
         new_place[rows] = np.arange(len(rows))
         return replace(taken, reserve=new_place[taken.reserve])
 
-    def in_steps(self, quantity: Array, rounding: np.ufunc = np.floor) -> Array:
-        unit = np.where(self.step > 0, self.step, 1)
-        slack = 1e-9 if rounding is np.floor else -1e-9
-        return np.where(self.step > 0, rounding(quantity / unit + slack) * unit, quantity) + 0.0
-
 
 def checked(
     costs: pd.DataFrame,
@@ -89,15 +84,19 @@ def checked(
     check.flag(table["holding_cost"] == 0, "holding_cost", "with free storage no order is large enough")
     check.flag(lead > LONGEST_WAIT, "lead_time", "it is over ten years; days belong in lead_time_days")
     check.flag(target == 1, "target_fill_rate", terms_of_supply.NO_CERTAINTY)
+    if check_flag("lost_sales", lost_sales):
+        why = "with lost sales nothing waits, so give the cost of a lost unit, or a target_fill_rate"
+        check.flag(check.blank("backorder_cost") & np.isnan(target), "backorder_cost", why)
     check.finish()
 
     family, joint_costs = terms_of_supply.families(table, joint_cost, check_flag("by_supplier", by_supplier))
     step, least = terms_of_supply.steps(table, check_flag("whole_units", whole_units))
+    waiting_cost = np.nan_to_num(item_table.column(table, "backorder_cost_per_year"))
     return table, Terms(
         order_cost=table["order_cost"].to_numpy(),
         holding_cost=table["holding_cost"].to_numpy(),
         shortage_cost=np.nan_to_num(item_table.column(table, "backorder_cost")),
-        waiting_cost=np.nan_to_num(item_table.column(table, "backorder_cost_per_year")),
+        waiting_cost=np.where(np.isnan(target), waiting_cost, 0),  # a target takes its place
         lead=lead.astype(int),
         lead_sd=item_table.years(table, "lead_time_sd") * DAYS_PER_YEAR,
         reserve=np.where(online, item_table.suppliers(table), -1),
@@ -108,6 +107,6 @@ def checked(
         least=least,
         assumed_rate=np.nan_to_num(item_table.column(table, "demand")) / DAYS_PER_YEAR,
         review_days=review_days,
-        lost_sales=check_flag("lost_sales", lost_sales),
+        lost_sales=bool(lost_sales),
         whole_units=bool(whole_units),
     )

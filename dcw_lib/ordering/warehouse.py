@@ -8,6 +8,7 @@ import numpy as np
 from dcw_lib.formulas import Array
 from dcw_lib.ordering.terms import Terms
 from dcw_lib.planning.items import DAYS_PER_YEAR
+from dcw_lib.solvers import rounding
 
 
 @dataclass(frozen=True)
@@ -57,8 +58,8 @@ def transfers(terms: Terms, instructions: Instructions, position: Array, in_rese
     """The lots that would lift each picking area above its reorder point, and what the reserve can give of them."""
     gap, lot = instructions.reorder_point - position, instructions.lot
     whole_lots = (np.floor(gap / np.where(lot > 0, lot, 1)) + 1) * lot
-    wanted = np.where(terms.picking & (gap >= 0), np.where(lot > 0, whole_lots, terms.in_steps(gap, np.ceil)), 0)
-    available = terms.in_steps(np.maximum(in_reserve[terms.reserve], 0))
+    wanted = np.where(terms.picking & (gap >= 0), np.where(lot > 0, whole_lots, rounding.up(gap, terms.step)), 0)
+    available = rounding.down(np.maximum(in_reserve[terms.reserve], 0), terms.step)
     return wanted, np.minimum(wanted, np.where(available >= terms.least, available, 0))
 
 
@@ -67,7 +68,7 @@ def opening_stock(sold: Array, terms: Terms) -> Array:
     rate = sold[:, -91:].mean(axis=1, dtype=float)
     picking = np.flatnonzero(terms.picking)
     rate[terms.reserve[picking]] += rate[picking]
-    return terms.in_steps(rate * (terms.lead + terms.review_days), np.ceil)
+    return rounding.up(rate * (terms.lead + terms.review_days), terms.step)
 
 
 class Warehouse:

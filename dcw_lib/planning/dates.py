@@ -20,7 +20,7 @@ LABELS = {
     ],
     "quarter": [rf"{YEAR}[-/ ]?[qt](?P<number>[1-4])", rf"[qt](?P<number>[1-4])[-/ ]?{YEAR}"],
     "month": [
-        rf"{YEAR}(?:[-/.m]|(?=\d\d$))(?P<number>\d\d?)",
+        rf"{YEAR}(?:[-/.]|[- ]?m|(?=\d\d$))(?P<number>\d\d?)",
         rf"(?P<number>\d\d?)[-/.]{YEAR}",
         r"(?P<name>[a-z]{3,})\.?(?:[-/, ]+| del? )'?(?P<year>\d{4}|\d\d)",
         rf"{YEAR}[-/ ](?P<name>[a-z]{{3,}})",
@@ -33,13 +33,17 @@ EXCEL_DAYS = r"[2-6]\d{4}(?:[.,]\d+)?"  # a date that lost its format, 1954 to 2
 AMBIGUOUS = "the day or the month may come first; settle it with --day-first or --month-first (day_first=True or False)"
 
 
+def _full_year(year: Any) -> Any:
+    """Two digits stand for 1970 to 2069. It takes a number or a column of them."""
+    return year + 1900 * (year < 100) + 100 * (year < 70)
+
+
 def _number_the_month(text: str) -> str:
     """'3 de abril de 2025' and 'Apr 3, 2025' become '2025-4-3'."""
     for word in re.findall("[a-z]{3,}", text)[::-1]:  # from the end: the weekday "martes" is not March
         name = SPANISH.get(word[:3], word[:3])
         if name in MONTHS and (found := re.fullmatch(r"\D*(\d\d?)\D+(\d{4}|\d\d)(\b.*)", text)):
-            year = found[2] if len(found[2]) == 4 else f"20{found[2]}"
-            return f"{year}-{MONTHS.index(name) + 1}-{found[1]}{found[3]}"
+            return f"{_full_year(int(found[2]))}-{MONTHS.index(name) + 1}-{found[1]}{found[3]}"
     return text
 
 
@@ -51,7 +55,7 @@ def _label(text: str, six_digits: str) -> tuple[str, str] | None:
             name = SPANISH.get(parts.get("name", "")[:3], parts.get("name", "")[:3])
             if name and name not in MONTHS:
                 return None
-            year = int(parts["year"]) + (2000 if len(parts["year"]) == 2 else 0)
+            year = _full_year(int(parts["year"]))
             number = MONTHS.index(name) + 1 if name else int(parts.get("number", 1))
             kind = six_digits if re.fullmatch(r"\d{6}", text) else kind
             try:
@@ -94,7 +98,7 @@ def _from_parts(texts: pd.Series, day_first: bool | None) -> tuple[pd.Series, pd
     ambiguous = ~year_first & (first != middle) & first.notna() & (day_first is None)
     day, month = (first, middle) if day_first else (middle, first)
     fields = {
-        "year": first.where(year_first, last.where(last > 99, last + 1900 + 100 * (last < 70))),
+        "year": first.where(year_first, _full_year(last)),
         "month": middle.where(year_first, month),
         "day": last.where(year_first, day),
         "hour": parts["hour"].mask(twelve_hour, parts["hour"] % 12 + 12 * afternoon).fillna(0),

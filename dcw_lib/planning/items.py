@@ -9,7 +9,7 @@ import pandas as pd
 from dcw_lib.errors import LARGEST, listing, refuse, warn
 from dcw_lib.formulas import Array, formula
 from dcw_lib.planning.tables import Checker, place
-from dcw_lib.symbolic import shared
+from dcw_lib.symbolic import shared, store
 
 DAYS_PER_YEAR = 365
 # Dashes, quotation marks, and Cyrillic and Greek letters that look like Latin ones.
@@ -171,7 +171,7 @@ def warn_of_units(items: pd.DataFrame, source: str) -> None:
     signs = {
         "demand_sd is over five times the demand; both are per year": sold & (values["sigma"] > 5 * values["D"]),
         "one order would last over 20 years; demand and holding_cost are per year": (
-            sold & (values["a"] > 200 * values["h"] * values["D"])
+            sold & (formula(store.deterministic_cycle)(**values) > 20)
         ),
     }
     _warn_of(signs, items, source)

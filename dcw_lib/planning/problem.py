@@ -7,12 +7,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from dcw_lib.errors import check_choice
 from dcw_lib.formulas import Array, Items
 from dcw_lib.planning import items as item_table
 from dcw_lib.planning import terms_of_supply
-from dcw_lib.planning.tables import Checker
+from dcw_lib.planning.tables import CHANNELS, Checker
 from dcw_lib.solvers import store
 from dcw_lib.solvers.general.laws import EXACT_LOSSES
+from dcw_lib.symbolic.costs import LOSSES
 
 CERTAIN = 1e-7  # the share of a certain demand that may go short under a target of 100%, for rounding errors
 
@@ -109,6 +111,8 @@ def _service(values: dict[str, Array], options: dict[str, Any], check: Checker) 
 
 def channel(items: pd.DataFrame, name: str, loss: str = "normal", min_safety_factor: float | None = 0.0) -> Items:
     """One channel's rows as arrays, to call the solvers with directly."""
+    check_choice("name", name, CHANNELS)
+    check_choice("loss", loss, [*LOSSES, *EXACT_LOSSES])
     options: dict[str, Any] = {"method": "", "online_capacity": None, "joint_cost": 0, "by_supplier": False}
     options |= {"min_safety_factor": min_safety_factor, "store_loss": loss, "online_loss": loss}
     return Problem.of(item_table.checked(items), options).channel(name)

@@ -10,7 +10,7 @@ import pandas as pd
 from scipy.special import stdtrit
 from tqdm import tqdm
 
-from dcw_lib.errors import InputError, check_choice, check_number, refuse
+from dcw_lib.errors import InputError, check_choice, check_flag, check_number, refuse
 from dcw_lib.formulas import Array
 from dcw_lib.planning import items as item_table
 from dcw_lib.planning import sales, terms_of_supply
@@ -72,7 +72,8 @@ def simulate(
 
     Args:
         plan: What `plan()` returned.
-        items: The true demand, lead times and costs, if they are not the plan's own.
+        items: The true demand, lead times and costs, if they are not the plan's own. Its backorder costs are charged
+            even where the plan had a target in their place.
         coupled: Whether the picking area's lots come out of the reserve, and wait when it is empty.
         years: The length of a replication after the warm-up.
         replications: How many independent runs to make.
@@ -87,6 +88,8 @@ def simulate(
     >>> round(simulate(paper_plan).total_cost / paper_plan.total_cost, 2)
     1.0
     """
+    if isinstance(coupled, str):  # "False" would count as true
+        check_flag("coupled", coupled)
     if distribution is not None:
         check_choice("distribution", distribution, DISTRIBUTIONS)
     replications = int(check_number("replications", replications, 1, whole=True))

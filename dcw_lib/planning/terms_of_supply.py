@@ -9,6 +9,7 @@ from dcw_lib.errors import InputError, check_number, refuse
 from dcw_lib.formulas import Array
 from dcw_lib.planning import items as item_table
 from dcw_lib.planning.tables import Checker, as_share
+from dcw_lib.solvers import rounding
 
 NO_CERTAINTY = "no stock can promise 100% of an uncertain demand. Ask for 99.9% or less"
 
@@ -35,8 +36,7 @@ def steps(table: pd.DataFrame, whole_units: bool) -> tuple[Array, Array]:
     pack = item_table.column(table, "pack_size")
     step = np.where(np.isnan(pack), float(whole_units), pack)
     least = np.maximum(np.nan_to_num(item_table.column(table, "min_order")), step)
-    unit = np.where(step > 0, step, 1)
-    return step, np.where(step > 0, np.ceil(least / unit - 1e-9) * unit, least)
+    return step, rounding.up(least, step)
 
 
 def families(table: pd.DataFrame, joint_cost: float | None, by_supplier: bool) -> tuple[Array, pd.Series]:
@@ -50,6 +50,7 @@ def families(table: pd.DataFrame, joint_cost: float | None, by_supplier: bool) -
     check.flag(stores & check.blank("supplier"), "supplier", "by_supplier needs one on every store row")
     check.finish()
     family, names = pd.factorize(table.get("supplier", table["item"]).where(stores))
+    item_table.warn_of_lookalikes(pd.Series(names).astype(str))
     given = pd.Series(item_table.column(table, "joint_cost"))[stores].groupby(family[stores])
     costs, problems = given.max(), []
     for number in np.flatnonzero(given.nunique() > 1):

@@ -72,8 +72,7 @@ class _Search:
 
     def feasible(self, sizes: Array) -> Array:
         step = np.where(self.picking["pack"] > 0, self.picking["pack"], self.picking["unit"])
-        sizes = np.maximum(sizes, self.picking["least"])
-        return np.where(step > 0, np.maximum(np.round(sizes / np.where(step > 0, step, 1)), 1) * step, sizes)
+        return np.maximum(rounding.nearest(np.maximum(sizes, self.picking["least"]), step), step)
 
     def reserve_costs(self, cycle: Array, sizes: Array, halvings: int = 5) -> Array:
         cover = online.safety_factor(self.picking, sizes, self.price) * self.picking["sigma_x"]

@@ -79,27 +79,53 @@ def _optimum(totals: Array, joint_cost: float) -> tuple[Array, Array]:
     return formula(symbolic.family_optimum)(A=joint_cost, U=totals[0], V=totals[1])
 
 
-def search(curves: Curves, joint_cost: float, powers_of_two: bool = True) -> Trace:
-    """Choose multipliers and the base cycle, in O(n log n): each trial's totals are a running sum."""
-    own = curves.own_cycle
-    order = np.argsort(own, kind="stable")
-    trial_cycles = _optimum(_terms(curves, 1.0)[:, order].cumsum(axis=1), joint_cost)[0]
-    frequent = int(np.argmax(trial_cycles < np.append(own[order][1:], np.inf))) + 1
-    ratio = np.maximum(own / trial_cycles[frequent - 1], 1)
-    if powers_of_two:
-        exponent, position = np.divmod(np.log2(ratio) + 0.5, 1)
-        start = 2**exponent
-        halved = np.flatnonzero(start > 1)
-        halved = halved[np.argsort(position[halved], kind="stable")]
-        tied = np.diff(position[halved], prepend=-1, append=2) < 1e-12
-    else:
-        below = np.floor(ratio)
-        start = below + (ratio**2 > below * (below + 1))
-        halved, tied = order[:0], np.array([False])
+def _frequent_items(curves: Curves, joint_cost: float) -> tuple[Array, Array, int]:
+    """Add items in the order of their own cycles, until the next one's is longer than their common cycle T′."""
+    order = np.argsort(curves.own_cycle, kind="stable")
+    trial_cycles, _ = _optimum(_terms(curves, 1.0)[:, order].cumsum(axis=1), joint_cost)
+    next_own_cycle = np.append(curves.own_cycle[order][1:], np.inf)
+    return order, trial_cycles, int(np.argmax(trial_cycles < next_own_cycle)) + 1
+
+
+def _powers_of_two(ratio: Array) -> tuple[Array, Array, Array]:
+    """The nearest powers of two, the order in which to halve them, and the counts of halvings that split a tie."""
+    exponent, above_lower_edge = np.divmod(np.log2(ratio) + 0.5, 1)
+    above_one = np.flatnonzero(exponent > 0)
+    halved = above_one[np.argsort(above_lower_edge[above_one], kind="stable")]
+    splits_tie = np.zeros(len(halved) + 1, bool)
+    splits_tie[1:-1] = np.diff(above_lower_edge[halved]) < 1e-12
+    return 2**exponent, halved, splits_tie
+
+
+def _whole_numbers(curves: Curves, ratio: Array, base_cycle: float) -> Array:
+    """The cheaper of the two whole numbers next to each ratio."""
+
+    def cost(multipliers: Array) -> Array:
+        return formula(symbolic.eoq_curve)(u=curves.u, v=curves.v, w=0, t=multipliers * base_cycle)
+
+    below = np.floor(ratio)
+    return np.where(cost(below + 1) < cost(below), below + 1, below)
+
+
+def _after_each_halving(curves: Curves, joint_cost: float, start: Array, halved: Array) -> tuple[Array, Array]:
+    """The best base cycle and eq. 17 after 0, 1, ... halvings."""
     terms = _terms(curves, start)
     changes = (_terms(curves, start / 2) - terms)[:, halved]
     cycles, costs = _optimum(np.column_stack([terms.sum(axis=1), changes]).cumsum(axis=1), joint_cost)
-    costs = np.where(tied, np.inf, costs + curves.w.sum())
+    return cycles, costs + curves.w.sum()
+
+
+def search(curves: Curves, joint_cost: float, powers_of_two: bool = True) -> Trace:
+    """Choose multipliers and the base cycle, in O(n log n): each trial's totals are a running sum."""
+    order, trial_cycles, frequent = _frequent_items(curves, joint_cost)
+    common_cycle = trial_cycles[frequent - 1]
+    ratio = np.maximum(curves.own_cycle / common_cycle, 1)
+    if powers_of_two:
+        start, halved, splits_tie = _powers_of_two(ratio)
+    else:
+        start, halved, splits_tie = _whole_numbers(curves, ratio, common_cycle), np.arange(0), np.array([False])
+    cycles, costs = _after_each_halving(curves, joint_cost, start, halved)
+    costs[splits_tie] = np.inf
     best = int(costs.argmin())
     multipliers = start.copy()
     multipliers[halved[:best]] /= 2

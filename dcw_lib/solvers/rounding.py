@@ -1,19 +1,38 @@
 """The feasible neighbours of a quantity. A step of 0 means that any value is feasible."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from dcw_lib.formulas import Array
 
+SLACK = 1e-9  # in steps: a float may miss an exact multiple by this much
 NO_DEVIATION = 1e-100  # stands in for a deviation of 0, so that stock added by rounding has a z
+
+
+def _multiple(whole: Callable[[Array], Array], value: Array | float, step: Array | float) -> Array:
+    unit = np.where(step, step, 1)
+    return np.where(step, whole(value / unit) * unit, value) + 0.0  # the 0.0 turns -0 into 0
+
+
+def down(value: Array | float, step: Array | float) -> Array:
+    return _multiple(lambda steps: np.floor(steps + SLACK), value, step)
+
+
+def up(value: Array | float, step: Array | float) -> Array:
+    return _multiple(lambda steps: np.ceil(steps - SLACK), value, step)
+
+
+def nearest(value: Array | float, step: Array | float) -> Array:
+    return _multiple(np.round, value, step)
 
 
 def neighbours(value: Array, step: Array | float, least: Array | float) -> Array:
     """The multiples of `step` just below and above, none under `least`, along a new first axis."""
     if not np.any(step):
         return value[None]
-    unit = np.where(step, step, 1)
-    multiples = np.stack([np.floor(value / unit + 1e-9), np.ceil(value / unit - 1e-9)])
-    return np.where(step, np.maximum(multiples, np.ceil(least / unit - 1e-9)) * unit, value) + 0.0
+    multiples = np.stack([down(value, step), up(value, step)])
+    return np.where(step, np.maximum(multiples, up(least, step)), value) + 0.0
 
 
 def levels(mean: Array, stock: Array, least: Array, step: Array | float) -> tuple[Array, Array]:

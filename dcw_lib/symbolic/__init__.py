@@ -1,1 +1,1 @@
-"""The two cost functions, written once in `costs`, and what SymPy derives from them."""
+"""The paper's two cost functions in `costs`, what SymPy derives from them, and the models that go beyond them."""

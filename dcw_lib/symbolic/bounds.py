@@ -31,7 +31,8 @@ def chord() -> sp.Tuple:
 
 def credit() -> sp.Expr:
     """A constant K that outweighs what a negative z takes off the cost, and off the slope of t g, up to t."""
-    safety_stock_cost = shared.parts(costs.store_cost)[1].diff(sigma) * sigma
+    _, holding, _, _ = shared.parts(costs.store_cost)
+    safety_stock_cost = holding.diff(sigma) * sigma
     return -sp.Rational(3, 2) * safety_stock_cost
 
 

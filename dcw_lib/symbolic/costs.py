@@ -1,4 +1,4 @@
-"""The model. Every other formula in the library is derived from this file."""
+"""The paper's model. All its other formulas are derived from this file."""
 
 import sympy as sp
 

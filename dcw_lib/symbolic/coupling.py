@@ -43,12 +43,13 @@ def lot_count_probability() -> sp.Expr:
 
 
 def ordering_and_holding() -> sp.Tuple:
-    return store.parts()[:2].subs({D: D + D_2, z: margin / (sigma * sp.sqrt(t + L))}, simultaneous=True)
+    ordering, holding, _, _ = store.parts()
+    return sp.Tuple(ordering, holding).subs({D: D + D_2, z: margin / (sigma * sp.sqrt(t + L))}, simultaneous=True)
 
 
 def _backlog_beyond(units: sp.Expr) -> sp.Expr:
     """Eq. 5's units short in a year, not counting the first `units` of each cycle's backlog."""
-    return store.parts()[3].subs({sigma: sd / sp.sqrt(t + L), z: (margin + units) / sd})
+    return store.units_short().subs({sigma: sd / sp.sqrt(t + L), z: (margin + units) / sd})
 
 
 def units_short() -> sp.Tuple:

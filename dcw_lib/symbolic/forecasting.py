@@ -2,14 +2,15 @@
 
 import sympy as sp
 
-from dcw_lib.symbolic.symbols import B, h, sigma, t, waiting_cost
+from dcw_lib.symbolic import lumpy
+from dcw_lib.symbolic.symbols import sigma, t
 
 n = sp.Symbol("n", positive=True)  # periods from which the rate was estimated
-stock, backlog, short = sp.symbols("stock backlog short", nonnegative=True)  # two means over the period; a total
 
 
 def period_cost() -> sp.Expr:
-    return t * (h * stock + waiting_cost * backlog) + B * short
+    """A year's cost over t years, without the orders. Here `short` counts the units of the period."""
+    return t * lumpy.cost().subs({lumpy.orders: 0, lumpy.short: lumpy.short / t})
 
 
 def error_sd() -> sp.Expr:

@@ -84,6 +84,10 @@ def lot_cost() -> sp.Expr:
     return (a * D + sp.Integral(c(y), (y, R, R + Q))) / Q
 
 
+def lot_cost_from_integral() -> sp.Expr:
+    return lot_cost().subs(sp.Integral(c(y), (y, R, R + Q)), sp.Symbol("integral"))
+
+
 def lot_conditions() -> tuple[sp.Eq, sp.Eq]:
     """What ∂/∂R = 0 and ∂/∂Q = 0 come to: both ends of the range cost what the policy does on average."""
     total = sp.Symbol("C")

@@ -5,7 +5,7 @@ from functools import cache
 import sympy as sp
 
 from dcw_lib.symbolic import costs, shared
-from dcw_lib.symbolic.symbols import T_0, A, B, G, T, b, b1, b2, k, sigma, t, u, v, w, z
+from dcw_lib.symbolic.symbols import T_0, A, B, G, T, a, b, b1, b2, k, sigma, t, u, v, w, z
 
 sum_u, sum_v = sp.symbols("U V", positive=True)  # Σ u/k and Σ k v
 
@@ -16,6 +16,10 @@ def cost() -> sp.Expr:
 
 def parts() -> sp.Tuple:
     return shared.parts(cost())
+
+
+def units_short() -> sp.Expr:
+    return cost().diff(B)
 
 
 def slope() -> sp.Expr:
@@ -39,6 +43,11 @@ def reduced_cost() -> sp.Expr:
 def deterministic_cycle() -> sp.Expr:
     """T₀, eq. 10."""
     return shared.stationary_point(cost().subs(sigma, 0), t)
+
+
+def order_cost_for_cycle() -> sp.Expr:
+    """The order cost at which T₀ is t."""
+    return shared.solve_linear(slope().subs(sigma, 0), a)
 
 
 def expanded_function() -> sp.Expr:

@@ -56,7 +56,9 @@ def _plan(items_file: Path, reading: dict[str, Any], options: dict[str, Any], is
     if options["method"] == "coupled" and (shared := items["item"].duplicated().sum()) > 5000:
         tell(f"Planning {shared:,} items in both channels takes a while. --method optimal is much quicker.")
     found = dcw_lib.plan(items, **take(options, *options))
-    if lumpy := found.policy["note"].str.contains("Lumpy").sum():
+    from dcw_lib.planning.notes import NOTES
+
+    if lumpy := found.policy["note"].str.contains(NOTES["lumpy"], regex=False).sum():
         tell(
             f"{lumpy:,} of {len(items):,} rows have lumpy or slow demand, so their figures may be far off. "
             "Use --store-loss gamma --online-loss gamma."

@@ -35,7 +35,7 @@ def _stock(table: pd.DataFrame, header_of: dict[str, str], path: Path) -> pd.Dat
 
 def _dated_lines(table: pd.DataFrame, header_of: dict[str, str], path: Path) -> pd.DataFrame:
     if "order_id" in table:
-        table = _with_orders_filled_down(table)
+        table = _with_orders_filled_down(table, header_of)
     if "in_stock" in table:  # a day without stock needs no quantity
         out_of_stock = table["in_stock"].astype(object).map(lambda cell: str(cell).lower() in NO).astype(bool)
         table = table.assign(quantity=table["quantity"].mask(out_of_stock & table["quantity"].isna(), 0.0))
@@ -68,16 +68,23 @@ def _leave_out(table: pd.DataFrame, rows: Array, what: str, path: Path) -> pd.Da
     return table[~rows]
 
 
-def _with_orders_filled_down(table: pd.DataFrame) -> pd.DataFrame:
+def _with_orders_filled_down(table: pd.DataFrame, header_of: dict[str, str]) -> pd.DataFrame:
     """Shopify and Odoo give what belongs to a whole order on its first line only."""
     names = [name for name in table if name in ("date", "due_date", "channel") or name.startswith("status")]
     number = table["order_id"]
     starts = number.notna() & (number != number.ffill().shift()).fillna(True)
-    starts |= number.isna() & table[table.columns.intersection(["date", "due_date"])].notna().any(axis=1)
+    has_date = table[table.columns.intersection(["date", "due_date"])].notna().any(axis=1)
+    starts |= has_date & (number.isna() | _may_name_a_product(header_of))
     first_line = np.maximum.accumulate(np.where(starts, np.arange(len(table)), 0))
     return table.assign(
         **{name: table[name].where(table[name].notna(), table[name].array[first_line]) for name in names}
     )
+
+
+def _may_name_a_product(header_of: dict[str, str]) -> bool:
+    """Shopify's order number stands under "Name". In other files that is usually the product's name."""
+    is_shopify = any(headers.key(header).startswith("lineitem") for header in header_of.values())
+    return headers.key(header_of["order_id"]) == "name" and not is_shopify
 
 
 def _is_cancelled(table: pd.DataFrame, header_of: dict[str, str]) -> Array:

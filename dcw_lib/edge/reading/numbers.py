@@ -9,6 +9,7 @@ import pandas as pd
 from dcw_lib.edge.reading.cells import Shown
 from dcw_lib.planning.tables import Unreadable
 
+AMBIGUOUS = "it is ambiguous"
 BLANKS = {"", "-", "–", "—", "na", "n/a", "n/d", "nan", "null", "none"}
 CURRENCY = re.compile(r"[A-Z]{0,3}\$|[€£¥₹₡₲₱₩]|S/\.?|\b(?:USD|EUR|GBP|COP|MXN|CLP|ARS|PEN|BRL|CHF|CAD|AUD)(?![A-Z])")
 TO_ASCII = str.maketrans("０１２３４５６７８９．，－−–", "0123456789.,---")
@@ -49,7 +50,7 @@ def _value(cell: Any, readings: dict[str, float], mark: str | None, chosen: bool
         return readings.get(mark or "", next(iter(readings.values())))
     if len(readings) == 2:
         either = f"{readings['.']:g} with --decimal . or {readings[',']:g} with --decimal ,"
-        return Unreadable(cell, f"it is ambiguous: {either} (in Python, decimal='.' or ',')")
+        return Unreadable(cell, f"{AMBIGUOUS}: {either} (in Python, decimal='.' or ',')")
     return Unreadable(cell, "it must be a number" + f" with the decimal mark {mark!r}" * bool(readings))
 
 

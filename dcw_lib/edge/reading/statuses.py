@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from dcw_lib.edge.reading import headers
+from dcw_lib.edge.reading import headers, numbers
 from dcw_lib.formulas import Array
 from dcw_lib.planning.sales import NO
 
@@ -37,7 +37,7 @@ def _in_words(cell: Any, header: str) -> str:
     if subject == "docstatus" and value in DOCSTATUS:
         return DOCSTATUS[value]
     if re.fullmatch(NOT_SOLD, subject):
-        return "" if value in NO else subject
+        return "" if value in NO or value in numbers.BLANKS else subject
     return _words(cell)
 
 

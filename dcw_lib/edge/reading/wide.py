@@ -62,7 +62,8 @@ def _is_a_date(label: object) -> bool:
 def _mostly_numbers(grid: Grid, places: list[int]) -> bool:
     sample = {str(place): [columns.trim(cell) for cell in grid.cells[place].head(20)] for place in places}
     parsed = numbers.parse(sample, None, True).values()
-    return all(
-        sum(isinstance(value, Unreadable) and "ambiguous" not in value.why for value in values) <= len(values) / 2
-        for values in parsed
-    )
+    return all(sum(map(_is_no_number, values)) <= len(values) / 2 for values in parsed)
+
+
+def _is_no_number(value: object) -> bool:
+    return isinstance(value, Unreadable) and not value.why.startswith(numbers.AMBIGUOUS)

@@ -44,7 +44,7 @@ def policies(items: Items, quantity: Array) -> Policies:
     def exactly(level: Array) -> Year:
         lowest_position = level + spread.lattice
         shorter, longer = (
-            spread.average(demand, lowest_position)[1] for demand in (lead_time.shorter, lead_time.longer)
+            spread.average(demand, lowest_position).excess for demand in (lead_time.shorter, lead_time.longer)
         )
         backlog, short = lead_time.value_and_rate(shorter, longer)
         stock = lowest_position + spread.mean - mean + backlog
@@ -89,7 +89,7 @@ def _solve_block(items: Items) -> tuple[Array, Array, Array]:
     for _ in range(MOST_STEPS):
         some, old = items.take(going), ends[:, going]
         at = _Position(some, LeadTime(some), old)
-        total = (some["a"] * some["D"] + at.integral[1] - at.integral[0]) / (old[1] - old[0])
+        total = some(lumpy.lot_cost_from_integral, Q=old[1] - old[0], integral=at.integral[1] - at.integral[0])
         least[going] = np.fmin(total, least[going])
         is_met = np.abs(at.cost - total) <= 3e-4 * total
         # Where waiting is free, no position costs more than an empty shelf. R then ends at 0.

@@ -1,5 +1,6 @@
 """A store row that is reviewed every cycle: below its level S it orders whole packs, and at least a minimum."""
 
+import itertools
 from collections.abc import Callable
 
 import numpy as np
@@ -36,7 +37,7 @@ def mean_backlog(
     safe_units = level - 5 * sd - 10 * laws.order_size(items) - items["D"] * items["lead"]
     first = np.clip(safe_units / items["D"], 0, 0.999 * cycle)
     half = (cycle - first) / 2
-    backlogs = [spread.average(demand(first + half * (1 + node)), level)[1] for node in NODES]
+    backlogs = [spread.average(demand(first + half * (1 + node)), level).excess for node in NODES]
     return np.tensordot(WEIGHTS, backlogs, 1) * half / cycle
 
 
@@ -49,13 +50,13 @@ def policies(items: Items, cycle: Array) -> Policies:
     exact, above = counts_exactly(items), spread.mean
     ordering = np.ones(1)
     if laws.is_exact(items) or items["least"].all():
-        ordering = spread.average(in_one_cycle, SMALLEST_ORDER * (mean + sd))[0]
+        ordering = spread.average(in_one_cycle, SMALLEST_ORDER * (mean + sd)).chance
 
     def year(level: Array) -> Year:
         stockout, short = spread.average(at_end, level)
         backlog = 0 * short
         if exact:
-            short = np.clip(short - spread.average(at_start, level)[1], 0, items["D"] * cycle)
+            short = np.clip(short - spread.average(at_start, level).excess, 0, items["D"] * cycle)
             backlog = mean_backlog(items, cycle, spread, lambda years: laws.demand(items, years), level)
         net_stock = level + above - mean + items["D"] * cycle / 2
         return Year(ordering / cycle, net_stock + backlog, backlog, short / cycle, stockout)
@@ -69,12 +70,13 @@ def groups(items: Items) -> list[tuple[Array, Items]]:
     lot_variance = items.values.get("lot_variance", 0)
     # A Poisson cannot carry the variance of a lead time or of lots. A gamma with the same moments stands in.
     as_gamma = (items.loss == "poisson") & ((items["sigma_L"] > 0) | (lot_variance > 0))
-    kind = as_gamma + 2 * (items["least"] > 0) + 4 * (items["least"] > items["pack"])
+    is_rounded, has_minimum = items["least"] > 0, items["least"] > items["pack"]
     found = []
-    for label in np.unique(kind):
-        rows = np.flatnonzero(kind == label)
-        some = items.take(rows)
-        found.append((rows, Items(some.values, "gamma", some.floor) if label % 2 else some))
+    for minimum, rounded, gamma in itertools.product([False, True], repeat=3):
+        rows = np.flatnonzero((has_minimum == minimum) & (is_rounded == rounded) & (as_gamma == gamma))
+        if rows.size:
+            some = items.take(rows)
+            found.append((rows, Items(some.values, "gamma", some.floor) if gamma else some))
     return found
 
 

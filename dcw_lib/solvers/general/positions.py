@@ -1,6 +1,7 @@
 """Where the inventory position lies just after a review, above the policy's level."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -9,6 +10,13 @@ from dcw_lib.solvers.general.laws import Demand
 
 CELLS = 24  # into which a minimum order is cut
 CELLS_PER_PIECE = (1, 2, 3, 5, 6, 7)  # few at the low end, where the shortages are
+
+
+class Beyond(NamedTuple):
+    """The chance that the demand exceeds the position, and by how much it does on average."""
+
+    chance: Array
+    excess: Array
 
 
 @dataclass(frozen=True)
@@ -29,8 +37,8 @@ class Positions:
         pieces = zip(self.weights, self.edges, self.edges[1:], strict=False)
         return np.sum([weight * np.maximum(low + high - self.lattice, 2 * low) / 2 for weight, low, high in pieces], 0)
 
-    def average(self, demand: Demand, level: Array) -> tuple[Array, Array]:
-        """Over these positions: the chance that the demand exceeds the position, and by how much it does."""
+    def average(self, demand: Demand, level: Array) -> Beyond:
+        """Over these positions."""
         low = demand.losses(level + self.edges[0])
         chance = excess = np.zeros(1)
         for weight, width, edge in zip(self.weights, np.diff(self.edges, axis=0), self.edges[1:], strict=True):
@@ -42,7 +50,7 @@ class Positions:
             summed = low.second - high.second + self.lattice / 2 * drop
             excess = excess + weight * np.where(is_point, low.first, summed / width)
             low = high
-        return chance, excess
+        return Beyond(chance, excess)
 
 
 def evenly(width: Array, lattice: Array, sd: Array) -> Positions:

@@ -54,7 +54,7 @@ def _chance_of_an_order(items: Items, cycle: Array, quantity: Array, smallest: A
         D=np.maximum(items["D_1"], 1e-30), sigma=np.sqrt(np.maximum(items["sigma"] ** 2 - items["sigma_2"] ** 2, 0))
     )
     online = laws.demand(now.changed(D=items["D_2"], sigma=items["sigma_2"]), cycle)
-    a_lot = positions.evenly(quantity, 0 * quantity, 0 * quantity).average(online, 0 * quantity)[0]
+    a_lot = positions.evenly(quantity, 0 * quantity, 0 * quantity).average(online, 0 * quantity).chance
     return 1 - (1 - laws.demand(stores, cycle).losses(smallest).tail) * (1 - a_lot)
 
 
@@ -81,7 +81,7 @@ def missing_from_shelf(items: Items, cycle: Array, quantity: Array, level: Array
 
     def missing(years: Array) -> Array:
         demand, counts = _demand(items, years, quantity)
-        beyond = [spread.average(each, level)[1] for each in _behind(demand, counts.used, places)]
+        beyond = [spread.average(each, level).excess for each in _behind(demand, counts.used, places)]
         names = dict(zip(map(str, coupling.backlogs), beyond, strict=False))
         return items(coupling.missing_from_shelf, D=items["D_1"], **names)
 
@@ -98,7 +98,7 @@ def policies(items: Items, cycle: Array, quantity: Array, cover: Array) -> Polic
     exact, above = periodic.counts_exactly(items), spread.mean
     ordering = np.ones(1)
     if items["least"].all():
-        ordering = spread.average(in_one_cycle, 0 * mean)[0]
+        ordering = spread.average(in_one_cycle, 0 * mean).chance
     elif laws.is_exact(items):
         ordering = _chance_of_an_order(items, cycle, quantity, periodic.SMALLEST_ORDER * (mean + sd))
 
@@ -107,7 +107,7 @@ def policies(items: Items, cycle: Array, quantity: Array, cover: Array) -> Polic
 
     def queue(demand: WithLots, used: Array, level: Array) -> Array:
         """The store units, and the online units, that the backlog makes short."""
-        beyond = [spread.average(each, level)[1] for each in (demand, *_behind(demand, used, places))]
+        beyond = [spread.average(each, level).excess for each in (demand, *_behind(demand, used, places))]
         names = dict(zip(map(str, coupling.backlogs), beyond, strict=True))
         return np.array(items(coupling.short_in_queue, D=items["D_1"], **names))
 
@@ -119,7 +119,9 @@ def policies(items: Items, cycle: Array, quantity: Array, cover: Array) -> Polic
             short = np.maximum(short - queue(at_start, first_counts.used, level), 0)
             # The backlog over the cycle has the course of a smooth demand's, and the size that the lots give it.
             course = periodic.mean_backlog(smooth, cycle, spread, lambda years: laws.demand(smooth, years), level)
-            backlog = backlog * (course / (spread.average(laws.demand(smooth, cycle), level)[1] + 1e-300)).clip(0, 1)
+            backlog = backlog * (course / (spread.average(laws.demand(smooth, cycle), level).excess + 1e-300)).clip(
+                0, 1
+            )
         net_stock = level + above - mean + items["D"] * cycle / 2
         stores, online = np.minimum(short[0] / cycle, items["D_1"]), np.minimum(short[1] / cycle, items["D_2"])
         backlog = backlog * exact

@@ -9,7 +9,8 @@ all: .venv/.test  ## Run the notebooks; write the figures and tables to figures/
 	@$(BIN)/dcw replicate --out figures
 
 test: .venv/.test  ## pytest, doctests, and nbval on the committed notebooks
-	OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/pytest --quiet -n 2 --dist loadfile --nbval --nbval-current-env tests notebooks dcw_lib
+	OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/pytest --quiet -n 2 --dist loadfile --no-loadscope-reorder \
+		--nbval --nbval-current-env notebooks tests dcw_lib
 
 lab: .venv/.test  ## Open JupyterLab on the first notebook
 	$(BIN)/jupyter lab notebooks/00_start_here.ipynb --ServerApp.root_dir=.

@@ -9,6 +9,13 @@ import pytest
 
 from dcw_lib.edge import cli
 
+SLOW_FILES = ("06_simulation.ipynb", "test_notebooks.py", "test_replicate.py", "test_exact.py", "test_order.py")
+
+
+def pytest_collection_modifyitems(items):
+    """The slow files go first, so that neither of `make test`'s two workers ends with one."""
+    items.sort(key=lambda item: item.path.name not in SLOW_FILES)
+
 
 @pytest.fixture(scope="session")
 def root():

@@ -59,7 +59,9 @@ def test_headline_figures_are_those_of_the_tables(root, page):
     figures += [f"{excess['mean'][0]:.2f}%", f"{excess['worst'][0]:.1f}%", f"{excess['worst'][1]:.1f}%"]
     figures += [f"{table('joined_comparison').iloc[-1, -1]}%", f"{table('coupled_savings')['median'].iloc[-1]}%"]
     distinct = reproduced - kinds.iloc[:, 0]["repeats of Table IV in Table V"]
-    figures += [f" {count}" for count in (as_printed, distinct, table("held_out").iloc[0, -1], excess["instances"][1])]
+    figures += [
+        f" {count}" for count in (as_printed, distinct, table("held_out").iloc[:, -1].sum(), excess["instances"][1])
+    ]
     figures += [f"**{(audit['verdict'] == 'reproduced').sum()} "]
     assert [figure for figure in figures if figure not in text] == []
 

@@ -20,5 +20,9 @@ def check_parameters(**given: Any) -> None:
         check_choice("item", str(given["item"]), list("123456"))
     if "trace_joint_cost" in given:
         check_number("trace_joint_cost", given["trace_joint_cost"], 0, above=True)
+    if "sales" in given:
+        first, last = given["sales"]["date"].agg(["min", "max"]).dt.normalize()
+        if given["training_days"] > (last - first).days:
+            raise InputError(f"training_days is {given['training_days']}, which leaves none of the history to replay")
     if bool(given.get("sales_file")) != bool(given.get("costs_file")):
         raise InputError("Give both sales_file and costs_file, or neither")

@@ -8,6 +8,7 @@ from contextlib import contextmanager
 import pandas as pd
 import sympy as sp
 from IPython.display import display
+from sympy.printing.latex import LatexPrinter
 
 from dcw_lib.errors import InputWarning
 from dcw_lib.planning.result import as_text, html_table
@@ -42,9 +43,23 @@ def _under_one_root(product: sp.Expr) -> sp.Expr:
     return rest * sp.Pow(sp.UnevaluatedExpr(inside), sp.S.Half)
 
 
-def equation(name: str, expression: sp.Basic) -> None:
+class _TextbookPrinter(LatexPrinter):
+    """Writes t - T₀ and not -T₀ + t, or else a polynomial by falling powers."""
+
+    def __init__(self, powers_of: sp.Symbol | None) -> None:
+        super().__init__()
+        self.powers_of = powers_of
+
+    def _as_ordered_terms(self, expr: sp.Expr, order: str | None = None) -> list[sp.Expr]:
+        terms = super()._as_ordered_terms(expr, order)
+        if self.powers_of in expr.free_symbols:
+            return sorted(terms, key=lambda term: -sp.degree(term, self.powers_of))
+        return sorted(terms, key=lambda term: term.could_extract_minus_sign())
+
+
+def equation(name: str, expression: sp.Basic, powers_of: sp.Symbol | None = None) -> None:
     expression = expression.replace(lambda part: part.is_Mul, _under_one_root)
-    latex = rf"$\displaystyle {name} = {sp.latex(expression)}$"
+    latex = rf"$\displaystyle {name} = {_TextbookPrinter(powers_of).doprint(expression)}$"
     display({"text/latex": latex, "text/plain": f"{name} = {expression}"}, raw=True)
 
 

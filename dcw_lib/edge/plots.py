@@ -81,7 +81,7 @@ def warehouse() -> Any:
     boxes = {
         "Supplier": (1.1, 4.5, GREY),
         "Reserve (stage 1)\nup to S every kT": (7.4, 4.5, STORE),
-        "Picking area (stage 2)\na lot of Q at R": (7.4, 1.4, ONLINE),
+        "Picking area (stage 2)\norders Q units at R": (7.4, 1.4, ONLINE),
         "Stores": (13.5, 4.5, STORE),
         "Online\ncustomers": (13.5, 1.4, ONLINE),
     }

@@ -17,6 +17,9 @@ RULE = (
 )
 
 
+IMPOSSIBLE = "Cannot hold"  # opens the reason of a result that fails whatever the solver
+
+
 def last_digit(printed: str) -> float:
     """One unit of the last digit shown.
 
@@ -55,7 +58,7 @@ def _proofs(found: pd.DataFrame, inputs: str) -> dict[tuple[str, str], str]:
         proofs["IV", "total_cost"] = f"six separate EOQs and the online optimum already cost {least_total:.2f}"
     if printed["text", "gap_percent"] > widest_gap:
         proofs["text", "gap_percent"] = f"under eq. 5 the mixed policy cannot be ahead by more than {widest_gap:.2f}%"
-    return {key: f"Cannot hold: {why}." for key, why in proofs.items()}
+    return {key: f"{IMPOSSIBLE}: {why}." for key, why in proofs.items()}
 
 
 def audit(inputs: str = "recovered", joint_cost: float = paper.JOINT_COST) -> pd.DataFrame:
@@ -79,10 +82,8 @@ def audit(inputs: str = "recovered", joint_cost: float = paper.JOINT_COST) -> pd
 
 
 def summary(audited: pd.DataFrame) -> str:
-    reproduced, impossible = (
-        (audited["verdict"] == "reproduced").sum(),
-        audited[audited["reason"].str.startswith("Cannot")],
-    )
+    reproduced = (audited["verdict"] == "reproduced").sum()
+    impossible = audited[audited["reason"].str.startswith(IMPOSSIBLE)]
     listed = ", ".join(impossible["quantity"].str.replace("_", " ") + " = " + impossible["printed"])
     others = len(audited) - reproduced - len(impossible)
     counts = f"{reproduced} of the paper's {len(audited)} printed results are reproduced. {len(impossible)} cannot hold"

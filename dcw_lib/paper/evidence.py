@@ -1,5 +1,8 @@
 """How much the reproduced results prove, given that we chose the inputs from within their rounding intervals."""
 
+from functools import cache
+from itertools import combinations
+
 import numpy as np
 import pandas as pd
 from scipy.optimize import approx_fprime, least_squares
@@ -60,23 +63,41 @@ def kinds(found: pd.DataFrame) -> pd.Series:
     return kind
 
 
+@cache
+def _at(*shares: float) -> pd.DataFrame:
+    """The results with each ratio at a share of the way through its interval."""
+    least, most = _intervals()
+    return recompute_with(least + np.array(shares) * (most - least))
+
+
+@cache
+def _intervals() -> Array:
+    return choices()[["least", "most"]].to_numpy().T
+
+
 def held_out(known_items: list[str]) -> pd.DataFrame:
     """Fit the ratios to the results of some items, from the middle of each interval, and predict the other items'.
 
     Returns the predicted Q, R and z, without repeats. No round fraction and no printed cost enters the fit.
     """
-    printed, free = paper.printed_results(), choices()
+    printed = paper.printed_results()
     by_item = (printed["item"] != "") & (printed["quantity"] != "k1") & ~is_repeat(printed)
     known = by_item & printed["item"].isin(known_items)
-    digit = printed["printed"].map(audit.last_digit)
-
-    def at(shares: Array) -> pd.DataFrame:
-        return recompute_with((free["least"] + shares * (free["most"] - free["least"])).to_numpy())
+    value, digit = printed["printed"].astype(float), printed["printed"].map(audit.last_digit)
 
     def digits_off(shares: Array) -> Array:
-        return ((at(shares)["recomputed"] - printed["printed"].astype(float)) / digit)[known].to_numpy()
+        return ((_at(*shares)["recomputed"] - value) / digit)[known].to_numpy()
 
-    middle = np.full(len(free), 0.5)
+    middle = np.full_like(_intervals()[0], 0.5)
     slopes = approx_fprime(middle, digits_off, 1e-3)  # the intervals are so narrow that these hardly change
     fit = least_squares(digits_off, middle, lambda _: slopes, bounds=(0, 1), ftol=1e-3)
-    return at(fit.x)[by_item & ~known]
+    return _at(*fit.x)[by_item & ~known]
+
+
+def held_out_pairs() -> pd.DataFrame:
+    """For every pair of items: how many results of the other four a fit to that pair predicts."""
+    rows = []
+    for pair in combinations(paper.printed_inputs(1).index, 2):
+        predicted = held_out(list(pair))
+        rows.append((" and ".join(pair), len(predicted), predicted["agrees"].sum()))
+    return pd.DataFrame(rows, columns=["fitted to items", "results predicted", "of which agree"])

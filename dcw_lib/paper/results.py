@@ -4,9 +4,10 @@ import numpy as np
 import pandas as pd
 
 from dcw_lib import paper
+from dcw_lib.errors import check_number
 from dcw_lib.formulas import Array, formula
 from dcw_lib.planning.plan import plan
-from dcw_lib.planning.problem import channel
+from dcw_lib.planning.problem import Problem, channel
 from dcw_lib.planning.result import Plan
 from dcw_lib.solvers import heuristic, store
 from dcw_lib.symbolic import shared
@@ -38,10 +39,9 @@ def baseline(inputs: paper.Inputs = "recovered", joint_cost: float = 0, loss: st
 
 def recompute(inputs: paper.Inputs = "recovered", joint_cost: float = paper.JOINT_COST) -> pd.DataFrame:
     """The 74 printed results with ours beside them. Without a joint cost there is no T and no k."""
-    items = paper.items(inputs)
-    mixed, separate = plan(items, joint_cost, "paper"), baseline(inputs)
+    mixed, separate = plan(paper.items(inputs), joint_cost, "paper"), baseline(inputs)
     in_store, online = (mixed.policy[mixed.policy["channel"] == name] for name in ("store", "online"))
-    stores = channel(items, "store")
+    stores = Problem.of(mixed.items, mixed.options).channel("store")
 
     def continuous(policy: pd.DataFrame, stage: int) -> dict[str, pd.Series]:
         columns = {"Q": "order_quantity", "R": "reorder_point", "Z": "safety_factor"}
@@ -71,6 +71,7 @@ def recompute(inputs: paper.Inputs = "recovered", joint_cost: float = paper.JOIN
 
 def table(number: int, inputs: str = "recovered", joint_cost: float = paper.JOINT_COST) -> pd.DataFrame:
     """One of Tables I-V, a row for each figure in it. The gap goes with Table V."""
+    check_number("number", number, 1, whole=True, most=5)
     if number > 3:
         found = recompute(inputs, joint_cost)
         return found[(found["table"] == "IV") == (number == 4)].drop(columns="table").reset_index(drop=True)

@@ -43,7 +43,7 @@ def lower_bounds(cycles: Array, cost: Array, bounds: list[tuple[Array, Array, Ar
 
 
 def sensitivity(measures: dict[str, pd.DataFrame]) -> Any:
-    title = "A wrong cost is cheap, even where the true cost matters much"
+    title = "Misjudging a cost adds little, even where that cost matters much"
     panels = plots.figure(title, "input × factor", "store cost, % above the optimum", 2, sharey=True)
     styles = {
         "holding_cost": "-",

@@ -39,7 +39,7 @@ def backtest(found: "Backtest") -> Any:
         short_dates(cost)
     for axes, label in zip(panels[:, 0], ("fill rate (%)", "mean stock (units)", "cost in the month"), strict=True):
         axes.set_ylabel(label)
-    panels[0, 0].legend(loc="lower left")
+    panels[0, 0].figure.legend(*panels[0, 0].get_legend_handles_labels(), loc="outside lower center", ncols=2)
     return panels
 
 
@@ -75,7 +75,7 @@ def static_plan(total_sales: pd.Series, monthly: pd.DataFrame) -> Any:
 
 def fan(known: pd.Series, later: pd.Series, forecast: pd.DataFrame) -> Any:
     """One row's sales by date, and its forecast with the range from the 5% to the 95% quantile."""
-    axes = plots.figure("The forecast expects the peak before it comes", y="units a week", height=3.6)
+    axes = plots.figure("The forecast sees the peak coming, though not its exact height", y="units a week", height=3.6)
     axes.plot(known, color=plots.STORE, linewidth=1, label="sales known")
     axes.plot(later, "o", color="black", markersize=3, label="sales that followed")
     axes.plot(forecast["date"], forecast["mean"], color=plots.OURS, label="forecast")

@@ -9,13 +9,13 @@ from dcw_lib.planning.result import Plan
 
 
 def cost_by_lots(costs: pd.Series, papers: float, coupled: float) -> Any:
-    title = f"Item 1 is cheapest where its lot fits {costs.idxmin():g} times"
+    title = f"Item 1 is cheapest at {costs.idxmin():g} lots in a cycle and a lead time"
     axes = plots.figure(
         title, "mean number of lots in a cycle and a lead time", "simulated cost a year, with the best S"
     )
     axes.plot(costs, "o-", color=plots.STORE)
-    axes.axvline(papers, color=plots.PRINTED, linestyle=":", label="the paper's policy")
-    axes.axvline(coupled, color=plots.OURS, linestyle="--", label="the coupled plan")
+    axes.axvline(papers, color=plots.PRINTED, linestyle=":", label="the paper's number of lots")
+    axes.axvline(coupled, color=plots.OURS, linestyle="--", label="the coupled plan's")
     axes.legend()
     return axes
 

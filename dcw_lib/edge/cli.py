@@ -12,6 +12,10 @@ from dcw_lib.edge.commands.planning import estimate, plan, simulate, template
 from dcw_lib.edge.commands.shared import tell
 from dcw_lib.errors import InputError, InputWarning, NotebookError
 
+# nbformat loads this optional checker of web addresses if it is installed. It takes two seconds, in each of the
+# command's processes, and no notebook needs it.
+sys.modules.setdefault("rfc3987_syntax", None)  # type: ignore[arg-type]
+
 
 @click.group(context_settings={"help_option_names": ["-h", "--help"], "show_default": True})
 @click.version_option(package_name="dcw-lib")

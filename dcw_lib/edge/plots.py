@@ -47,6 +47,7 @@ def finish(axes: Any, name: str, out_dir: str) -> None:
     if out_dir:
         Path(out_dir).mkdir(parents=True, exist_ok=True)
         Path(out_dir, f"{name}.png").write_bytes(image)
+        drawing.set_layout_engine(None)  # keep the PNG's layout; finding it again takes as long as drawing
         drawing.savefig(Path(out_dir, f"{name}.pdf"), metadata={"CreationDate": None})
 
 

@@ -47,7 +47,7 @@ class Checker:
 
     def keys(self) -> dict[str, pd.Series]:
         item, channel = self.texts("item"), self.given["channel"]
-        self.flag(item.isna() | (item == ""), "item", "every row needs one")
+        self.flag(item.to_numpy(object, na_value="") == "", "item", "every row needs one")
         self.flag(~channel.isin(CHANNELS), "channel", "it must be 'store' or 'online'")
         return {"item": item, "channel": channel.astype("str")}
 
@@ -56,14 +56,15 @@ class Checker:
         given = self.given[column]
         if given.dtype == object and pd.api.types.infer_dtype(given) != "string":
             self.flag(np.array([isinstance(value, Unreadable) for value in given], bool), column, "")
-        return given.astype("str").where(given.notna())
+        texts = given.astype("str")
+        return texts.where(given.notna()) if given.hasnans else texts
 
     def numbers(self, column: str, signed: bool = False) -> Array:
         """The column as floats, with NaN for the blanks."""
         given = self.given[column]
         parsed = given if given.dtype.kind in "fiu" else pd.to_numeric(given.astype("str"), errors="coerce")
         values = parsed.to_numpy(float, copy=True, na_value=np.nan)
-        self.flag(~np.isfinite(values) & given.notna().to_numpy(), column, "it must be a finite number")
+        self.flag(~np.isfinite(values) & ~pd.isna(given.array), column, "it must be a finite number")
         self.flag((values < 0) & (values > -np.inf) & (not signed), column, "it cannot be negative")
         self.flag(np.isfinite(values) & (np.abs(values) > LARGEST), column, "it is too large to compute with")
         return values
@@ -74,7 +75,7 @@ class Checker:
         return values
 
     def blank(self, column: str) -> Array:
-        return self.given[column].isna().to_numpy() if column in self.given else np.ones(len(self.given), bool)
+        return pd.isna(self.given[column].array) if column in self.given else np.ones(len(self.given), bool)
 
     def finish(self) -> None:
         refuse([text for _, text in sorted(self.problems, key=lambda problem: problem[0])], self.source, self.count)

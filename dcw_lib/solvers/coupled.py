@@ -98,8 +98,8 @@ class _Search:
         return costs
 
     def trial_costs(self, cycles: Array) -> Array:
-        """`item_costs` for each row of cycles."""
-        repeated = _Search(self.warehouse.repeated(len(cycles)), self.alone, self.price)
+        """`item_costs` for one row of cycles, or for each of several."""
+        repeated = _Search(self.warehouse.repeated(len(np.atleast_2d(cycles))), self.alone, self.price)
         return repeated.item_costs(cycles.ravel()).reshape(cycles.shape)
 
 
@@ -134,7 +134,8 @@ def schedule(
         base = float(base_cycles[totals(base_cycles).argmin()])
     elif joint_cost == 0:
         centre = np.log(minima.own_cycles(items, anchors))
-        best = zoom(lambda x: search.item_costs(np.exp(x)), centre - reach, centre + reach, points, halvings=3)
+        low, high = centre - reach, centre + reach
+        best = zoom(lambda x: search.trial_costs(np.exp(x)), low, high, points, halvings=3, stacked=True)
         return store.Schedule(None, np.maximum(np.exp(best), store.SHORTEST_CYCLE))
     else:
         centre = np.log(optimal.solve(items, joint_cost).base_cycle or 1.0)

@@ -13,7 +13,8 @@ from dcw_lib.planning import examples
 
 NOTEBOOKS = runner.load()
 SMALL = {"instances": 6, "warehouses": 2, "years": 5.0, "replications": 2}
-OTHER = {"inputs": "printed", "method": "paper", "top": 3, "target": 0.9, "training_days": 200}
+UNUSUAL = {"inputs": "printed", "joint_cost": 0.0}  # nbval runs the defaults
+OTHER = {"inputs": "recovered", "method": "paper", "top": 3, "target": 0.9, "training_days": 200}
 OTHER |= {"plan_options": {"whole_units": True}, "read_options": {"decimal": ","}}
 
 
@@ -96,9 +97,11 @@ def test_the_handout_runs_and_each_parameter_changes_its_output(name, tmp_path, 
         return any(one != other for one, other in zip_longest(first, outputs(second)))
 
     defaults = runner.defaults(NOTEBOOKS[name])
-    base = {key: SMALL.get(key, value) for key, value in defaults.items()}
+    base = {key: (SMALL | UNUSUAL).get(key, value) for key, value in defaults.items()}
     baseline = list(outputs(base | ({"out_dir": str(tmp_path / "out")} if "out_dir" in base else {})))
     assert (tmp_path / "out").is_dir() == ("out_dir" in base)
+    prose = "".join(cell.source for cell in NOTEBOOKS[name].cells)
+    assert "inputs" not in base or "70 of" not in prose + str(baseline)
     for key in sorted(base.keys() - {"out_dir"}):
         if key in ("costs_file", "read_options"):  # these count only together with a file
             change = {key: OTHER.get(key, str(tmp_path / "other_costs.csv"))}

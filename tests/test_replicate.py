@@ -32,9 +32,8 @@ def test_the_papers_tables_equal_a_fresh_run_and_an_unchanged_figure_keeps_its_f
 
 
 def test_other_parameters_give_other_and_true_statements(dcw, tmp_path):
-    small = ["-p", "instances", 5, "-p", "warehouses", 1, "-p", "years", 5, "-p", "replications", 2]
-    small += [part for number in (0, 3, 4, 5, 6) for part in ("--only", f"0{number}_")]
-    done = dcw("replicate", "--out", tmp_path, "--inputs", "printed", "-p", "joint_cost", 0, *small, env=os.environ)
+    only = ["--only", "tables", "--only", "audit"]
+    done = dcw("replicate", "--out", tmp_path, "--inputs", "printed", "-p", "joint_cost", 0, *only, env=os.environ)
     audit = pd.read_csv(tmp_path / "tables/audit.csv")
     assert done.stdout.startswith(f"{(audit['verdict'] == 'reproduced').sum()} of")
     assert audit.query("quantity == 'online_cost'")["recomputed"].tolist() == pytest.approx([4313.451] * 2, abs=1e-3)

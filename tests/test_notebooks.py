@@ -112,10 +112,10 @@ def test_the_handout_runs_and_each_parameter_changes_its_output(name, tmp_path, 
 
 def test_the_teachers_recipe_gives_each_student_an_instance_and_a_key(root, tmp_path):
     recipe = re.search(r"```python\n(.*?)```", (root / "docs/teaching.md").read_text("utf-8"), re.S)[1]
-    recipe = recipe.replace("range(1, 31)", "[2]").replace('"notebooks/', f'"{root}/notebooks/')
+    recipe = recipe.replace("range(1, 31)", "(1, 2)").replace('"notebooks/', f'"{root}/notebooks/')
     subprocess.run([sys.executable, "-c", recipe], cwd=tmp_path, check=True)
-    key, key_for_seed_0 = nbformat.read(tmp_path / "build/class/key_2.ipynb", 4), NOTEBOOKS["10_assignment.ipynb"]
-    assert "".join(plain(key.cells[-1])) != "".join(plain(key_for_seed_0.cells[-1]))
+    first, second = (nbformat.read(tmp_path / f"build/class/key_{seed}.ipynb", 4) for seed in (1, 2))
+    assert plain(first.cells[-1]) != plain(second.cells[-1])
     sheet = nbformat.writes(nbformat.read(tmp_path / "build/class/student_2.ipynb", 4))
     assert "seed = 2" in sheet
     assert "Solution" not in sheet

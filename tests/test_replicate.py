@@ -19,15 +19,15 @@ def test_the_papers_tables_equal_a_fresh_run_and_an_unchanged_figure_keeps_its_f
     (kernel / "kernel.json").write_text('{"argv": ["false"], "display_name": "Mine", "language": "python"}')
     out = tmp_path / "out"
     out.mkdir()
-    for name, source in (("warehouse", "warehouse"), ("two_policies", "warehouse")):
+    for name, source in (("verdict", "verdict"), ("break_even", "verdict")):
         shutil.copy(root / f"figures/{source}.png", out / f"{name}.png")
         (out / f"{name}.pdf").write_text("from another machine")
     home = {"JUPYTER_PATH": str(tmp_path / "jupyter"), "JUPYTER_DATA_DIR": str(tmp_path / "jupyter")}
-    done = dcw("replicate", "--out", out, "--only", "tables", "--only", "start", env=os.environ | home)
-    assert f"Tables: {out / 'tables'}" in done.stdout
-    assert [(out / f"{name}.pdf").read_bytes()[:4] for name in ("warehouse", "two_policies")] == [b"from", b"%PDF"]
+    done = dcw("replicate", "--out", out, "--only", "tables", "--only", "audit", env=os.environ | home)
+    assert done.stdout.startswith("70 of the paper's 74")
+    assert [(out / f"{name}.pdf").read_bytes()[:4] for name in ("verdict", "break_even")] == [b"from", b"%PDF"]
     written = {table.name: table.read_text("utf-8") for table in (out / "tables").iterdir()}
-    assert {f"table_{n}.{kind}" for n in range(1, 6) for kind in ("csv", "tex", "md")} == set(written)
+    assert {f"table_{n}.{kind}" for n in range(1, 6) for kind in ("csv", "tex", "md")} < set(written)
     assert written == {name: (root / "figures/tables" / name).read_text("utf-8") for name in written}
 
 
@@ -48,7 +48,8 @@ def test_other_parameters_give_other_and_true_statements(dcw, tmp_path):
     [
         (["-p", "joint_cots", "5"], "Did you mean 'joint_cost'"),
         (["-p", "joint_cost", "lots"], "joint_cost is 'lots'"),
-        (["--only", "tables", "-p", "inputs", "rounded"], "inputs is 'rounded'"),
+        (["-p", "inputs", "rounded"], "inputs is 'rounded'"),
+        (["--only", "continuous", "-p", "item", "7"], "item is '7'"),
         (["--only", "tabels"], "'tabels'"),
     ],
 )

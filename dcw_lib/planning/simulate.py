@@ -88,7 +88,7 @@ def simulate(
     >>> round(simulate(paper_plan).total_cost / paper_plan.total_cost, 2)
     1.0
     """
-    if isinstance(coupled, str):  # "False" would count as true
+    if isinstance(coupled, str):  # "False" would count as true; 0 and 1 stay allowed
         check_flag("coupled", coupled)
     if distribution is not None:
         check_choice("distribution", distribution, DISTRIBUTIONS)

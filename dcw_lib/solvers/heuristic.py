@@ -79,11 +79,11 @@ def _optimum(totals: Array, joint_cost: float) -> tuple[Array, Array]:
     return formula(symbolic.family_optimum)(A=joint_cost, U=totals[0], V=totals[1])
 
 
-def _frequent_items(curves: Curves, joint_cost: float) -> tuple[Array, Array, int]:
+def _frequent_items(curves: Curves, own_cycle: Array, joint_cost: float) -> tuple[Array, Array, int]:
     """Add items in the order of their own cycles, until the next one's is longer than their common cycle T′."""
-    order = np.argsort(curves.own_cycle, kind="stable")
+    order = np.argsort(own_cycle, kind="stable")
     trial_cycles, _ = _optimum(_terms(curves, 1.0)[:, order].cumsum(axis=1), joint_cost)
-    next_own_cycle = np.append(curves.own_cycle[order][1:], np.inf)
+    next_own_cycle = np.append(own_cycle[order][1:], np.inf)
     return order, trial_cycles, int(np.argmax(trial_cycles < next_own_cycle)) + 1
 
 
@@ -117,9 +117,10 @@ def _after_each_halving(curves: Curves, joint_cost: float, start: Array, halved:
 
 def search(curves: Curves, joint_cost: float, powers_of_two: bool = True) -> Trace:
     """Choose multipliers and the base cycle, in O(n log n): each trial's totals are a running sum."""
-    order, trial_cycles, frequent = _frequent_items(curves, joint_cost)
+    own_cycle = curves.own_cycle
+    order, trial_cycles, frequent = _frequent_items(curves, own_cycle, joint_cost)
     common_cycle = trial_cycles[frequent - 1]
-    ratio = np.maximum(curves.own_cycle / common_cycle, 1)
+    ratio = np.maximum(own_cycle / common_cycle, 1)
     if powers_of_two:
         start, halved, splits_tie = _powers_of_two(ratio)
     else:

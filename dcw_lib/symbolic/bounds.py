@@ -2,7 +2,7 @@
 
 import sympy as sp
 
-from dcw_lib.symbolic import costs, shared, store
+from dcw_lib.symbolic import costs, store
 from dcw_lib.symbolic.symbols import G, L, h, sigma, t, u, v, w, z
 
 K, t_1, t_2, g_1, g_2 = sp.symbols("K t_1 t_2 g_1 g_2", positive=True)
@@ -31,7 +31,7 @@ def chord() -> sp.Tuple:
 
 def credit() -> sp.Expr:
     """A constant K that outweighs what a negative z takes off the cost, and off the slope of t g, up to t."""
-    _, holding, _, _ = shared.parts(costs.store_cost)
+    _, holding, _, _ = store.parts()
     safety_stock_cost = holding.diff(sigma) * sigma
     return -sp.Rational(3, 2) * safety_stock_cost
 

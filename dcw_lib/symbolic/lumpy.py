@@ -77,21 +77,22 @@ def parts() -> sp.Tuple:
 
 R = sp.Symbol("R", real=True)
 c = sp.Function("c")  # `cost` without orders, while the inventory position is y
+over_the_range = sp.Integral(c(y), (y, R, R + Q))
 
 
 def lot_cost() -> sp.Expr:
     """Under (Q, R) the position lies evenly between R and R + Q."""
-    return (a * D + sp.Integral(c(y), (y, R, R + Q))) / Q
+    return (a * D + over_the_range) / Q
 
 
 def lot_cost_from_integral() -> sp.Expr:
-    return lot_cost().subs(sp.Integral(c(y), (y, R, R + Q)), sp.Symbol("integral"))
+    return lot_cost().subs(over_the_range, sp.Symbol("integral"))
 
 
 def lot_conditions() -> tuple[sp.Eq, sp.Eq]:
     """What ∂/∂R = 0 and ∂/∂Q = 0 come to: both ends of the range cost what the policy does on average."""
     total = sp.Symbol("C")
     by_level, by_lot = (lot_cost().diff(variable) for variable in (R, Q))
-    by_lot = by_lot.subs(sp.Integral(c(y), (y, R, R + Q)), total * Q - a * D)
+    by_lot = by_lot.subs(over_the_range, total * Q - a * D)
     found = sp.solve([by_level, by_lot], [c(R), c(R + Q)])
     return sp.Eq(c(R), found[c(R)]), sp.Eq(c(R + Q), found[c(R + Q)])

@@ -19,7 +19,8 @@ def parts() -> sp.Tuple:
 
 
 def units_short() -> sp.Expr:
-    return cost().diff(B)
+    _, _, _, short = parts()
+    return short
 
 
 def slope() -> sp.Expr:

@@ -46,6 +46,8 @@ planning_options = combined(
 
 
 def _plan(items_file: Path, reading: dict[str, Any], options: dict[str, Any], is_only_file: bool = True) -> Any:
+    from dcw_lib.planning.notes import NOTES
+
     items = read(dcw_lib.read_items, items_file, **reading, has_target=options["fill_rate"] is not None)
     if is_only_file:
         check_columns_were_found(reading)
@@ -56,8 +58,6 @@ def _plan(items_file: Path, reading: dict[str, Any], options: dict[str, Any], is
     if options["method"] == "coupled" and (shared := items["item"].duplicated().sum()) > 5000:
         tell(f"Planning {shared:,} items in both channels takes a while. --method optimal is much quicker.")
     found = dcw_lib.plan(items, **take(options, *options))
-    from dcw_lib.planning.notes import NOTES
-
     if lumpy := found.policy["note"].str.contains(NOTES["lumpy"], regex=False).sum():
         tell(
             f"{lumpy:,} of {len(items):,} rows have lumpy or slow demand, so their figures may be far off. "

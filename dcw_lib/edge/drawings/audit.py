@@ -34,11 +34,8 @@ def verdict(inputs: str, height: float = 4) -> Any:
         axes.annotate(text, (x, y), offset, textcoords="offset points", color=colour)
     impossible = f"impossible: six separate EOQs, with no joint\ncost and no uncertainty, cost {bound:,.0f}"
     axes.text(0.445, bound - 200, impossible, ha="right", va="top")
-    axes.set(
-        xlim=(0.05, 0.45),
-        ylim=(5000, 16000),
-        title=f"{'inferred' if inputs == 'recovered' else inputs} inputs, A = {paper.JOINT_COST:g}, all k = 1",
-    )
+    source = "inferred" if inputs == "recovered" else inputs  # the README and the article do not say "recovered"
+    axes.set(xlim=(0.05, 0.45), ylim=(5000, 16000), title=f"{source} inputs, A = {paper.JOINT_COST:g}, all k = 1")
     return axes
 
 

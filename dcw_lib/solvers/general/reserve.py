@@ -119,9 +119,8 @@ def policies(items: Items, cycle: Array, quantity: Array, cover: Array) -> Polic
             short = np.maximum(short - queue(at_start, first_counts.used, level), 0)
             # The backlog over the cycle has the course of a smooth demand's, and the size that the lots give it.
             course = periodic.mean_backlog(smooth, cycle, spread, lambda years: laws.demand(smooth, years), level)
-            backlog = backlog * (course / (spread.average(laws.demand(smooth, cycle), level).excess + 1e-300)).clip(
-                0, 1
-            )
+            smooth_at_end = spread.average(laws.demand(smooth, cycle), level).excess
+            backlog = backlog * (course / (smooth_at_end + 1e-300)).clip(0, 1)
         net_stock = level + above - mean + items["D"] * cycle / 2
         stores, online = np.minimum(short[0] / cycle, items["D_1"]), np.minimum(short[1] / cycle, items["D_2"])
         backlog = backlog * exact

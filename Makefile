@@ -16,7 +16,7 @@ lab: .venv/.test  ## Open JupyterLab on the first notebook
 	$(BIN)/jupyter lab notebooks/00_start_here.ipynb --ServerApp.root_dir=.
 
 refresh: .venv/.test  ## Rewrite the committed notebooks' outputs
-	$(BIN)/python -c "from dcw_lib.edge import runner; runner.run_all(runner.load(), {}, runner.NOTEBOOKS)"
+	$(BIN)/python -c "from dcw_lib.tools.publishing import runner; runner.run_all(runner.load(), {}, runner.NOTEBOOKS)"
 
 lint: .venv/.test  ## ruff on all code, mypy on the library
 	$(BIN)/ruff check .

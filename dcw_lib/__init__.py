@@ -3,35 +3,35 @@
 from importlib import import_module
 from typing import Any
 
-# Imported on first use, so that `dcw --help` does not wait for SymPy and pandas.
+from dcw_lib import moved
+
+# Imported on first use, so that `dcw --help` does not wait for SymPy and pandas, and the core stands alone.
 _HOMES = {
-    "Backtest": "ordering.backtest",
+    "Backtest": "beyond.ordering.backtest",
     "InputError": "errors",
     "InputWarning": "errors",
-    "Order": "ordering.order",
-    "Plan": "planning.result",
-    "Simulation": "planning.simulate",
-    "backtest": "ordering.backtest",
-    "estimate": "planning.estimate",
-    "forecast": "ordering.forecast",
-    "order": "ordering.order",
-    "plan": "planning.plan",
-    "read_costs": "edge.readers",
-    "read_items": "edge.readers",
-    "read_on_order": "edge.readers",
-    "read_sales": "edge.readers",
-    "read_stock": "edge.readers",
-    "simulate": "planning.simulate",
+    "Order": "beyond.ordering.order",
+    "Plan": "beyond.planning.result",
+    "Simulation": "beyond.simulation.simulate",
+    "backtest": "beyond.ordering.backtest",
+    "estimate": "beyond.sales.estimate",
+    "forecast": "beyond.forecasting.forecast",
+    "order": "beyond.ordering.order",
+    "plan": "beyond.planning.plan",
+    "read_costs": "tools.files.readers",
+    "read_items": "tools.files.readers",
+    "read_on_order": "tools.files.readers",
+    "read_sales": "tools.files.readers",
+    "read_stock": "tools.files.readers",
+    "simulate": "beyond.simulation.simulate",
 }
 __all__ = [*_HOMES, "paper"]
 
 
 def __getattr__(name: str) -> Any:
-    if name == "paper":
-        return import_module("dcw_lib.paper")
     if name in _HOMES:
         return getattr(import_module(f"dcw_lib.{_HOMES[name]}"), name)
-    raise AttributeError(f"module 'dcw_lib' has no attribute {name!r}")
+    return import_module("dcw_lib.paper") if name == "paper" else moved.attribute(__name__, name)
 
 
 def __dir__() -> list[str]:

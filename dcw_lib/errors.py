@@ -2,7 +2,6 @@
 
 import math
 import re
-import warnings
 from collections.abc import Collection, Sequence
 from numbers import Real
 from typing import Any
@@ -28,14 +27,6 @@ def printable(text: str) -> str:
     return re.sub(r"[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069]", " ", text)
 
 
-def warn(message: str) -> None:
-    warnings.warn(printable(message), InputWarning, stacklevel=3)
-
-
-def listing(title: str, names: Sequence[str]) -> str:
-    return f"{title} ({len(names):,}): {', '.join(names[:MOST_LISTED])}" + ", ..." * (len(names) > MOST_LISTED)
-
-
 def refuse(problems: Sequence[str], source: str, count: int | None = None) -> None:
     """Raise one error that lists all the problems, if there are any."""
     if count := count or len(problems):
@@ -48,12 +39,6 @@ def refuse(problems: Sequence[str], source: str, count: int | None = None) -> No
 def check_choice(name: str, value: Any, choices: Collection[str]) -> None:
     if not isinstance(value, str) or value not in choices:
         raise InputError(f"{name} is {value!r}; choose one of {', '.join(map(repr, choices))}")
-
-
-def check_flag(name: str, value: Any) -> bool:
-    if str(value) not in ("True", "False") or isinstance(value, str):
-        raise InputError(f"{name} is {value!r}; it must be True or False")
-    return bool(value)
 
 
 def check_number(

@@ -1,6 +1,6 @@
 """The symbolic results as NumPy functions, lambdified on first use and cached."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Collection, Iterable
 from dataclasses import dataclass, replace
 from functools import cache
 from typing import Any
@@ -10,7 +10,8 @@ import sympy as sp
 from numpy.typing import NDArray
 from scipy.special import gammaln, ndtr, ndtri
 
-from dcw_lib.symbolic import costs, shared
+from dcw_lib.errors import InputError
+from dcw_lib.symbolic import costs, shared, symbols
 from dcw_lib.symbolic.symbols import G
 
 Array = NDArray[Any]
@@ -18,21 +19,28 @@ Derivation = Callable[[], sp.Basic]
 
 _NORMAL = {"phi": lambda x: np.exp(-0.5 * x * x) / np.sqrt(2 * np.pi), "Phi": ndtr, "Phi_inverse": ndtri}
 _SPECIAL = _NORMAL | {"loggamma": gammaln}
+_NOTATION = {symbol.name for symbol in vars(symbols).values() if isinstance(symbol, sp.Symbol)}
 
 
-def lambdify(expression: sp.Basic) -> Callable[..., Any]:
+class Formula:
     """A NumPy function of keyword arguments named as the symbols are. It ignores those it has no use for."""
-    symbols = sorted(expression.free_symbols, key=str)
-    names = [symbol.name for symbol in symbols]
-    body = list(expression) if isinstance(expression, sp.Tuple) else expression
-    function = sp.lambdify(symbols, body, modules=[_SPECIAL, np], cse=True, docstring_limit=0)
 
-    def call(**values: Any) -> Any:
-        # Solvers compute whole arrays and then mask the entries that do not apply; plan() checks the result.
+    def __init__(self, expression: sp.Basic) -> None:
+        arguments = sorted(expression.free_symbols, key=str)
+        body = list(expression) if isinstance(expression, sp.Tuple) else expression
+        self.names = [symbol.name for symbol in arguments]
+        self.function = sp.lambdify(arguments, body, modules=[_SPECIAL, np], cse=True, docstring_limit=0)
+
+    def __call__(self, **values: Any) -> Any:
+        if missing := [name for name in self.names if name not in values]:
+            raise InputError(f"The formula needs a value for {', '.join(missing)}")
+        # Solvers compute whole arrays and then mask the entries that do not apply; their callers check the result.
         with np.errstate(all="ignore"):
-            return function(*(values[name] for name in names))
+            return self.function(*(values[name] for name in self.names))
 
-    return call
+
+def lambdify(expression: sp.Basic) -> Formula:
+    return Formula(expression)
 
 
 @cache
@@ -43,7 +51,7 @@ def _stable_loss(loss: str) -> sp.Expr:
 
 
 @cache
-def formula(derivation: Derivation, loss: str = "normal") -> Callable[..., Any]:
+def formula(derivation: Derivation, loss: str = "normal") -> Formula:
     expression = derivation()
     if not expression.has(G):
         return lambdify(expression)
@@ -52,7 +60,7 @@ def formula(derivation: Derivation, loss: str = "normal") -> Callable[..., Any]:
 
 
 @cache
-def _inverse_tail(loss: str) -> Callable[..., Any]:
+def _inverse_tail(loss: str) -> Formula:
     return lambdify(shared.safety_factor(loss))
 
 
@@ -70,7 +78,16 @@ class Items:
     floor: float = 0.0
 
     def __call__(self, derivation: Derivation, **variables: Any) -> Any:
-        return formula(derivation, self.loss)(**{**self.values, **variables})
+        """A derivation's value for each item. The keywords add to the items' own values, or replace some."""
+        function = formula(derivation, self.loss)
+        self._check_names(variables, function.names)
+        return function(**(self.values | variables))
+
+    def _check_names(self, names: Iterable[str], also_known: Collection[str] = ()) -> None:
+        for name in names:
+            if name not in self.values and name not in _NOTATION and name not in also_known:
+                known = ", ".join(sorted({*self.values, *also_known}))
+                raise InputError(f"{name!r} is no symbol of the model. These items know {known}")
 
     def __len__(self) -> int:
         return len(self["D"])
@@ -82,7 +99,12 @@ class Items:
         return replace(self, values={name: array[index] for name, array in self.values.items()})
 
     def changed(self, **values: Array) -> "Items":
-        return replace(self, values={**self.values, **values})
+        self._check_names(values)
+        return self.extended(**values)
+
+    def extended(self, **values: Array) -> "Items":
+        """With values for symbols that the paper does not have."""
+        return replace(self, values=self.values | values)
 
     def safety_factor(self, probability: Array) -> Array:
         """The z, no lower than the floor, at which a cycle runs out with this probability."""

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pytest
 
-from dcw_lib.edge import cli
+from dcw_lib.tools.cli import main
 
 SLOW_FILES = ("06_simulation.ipynb", "test_notebooks.py", "test_replicate.py", "test_exact.py", "test_order.py")
 
@@ -28,7 +28,7 @@ def in_this_process(command, cwd="."):
         for name, value in {"argv": command, "stdout": out, "stderr": err}.items():
             patch.setattr(sys, name, value)
         try:
-            cli.main()
+            main.main()
         except SystemExit as stop:
             status = stop.code
     return subprocess.CompletedProcess(command, status, out.getvalue(), err.getvalue())

@@ -8,8 +8,10 @@ from itertools import zip_longest
 import nbformat
 import pytest
 
-from dcw_lib.edge import display, plots, runner, writers
-from dcw_lib.planning import examples
+from dcw_lib.beyond.items import examples
+from dcw_lib.tools.display import outputs, plots
+from dcw_lib.tools.files import writers
+from dcw_lib.tools.publishing import runner
 
 NOTEBOOKS = runner.load()
 SMALL = {"instances": 6, "warehouses": 2, "years": 5.0, "replications": 2}
@@ -74,7 +76,7 @@ def test_every_exercise_has_a_folded_solution_at_the_end_that_handouts_leave_out
 def test_the_handout_runs_and_each_parameter_changes_its_output(name, tmp_path, monkeypatch, capsys):
     """In this process, and only up to the first difference: a kernel for each parameter would take minutes."""
     shown = []
-    for module in (display.__name__, plots.__name__, "IPython.display"):
+    for module in (outputs.__name__, plots.__name__, "IPython.display"):
         monkeypatch.setattr(f"{module}.display", lambda data, **_: shown.append(data["text/plain"]))
     monkeypatch.setattr("matplotlib.figure.Figure.savefig", lambda *_, **__: None)  # nbval renders the figures
     sales, costs = examples.sales_history(1)
@@ -84,7 +86,7 @@ def test_the_handout_runs_and_each_parameter_changes_its_output(name, tmp_path, 
     (tmp_path / "items_file.csv").write_text("item,channel,D,a,h,B,σ,L\nA,store,1.125,1,1,9,0,0\n", "utf-8")
     given = {key: str(tmp_path / f"{key}.csv") for key in ("sales_file", "costs_file", "items_file")}
 
-    def outputs(parameters):
+    def run_cells(parameters):
         names = {}
         for cell in code(runner.student_copy(NOTEBOOKS[name])):
             exec(cell.source, names)
@@ -94,18 +96,18 @@ def test_the_handout_runs_and_each_parameter_changes_its_output(name, tmp_path, 
 
     def differ(first, second):
         shown.clear()
-        return any(one != other for one, other in zip_longest(first, outputs(second)))
+        return any(one != other for one, other in zip_longest(first, run_cells(second)))
 
     defaults = runner.defaults(NOTEBOOKS[name])
     base = {key: (SMALL | UNUSUAL).get(key, value) for key, value in defaults.items()}
-    baseline = list(outputs(base | ({"out_dir": str(tmp_path / "out")} if "out_dir" in base else {})))
+    baseline = list(run_cells(base | ({"out_dir": str(tmp_path / "out")} if "out_dir" in base else {})))
     assert (tmp_path / "out").is_dir() == ("out_dir" in base)
     prose = "".join(cell.source for cell in NOTEBOOKS[name].cells)
     assert "inputs" not in base or "70 of" not in prose + str(baseline)
     for key in sorted(base.keys() - {"out_dir"}):
         if key in ("costs_file", "read_options"):  # these count only together with a file
             change = {key: OTHER.get(key, str(tmp_path / "other_costs.csv"))}
-            assert differ(list(outputs(base | given)), base | given | change), key
+            assert differ(list(run_cells(base | given)), base | given | change), key
         else:
             assert differ(baseline, base | (given if key in given else {key: OTHER.get(key) or base[key] + 1})), key
 

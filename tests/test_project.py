@@ -10,8 +10,8 @@ import yaml
 from packaging.requirements import Requirement
 
 import dcw_lib
-from dcw_lib.edge import article
-from dcw_lib.edge.reading import headers
+from dcw_lib.tools.files.reading import headers
+from dcw_lib.tools.publishing import article
 
 LAYERS = {"errors": 0, "symbolic": 1, "formulas": 2, "solvers": 3, "planning": 4, "paper": 5, "ordering": 6, "edge": 7}
 

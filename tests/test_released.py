@@ -12,7 +12,8 @@ import pytest
 from pytest import approx
 
 import dcw_lib
-from dcw_lib.edge import cli, runner
+from dcw_lib.tools.cli import main
+from dcw_lib.tools.publishing import runner
 
 
 @pytest.fixture
@@ -30,7 +31,7 @@ def test_released_names_arguments_flags_and_parameters_are_all_there(stored):
             assert list(now)[: len(arguments["in order"])] == arguments["in order"], path
             assert set(arguments["by name"]) <= set(now), path
     for command, flags in released["flags"].items():
-        assert set(flags) <= {flag for option in cli.dcw.commands[command].params for flag in option.opts}
+        assert set(flags) <= {flag for option in main.dcw.commands[command].params for flag in option.opts}
     for name, parameters in released["parameters"].items():
         assert set(parameters) <= set(runner.defaults(runner.load((name,))[name]))
 

@@ -10,8 +10,8 @@ from typing import TypeAlias
 
 import pandas as pd
 
+from dcw_lib import moved
 from dcw_lib.errors import check_choice
-from dcw_lib.planning.items import NUMBERS
 
 JOINT_COST = 300.0
 INPUTS = ("recovered", "printed")
@@ -19,13 +19,9 @@ Inputs: TypeAlias = str | pd.DataFrame  # one of INPUTS, or other ratios in the 
 
 
 @cache
-def _stored(name: str) -> pd.DataFrame:
+def _read(name: str) -> pd.DataFrame:
     with (files(__name__) / "data" / f"{name}.csv").open(encoding="utf-8") as file:
         return pd.read_csv(file, dtype=str, keep_default_na=False)
-
-
-def _read(name: str) -> pd.DataFrame:
-    return _stored(name).copy()
 
 
 def printed_inputs(number: int) -> pd.DataFrame:
@@ -35,7 +31,7 @@ def printed_inputs(number: int) -> pd.DataFrame:
 
 def printed_results() -> pd.DataFrame:
     """The 74 results of Tables IV and V and the text, as text."""
-    return _read("printed_results")
+    return _read("printed_results").copy()
 
 
 def ratios() -> pd.DataFrame:
@@ -66,7 +62,8 @@ def items(inputs: Inputs = "recovered") -> pd.DataFrame:
     """
     rows = [input_table(1, inputs).assign(channel="store"), input_table(2, inputs).assign(channel="online")]
     table = pd.concat(rows).reset_index()
-    return table[["item", "channel", *(name for name in NUMBERS if name in table)]]
+    first = ["item", "channel", "demand", "order_cost", "holding_cost", "backorder_cost", "demand_sd", "lead_time"]
+    return table[[*first, "lead_time_demand_mean", "lead_time_demand_sd"]]
 
 
 def items_net_of_online(inputs: str = "recovered") -> pd.DataFrame:
@@ -74,3 +71,6 @@ def items_net_of_online(inputs: str = "recovered") -> pd.DataFrame:
     table = items(inputs)
     table.loc[table["channel"] == "store", "demand"] -= input_table(2, inputs)["demand"].to_numpy()
     return table
+
+
+moved.keep_old_names(__name__)

@@ -5,9 +5,7 @@ from decimal import Decimal
 import pandas as pd
 
 from dcw_lib import paper
-from dcw_lib.paper import results
-from dcw_lib.planning.plan import plan
-from dcw_lib.planning.problem import channel
+from dcw_lib.paper import method, results
 from dcw_lib.symbolic import store as symbolic
 
 RULE = (
@@ -36,7 +34,7 @@ def agrees(found: pd.DataFrame) -> pd.Series:
 
 def eoq_bound(inputs: str = "recovered") -> float:
     """Six separate EOQs. Eq. 5 adds the joint cost and the cost of uncertainty to this, and neither is negative."""
-    stores = channel(paper.items(inputs), "store")
+    stores = method.channel_items(paper.items(inputs), "store")
     return float(stores(symbolic.cost, sigma=0, z=0, t=stores(symbolic.deterministic_cycle)).sum())
 
 
@@ -47,7 +45,7 @@ def _proofs(found: pd.DataFrame, inputs: str) -> dict[tuple[str, str], str]:
     bound = eoq_bound(inputs)
     least_total = bound + ours["IV", "online_cost"]
     at_printed_cycle = results.store_cost_at(printed["IV", "T1"], inputs)
-    best = plan(paper.items(inputs), paper.JOINT_COST, "paper").store_cost
+    best = method.solve_stores(paper.items(inputs), paper.JOINT_COST).cost
     widest_gap = results.gap_percent(ours["V", "total_cost"], least_total)
     proofs = {}
     if at_printed_cycle > best:

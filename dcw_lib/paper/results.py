@@ -3,13 +3,11 @@
 import numpy as np
 import pandas as pd
 
-from dcw_lib import paper
+from dcw_lib import moved, paper
 from dcw_lib.errors import check_number
 from dcw_lib.formulas import Array, formula
-from dcw_lib.planning.plan import plan
-from dcw_lib.planning.problem import Problem, channel
-from dcw_lib.planning.result import Plan
-from dcw_lib.solvers import heuristic, store
+from dcw_lib.paper import method
+from dcw_lib.solvers import heuristic, periodic_review
 from dcw_lib.symbolic import shared
 
 KEYS = ["table", "item", "quantity"]
@@ -27,46 +25,45 @@ def printed_totals() -> pd.Series:
 
 def store_cost_at(base_cycle: Array | float, inputs: str = "recovered", joint_cost: float = paper.JOINT_COST) -> Array:
     """Eq. 5 with the printed multipliers, which are all 1, and the best safety factors for that cycle."""
-    each_item = store.cost(channel(paper.items(inputs), "store"), np.expand_dims(base_cycle, -1))
+    each_item = periodic_review.cost(method.channel_items(paper.items(inputs), "store"), np.expand_dims(base_cycle, -1))
     return joint_cost / base_cycle + each_item.sum(axis=-1)
 
 
-def baseline(inputs: paper.Inputs = "recovered", joint_cost: float = 0, loss: str = "distribution-free") -> Plan:
-    """The store channel of Table V: Table III under (Q, R). The paper's orders pay no joint cost."""
+def baseline_items(inputs: paper.Inputs = "recovered", joint_cost: float = 0) -> pd.DataFrame:
+    """The store channel of Table V: Table III, to be given (Q, R) policies. The paper's orders pay no joint cost."""
     table = paper.input_table(3, inputs).reset_index()
-    return plan(table.assign(channel="online", order_cost=table["order_cost"] + joint_cost), online_loss=loss)
+    return table.assign(channel="online", order_cost=table["order_cost"] + joint_cost)
+
+
+def _by_item(policy: pd.DataFrame, stage: int) -> pd.DataFrame:
+    names = {"order_quantity": f"Q{stage}", "reorder_point": f"R{stage}", "safety_factor": f"Z{stage}"}
+    return policy[list(names)].rename(columns=names)
 
 
 def recompute(inputs: paper.Inputs = "recovered", joint_cost: float = paper.JOINT_COST) -> pd.DataFrame:
     """The 74 printed results with ours beside them. Without a joint cost there is no T and no k."""
-    mixed, separate = plan(paper.items(inputs), joint_cost, "paper"), baseline(inputs)
-    in_store, online = (mixed.policy[mixed.policy["channel"] == name] for name in ("store", "online"))
-    stores = Problem.of(mixed.items, mixed.options).channel("store")
+    items = paper.items(inputs)
+    stores = method.solve_stores(items, joint_cost)
+    online = method.solve_online(items)
+    separate = method.solve_online(baseline_items(inputs))
 
-    def continuous(policy: pd.DataFrame, stage: int) -> dict[str, pd.Series]:
-        columns = {"Q": "order_quantity", "R": "reorder_point", "Z": "safety_factor"}
-        return {f"{symbol}{stage}": policy[name] for symbol, name in columns.items()}
-
+    # Table IV's safety factors are those of each item's own cycle T*, not of the cycle k T it gets.
+    store_items = method.channel_items(items, "store")
+    own_z = periodic_review.safety_factor(store_items, heuristic.taylor_curves(store_items).own_cycle)
     by_item = {
-        # Table IV's safety factors are those of each item's own cycle T*, not of the cycle k T it gets.
-        "IV": {"k1": in_store["multiplier"], "Z1": store.safety_factor(stores, heuristic.expand(stores).own_cycle)}
-        | continuous(online, 2),
-        "V": continuous(separate.policy, 1) | continuous(online, 2),
+        "IV": _by_item(online.policy, 2).assign(k1=stores.policy["multiplier"], Z1=own_z),
+        "V": _by_item(online.policy, 2).join(_by_item(separate.policy, 1)),
     }
-    ours = {
-        (table, item, quantity): value
-        for table, columns in by_item.items()
-        for quantity, values in columns.items()
-        for item, value in zip(online["item"], values, strict=True)
-    }
-    for table, store_cost in (("IV", mixed.store_cost), ("V", separate.total_cost)):
-        costs = {"store": store_cost, "online": mixed.online_cost, "total": store_cost + mixed.online_cost}
-        ours |= {(table, "", f"{name}_cost"): cost for name, cost in costs.items()}
-    ours["IV", "", "T1"] = mixed.base_cycle
-    ours["text", "", "gap_percent"] = gap_percent(ours["IV", "", "total_cost"], ours["V", "", "total_cost"])
+    ours = {("IV", "", "T1"): stores.base_cycle}
+    for table, store_cost in (("IV", stores.cost), ("V", separate.cost)):
+        for (quantity, item), value in by_item[table].unstack().items():
+            ours[table, item, quantity] = value
+        ours[table, "", "store_cost"] = store_cost
+        ours[table, "", "online_cost"] = online.cost
+        ours[table, "", "total_cost"] = store_cost + online.cost
+    ours["text", "", "gap_percent"] = gap_percent(stores.cost + online.cost, separate.cost + online.cost)
     printed = paper.printed_results()
-    values = pd.array([ours[tuple(key)] for key in printed[KEYS].to_numpy()], dtype="Float64")
-    return printed.assign(recomputed=values.to_numpy(float, na_value=float("nan")))
+    return printed.assign(recomputed=np.array([ours[tuple(key)] for key in printed[KEYS].to_numpy()], float))
 
 
 def table(number: int, inputs: str = "recovered", joint_cost: float = paper.JOINT_COST) -> pd.DataFrame:
@@ -77,3 +74,6 @@ def table(number: int, inputs: str = "recovered", joint_cost: float = paper.JOIN
         return found[(found["table"] == "IV") == (number == 4)].drop(columns="table").reset_index(drop=True)
     both = {"printed": paper.printed_inputs(number), "recomputed": paper.input_table(number, inputs)}
     return pd.DataFrame({name: each.unstack() for name, each in both.items()}).swaplevel().reset_index(names=KEYS[1:])
+
+
+moved.keep_old_names(__name__)

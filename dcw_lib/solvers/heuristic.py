@@ -4,14 +4,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from dcw_lib import moved
 from dcw_lib.formulas import Array, Items, formula
-from dcw_lib.solvers import minima, store
+from dcw_lib.solvers import periodic_review
 from dcw_lib.symbolic import store as symbolic
 
 
 @dataclass(frozen=True)
 class Curves:
-    """Each item's u, v and w. Where the expansion is `invalid` they describe a tangent curve instead."""
+    """Each item's u, v and w. Where the expansion is `invalid`, the paper's method has no answer."""
 
     u: Array
     v: Array
@@ -20,7 +21,7 @@ class Curves:
 
     @property
     def own_cycle(self) -> Array:
-        return np.maximum(formula(symbolic.own_cycle)(u=self.u, v=self.v), store.SHORTEST_CYCLE)
+        return np.maximum(formula(symbolic.own_cycle)(u=self.u, v=self.v), periodic_review.SHORTEST_CYCLE)
 
 
 @dataclass(frozen=True)
@@ -37,38 +38,15 @@ class Trace:
     base_cycle: float
 
 
-def expand(items: Items, joint_cost: float = 0.0) -> Curves:
-    """Eq. 10-16. An item whose expansion is invalid gets a curve that touches its true cost instead."""
+def taylor_curves(items: Items) -> Curves:
+    """Eq. 10-16. They need an order cost and a z above its floor, and are of use only if u and v come out positive."""
     centre = items(symbolic.deterministic_cycle)
-    z = store.safety_factor(items, centre)
+    z = periodic_review.safety_factor(items, centre)
     uncertain = items["sigma"] > 0
     b, b1, b2 = np.where(uncertain, items(symbolic.taylor_coefficients, t=centre, z=z), 0)
     u, v, w = items(symbolic.uvw, T_0=centre, b=b, bprime=b1, bprimeprime=b2)
-    invalid = ~((u > 0) & (v > 0) & (items["a"] > 0) & ((z > items.floor) | ~uncertain))
-    curves = Curves(u, v, w, invalid)
-    if invalid.any():
-        _fall_back(curves, items.take(invalid), joint_cost)
-    return curves
-
-
-def _fall_back(curves: Curves, items: Items, joint_cost: float) -> None:
-    """Touch each cost at its best cycle from T up: a curve fitted far below T would drag every item down.
-
-    T is not known yet, so it starts from these items' certain costs and is refined a few times.
-    """
-
-    def base_cycle() -> float:
-        return max(search(curves, joint_cost).base_cycle if joint_cost else 0, store.SHORTEST_CYCLE)
-
-    rows = curves.invalid
-    curves.u[rows], curves.v[rows], curves.w[rows] = items(symbolic.uvw, T_0=0, b=0, bprime=0, bprimeprime=0)
-    anchors = minima.find(items, max(base_cycle() / 30, store.SHORTEST_CYCLE), radius=0.05)
-    for _ in range(3 if joint_cost else 1):
-        cycle = minima.own_cycles(items, anchors, steps=2, shortest=base_cycle())
-        # Negative safety stock can take the cost below 0, where no such curve reaches.
-        lift = np.maximum(items(symbolic.cost, t=cycle, sigma=0, z=0) - store.cost(items, cycle), 0)
-        u, v = minima.tangent(items, cycle, lift)
-        curves.u[rows], curves.v[rows], curves.w[rows] = np.maximum(u, 0), v, -lift
+    valid = (u > 0) & (v > 0) & (items["a"] > 0) & ((z > items.floor) | ~uncertain)
+    return Curves(u, v, w, invalid=~valid)
 
 
 def _terms(curves: Curves, multipliers: Array | float) -> Array:
@@ -133,8 +111,11 @@ def search(curves: Curves, joint_cost: float, powers_of_two: bool = True) -> Tra
     return Trace(order, trial_cycles, frequent, start, halved, costs, multipliers, float(cycles[best]))
 
 
-def solve(curves: Curves, joint_cost: float, powers_of_two: bool) -> store.Schedule:
+def solve(curves: Curves, joint_cost: float, powers_of_two: bool) -> periodic_review.Schedule:
     if joint_cost == 0:
-        return store.Schedule(None, curves.own_cycle)
+        return periodic_review.Schedule(None, curves.own_cycle)
     trace = search(curves, joint_cost, powers_of_two)
-    return store.Schedule(trace.base_cycle, trace.multipliers * trace.base_cycle)
+    return periodic_review.Schedule(trace.base_cycle, trace.multipliers * trace.base_cycle)
+
+
+moved.keep_old_names(__name__)

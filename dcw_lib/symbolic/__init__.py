@@ -1,1 +1,5 @@
-"""The paper's two cost functions in `costs`, what SymPy derives from them, and the models that go beyond them."""
+"""The paper's two cost functions in `costs`, and what SymPy derives from them."""
+
+from dcw_lib import moved
+
+moved.keep_old_names(__name__)

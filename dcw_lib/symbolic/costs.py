@@ -12,9 +12,24 @@ LOSSES: dict[str, sp.Expr] = {
     "distribution-free": (sp.sqrt(1 + z**2) - z) / 2,  # eq. 8: Scarf's bound
 }
 
-# A year's cost of one store item, ordered every t (eq. 5 before z is chosen), and of one online item (eq. 9).
-store_cost = a / t + h * D * t / 2 + sigma * sp.sqrt(t + L) * (h * z + B / t * G(z))
-online_cost = a * D / Q + h * (Q / 2 + z * sigma_x) + B * D / Q * sigma_x * G(z)
+
+def yearly_cost(orders: sp.Expr, stock: sp.Expr, short: sp.Expr) -> sp.Expr:
+    """Of any policy, from its orders in a year, its mean stock, and its units short in a year."""
+    return a * orders + h * stock + B * short
+
+
+# A store item is ordered every t: eq. 5, before z is chosen. Each order must last for t + L.
+store_sd = sigma * sp.sqrt(t + L)
+store_orders = 1 / t
+store_stock = D * t / 2 + z * store_sd
+store_short = store_sd * G(z) / t
+store_cost = yearly_cost(store_orders, store_stock, store_short)
+
+# An online item is ordered Q at a time: eq. 9.
+online_orders = D / Q
+online_stock = Q / 2 + z * sigma_x
+online_short = D / Q * sigma_x * G(z)
+online_cost = yearly_cost(online_orders, online_stock, online_short)
 
 lead_time_mean = L * D  # eq. 1 and 3
 lead_time_sd = sp.sqrt(L * sigma**2 + D**2 * sigma_L**2)  # eq. 2; eq. 4 where σ_L = 0

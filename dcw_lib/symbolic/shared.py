@@ -5,7 +5,7 @@ from functools import cache
 import sympy as sp
 
 from dcw_lib.symbolic import costs
-from dcw_lib.symbolic.symbols import B, G, L, a, h, p, sigma, sigma_L, z
+from dcw_lib.symbolic.symbols import G, p, z
 
 
 def with_loss(expression: sp.Basic, loss: str | sp.Expr) -> sp.Basic:
@@ -34,11 +34,6 @@ def stockout_probability(cost: sp.Expr) -> sp.Expr:
     return -solve_linear(cost.diff(z), G(z).diff(z))
 
 
-def parts(cost: sp.Expr) -> sp.Tuple:
-    """Ordering, holding and backorder cost, and the units short in a year."""
-    return sp.Tuple(*(rate * cost.diff(rate) for rate in (a, h, B)), cost.diff(B))
-
-
 @cache
 def safety_factor(loss: str) -> sp.Expr:
     """The z at which a cycle runs out with probability p."""
@@ -50,23 +45,16 @@ def safety_factor(loss: str) -> sp.Expr:
     raise ValueError(f"SymPy cannot solve -G'(z) = p for the loss function {loss!r}")
 
 
-def loss() -> sp.Expr:
-    return G(z)
-
-
 def tail() -> sp.Expr:
     return -G(z).diff(z)
 
 
+def reorder_point() -> sp.Expr:
+    return costs.reorder_point
+
+
 def lead_time_demand() -> sp.Tuple:
     return sp.Tuple(costs.lead_time_mean, costs.lead_time_sd)
-
-
-def equivalent_lead_time() -> sp.Expr:
-    """The fixed lead time that gives the same variance as a random one. Eq. 5 then holds as it stands."""
-    fixed = sp.Dummy(positive=True)
-    variance = costs.lead_time_sd**2
-    return solve_linear(variance.subs({L: fixed, sigma_L: 0}) / sigma**2 - variance / sigma**2, fixed)
 
 
 def gap_percent() -> sp.Expr:

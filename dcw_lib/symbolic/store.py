@@ -5,27 +5,13 @@ from functools import cache
 import sympy as sp
 
 from dcw_lib.symbolic import costs, shared
-from dcw_lib.symbolic.symbols import T_0, A, B, G, T, a, b, b1, b2, k, sigma, t, u, v, w, z
+from dcw_lib.symbolic.symbols import T_0, A, B, G, T, b, b1, b2, k, sigma, t, u, v, w, z
 
 sum_u, sum_v = sp.symbols("U V", positive=True)  # Σ u/k and Σ k v
 
 
 def cost() -> sp.Expr:
     return costs.store_cost
-
-
-def parts() -> sp.Tuple:
-    return shared.parts(cost())
-
-
-def units_short() -> sp.Expr:
-    _, _, _, short = parts()
-    return short
-
-
-def slope() -> sp.Expr:
-    """∂g/∂t at a fixed z. Where z is the best one, this is also the slope of the least cost."""
-    return sp.expand_mul(cost().diff(t))
 
 
 @cache
@@ -44,11 +30,6 @@ def reduced_cost() -> sp.Expr:
 def deterministic_cycle() -> sp.Expr:
     """T₀, eq. 10."""
     return shared.stationary_point(cost().subs(sigma, 0), t)
-
-
-def order_cost_for_cycle() -> sp.Expr:
-    """The order cost at which T₀ is t."""
-    return shared.solve_linear(slope().subs(sigma, 0), a)
 
 
 def expanded_function() -> sp.Expr:

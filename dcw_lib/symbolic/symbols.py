@@ -2,6 +2,8 @@
 
 import sympy as sp
 
+from dcw_lib import moved
+
 a, h, B, D = sp.symbols("a h B D", positive=True)  # order, holding and backorder cost; demand
 sigma, L, sigma_L = sp.symbols("sigma L sigma_L", positive=True)  # deviation of demand; lead time, its own
 mu, sigma_x = sp.symbols("mu sigma_x", positive=True)  # mean and deviation of lead-time demand
@@ -10,7 +12,7 @@ Q, p = sp.symbols("Q p", positive=True)  # order quantity; chance that a cycle r
 T_0, u, v = sp.symbols("T_0 u v", positive=True)  # the expansion's centre; g ≈ u/t + v t/2 + w
 z, w = sp.symbols("z w", real=True)  # z is the safety factor
 b, b1, b2 = sp.symbols("b bprime bprimeprime", real=True)  # Taylor coefficients b, b′, b″
-space, price = sp.symbols("s lamda", nonnegative=True)  # picking space per unit; its yearly price
-waiting_cost = sp.Symbol("p_b", nonnegative=True)  # of a unit that is backordered for a year
 
 G = sp.Function("G")  # any loss function: units short per cycle, in standard deviations
+
+moved.keep_old_names(__name__)

@@ -16,8 +16,8 @@ import numpy as np
 import pandas as pd
 
 import dcw_lib
-from dcw_lib.edge import runner
-from dcw_lib.planning import examples
+from dcw_lib.beyond.items import examples
+from dcw_lib.tools.publishing import runner
 
 FIRST_RELEASE = "f7bef7c"
 

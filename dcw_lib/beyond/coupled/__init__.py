@@ -1,0 +1,1 @@
+"""The reserve and the picking area planned as one (docs/coupled.md)."""

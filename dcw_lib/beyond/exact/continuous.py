@@ -1,0 +1,60 @@
+"""An online row under (Q, R), priced exactly for gamma and Poisson demand."""
+
+import numpy as np
+
+from dcw_lib.beyond.exact import accounts, laws, levels, positions
+from dcw_lib.beyond.exact.levels import Policies, Year
+from dcw_lib.formulas import Array, Items
+from dcw_lib.symbolic import online as symbolic
+from dcw_lib.symbolic import shared
+
+
+class LeadTime:
+    """The demand in a lead time a little shorter and a little longer.
+
+    Units go short at the rate at which a longer lead time would add to the backlog. A gamma has no closed form for it.
+    """
+
+    def __init__(self, items: Items) -> None:
+        self.mean, self.sd = laws.moments(items, np.zeros(len(items)))
+        more = np.maximum(1e-4 * np.maximum(self.sd, laws.order_size(items)) / items["D"], 1e-8)
+        less = np.minimum(more, items["lead"])
+        self.shorter, self.longer = laws.demand(items, -less), laws.demand(items, more)
+        self.years, self.share = more + less, less / (more + less)
+
+    def value_and_rate(self, shorter: Array, longer: Array) -> tuple[Array, Array]:
+        return shorter + self.share * (longer - shorter), (longer - shorter) / self.years
+
+
+def policies(items: Items, quantity: Array) -> Policies:
+    """By eq. 9 for the paper's losses, and otherwise exactly."""
+    lead_time = LeadTime(items)
+    mean, sd, step = lead_time.mean, lead_time.sd, levels.level_step(items, quantity)
+    spread = positions.evenly(quantity, laws.lattice(items), 1e-3 * sd)
+
+    def by_the_paper(level: Array) -> Year:
+        stock = items(accounts.safety_stock_at_level, level=level, mu=mean)
+        cycle_short = sd * items(accounts.loss, z=stock / sd)
+        orders, net_stock, short = items(accounts.online_year, Q=quantity, safety_stock=stock, cycle_short=cycle_short)
+        return Year(orders, net_stock, 0 * net_stock, short, items(shared.tail, z=stock / sd))
+
+    def exactly(level: Array) -> Year:
+        lowest_position = level + spread.lattice
+        shorter, longer = (
+            spread.average(demand, lowest_position).excess for demand in (lead_time.shorter, lead_time.longer)
+        )
+        backlog, short = lead_time.value_and_rate(shorter, longer)
+        # On a lattice the position is R + 1, ..., R + Q, which is half a step higher than an even spread.
+        stock = items(accounts.safety_stock_at_level, level=level + spread.lattice / 2, mu=mean)
+        orders, net_stock, _ = items(accounts.online_year, Q=quantity, safety_stock=stock, cycle_short=0)
+        stockout = lead_time.shorter.losses(level).tail
+        return Year(orders, net_stock + backlog, backlog, short.clip(0, items["D"]), stockout)
+
+    if laws.is_exact(items):
+        return Policies(items, exactly, mean, sd, 0 * quantity, -quantity, step)
+    return Policies(items, by_the_paper, mean, sd, 0 * quantity, -quantity - 10 * sd, step)
+
+
+def economic_lot(items: Items) -> Array:
+    lot = items(symbolic.best_quantity, z=0, B=0)
+    return np.maximum(lot, 1e-6 * items["D"])

@@ -1,0 +1,1 @@
+"""`forecast`: each row's coming demand, with its uncertainty (docs/forecasting.md)."""

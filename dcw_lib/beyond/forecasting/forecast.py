@@ -1,0 +1,69 @@
+"""Each row's demand in the coming periods, with its uncertainty."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from dcw_lib.beyond.forecasting import forecaster, signals
+from dcw_lib.beyond.forecasting.demand import Demand
+from dcw_lib.beyond.forecasting.model import Horizon
+from dcw_lib.beyond.items import item_table
+from dcw_lib.beyond.items.messages import warn
+from dcw_lib.beyond.ordering import inputs
+from dcw_lib.beyond.ordering.terms import LONGEST_WAIT
+from dcw_lib.beyond.sales.history import History
+from dcw_lib.errors import check_number
+
+QUANTILES = (5, 20, 50, 80, 95)  # percent
+
+
+def forecast(
+    sales: pd.DataFrame, today: Any = None, horizon_days: int = 91, *, cumulative: bool = False, period: Any = None
+) -> pd.DataFrame:
+    """Forecast every item and channel of a sales history (docs/ordering.md).
+
+    Args:
+        sales: Lines with `date`, `item`, `channel` and `quantity`, and optionally `in_stock`.
+        today: The first day to forecast. By default the day after the history. Later lines are not read.
+        horizon_days: How far ahead, rounded up to whole periods. Daily lines give weeks.
+        cumulative: Give the demand from today to each period's end. Means can be added up; quantiles cannot.
+        period: What a line stands for, such as "day", "week" or "month", where the dates leave it open.
+
+    Returns:
+        A row for each item, channel and period: its first `date`, its `days`, the `mean`, and the quantiles
+        `q05`, `q20`, `q50`, `q80` and `q95`.
+
+    >>> days = pd.date_range("2025-01-01", periods=140)
+    >>> steady = pd.DataFrame({"date": days, "item": "Tea", "channel": "store", "quantity": 10})
+    >>> forecast(steady, horizon_days=14)["mean"].round().tolist()
+    [70.0, 70.0]
+    """
+    horizon_days = int(check_number("horizon_days", horizon_days, 1, whole=True, most=LONGEST_WAIT))
+    ledger, history = inputs.history_before(today, sales, None, period)
+    rows, sample = np.arange(len(ledger.rows)), forecaster.sample(history.totals)
+    learner = forecaster.Forecaster(history.take(sample), np.zeros(len(sample), int))
+    known = signals.as_of(history, history.today, learner.signals(history.today).season, np.zeros(len(rows)))
+    item_table.warn_of_rows("No sale while in stock, so the forecast is 0", ledger.rows[known.is_assumed])
+
+    ends = _period_ends(history, horizon_days)
+    if history.edges[-1] - ends[-1] < signals.YOUNG * history.period_days:
+        warn("The history is too short to show the errors of forecasts this far ahead, so their size is partly assumed")
+    tables = []
+    for first, last in zip([0, *ends[:-1]], ends, strict=True):
+        counted_from = 0 if cumulative else first
+        fitted = learner.model(0, Horizon(counted_from, counted_from, last))
+        demand = Demand(*fitted.predict(known, rows, np.full(len(rows), last)), fitted.losses)
+        figures = {"mean": demand.mean} | {f"q{percent:02}": demand.quantile(percent / 100) for percent in QUANTILES}
+        figures = {name: np.where(known.is_assumed, 0, values) for name, values in figures.items()}
+        tables.append(ledger.rows.assign(date=history.date(history.today + first), days=last - first, **figures))
+    return pd.concat(tables).sort_index(kind="stable").reset_index(drop=True)
+
+
+def _period_ends(history: History, horizon_days: int) -> list[int]:
+    """In days from today. If today is within a month or week of totals, the first period is what is left of it."""
+    if history.period.is_daily:
+        return list(range(7, horizon_days + 7, 7))
+    today = history.first_day + history.today
+    edges = history.period.edges(history.first_day, today + horizon_days - 1) - today
+    return edges[edges > 0].tolist()

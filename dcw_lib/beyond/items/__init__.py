@@ -1,0 +1,1 @@
+"""The item table, and the checks and array helpers that all tables share."""

@@ -1,0 +1,171 @@
+"""The item table: its columns, its checks, and its rows as the model's symbols."""
+
+import re
+import unicodedata
+
+import numpy as np
+import pandas as pd
+
+from dcw_lib.beyond.items.checker import Checker, place
+from dcw_lib.beyond.items.messages import listing, warn
+from dcw_lib.errors import LARGEST, refuse
+from dcw_lib.formulas import Array, formula
+from dcw_lib.paper import columns
+from dcw_lib.paper.columns import DAYS_PER_YEAR, column
+from dcw_lib.symbolic import store
+
+# Dashes, quotation marks, and Cyrillic and Greek letters that look like Latin ones.
+LOOKALIKE_LETTERS = str.maketrans(
+    "‐‑‒–—−‘’´АВЕКМНОРСТХаеорсухΑΒΕΖΗΙΚΜΝΟΡΤΥΧο", "------'''ABEKMHOPCTXaeopcyxABEZHIKMNOPTYXo"
+)
+COSTS = ("order_cost", "holding_cost", "backorder_cost")
+LEAD_TIME_DEMAND = ("lead_time_demand_mean", "lead_time_demand_sd")
+LEAD_TIMES = ("lead_time", "lead_time_days", "lead_time_sd", "lead_time_sd_days")
+OPTIONAL = ("pack_size", "space", "days_between_sales", "min_order", "backorder_cost_per_year", "joint_cost")
+NUMBERS = ("demand", *COSTS, "demand_sd", *LEAD_TIMES, *LEAD_TIME_DEMAND, *OPTIONAL)
+
+
+def checked(
+    table: pd.DataFrame, source: str = "The item table", with_demand: bool = True, has_target: bool = False
+) -> pd.DataFrame:
+    """A copy with the known columns in their types, or an error that lists every bad value.
+
+    A cost table is an item table without the demand. With `has_target`, no row needs a backorder cost.
+    """
+    required = ("demand", "order_cost", "holding_cost") if with_demand else ("order_cost", "holding_cost")
+    check = Checker(table, source, ("item", "channel", *required))
+    keys = {name: column.array.copy() for name, column in check.keys().items()}
+    numbers = {name: check.numbers(name) for name in NUMBERS if name in table}
+    items = pd.DataFrame(keys | numbers, index=table.index, copy=False)
+    if "target_fill_rate" in table:
+        items["target_fill_rate"] = check.shares("target_fill_rate")
+    if "supplier" in table:
+        items["supplier"] = check.texts("supplier").array
+    if not has_target:
+        _check_shortage_is_priced(check)
+    online = is_online(items)
+    for name in required:
+        check.flag(check.blank(name), name, "every row needs one")
+    for name in ("demand", "holding_cost", "pack_size"):
+        check.flag(
+            (column(items, name) > 0) & (column(items, name) < 1 / LARGEST), name, "it is too small to compute with"
+        )
+    sold = numbers["demand"] > 0 if with_demand else False
+    check.flag((numbers["holding_cost"] == 0) & sold, "holding_cost", "with free storage no order is large enough")
+    no_mean, no_sd = (check.blank(name) for name in LEAD_TIME_DEMAND)
+    for name, blank in zip(LEAD_TIME_DEMAND, (no_mean & ~no_sd, no_sd & ~no_mean), strict=True):
+        check.flag(online & blank, name, "give both the mean and the deviation of lead-time demand, or neither")
+    derived = ~online | (no_mean & no_sd) | (not with_demand)
+    check.flag(derived & check.blank("demand_sd") & with_demand, "demand_sd", "write 0 if demand is certain")
+    no_lead_time = check.blank("lead_time") & check.blank("lead_time_days")
+    check.flag(derived & no_lead_time, "lead_time", "give it in years, or give lead_time_days")
+    for name in ("lead_time", "lead_time_sd"):
+        differs = np.abs(column(items, name) * DAYS_PER_YEAR - column(items, f"{name}_days")) > 0.5
+        check.flag(differs, name, f"{name}_days says otherwise; keep one of the two")
+    check.flag(column(items, "pack_size") == 0, "pack_size", "leave it blank where any quantity can be ordered")
+    # Sorting hashes is several times quicker than looking for equal texts, and nearly always finds none.
+    hashes = np.sort(np.fromiter(map(hash, np.asarray(keys["item"])), np.int64, len(items)) ^ online)
+    if (hashes[1:] == hashes[:-1]).any():
+        repeated = items.duplicated(["item", "channel"], keep=False).to_numpy() & ~check.blank("item")
+        check.flag(repeated, "item", "it is a duplicate: one row for each item and channel")
+    check.finish()
+    return items
+
+
+def _check_shortage_is_priced(check: Checker) -> None:
+    ways = ("backorder_cost", "backorder_cost_per_year", "target_fill_rate")
+    if not any(name in check.given for name in ways):
+        refuse(["there is no column 'backorder_cost'. Add it, or give a fill rate to aim for"], check.source)
+    unpriced = np.logical_and.reduce([check.blank(name) for name in ways])
+    check.flag(unpriced, "backorder_cost", "every row needs one, or a target_fill_rate")
+
+
+def is_online(items: pd.DataFrame) -> Array:
+    return items["channel"].isin(["online"]).to_numpy()
+
+
+def suppliers(items: pd.DataFrame) -> Array:
+    """For each row, the position of the same item's store row, or -1."""
+    store_rows = np.flatnonzero(~is_online(items))
+    return np.append(store_rows, -1)[pd.Index(items["item"].iloc[store_rows]).get_indexer(items["item"])]
+
+
+def positions(table: pd.DataFrame, wanted: pd.DataFrame) -> Array:
+    """Where in the table each wanted item and channel stands, or -1."""
+    keys = ["item", "channel"]
+    return pd.MultiIndex.from_frame(table[keys]).get_indexer(pd.MultiIndex.from_frame(wanted[keys]))
+
+
+def years(items: pd.DataFrame, name: str) -> Array:
+    """A time that may be given in years or in days; 0 where it is blank."""
+    return np.fmax(columns.years(items, name), 0)
+
+
+def symbols(items: pd.DataFrame) -> dict[str, Array]:
+    """A checked table's rows by symbol. An online row's μ and σₓ, if given, decide its lead time and σ."""
+    online = is_online(items)
+    values = columns.symbols(items, online)
+    values |= {"online": online, "B": np.fmax(values["B"], 0)}
+    given = online & ~np.isnan(column(items, "lead_time_demand_mean"))
+    if not given.any():
+        return values
+    with np.errstate(all="ignore"):
+        lead = np.where(values["D"] > 0, values["mu"] / values["D"], 0)
+        sd = np.where(lead > 0, values["sigma_x"] / np.sqrt(lead), np.nan_to_num(values["sigma"]))
+    inferred = {"lead": lead, "sigma": sd, "sigma_L": np.zeros(len(items))}
+    return values | {name: np.where(given, inferred[name], values[name]) for name in inferred}
+
+
+def warn_of_rows(title: str, rows: pd.DataFrame) -> None:
+    if len(rows):
+        warn(listing(title, list(rows["item"] + " (" + rows["channel"] + ")")))
+
+
+def _look(code: str) -> str:
+    """What is left of a code when all that the eye cannot tell apart is made the same."""
+    plain = "".join(letter for letter in unicodedata.normalize("NFKC", code) if unicodedata.category(letter) != "Cf")
+    return " ".join(re.sub(r"[\x00-\x1f\x7f]", " ", plain).translate(LOOKALIKE_LETTERS).lower().split())
+
+
+def warn_of_lookalikes(codes: pd.Series) -> None:
+    codes = codes.drop_duplicates()
+    lower = codes.str.lower()
+    if len(alike := codes[lower.duplicated(keep=False)]):
+        warn(listing("Codes that differ only in letter case, kept apart", sorted(alike, key=str.lower)))
+    codes = codes[~lower.duplicated()].astype(object)
+    looks = pd.Series([code.lower() if code.isascii() and code.isalnum() else _look(code) for code in codes])
+    if len(alike := codes[looks.duplicated(keep=False).to_numpy()]):
+        warn(listing("Codes that look the same but are not, kept apart", list(map(ascii, sorted(alike, key=_look)))))
+
+
+def _warn_of(signs: dict[str, Array], items: pd.DataFrame, source: str) -> None:
+    for sign, found in signs.items():
+        if (rows := np.flatnonzero(found)).size:
+            more = f" and {len(rows) - 1:,} more" if len(rows) > 1 else ""
+            warn(f"{source}, {place(items, rows[0])}{more}: {sign}")
+
+
+def warn_of_lead_times(items: pd.DataFrame, source: str) -> None:
+    lead, days = years(items, "lead_time"), column(items, "lead_time_days")
+    signs = {
+        "the lead time is over a year; days belong in lead_time_days": lead > 1,
+        "the lead time is exactly one year; days belong in lead_time_days": column(items, "lead_time") == 1,
+        "the lead time's deviation is a year or more; days belong in lead_time_sd_days": years(items, "lead_time_sd")
+        >= 1,
+        "lead_time_days is under an hour; years belong in lead_time": (days > 0) & (days < 1 / 24),
+    }
+    _warn_of(signs, items, source)
+
+
+def warn_of_units(items: pd.DataFrame, source: str) -> None:
+    """Values that are possible but look like a slip in the units."""
+    values = symbols(items)
+    sold = values["D"] > 0
+    warn_of_lead_times(items, source)
+    signs = {
+        "demand_sd is over five times the demand; both are per year": sold & (values["sigma"] > 5 * values["D"]),
+        "one order would last over 20 years; demand and holding_cost are per year": (
+            sold & (formula(store.deterministic_cycle)(**values) > 20)
+        ),
+    }
+    _warn_of(signs, items, source)

@@ -1,0 +1,22 @@
+"""Warnings, and checks of options, that the paper's own method has no use for."""
+
+import warnings
+from collections.abc import Sequence
+from typing import Any
+
+from dcw_lib.errors import MOST_LISTED, InputError, InputWarning, printable
+
+
+def warn(message: str) -> None:
+    warnings.warn(printable(message), InputWarning, stacklevel=3)
+
+
+def listing(title: str, names: Sequence[str]) -> str:
+    more = ", ..." if len(names) > MOST_LISTED else ""
+    return f"{title} ({len(names):,}): {', '.join(names[:MOST_LISTED])}{more}"
+
+
+def check_flag(name: str, value: Any) -> bool:
+    if str(value) not in ("True", "False") or isinstance(value, str):
+        raise InputError(f"{name} is {value!r}; it must be True or False")
+    return bool(value)

@@ -1,0 +1,97 @@
+"""The method behind `order` and `backtest`: forecast, calibrate by replay, decide."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from dcw_lib.beyond.forecasting import forecaster, signals
+from dcw_lib.beyond.ordering import calibration
+from dcw_lib.beyond.ordering.calibration import Rehearsal
+from dcw_lib.beyond.ordering.daily_replay import Stock
+from dcw_lib.beyond.ordering.decision import Decision, Situation
+from dcw_lib.beyond.ordering.targets import Targets
+from dcw_lib.beyond.ordering.terms import Terms
+from dcw_lib.beyond.sales.history import History
+from dcw_lib.formulas import Array
+
+MOST_ROUNDS = 3  # of two replays each; more than one only while a target is far off
+
+
+@dataclass(frozen=True)
+class Calibration:
+    """What the replay of the known history changed. Where there was too little for one, the factors are 1.
+
+    Attributes:
+        replayed_orders: The orders in that replay.
+        shortage_factor: For each row, the real shortages of its kind over those that the forecast expected.
+        price_factor: What the given backorder costs were multiplied by.
+    """
+
+    replayed_orders: int
+    shortage_factor: Array
+    price_factor: float
+
+
+@dataclass(frozen=True)
+class Advice:
+    situation: Situation
+    decision: Decision
+    calibration: Calibration
+    out_of_reach: dict[float, float]  # each such target, and the fill rate that is reached
+
+    @property
+    def expected_short(self) -> Array:
+        """Units a day, calibrated. An empty shelf stays empty."""
+        short, demand = self.decision.expected_short, self.decision.demand
+        corrected = np.minimum(short * self.calibration.shortage_factor, demand)
+        return np.where(short >= demand * (1 - 1e-9), demand, corrected)
+
+
+def advise(history: History, terms: Terms, stock: Stock) -> Advice:
+    picking = np.flatnonzero(terms.picking)
+    reserve = terms.reserve[picking]
+    both_channels = history.with_added(reserve, picking)
+    rows = _rows_to_learn_from(both_channels, terms)
+    learner = forecaster.Forecaster(both_channels.take(rows), terms.picking[rows].astype(int))
+
+    assumed = terms.assumed_rate.copy()
+    assumed[reserve] += assumed[picking]
+    known = signals.as_of(both_channels, history.today, learner.signals(history.today).season, assumed)
+    today = Situation(learner, known, terms)
+
+    rehearsal = Rehearsal(learner, rows, history.sold, today)
+
+    targets = Targets(today)
+    if rehearsal.is_possible:
+        found = _calibrate(rehearsal, targets, terms)
+    else:
+        found = Calibration(0, np.ones(len(assumed)), 1.0)
+    decision = today.decide(stock, targets.shortage_costs(found.price_factor))
+    return Advice(today, decision, found, targets.out_of_reach())
+
+
+def _rows_to_learn_from(history: History, terms: Terms) -> Array:
+    """A sample of whole items: with each reserve, its picking area."""
+    from_suppliers = forecaster.sample(history.totals * ~terms.picking[:, None])
+    return np.concatenate([from_suppliers, np.flatnonzero(np.isin(terms.reserve, from_suppliers))])
+
+
+def _calibrate(rehearsal: Rehearsal, targets: Targets, terms: Terms) -> Calibration:
+    """Replay twice. Each time corrects the targets' prices, and the two together correct the given costs."""
+    for _ in range(MOST_ROUNDS):
+        outcomes = []
+        for factor in (1, calibration.BOLD):
+            outcomes.append(rehearsal.run(targets.shortage_costs(factor)))
+            targets.learn_from(outcomes[-1], rehearsal.rows)
+        if not targets.missed_in_replay:
+            break
+
+    is_priced = np.isnan(rehearsal.terms.target)
+    cautious, bold = outcomes
+    price_factor = calibration.price_factor(cautious, bold, is_priced, rehearsal.terms) if is_priced.any() else 1.0
+    shortage_factor = np.ones(len(terms.lead))
+    for is_picking in (False, True):
+        kind = rehearsal.terms.picking == is_picking
+        ratios = [calibration.real_over_expected(outcome, kind, outcome.expected_short) for outcome in outcomes]
+        shortage_factor[terms.picking == is_picking] = np.mean(ratios)
+    return Calibration(len(rehearsal.order_days), shortage_factor, price_factor)

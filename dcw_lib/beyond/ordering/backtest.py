@@ -1,0 +1,205 @@
+"""Replay a history through `order`'s own method, beside two simpler rules."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from tqdm import tqdm
+
+from dcw_lib.beyond.items.item_table import DAYS_PER_YEAR
+from dcw_lib.beyond.items.messages import warn
+from dcw_lib.beyond.ordering import daily_replay, inputs, rivals
+from dcw_lib.beyond.ordering import terms as cost_terms
+from dcw_lib.beyond.ordering.advice import advise
+from dcw_lib.beyond.ordering.daily_replay import Stock
+from dcw_lib.beyond.ordering.rivals import Step
+from dcw_lib.beyond.ordering.terms import Terms
+from dcw_lib.beyond.planning.printing import Report
+from dcw_lib.beyond.sales import periods, sales_lines, window
+from dcw_lib.beyond.sales.history import History, Ledger
+from dcw_lib.errors import InputError
+from dcw_lib.formulas import Array
+
+OURS = "order"
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Backtest(Report):
+    """What each method promised and delivered. A fill rate counts the rows that had sold before the order.
+
+    Attributes:
+        start: The day of the first order.
+        orders: How many times each method could order.
+        summary: A row for each `method`: `promised_fill_rate`, `fill_rate`, mean `stock` in units, and `cost` a year.
+        monthly: The same by `method` and `month`, with that month's `demand`, `launch_demand` and `cost`.
+        launch_share: The share of all demand that went to launches, which no order could meet.
+        totals: What the sales lines were taken for, such as "weekly". It is empty for daily lines.
+    """
+
+    start: pd.Timestamp
+    orders: int
+    summary: pd.DataFrame
+    monthly: pd.DataFrame
+    launch_share: float
+    totals: str
+
+    @property
+    def fill_rate(self) -> float:
+        """What `order` realised."""
+        return float(self.summary["fill_rate"].iloc[0])
+
+    @property
+    def promised_fill_rate(self) -> float:
+        return float(self.summary["promised_fill_rate"].iloc[0])
+
+    def headline(self) -> dict[str, str]:
+        return {
+            "Orders": f"{self.orders:,}, from {self.start:%Y-%m-%d}",
+            "Promised fill rate": f"{self.promised_fill_rate:.1%}",
+            "Realised": f"{self.fill_rate:.1%}",
+            "Launches, not counted": f"{self.launch_share:.1%} of demand",
+        }
+
+    def table(self) -> pd.DataFrame:
+        return self.summary
+
+
+def backtest(
+    sales: pd.DataFrame,
+    costs: pd.DataFrame,
+    joint_cost: float = 0,
+    start: Any = None,
+    review_days: int = 7,
+    fill_rate: float | str | None = None,
+    lost_sales: bool = False,
+    whole_units: bool = False,
+    by_supplier: bool = False,
+    *,
+    period: Any = None,
+    progress: bool = True,
+) -> Backtest:
+    """Order again and again through a history, each time on what was known then (docs/ordering.md).
+
+    Args:
+        start: The day of the first order. By default a year before the end, or half-way if that is later.
+        progress: Show a progress bar, if it takes over two seconds.
+
+    The other arguments are those of `order`.
+    """
+    table, terms = cost_terms.checked(costs, joint_cost, review_days, fill_rate, lost_sales, whole_units, by_supplier)
+    ledger = Ledger(sales_lines.checked(sales), table, period)
+    truth = ledger.history(ledger.end)
+    inputs.report(ledger, truth)
+    order_days, terms = _order_days(truth, terms, window.day("start", start, None))
+    at_start = ledger.history(truth.first_day + order_days[0])
+
+    uncalibrated, out_of_reach = [], []
+
+    def ours(history: History, stock: Stock) -> Step:
+        advice = advise(history, terms, stock)
+        uncalibrated.append(not advice.calibration.replayed_orders)
+        out_of_reach.append(bool(advice.out_of_reach))
+        return Step(advice.decision.instructions, advice.decision.demand, advice.expected_short)
+
+    options = {"joint_cost": joint_cost, "whole_units": whole_units, "by_supplier": by_supplier}
+    unit = "week" if truth.period_days == 7 else "month" if truth.period.months == 1 else "period"
+    rules: dict[str, Callable[[History, Stock], Step]] = {
+        OURS: ours,
+        "static plan": rivals.StaticPlan(at_start, table, terms, options).step,
+        f"{rivals.RECENT_PERIODS}-{unit} rule": rivals.RecentRule(terms).step,
+    }
+    warehouses = {name: daily_replay.Warehouse(truth.sold, terms, order_days[0]) for name in rules}
+    steps: dict[str, list[Step]] = {name: [] for name in rules}
+    for day, length in tqdm(
+        zip(order_days, np.diff(order_days, append=truth.edges[-1]), strict=True),
+        "Replaying",
+        len(order_days),
+        unit="order",
+        delay=2,
+        leave=False,
+        disable=not progress,
+    ):
+        history = ledger.history(truth.first_day + day)
+        for name, rule in rules.items():
+            steps[name].append(rule(history, warehouses[name].stock()))
+            warehouses[name].carry_out(steps[name][-1].instructions, length)
+
+    if any(uncalibrated):
+        warn(f"{sum(uncalibrated):,} of the {len(order_days):,} orders had too little history to calibrate the promise")
+    if any(out_of_reach):
+        warn(f"At {sum(out_of_reach):,} of the {len(order_days):,} orders the target was out of reach")
+    daily = pd.concat(
+        _daily_totals(truth, terms, order_days, warehouses[name].record, steps[name]).assign(method=name)
+        for name in rules
+    )
+    summary = _measures(daily, ["method"])
+    summary["cost"] *= DAYS_PER_YEAR * len(rules) / len(daily)
+    demand, launches = summary.pop("demand").iloc[0], summary.pop("launch_demand").iloc[0]
+    if not demand:
+        raise InputError("Nothing sold after the first order arrived, so there is nothing to score. Start earlier")
+    monthly = _measures(daily, ["method", "month"])
+    return Backtest(
+        truth.date(order_days[0]),
+        len(order_days),
+        summary,
+        monthly,
+        float(launches / (launches + demand)),
+        truth.period.name,
+    )
+
+
+def _order_days(truth: History, terms: Terms, start: int | None) -> tuple[Array, Terms]:
+    """With totals, orders go out between periods: within one, its total would give the future away."""
+    end, earliest = int(truth.edges[-1]), int(truth.edges[1])
+    first = max(end - 364, end // 2, earliest) if start is None else start - truth.first_day
+    if not earliest <= first < end - terms.supply_lead.min():
+        span = f"{truth.date(earliest):%Y-%m-%d} to {truth.date(end - 1):%Y-%m-%d}"
+        raise InputError(
+            f"start is {periods.iso(truth.first_day + first)}. It must lie within {span}, "
+            f"and leave time for the first order to arrive: the shortest lead time is {terms.supply_lead.min():,} days"
+        )
+    if truth.period.is_daily:
+        return np.arange(first, end, terms.review_days), terms
+    every = max(round(terms.review_days / truth.period_days), 1)
+    review_days = round(every * truth.period_days)
+    if abs(review_days - terms.review_days) > every:
+        warn(f"The history holds totals, so the back-test orders every {review_days} days and not {terms.review_days}")
+    starts = truth.edges[:-1]
+    return starts[starts >= min(first, starts[-1])][::every], replace(terms, review_days=review_days)
+
+
+def _daily_totals(
+    truth: History, terms: Terms, order_days: Array, record: daily_replay.Record, steps: list[Step]
+) -> pd.DataFrame:
+    days, rows = np.arange(order_days[0], truth.edges[-1]), np.arange(len(terms.lead))
+    order = daily_replay.covering_order(order_days, days, terms)
+    had_sold = truth.first_sale < order_days[order]
+    counted = (order >= 0) & had_sold & truth.evidence[:, days].T
+    sold, short = truth.sold[:, days].T.astype(float), record.short * counted.astype(float)
+    forecast = np.array([step.demand for step in steps])[order, rows]
+    expected_short = np.array([step.expected_short for step in steps])[order, rows]
+    totals = {
+        "demand": sold * counted,
+        "launch_demand": sold * ((order >= 0) & ~had_sold),
+        "short": short,
+        "forecast": forecast * counted,
+        "expected_short": expected_short * counted,
+        "stock": record.stock.astype(float),
+        "cost": daily_replay.cost_without_shortages(record, terms) + terms.shortage_cost * short,
+    }
+    sums = {name: values.sum(axis=1) for name, values in totals.items()}
+    return pd.DataFrame({"month": truth.date(days).strftime("%Y-%m"), **sums})
+
+
+def _measures(daily: pd.DataFrame, by: list[str]) -> pd.DataFrame:
+    """The fill rates are empty where no demand is counted, such as before the first order arrives."""
+    groups = daily.groupby(by, sort=False)
+    sums = groups.sum(numeric_only=True)
+    measures = {
+        "promised_fill_rate": 1 - sums["expected_short"] / sums["forecast"],
+        "fill_rate": 1 - sums["short"] / sums["demand"],
+        "stock": groups["stock"].mean(),
+    }
+    return pd.DataFrame(measures).join(sums[["cost", "demand", "launch_demand"]]).reset_index()

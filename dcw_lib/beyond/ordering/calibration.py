@@ -1,0 +1,134 @@
+"""Replay the recent past with today's method, and set what it expected against what came."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from dcw_lib.beyond.forecasting.forecaster import Forecaster
+from dcw_lib.beyond.ordering import daily_replay
+from dcw_lib.beyond.ordering.decision import Situation
+from dcw_lib.beyond.ordering.terms import Terms
+from dcw_lib.formulas import Array
+
+LEARNING_PERIODS = 8  # of history, before the first order of a replay
+MOST_ORDERS = 26
+LARGEST_ITEMS, OTHER_ITEMS = 300, 400  # in a replay, at the most
+LEAST_ORDERS = 4  # that have arrived and been used up
+PRIOR_SHORTAGES = 5  # the model's own word weighs as much as this many shortages
+BOLD = 0.5  # the share of the shortage cost at which the second replay orders
+PRICE_FACTORS = (0.4, 1.5)  # how far a replay may move a shortage cost
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """A replay's totals for each row."""
+
+    sold: Array
+    short: Array
+    forecast: Array
+    expected_short: Array
+    shortage_size: Array  # of a typical shortage, in units
+    other_cost: Array  # of ordering and holding
+
+
+def _sample(volume: Array, terms: Terms) -> tuple[Array, Array]:
+    """The largest items and some of the rest, each with its picking area; and how many rows each stands for."""
+    from_suppliers = np.flatnonzero(~terms.picking)
+    ranked = from_suppliers[np.argsort(-volume[from_suppliers], kind="stable")]
+    every = max(int(np.ceil((len(ranked) - LARGEST_ITEMS) / OTHER_ITEMS)), 1)
+    weight = np.zeros(len(volume))
+    weight[ranked[:LARGEST_ITEMS]] = 1
+    weight[ranked[LARGEST_ITEMS + every // 2 :: every]] = every
+    weight[terms.picking] = weight[terms.reserve[terms.picking]]
+    return np.flatnonzero(weight), weight[weight > 0]
+
+
+class Rehearsal:
+    """The recent order days of a sample of the rows, whose places in the cost table are `rows`."""
+
+    def __init__(self, forecaster: Forecaster, learnt_from: Array, sold: Array, today: Situation) -> None:
+        """`sold` is each row's own sales, without the picking area's in its reserve's."""
+        chosen, self.weight = _sample(forecaster.history.totals[:, -26:].sum(axis=1), today.terms.take(learnt_from))
+        self.rows, self.history = learnt_from[chosen], forecaster.history.take(chosen)
+        # Fewer rows gain less from a joint order, so they bear only their part of its cost.
+        family, count = today.terms.family + 1, today.terms.family.max() + 2
+        members = np.bincount(family, today.has_demand, count)
+        share = np.bincount(family[self.rows], minlength=count) / np.maximum(members, 1)
+        terms = replace(today.terms, joint_cost=today.terms.joint_cost * np.minimum(share, 1)[family]).take(self.rows)
+        self.terms, self.sold = terms, (sold := sold[self.rows])
+
+        end, review = self.history.edges[-1], terms.review_days
+        lead = int(np.median(terms.supply_lead)) if len(sold) else 0
+        a_year_or_so = min(min(forecaster.past_periods, 52) * self.history.period_days, MOST_ORDERS * review)
+        reach = max(a_year_or_so, 2 * LEAST_ORDERS * review) + lead
+        earliest = max(end - reach, self.history.edges[: LEARNING_PERIODS + 1][-1])
+        self.order_days = np.arange(end - review, earliest - 1, -review).astype(int)[::-1]
+        self.is_possible = bool(len(sold) and np.sum(self.order_days + lead + review <= end) > LEAST_ORDERS)
+        days = self.order_days if self.is_possible else self.order_days[:0]
+        known = [forecaster.signals(day).take(chosen, self.history) for day in days]
+        self.situations = [Situation(forecaster, signals, terms, today.cycle_days[self.rows]) for signals in known]
+
+    def run(self, shortage_cost: Array) -> Outcome:
+        """At these shortage costs, one for each row of the cost table."""
+        first, rows = self.order_days[0], np.arange(len(self.sold))
+        replay, decisions = daily_replay.Warehouse(self.sold, self.terms, first), []
+        for situation in self.situations:
+            decisions.append(situation.decide(replay.stock(), shortage_cost[self.rows]))
+            replay.carry_out(decisions[-1].instructions, self.terms.review_days)
+        record = replay.record
+        order = daily_replay.covering_order(self.order_days, np.arange(first, self.sold.shape[1]), self.terms)
+        # The first order starts from a made-up stock, so it is left out.
+        counts = (order >= 1) & self.history.evidence[:, first:].T
+        place = (order * len(rows) + rows)[counts]
+        rate = np.array([decision.demand for decision in decisions])
+
+        def by_order_and_row(values: Array) -> Array:
+            return np.bincount(place, values[counts], rate.size).reshape(rate.shape) * (rate > 0)
+
+        days, short = by_order_and_row(counts), by_order_and_row(record.short)
+        expected = days * [decision.expected_short for decision in decisions]
+        # Expected shortages enter at a tenth of a period's demand, so that a replay without any proves little.
+        squares = (short**2 + expected * days * rate / 10).sum(axis=0)
+        return Outcome(
+            sold=self.weight * by_order_and_row(self.sold[:, first:].T).sum(axis=0),
+            short=self.weight * short.sum(axis=0),
+            forecast=self.weight * (days * rate).sum(axis=0),
+            expected_short=self.weight * expected.sum(axis=0),
+            shortage_size=squares / ((short + expected).sum(axis=0) + 1e-100),
+            other_cost=self.weight * daily_replay.cost_without_shortages(record, self.terms).sum(axis=0),
+        )
+
+
+def _prior(outcome: Outcome, rows: Array, price: Array | float = 1.0) -> float:
+    """PRIOR_SHORTAGES typical shortages of these rows, in units or at their prices."""
+    weights = (price * (outcome.short + outcome.expected_short))[rows] + 1e-100
+    return PRIOR_SHORTAGES * np.average((price * outcome.shortage_size)[rows], weights=weights) + 1e-100
+
+
+def real_over_expected(outcome: Outcome, rows: Array, expected: Array) -> float:
+    """The share of demand that went short, over the share that was expected to. With few shortages it is near 1."""
+    if not outcome.sold[rows].any():
+        return 1.0
+    short = outcome.short[rows].sum() * outcome.forecast[rows].sum() / outcome.sold[rows].sum()
+    prior = _prior(outcome, rows)
+    return (short + prior) / (expected[rows].sum() + prior)
+
+
+def clearly_misses(outcome: Outcome, rows: Array, target: float) -> bool:
+    """Whether far more went short than the target allows, beyond what chance explains."""
+    if not rows.any():
+        return False
+    return outcome.short[rows].sum() > 2 * (1 - target) * outcome.sold[rows].sum() + _prior(outcome, rows)
+
+
+def price_factor(cautious: Outcome, bold: Outcome, rows: Array, terms: Terms) -> float:
+    """What to multiply shortage costs by, so that stock really saves what it costs.
+
+    A decision looks one period ahead. It does not see that a surplus stays when the forecast falls. Two replays do:
+    between them, the shortages that the extra stock avoided should be worth what that stock cost.
+    """
+    saved = (terms.shortage_cost * (bold.short - cautious.short))[rows].sum() * np.sqrt(BOLD)
+    spent = (cautious.other_cost - bold.other_cost)[rows].sum()
+    order_cost = (terms.order_cost + terms.joint_cost)[rows].mean()
+    prior = _prior(bold, rows, terms.shortage_cost) + PRIOR_SHORTAGES * order_cost
+    return float(np.clip((max(saved, 0) + prior) / (max(spent, 0) + prior), *PRICE_FACTORS))

@@ -1,0 +1,213 @@
+"""Today's quantities, from the outlook and the stock."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from dcw_lib.beyond.forecasting import model
+from dcw_lib.beyond.forecasting.demand import SD_PER_SPREAD, Demand
+from dcw_lib.beyond.forecasting.forecaster import Forecaster, Outlook
+from dcw_lib.beyond.forecasting.signals import SLOW, SLOWEST, Signals
+from dcw_lib.beyond.items import rounding
+from dcw_lib.beyond.items.item_table import DAYS_PER_YEAR
+from dcw_lib.beyond.ordering import period_costs
+from dcw_lib.beyond.ordering.daily_replay import Instructions, Stock
+from dcw_lib.beyond.ordering.period_costs import Levels, Period
+from dcw_lib.beyond.ordering.terms import Terms
+from dcw_lib.formulas import Array, formula
+from dcw_lib.symbolic import store
+
+LONGEST_CYCLE = 366  # days between joint orders
+CYCLE_CUTS = np.linspace(0, 1, 17) ** 2  # counted back from a cycle's end, where the shortages are
+
+
+@dataclass(frozen=True)
+class Decision:
+    """Each row's instructions and the figures behind them. Demand and shortages are in units a day.
+
+    Attributes:
+        position: What the levels are compared with: the inventory position, less what the picking area will draw,
+            plus the demand that will be lost before the delivery.
+        wants_order: Whether the row's own order cost is worth paying.
+        expected_short: In the review period in which this order arrives.
+    """
+
+    instructions: Instructions
+    period: Period
+    levels: Levels
+    position: Array
+    lost_before_arrival: Array
+    wants_order: Array
+    demand: Array
+    expected_short: Array
+
+
+class Situation:
+    """One day's outlook for all rows. A reserve's row holds the demand of both channels."""
+
+    def __init__(self, forecaster: Forecaster, known: Signals, terms: Terms, cycle_days: Array | None = None) -> None:
+        self.terms = terms
+        self.has_demand = known.smoothed[:, SLOWEST] > 0
+
+        def outlook(days: Array) -> Outlook:
+            # A picking area is watched every day.
+            found = forecaster.outlook(known, terms.picking.astype(int), terms.lead, np.where(terms.picking, 1, days))
+            late = found.period_mean / found.days * terms.lead_sd / SD_PER_SPREAD
+            return replace(found, until_next=replace(found.until_next, spread=np.hypot(found.until_next.spread, late)))
+
+        self.review = outlook(np.full(len(terms.lead), terms.review_days))
+        self.rate = rate = self.review.period_mean / self.review.days * self.has_demand
+        self.cycle_days = usual_cycle(rate, terms) if cycle_days is None else cycle_days
+        self.cycle = outlook(self.cycle_days) if (self.cycle_days > terms.review_days).any() else self.review
+        self.covered_days = terms.lead + self.cycle_days  # a delivery that comes later is no help
+
+        # The stores' part of a reserve's demand, by the long-run rates.
+        self.picking = np.flatnonzero(terms.picking)
+        self.reserve = terms.reserve[self.picking]
+        long_run = known.smoothed[:, SLOW] + 1e-100
+        self.online_share = np.minimum(long_run[self.picking] / long_run[self.reserve], 1)
+        self.demand = rate.copy()
+        self.demand[self.picking] = self.online_share * rate[self.reserve] * self.has_demand[self.picking]
+        self.demand[self.reserve] -= self.demand[self.picking]
+
+    def _period(self, shortage_cost: Array) -> Period:
+        """A reserve's shortage costs what its two channels' do, in proportion."""
+        blended = shortage_cost.copy()
+        blended[self.reserve] += self.online_share * (shortage_cost[self.picking] - shortage_cost[self.reserve])
+        return Period(self.cycle, self.terms, blended)
+
+    def usual_short(self, shortage_cost: Array) -> Array:
+        """Units a day over a whole order cycle, whatever the stock is today."""
+        period = self._period(shortage_cost)
+        if self.terms.lost_sales:
+            period = replace(period, outlook=period_costs.with_lost_sales(self.cycle, self.cycle.until_next.mean))
+        return self._each_day(period_costs.usual_short(period, period_costs.best(period)), self.cycle)
+
+    def position(self, stock: Stock) -> Array:
+        """On hand, and what comes in time to be sold before the next order arrives."""
+        return stock.in_time(self.terms.lead, self.covered_days, self.rate)
+
+    def decide(self, stock: Stock, shortage_cost: Array) -> Decision:
+        terms = self.terms
+        in_time = self.position(stock)
+        comes_late = stock.position(self.covered_days) - in_time
+        comes_after_review = in_time - stock.in_time(terms.lead, terms.lead + self.review.days, self.rate)
+
+        period = self._period(shortage_cost)
+        if terms.lost_sales:
+            period = replace(period, outlook=period_costs.with_lost_sales(self.cycle, in_time))
+        best = period_costs.best(period)
+        reorder_point, lot = self._picking_rule(best)
+
+        to_be_drawn = self._to_be_drawn(room=reorder_point + lot - in_time)
+        lost = np.zeros(len(in_time))
+        if terms.lost_sales:
+            lost = _lost_before_arrival(self.review.until_arrival, stock, to_be_drawn, terms.lead)
+        position = in_time - to_be_drawn + lost
+        wants_order = self._wants_order(period, best, position, lost, comes_late)
+
+        review = period if self.cycle is self.review else replace(period, outlook=self.review)
+        for_review = position - comes_after_review
+        goes_out = self._joint_cost_is_worth_paying(review, best, for_review, wants_order)
+        if not goes_out.all() and not np.isnan(terms.target).all():
+            goes_out |= self._target_cannot_wait(review, for_review, period_costs.usual_short(period, best))
+        quantity = np.where(wants_order & goes_out, self._quantity(best, position, comes_late), 0)
+
+        short = review.short(for_review + quantity)
+        if self.picking.size:
+            usual = np.where(position > best.high, period.short(position), period_costs.usual_short(period, best))
+            short[self.picking] = usual[self.picking]
+        return Decision(
+            instructions=Instructions(quantity, reorder_point, lot),
+            period=period,
+            levels=best,
+            position=position,
+            lost_before_arrival=lost,
+            wants_order=wants_order,
+            demand=self.demand,
+            expected_short=self._each_day(short, self.review),
+        )
+
+    def _picking_rule(self, best: Levels) -> tuple[Array, Array]:
+        """The reorder point and the lot. Both are 0 where a row is no picking area."""
+        is_refilled = self.terms.picking & self.has_demand
+        reorder_point = np.floor(best.low) if self.terms.whole_units else best.low
+        return np.where(is_refilled, reorder_point, 0), np.where(is_refilled, best.high - best.low, 0)
+
+    def _to_be_drawn(self, room: Array) -> Array:
+        """A reserve covers whole lots: all that its picking area could draw beyond what it sells."""
+        to_be_drawn = np.zeros(len(room))
+        online_sales = self.cycle.until_next.mean[self.reserve] * self.online_share
+        to_be_drawn[self.reserve] = np.maximum(room[self.picking], -online_sales)
+        return to_be_drawn
+
+    def _wants_order(self, period: Period, best: Levels, position: Array, lost: Array, comes_late: Array) -> Array:
+        # With a very large lot the range starts at an empty shelf, which lost sales never fall below.
+        is_empty = (position <= lost) & (best.high > 2 * lost) & (comes_late == 0)
+        is_low = ((position < best.low) | is_empty) & (period.cost(position) >= best.average_cost)
+        return is_low & ~self.terms.picking & (self.has_demand | (position < 0))
+
+    def _quantity(self, best: Levels, position: Array, comes_late: Array) -> Array:
+        """What a row gets if it is ordered."""
+        level = np.where(self.has_demand, np.maximum(best.high - comes_late, best.low), 0)
+        return np.maximum(rounding.down(level - position, self.terms.step), self.terms.least)
+
+    def _each_day(self, short: Array, outlook: Outlook) -> Array:
+        """An online unit is short if the picking area is empty, or if the reserve cannot refill it."""
+        met = 1 - short / (outlook.period_mean + 1e-100)
+        met[self.picking] *= met[self.reserve]
+        return (1 - met) * self.demand
+
+    def _joint_cost_is_worth_paying(self, review: Period, best: Levels, position: Array, wants_order: Array) -> Array:
+        """Whether waiting for the next review would cost more than an average one does, the joint cost included."""
+        terms, share = self.terms, self.terms.review_days / self.cycle_days
+        waiting = review.cost(position)
+        if (share < 1).any():
+            # A row that is still well stocked is dear for its holding cost, which ordering would not lower.
+            waiting = np.where(review.cost(position + 0.01 * self.review.until_next.spread) > waiting, 0, waiting)
+        gain = np.where(wants_order, waiting - best.average_cost * share, 0)
+        return terms.family_total(np.maximum(gain, 0)) >= terms.joint_cost * share
+
+    def _target_cannot_wait(self, review: Period, position: Array, allowed_in_a_cycle: Array) -> Array:
+        """Whether always waiting until the stock is this low would miss the targets. Then the joint cost is paid."""
+        terms = self.terms
+        # A cycle that ends here has passed through all the higher positions, a review's demand apart.
+        reviews_ago = CYCLE_CUTS[:, None] * self.cycle_days / terms.review_days
+        short = review.short(position + reviews_ago * self.review.period_mean)
+        short_in_a_cycle = np.trapezoid(short, reviews_ago, axis=0)
+        is_stocked = allowed_in_a_cycle < 0.999 * self.cycle.period_mean
+        counts = ~np.isnan(terms.target) & is_stocked & self.has_demand
+        return terms.family_total((short_in_a_cycle - allowed_in_a_cycle) * counts) > 0
+
+
+def usual_cycle(rate: Array, terms: Terms) -> Array:
+    """For each row, the usual days between its family's joint orders: the cheapest multiple if demand were certain."""
+    cycle_days = np.full(len(rate), terms.review_days)
+    candidates = np.arange(terms.review_days, max(LONGEST_CYCLE, terms.review_days) + 1, terms.review_days)
+    years = candidates[:, None] / DAYS_PER_YEAR
+    for family in np.unique(terms.family[terms.joint_cost > 0]):
+        rows = np.flatnonzero(terms.family == family)
+        values = {"a": terms.order_cost[rows], "h": terms.holding_cost[rows], "D": rate[rows] * DAYS_PER_YEAR + 1e-30}
+        cycle = np.maximum(formula(store.deterministic_cycle)(**values), years)
+        costs = formula(store.cost)(t=cycle, sigma=0, z=0, L=0, B=0, **values).sum(axis=1)
+        cycle_days[rows] = candidates[np.argmin(terms.joint_cost[rows[0]] / years[:, 0] + costs)]
+    return cycle_days
+
+
+def _lost_before_arrival(demand: Demand, stock: Stock, to_be_drawn: Array, lead: Array) -> Array:
+    """The demand that will find the shelf empty, from one delivery to the next until today's order arrives."""
+
+    def until(day: int) -> Demand:
+        share = np.minimum(day, lead) / np.maximum(lead, 1)
+        return replace(demand, mean=share * demand.mean, spread=model.spread_of_part(demand.spread, share))
+
+    delivery_days = stock.delivery_days[stock.delivery_days < lead.max()]
+    days = np.union1d(delivery_days, [0, lead.max()])
+    supply, lost = stock.on_hand - to_be_drawn, np.zeros(len(lead))
+    for first, last in zip(days[:-1], days[1:], strict=True):
+        if first in delivery_days:
+            supply = supply + stock.due[first]
+        before, after = until(first), until(last)
+        more = np.maximum(after.excess(supply + lost) - before.excess(supply + lost), 0)
+        lost += np.where(supply > 0, more, after.mean - before.mean)
+    return np.minimum(lost, demand.mean)

@@ -1,0 +1,211 @@
+"""What to order today."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from dcw_lib.beyond.forecasting.demand import SD_PER_SPREAD
+from dcw_lib.beyond.forecasting.signals import YOUNG
+from dcw_lib.beyond.items import item_table
+from dcw_lib.beyond.items.messages import warn
+from dcw_lib.beyond.ordering import daily_replay, inputs, period_costs
+from dcw_lib.beyond.ordering import terms as cost_terms
+from dcw_lib.beyond.ordering.advice import Advice, advise
+from dcw_lib.beyond.ordering.daily_replay import Stock
+from dcw_lib.beyond.ordering.terms import Terms
+from dcw_lib.beyond.planning.printing import Report
+from dcw_lib.beyond.sales.history import NEVER, History
+from dcw_lib.formulas import Array
+
+RESERVE_IS_SHORT = "The reserve holds less than the picking area needs."
+NEAR_TARGET = 0.01  # a promise this far under the target is not worth a warning
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Order(Report):
+    """Today's order, and what it promises.
+
+    Attributes:
+        today: The order goes out as this day starts.
+        orders: A row for each cost row, with its index: the `quantity`, the figures behind it, and the `reason`.
+        fill_rate: The share of units that it expects to sell from stock, in the review period in which it arrives.
+            It counts the rows that have sold before.
+        launch_share: The share of last year's units that went to rows too new for any order to have covered them.
+        calibrated: Whether the history was long enough to check the promise by replay.
+        price_factor: What that replay multiplied the backorder costs by.
+        out_of_reach: Each target that cannot be met, and the fill rate that can.
+        totals: What the sales lines were taken for, such as "weekly". It is empty for daily lines.
+    """
+
+    today: pd.Timestamp
+    orders: pd.DataFrame
+    fill_rate: float
+    launch_share: float
+    calibrated: bool
+    price_factor: float
+    out_of_reach: dict[float, float]
+    totals: str
+
+    def headline(self) -> dict[str, str]:
+        ordered = self.orders[self.orders["quantity"] > 0]
+        from_reserve = (ordered["source"] == "reserve").sum()
+        return {
+            "Order of": f"{self.today:%Y-%m-%d}",
+            "Rows to order": f"{len(ordered) - from_reserve:,}",
+            "Lots for the picking area": f"{from_reserve:,}",
+            "Promised fill rate": f"{self.fill_rate:.1%}" + ("" if self.calibrated else " (not calibrated)"),
+            "Launches, not counted": f"{self.launch_share:.1%} of recent demand",
+        }
+
+    def table(self) -> pd.DataFrame:
+        shown = self.orders[["item", "channel", "quantity", "forecast", "position", "level", "fill_rate", "reason"]]
+        return shown.rename(columns={"reason": "note"}).sort_values("quantity", key=lambda q: q == 0, kind="stable")
+
+
+def order(
+    sales: pd.DataFrame,
+    costs: pd.DataFrame,
+    stock: pd.DataFrame,
+    joint_cost: float = 0,
+    today: Any = None,
+    review_days: int = 7,
+    on_order: pd.DataFrame | None = None,
+    fill_rate: float | str | None = None,
+    lost_sales: bool = False,
+    whole_units: bool = False,
+    by_supplier: bool = False,
+    *,
+    period: Any = None,
+) -> Order:
+    """Decide what to order today, from a forecast of the sales (docs/ordering.md).
+
+    Args:
+        sales: Lines with `date`, `item`, `channel` and `quantity`. Where `in_stock` is false, a line is no evidence.
+        costs: An item table without the demand. A row that has never sold uses `demand`, if it has one.
+        stock: `item`, `channel` and `on_hand`. Below 0 it is a backlog.
+        joint_cost: A, paid for each order that goes out.
+        today: By default the day after the history. Sales from this day on are not read.
+        review_days: Until the next chance to order.
+        on_order: `item`, `channel`, `date` and `quantity` of what arrives as that day starts.
+        fill_rate: A target for all units together, in the place of `backorder_cost`: 0.98, 98 or "98%".
+        lost_sales: Whether demand that finds no stock is lost, and not backordered.
+        whole_units: Make the quantities whole numbers.
+        by_supplier: Give each `supplier` an order and a `joint_cost` of its own.
+        period: What a sales line stands for, such as "day", "week" or "month", where the dates leave it open.
+
+    >>> tea = {"item": ["Tea"], "channel": "store"}
+    >>> sales = pd.DataFrame({"date": pd.date_range("2025-01-01", periods=200), "quantity": 10}).merge(
+    ...     pd.DataFrame(tea), "cross")
+    >>> costs = pd.DataFrame(tea).assign(order_cost=0, holding_cost=1, backorder_cost=5, lead_time_days=7)
+    >>> found = order(sales, costs, pd.DataFrame(tea).assign(on_hand=100))
+    >>> found.orders[["forecast", "position"]].round().to_numpy().tolist()
+    [[140.0, 100.0]]
+    """
+    table, terms = cost_terms.checked(costs, joint_cost, review_days, fill_rate, lost_sales, whole_units, by_supplier)
+    _, history = inputs.history_before(today, sales, table, period)
+    held = inputs.stock_today(table, stock, on_order, history.first_day + history.today)
+    advice = advise(history, terms, held)
+    orders = _explained(table, terms, held, advice, history)
+
+    demand, has_sold = advice.decision.demand, history.first_sale < NEVER
+    counted = has_sold if demand[has_sold].any() else np.ones(len(demand), bool)
+    found = Order(
+        today=history.date(history.today),
+        orders=orders,
+        fill_rate=_share_met(advice, counted),
+        launch_share=_launch_share(history, terms),
+        calibrated=advice.calibration.replayed_orders > 0,
+        price_factor=advice.calibration.price_factor,
+        out_of_reach=advice.out_of_reach,
+        totals=history.period.name,
+    )
+    _warn(found, advice, terms, counted)
+    return found
+
+
+def _share_met(advice: Advice, rows: Array) -> float:
+    return float(1 - advice.expected_short[rows].sum() / (advice.decision.demand[rows].sum() or 1))
+
+
+def _explained(table: pd.DataFrame, terms: Terms, stock: Stock, advice: Advice, history: History) -> pd.DataFrame:
+    """The figures of docs/ordering.md. A reserve's are for the demand of both channels."""
+    decision, has_demand = advice.decision, advice.situation.has_demand
+    instructions, outlook = decision.instructions, decision.period.outlook
+    position = advice.situation.position(stock)
+    comes_late = stock.position(advice.situation.covered_days) > position
+    wanted, moved = daily_replay.transfers(terms, instructions, position, stock.on_hand + stock.due[0])
+    quantity = instructions.quantity + moved
+
+    # Levels are shown on the scale of the plain inventory position.
+    shift = position - decision.position
+    reorder_point = period_costs.reorder_point(decision.period, decision.levels) * has_demand + shift
+    level = decision.levels.high * has_demand + shift
+    if terms.lost_sales:
+        reorder_point, level = np.maximum(reorder_point, 0), np.maximum(level, 0)
+    at_arrival = stock.position(terms.lead + 1) - outlook.until_arrival.mean * has_demand + decision.lost_before_arrival
+    reasons = {
+        RESERVE_IS_SHORT: moved < wanted,
+        "At or below the reorder point: refill from the reserve.": moved > 0,
+        "No sales history, and no demand in the cost table: not ordered.": ~has_demand & (quantity == 0),
+        "No sales history: ordered on the cost table's demand.": (history.first_sale == NEVER)
+        & (quantity > 0)
+        & (terms.assumed_rate > 0),
+        "No sales history: ordered to clear the backlog.": ~has_demand & (quantity > 0),
+        "What is on order comes too late: order to bridge the time.": comes_late & (quantity > 0),
+        "Below the reorder point: order up to the level.": quantity > 0,
+        "Low, but today's order is not worth the joint cost.": decision.wants_order,
+        "Low, but not worth its own order cost or smallest order.": ~terms.picking
+        & (decision.position <= np.maximum(decision.levels.low, decision.lost_before_arrival)),
+    }
+    columns = {
+        "quantity": quantity,
+        "source": np.where(terms.picking, "reserve", "supplier"),
+        "arrives": history.date(history.today + terms.lead),
+        "forecast": outlook.until_next.mean * has_demand,
+        "forecast_days": terms.lead + outlook.days,
+        "forecast_sd": SD_PER_SPREAD * advice.situation.cycle.until_next.spread * has_demand,
+        "on_hand": stock.on_hand,
+        "position": position,
+        "projected_stock": np.maximum(at_arrival, 0) if terms.lost_sales else at_arrival,
+        "reorder_point": np.where(terms.picking, instructions.reorder_point, reorder_point),
+        "level": np.where(terms.picking, instructions.reorder_point + instructions.lot, level),
+        "lot": np.where(terms.picking, instructions.lot, np.nan),
+        "fill_rate": 1 - advice.expected_short / np.where(decision.demand > 0, decision.demand, 1),
+        "reason": np.select(list(reasons.values()), list(reasons), "Enough on hand and on order."),
+    }
+    return table.filter(["item", "channel", "supplier", "pack_size"]).assign(**columns)
+
+
+def _launch_share(history: History, terms: Terms) -> float:
+    """Over the last year, without the history's first periods, in which every row is new."""
+    first = max(history.edges[-1] - 365, history.edges[: YOUNG + 1][-1])
+    day, sold = np.arange(first, history.edges[-1]), history.sold[:, first:]
+    first_covered = history.first_sale.astype(np.int64) + terms.supply_lead + (terms.review_days + 1) // 2
+    return float(sold[day < first_covered[:, None]].sum() / (sold.sum() or 1))
+
+
+def _warn(found: Order, advice: Advice, terms: Terms, counted: Array) -> None:
+    orders = found.orders
+    left_out = ~advice.situation.has_demand & (orders["quantity"] == 0)
+    item_table.warn_of_rows("No sales history and no demand, so not ordered", orders[left_out])
+    if terms.lost_sales:
+        below_zero = orders[orders["on_hand"] < 0]
+        item_table.warn_of_rows("Stock below 0 is made up for as a backlog, although sales are lost", below_zero)
+    item_table.warn_of_rows(
+        "The reserve cannot give the picking area all that it needs",
+        orders[orders["reason"] == RESERVE_IS_SHORT],
+    )
+    if not found.calibrated:
+        warn("The history is too short to calibrate the promise by replay, so it rests on the forecast's model alone")
+    for target in np.unique(terms.target[~np.isnan(terms.target)]):
+        promised = _share_met(advice, counted & (terms.target == target))
+        if target in found.out_of_reach:
+            reached = found.out_of_reach[target]
+            warn(f"A fill rate of {100 * target:.6g}% is out of reach here. About {reached:.2%} can be reached")
+        elif promised < target - NEAR_TARGET:
+            warn(
+                f"This order promises {promised:.1%} for the period in which it arrives. "
+                f"The target of {100 * target:.6g}% is met on average over many orders, at the least stock"
+            )

@@ -1,0 +1,137 @@
+"""What a review period costs at each inventory position, and the range of positions that is cheapest."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from dcw_lib.beyond.exact.search import bisect, zoom
+from dcw_lib.beyond.forecasting import error_growth, model
+from dcw_lib.beyond.forecasting.demand import SD_PER_SPREAD
+from dcw_lib.beyond.forecasting.forecaster import Outlook
+from dcw_lib.beyond.items import rounding
+from dcw_lib.beyond.items.item_table import DAYS_PER_YEAR
+from dcw_lib.beyond.ordering.terms import Terms
+from dcw_lib.formulas import Array, formula
+from dcw_lib.symbolic import store
+
+FARTHEST = 200  # spreads above the mean
+RANGE_CUTS = np.linspace(0, 1, 7) ** 2  # finer at the low end, where the shortages are
+
+
+@dataclass(frozen=True)
+class Period:
+    """The days that an order placed now must cover, at given prices of a shortage."""
+
+    outlook: Outlook
+    terms: Terms
+    shortage_cost: Array
+
+    def short_and_backlog(self, position: Array) -> tuple[Array, Array]:
+        """The units that go short in the period, and its mean backlog."""
+        outlook = self.outlook
+        at_end = outlook.until_next.excess(position)
+        at_start = np.maximum(outlook.until_arrival.mean - position, 0)
+        if not self.terms.lost_sales:
+            at_start = np.maximum(outlook.until_arrival.excess(position), at_start)
+        short = np.where(position > 0, (at_end - at_start).clip(0, outlook.period_mean), outlook.period_mean)
+        return short, at_start + short / 2
+
+    def short(self, position: Array) -> Array:
+        return self.short_and_backlog(position)[0]
+
+    def cost(self, position: Array) -> Array:
+        short, backlog = self.short_and_backlog(position)
+        net_stock = position - self.outlook.until_arrival.mean - self.outlook.period_mean / 2
+        return formula(error_growth.period_cost)(
+            t=self.outlook.days / DAYS_PER_YEAR,
+            h=self.terms.holding_cost,
+            B=self.shortage_cost,
+            p_b=self.terms.waiting_cost * (not self.terms.lost_sales),
+            stock=np.maximum(net_stock + backlog, 0),
+            backlog=backlog,
+            short=short + np.maximum(-position, 0),  # a backlog that no order covers yet is charged again
+        )
+
+
+@dataclass(frozen=True)
+class Levels:
+    """The position moves between `low` and `high`. A period that would cost more than `average_cost` gets an order."""
+
+    low: Array
+    high: Array
+    average_cost: Array
+    positions: Array  # some positions in that range, and the share of the time that each stands for
+    weights: Array
+
+
+def economic_lot(outlook: Outlook, terms: Terms) -> Array:
+    yearly = outlook.period_mean / outlook.days * DAYS_PER_YEAR + 1e-30
+    return yearly * formula(store.deterministic_cycle)(a=terms.order_cost, h=terms.holding_cost, D=yearly)
+
+
+def undershoot(outlook: Outlook) -> Array:
+    """How far below a level the position is, on average, when a review first finds it there."""
+    mean, whole = outlook.period_mean + 1e-30, outlook.until_next
+    sd = SD_PER_SPREAD * model.spread_of_part(whole.spread, mean / whole.mean)
+    return (mean + sd**2 / mean) / 2
+
+
+def best(period: Period) -> Levels:
+    """An (s, S) policy as wide as the economic lot, placed so that its two ends cost the same."""
+    outlook, terms = period.outlook, period.terms
+    lot, below = economic_lot(outlook, terms), undershoot(outlook)
+    # A picking area orders whole lots. A supplier's order also makes up for the undershoot.
+    width = np.where(terms.picking, rounding.nearest(lot, terms.step), lot - below)
+    width = np.maximum(width, terms.least)
+
+    mean, spread = outlook.until_next.mean, outlook.until_next.spread
+
+    def position(score: Array) -> Array:
+        return np.maximum(mean + spread * np.sinh(score), 0)
+
+    ends = np.outer([0, 1] if width.any() else [0], width)
+
+    def dearer_end(score: Array) -> Array:
+        return period.cost(position(score)[..., None, :] + ends).max(axis=-2)
+
+    lowest, highest = -np.arcsinh(mean / spread), np.full(len(mean), np.arcsinh(FARTHEST))
+    low = position(zoom(dearer_end, lowest, highest, points=9, halvings=5, stacked=True))
+    high = low + width
+
+    # Between orders the position lies evenly over the range. After each order it is at the top.
+    positions = np.vstack([low + np.outer((RANGE_CUTS[1:] + RANGE_CUTS[:-1]) / 2, width), high])
+    at_top = np.where(terms.picking, 1e-9 * below, np.maximum(below, outlook.period_mean - width))
+    weights = np.vstack([np.outer(np.diff(RANGE_CUTS), width), at_top]) / (width + at_top)
+    orders = np.minimum(outlook.period_mean / (width + below), 1)
+    average = (weights * period.cost(positions)).sum(axis=0) + terms.order_cost * orders
+    # A pack can make the range wider than the order cost would. Its ends then set the threshold.
+    average = np.maximum(average, period.cost(low + ends).min(axis=0))
+    return Levels(low, high, average, positions, weights)
+
+
+def usual_short(period: Period, levels: Levels) -> Array:
+    """The units short in an average period. If an empty shelf is cheaper than that period, it is all of them."""
+    worth_stocking = period.terms.picking | (period.cost(0 * levels.low) >= levels.average_cost)
+    short = (levels.weights * period.short(levels.positions)).sum(axis=0)
+    return np.where(worth_stocking, short, period.outlook.period_mean)
+
+
+def reorder_point(period: Period, levels: Levels) -> Array:
+    """The position under which an order is worth its cost. It is only shown; a decision compares the costs."""
+
+    def can_wait(position: Array) -> Array:
+        return period.cost(position) < levels.average_cost
+
+    return bisect(can_wait, np.zeros(len(levels.low)), levels.low, halvings=20)[0]
+
+
+def with_lost_sales(outlook: Outlook, position: Array) -> Outlook:
+    """Sales before the delivery cannot exceed the stock, so the emptier the shelf, the less their error matters."""
+    early, whole = outlook.until_arrival, outlook.until_next
+    sales = np.minimum(early.deciles, position)
+    sales_spread = np.minimum(sales.std(axis=0) / SD_PER_SPREAD, early.spread)
+    period_spread = model.spread_of_part(whole.spread, outlook.period_mean / whole.mean)
+    correlation = (whole.spread**2 - early.spread**2 - period_spread**2) / (2 * early.spread * period_spread)
+    covariance = np.clip(correlation, 0, 1) * sales_spread * period_spread
+    spread = np.sqrt(sales_spread**2 + 2 * covariance + period_spread**2)
+    return replace(outlook, until_next=replace(whole, spread=spread))

@@ -1,0 +1,129 @@
+"""The simpler rules that a back-test runs beside `order`. Both use the paper's model, with a normal demand."""
+
+import warnings
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from dcw_lib.beyond.exact import accounts
+from dcw_lib.beyond.exact.search import bisect
+from dcw_lib.beyond.items import examples, rounding
+from dcw_lib.beyond.items.item_table import DAYS_PER_YEAR
+from dcw_lib.beyond.ordering import decision
+from dcw_lib.beyond.ordering.daily_replay import Instructions, Stock
+from dcw_lib.beyond.ordering.terms import Terms
+from dcw_lib.beyond.planning import repairs
+from dcw_lib.beyond.planning.plan import plan
+from dcw_lib.beyond.sales.history import History
+from dcw_lib.errors import InputWarning
+from dcw_lib.formulas import Array, Items
+from dcw_lib.solvers import periodic_review
+from dcw_lib.symbolic import store as symbolic
+
+RECENT_PERIODS = 13
+
+
+@dataclass(frozen=True)
+class Step:
+    """What a rule orders on one day, and each row's demand and shortage that it expects, in units a day."""
+
+    instructions: Instructions
+    demand: Array
+    expected_short: Array
+
+
+def rate_and_sd(history: History, periods: int) -> tuple[Array, Array]:
+    """Yearly demand and its standard deviation, from the evidence of the last so many periods."""
+    totals, days = history.totals[:, -periods:], history.exposure[:, -periods:]
+    rate = totals.sum(axis=1) / np.maximum(days.sum(axis=1), 1)
+    squares = ((totals - rate[:, None] * days) ** 2 / np.maximum(days, 1)).sum(axis=1)
+    variance = squares / np.maximum((days > 0).sum(axis=1) - 1, 1)
+    return rate * DAYS_PER_YEAR, np.sqrt(variance * DAYS_PER_YEAR)
+
+
+def _rounded_up(quantity: Array, terms: Terms) -> Array:
+    return np.where(quantity > 1e-9, np.maximum(rounding.up(quantity, terms.step), terms.least), 0)
+
+
+class StaticPlan:
+    """`plan` on the year before the start, on the summed demand and covering whole lots. It is never revised."""
+
+    def __init__(self, history: History, table: pd.DataFrame, terms: Terms, options: dict[str, Any]) -> None:
+        demand, sd = rate_and_sd(history, round(DAYS_PER_YEAR / history.period_days))
+        # An online row with a supplier of its own is ordered at the reviews, like a store row.
+        channel = np.where(terms.picking, "online", "store")
+        alone = (table["channel"] != channel).to_numpy()
+        items = table.assign(demand=demand, demand_sd=sd, channel=channel, target_fill_rate=terms.target).reset_index(
+            drop=True
+        )
+        items = items.drop(columns=["lead_time_demand_mean", "lead_time_demand_sd"], errors="ignore")
+        if "supplier" in items:
+            items["supplier"] = items["supplier"].mask(alone, "its own")
+            items["joint_cost"] = np.where(alone, 0, terms.joint_cost)
+        # The normal loss cannot take these two.
+        loss = "gamma" if terms.waiting_cost.any() or (terms.target <= 0.5).any() else "normal"
+        settings = {"store_loss": loss, "online_loss": loss, "cycle_days": terms.review_days, **options}
+        with warnings.catch_warnings(action="ignore", category=InputWarning):  # they would speak of plan's options
+            found = plan(examples.summed(items), method="optimal", **settings)
+        policy = repairs.cover_whole_lots(found).policy.select_dtypes("number").fillna(0)
+        self.terms, self.reviews_done, self.level = terms, 0, policy["order_up_to"].to_numpy()
+        self.every = np.maximum(np.round(policy["cycle"].to_numpy() * DAYS_PER_YEAR / terms.review_days), 1)
+        self.picking_rule = policy["reorder_point"].to_numpy(), policy["order_quantity"].to_numpy()
+        self.demand = demand / DAYS_PER_YEAR
+        self.expected_short = self.demand * (1 - policy["fill_rate"].to_numpy())
+
+    def step(self, history: History, stock: Stock) -> Step:
+        is_due = ~self.terms.picking & (self.reviews_done % self.every == 0)
+        self.reviews_done += 1
+        quantity = _rounded_up((self.level - stock.on_hand - stock.due.sum(axis=0)) * is_due, self.terms)
+        return Step(Instructions(quantity, *self.picking_rule), self.demand, self.expected_short)
+
+
+class RecentRule:
+    """The mean and deviation of the last 13 periods, estimated afresh at every order.
+
+    A row that would not last until the next joint order is brought up to the level for its own economic cycle.
+    """
+
+    def __init__(self, terms: Terms) -> None:
+        self.terms, self.reviews_done, self.cycle_days = terms, 0, np.zeros(0)
+
+    def step(self, history: History, stock: Stock) -> Step:
+        terms, picking = self.terms, np.flatnonzero(self.terms.picking)
+        reserve = terms.reserve[picking]
+        own_demand, _ = rate_and_sd(history, RECENT_PERIODS)
+        demand, sd = rate_and_sd(history.with_added(reserve, picking), RECENT_PERIODS)
+        if not self.reviews_done:
+            self.cycle_days = decision.usual_cycle(demand / DAYS_PER_YEAR, terms)
+        lead = terms.lead / DAYS_PER_YEAR
+        rates = {"a": terms.order_cost, "h": terms.holding_cost, "B": terms.shortage_cost + terms.waiting_cost * lead}
+        items = Items(rates | {"D": demand + 1e-30, "sigma": sd, "L": lead, "lead": lead, "sigma_L": 0 * lead})
+
+        review = np.where(terms.picking, 1, self.cycle_days) / DAYS_PER_YEAR
+        cycle = review * np.maximum(np.round(np.minimum(items(symbolic.deterministic_cycle), 1) / review), 1)
+        z = self._safety_factor(items, cycle)
+
+        def level(years: Array) -> Array:
+            mean, deviation = periodic_review.exposure(items, years)
+            return (mean + z * deviation) * (demand > 0)
+
+        position = stock.on_hand + stock.due.sum(axis=0)
+        reorder_point, lot = level(review), _rounded_up(demand * cycle, terms)
+        position[reserve] -= (reorder_point + lot - position)[picking]
+        is_due = ~terms.picking & (self.reviews_done * terms.review_days % self.cycle_days == 0)
+        quantity = _rounded_up((level(cycle) - position) * (is_due & (position < reorder_point)), terms)
+        self.reviews_done += 1
+        share_short = np.minimum(items(accounts.store_short, t=cycle, z=z) / items["D"], 1)
+        rate = own_demand / DAYS_PER_YEAR
+        return Step(Instructions(quantity, reorder_point, lot), rate, rate * share_short)
+
+    def _safety_factor(self, items: Items, cycle: Array) -> Array:
+        """From the costs, or the least that meets a row's target. Never below 0."""
+
+        def meets_target(z: Array) -> Array:
+            return items(accounts.store_short, t=cycle, z=z) <= (1 - self.terms.target) * items["D"]
+
+        _, for_target = bisect(meets_target, np.zeros(len(cycle)), np.full(len(cycle), 8.0), halvings=16)
+        return np.where(np.isnan(self.terms.target), periodic_review.safety_factor(items, cycle), for_target)

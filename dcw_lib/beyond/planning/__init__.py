@@ -1,0 +1,1 @@
+"""`plan`: from an item table to a policy."""

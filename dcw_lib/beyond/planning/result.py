@@ -1,0 +1,83 @@
+"""What plan() returns."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import pandas as pd
+
+from dcw_lib.beyond.items.item_table import DAYS_PER_YEAR
+from dcw_lib.beyond.planning.printing import Report
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Plan(Report):
+    """A policy for every row of an item table, and its yearly cost by the full model.
+
+    Attributes:
+        base_cycle: T, in years. None without store items, and where each item or supplier has its own cycle.
+        store_cost: A/T and the store rows' cost.
+        online_cost: The online rows' cost.
+        total_cost: The two together.
+        lower_bound: No store policy costs less. None unless the store channel was solved exactly.
+        policy: A row for each input row, with its index. Columns that do not apply to a row are empty.
+        details: For the same rows: the parts of the cost, the demand to be covered, and cycle service.
+        space_value: What one more unit of picking space saves in a year. None without a limit.
+        rounding_cost: What whole units, packs and `cycle_days` add to the total. None if none was asked for.
+        items: The checked item table.
+        options: The arguments of `plan()`.
+        suppliers: With `by_supplier`, each `supplier` with its `joint_cost` and `base_cycle`.
+    """
+
+    base_cycle: float | None
+    store_cost: float
+    online_cost: float
+    lower_bound: float | None
+    policy: pd.DataFrame
+    details: pd.DataFrame
+    space_value: float | None
+    rounding_cost: float | None
+    items: pd.DataFrame
+    options: dict[str, Any]
+    suppliers: pd.DataFrame | None = None
+
+    @property
+    def base_cycles(self) -> list[float]:
+        """Each supplier's T, or the one T. NaN where there is none."""
+        return [self.base_cycle or float("nan")] if self.suppliers is None else list(self.suppliers["base_cycle"])
+
+    @property
+    def yearly_joint_cost(self) -> float:
+        """A/T, summed over the suppliers."""
+        if self.suppliers is not None:
+            return float((self.suppliers["joint_cost"] / self.suppliers["base_cycle"]).sum())
+        return self.options["joint_cost"] / self.base_cycle if self.base_cycle else 0.0
+
+    @property
+    def total_cost(self) -> float:
+        return self.store_cost + self.online_cost
+
+    @property
+    def gap(self) -> float | None:
+        """The share of `store_cost` that a better policy could save, at the most."""
+        if self.lower_bound is None:
+            return None
+        return (self.store_cost - self.lower_bound) / abs(self.store_cost or 1)
+
+    def headline(self) -> dict[str, str]:
+        lines = {"Method": self.options["method"]}
+        if self.base_cycle is not None:
+            lines["Base cycle"] = f"{self.base_cycle:.4f} years ({self.base_cycle * DAYS_PER_YEAR:.1f} days)"
+        elif self.suppliers is not None:
+            lines["Suppliers"] = f"{len(self.suppliers):,}, each with its own base cycle"
+        amounts = {
+            "Store cost": self.store_cost,
+            "Online cost": self.online_cost,
+            "Total a year": self.total_cost,
+            "Lower bound on store cost": self.lower_bound,
+            "Cost of rounding": self.rounding_cost,
+            "Value of one more unit of space": self.space_value,
+        }
+        return lines | {name: f"{amount:z,.2f}" for name, amount in amounts.items() if amount is not None}
+
+    def table(self) -> pd.DataFrame:
+        return self.policy

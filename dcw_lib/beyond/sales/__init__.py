@@ -1,0 +1,1 @@
+"""From sales lines to periods, and `estimate`."""

@@ -1,0 +1,132 @@
+"""Dates as people write them. A time zone is dropped: a sale belongs to its local day."""
+
+import re
+from datetime import date
+from typing import Any
+
+import pandas as pd
+
+from dcw_lib.beyond.items.checker import Unreadable
+
+SPANISH = {"ene": "jan", "abr": "apr", "ago": "aug", "set": "sep", "dic": "dec"}
+MONTHS = ["jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec"]
+ZONE = r"(?<=:\d\d)(\.\d+)?\s*(?:z|utc|gmt|[+-]\d\d:?(?:\d\d)?)$"
+NAMED_ZONE = r"(:\d\d(?:\s*[ap]\.?\s?m\.?)?)\s+(?:[a-z]{1,3}t|utc|(?:utc|gmt)[+-][\d:]+)$"  # PST, CEST, GMT-5
+YEAR = r"(?P<year>(?:19|20)\d\d)"
+LABELS = {
+    "week": [
+        rf"{YEAR}[-/ ]?(?:w|wk|week|s|sem|semana) ?(?P<number>\d\d?)",
+        rf"(?:w|wk|week|s|sem|semana)\.? ?(?P<number>\d\d?)(?:[-/, ]+| de | of ){YEAR}",
+    ],
+    "quarter": [rf"{YEAR}[-/ ]?[qt](?P<number>[1-4])", rf"[qt](?P<number>[1-4])[-/ ]?{YEAR}"],
+    "month": [
+        rf"{YEAR}(?:[-/.]|[- ]?m|(?=\d\d$))(?P<number>\d\d?)",
+        rf"(?P<number>\d\d?)[-/.]{YEAR}",
+        r"(?P<name>[a-z]{3,})\.?(?:[-/, ]+| del? )'?(?P<year>\d{4}|\d\d)",
+        rf"{YEAR}[-/ ](?P<name>[a-z]{{3,}})",
+    ],
+    "year": [YEAR],
+}
+CLOCK = r"(?:[t ,]+(?P<hour>\d\d?):(?P<minute>\d\d)(?::(?P<second>\d\d)[.\d]*)?\s*(?P<half>[ap])?[.\sm]*)?$"
+PARTS = r"^(?P<first>\d{1,4})[-/.]\s?(?P<middle>\d\d?)[-/.]\s?(?P<last>\d{4}|\d\d?)\.?" + CLOCK
+EXCEL_DAYS = r"[2-6]\d{4}(?:[.,]\d+)?"  # a date that lost its format, 1954 to 2091
+AMBIGUOUS = "the day or the month may come first; settle it with --day-first or --month-first (day_first=True or False)"
+
+
+def _full_year(year: Any) -> Any:
+    """Two digits stand for 1970 to 2069. It takes a number or a column of them."""
+    return year + 1900 * (year < 100) + 100 * (year < 70)
+
+
+def _number_the_month(text: str) -> str:
+    """'3 de abril de 2025' and 'Apr 3, 2025' become '2025-4-3'."""
+    for word in re.findall("[a-z]{3,}", text)[::-1]:  # from the end: the weekday "martes" is not March
+        name = SPANISH.get(word[:3], word[:3])
+        if name in MONTHS and (found := re.fullmatch(r"\D*(\d\d?)\D+(\d{4}|\d\d)(\b.*)", text)):
+            return f"{_full_year(int(found[2]))}-{MONTHS.index(name) + 1}-{found[1]}{found[3]}"
+    return text
+
+
+def _label(text: str, six_digits: str) -> tuple[str, str] | None:
+    """For "Jan-25" or "2025-W02": the kind of period, and its first day. `six_digits` is the kind of "202501"."""
+    for kind, patterns in LABELS.items():
+        if found := next(filter(None, (re.fullmatch(pattern, text) for pattern in patterns)), None):
+            parts = found.groupdict()
+            name = SPANISH.get(parts.get("name", "")[:3], parts.get("name", "")[:3])
+            if name and name not in MONTHS:
+                return None
+            year = _full_year(int(parts["year"]))
+            number = MONTHS.index(name) + 1 if name else int(parts.get("number", 1))
+            kind = six_digits if re.fullmatch(r"\d{6}", text) else kind
+            try:
+                if kind == "week":
+                    return kind, date.fromisocalendar(year, number, 1).isoformat()
+                return kind, date(year, 3 * number - 2 if kind == "quarter" else number, 1).isoformat()
+            except ValueError:
+                return None
+    return None
+
+
+def _labels(texts: pd.Series) -> pd.Series:
+    """Of the texts that name a period. A column in which 202513 occurs counts in weeks."""
+    short = texts[~texts.str.contains(r":|\d{8}|\d[-/.]\d+[-/.]\d", na=True)]
+    six_digits = "week" if short.str.fullmatch(r"\d{4}(?:1[3-9]|[2-5]\d)").any() else "month"
+    return pd.Series([_label(text, six_digits) for text in short], short.index, object).dropna()
+
+
+def _distinct_texts(column: pd.Series) -> tuple[Any, pd.Series]:
+    codes, distinct = pd.factorize(column, use_na_sentinel=False)
+    return codes, pd.Series([None if pd.isna(value) else str(value) for value in distinct], dtype=object)
+
+
+def labelled_period(column: pd.Series) -> str | None:
+    """The kind of period, if every date is the label of one."""
+    if column.dtype.kind == "M" or not _labels(_distinct_texts(column.head(1))[1].str.strip().str.lower()).size:
+        return None
+    texts = _distinct_texts(column)[1].str.strip().str.lower()
+    kinds = [kind for kind, _ in _labels(texts)]
+    return kinds[0] if len(kinds) == len(texts) and len(set(kinds)) == 1 else None
+
+
+def _from_parts(texts: pd.Series, day_first: bool | None) -> tuple[pd.Series, pd.Series]:
+    found = texts.map(_number_the_month).astype("str").str.extract(PARTS)
+    afternoon, twelve_hour = found["half"] == "p", found.pop("half").notna()
+    parts = found.astype(float)
+    first, middle, last, year_first = parts["first"], parts["middle"], parts["last"], parts["first"] > 999
+    if day_first is None and (first[~year_first] > 12).any() != (middle > 12).any():
+        day_first = not (middle > 12).any()
+    ambiguous = ~year_first & (first != middle) & first.notna() & (day_first is None)
+    day, month = (first, middle) if day_first else (middle, first)
+    fields = {
+        "year": first.where(year_first, _full_year(last)),
+        "month": middle.where(year_first, month),
+        "day": last.where(year_first, day),
+        "hour": parts["hour"].mask(twelve_hour, parts["hour"] % 12 + 12 * afternoon).fillna(0),
+    }
+    fields |= {name: parts[name].fillna(0) for name in ("minute", "second")}
+    return pd.to_datetime(pd.DataFrame(fields).fillna(0), errors="coerce").mask(ambiguous), ambiguous
+
+
+def parse(column: pd.Series, day_first: bool | None = None) -> pd.Series:
+    """Timestamps, with `Unreadable` in the place of what is no date. One date such as 25/03 settles the order."""
+    if column.dtype.kind == "M":
+        return column.dt.tz_localize(None)
+    codes, given = _distinct_texts(column)
+    texts = given.fillna("").str.strip().str.lower()
+    texts = texts.str.replace(NAMED_ZONE, r"\1", regex=True).str.replace(ZONE, "", regex=True)
+    first_days = _labels(texts).map(lambda label: label[1])
+    texts = first_days.reindex(texts.index).where(texts.index.isin(first_days.index), texts).astype(str)
+    iso = texts.where(texts.str.fullmatch(r"(?:\d{4}-\d\d-\d\d|\d{8})(?:[t ][\d:.]+)?"), "").str.upper()
+    dates = pd.to_datetime(iso, format="ISO8601", errors="coerce").dt.as_unit("us")
+    why = pd.Series("it must be a date such as 2025-04-03", texts.index)
+    if (serial := texts.str.fullmatch(EXCEL_DAYS)).any():
+        days = texts[serial].str.replace(",", ".").astype(float)
+        dates = dates.mask(serial, pd.Timestamp("1899-12-30") + pd.to_timedelta((days * 86400).round(), unit="s"))
+    if (rest := dates.isna() & given.notna()).any():
+        from_parts, ambiguous = _from_parts(texts[rest], day_first)
+        dates, why = dates.mask(rest, from_parts), why.mask(ambiguous.reindex(why.index, fill_value=False), AMBIGUOUS)
+    dates = dates.dt.as_unit("us")
+    if (bad := ~dates.dt.year.between(1900, 2200) & given.notna()).any():
+        faults = pd.Series(list(map(Unreadable, given[bad], why[bad])), given.index[bad], object)
+        dates = dates.astype(object).mask(bad, faults)
+    return dates.take(codes).set_axis(column.index)

@@ -1,0 +1,1 @@
+"""`simulate`: a plan against random or recorded demand (docs/simulation.md)."""

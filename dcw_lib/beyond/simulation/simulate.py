@@ -1,0 +1,216 @@
+"""Run a plan against random or recorded demand, and set the result beside the model's prediction."""
+
+import zlib
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy.special import stdtrit
+from tqdm import tqdm
+
+from dcw_lib.beyond.items import item_table, terms_of_supply
+from dcw_lib.beyond.items.checker import Checker
+from dcw_lib.beyond.items.item_table import DAYS_PER_YEAR
+from dcw_lib.beyond.items.messages import check_flag
+from dcw_lib.beyond.planning.printing import Report
+from dcw_lib.beyond.planning.result import Plan
+from dcw_lib.beyond.sales import sales_lines
+from dcw_lib.beyond.simulation.continuous_time.areas import Tally
+from dcw_lib.beyond.simulation.continuous_time.flows import DISTRIBUTIONS
+from dcw_lib.beyond.simulation.continuous_time.replication import Row, Settings, replicate
+from dcw_lib.errors import InputError, check_choice, check_number, refuse
+from dcw_lib.formulas import Array
+
+MOST_ORDERS_PER_STEP = 1000
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Simulation(Report):
+    """Yearly figures after the warm-up. An error is half a 95% confidence interval; one run gives none.
+
+    Attributes:
+        total_cost: The mean of `totals`.
+        total_cost_error: Its error.
+        predicted_cost: The plan's own total.
+        joint_cost: A for every base cycle, whether or not anything is due in it, as in eq. 5.
+        summary: For each row of the plan, every measure with its `_error` and its `predicted_` value.
+        totals: The yearly cost in each replication.
+        coupled: Whether the picking area drew on the reserve.
+    """
+
+    total_cost: float
+    total_cost_error: float | None
+    predicted_cost: float
+    joint_cost: float
+    summary: pd.DataFrame
+    totals: Array
+    coupled: bool
+
+    def headline(self) -> dict[str, str]:
+        error = "" if not self.total_cost_error else f" ± {self.total_cost_error:,.2f}"
+        costs = {"Simulated cost a year": f"{self.total_cost:,.2f}{error}", "Predicted": f"{self.predicted_cost:,.2f}"}
+        return {"Areas": "joined" if self.coupled else "apart"} | costs
+
+    def table(self) -> pd.DataFrame:
+        return self.summary.filter(regex="^(item|channel|(predicted_)?(cost|fill_rate|cycle_service)|cost_error)$")
+
+
+def simulate(
+    plan: Plan,
+    items: pd.DataFrame | None = None,
+    coupled: bool = False,
+    years: float = 40,
+    replications: int = 10,
+    seed: int = 0,
+    *,
+    distribution: str | None = None,
+    history: pd.DataFrame | None = None,
+    warm_up: float | None = None,
+    step_days: float = 1.0,
+) -> Simulation:
+    """Simulate a plan (docs/simulation.md).
+
+    Args:
+        plan: What `plan()` returned.
+        items: The true demand, lead times and costs, if they are not the plan's own. Its backorder costs are charged
+            even where the plan had a target in their place.
+        coupled: Whether the picking area's lots come out of the reserve, and wait when it is empty.
+        years: The length of a replication after the warm-up.
+        replications: How many independent runs to make.
+        seed: Equal seeds give equal results, and equal demand under different plans.
+        distribution: "gamma", "poisson" or "lognormal". By default gamma, or Poisson in a channel planned for it.
+        history: Sales lines to replay day by day. Their length replaces `years`, and a day `step_days`.
+        warm_up: Years to leave out at the start. By default two cycles and lead times; none for a history.
+        step_days: The interval for which demand is drawn.
+
+    >>> import dcw_lib
+    >>> paper_plan = dcw_lib.plan(dcw_lib.paper.items(), 300, "paper", online_loss="normal")
+    >>> round(simulate(paper_plan).total_cost / paper_plan.total_cost, 2)
+    1.0
+    """
+    if isinstance(coupled, str):  # "False" would count as true; 0 and 1 stay allowed
+        check_flag("coupled", coupled)
+    if distribution is not None:
+        check_choice("distribution", distribution, DISTRIBUTIONS)
+    replications = int(check_number("replications", replications, 1, whole=True))
+    years, step_days = check_number("years", years, 0, above=True), check_number("step_days", step_days, 0, above=True)
+    warm_up = None if warm_up is None else check_number("warm_up", warm_up, 0)
+    table, daily = _true_items(plan, items), None
+    if history is not None:
+        daily, left_out = sales_lines.Replay(history, table), round((warm_up or 0) * DAYS_PER_YEAR)
+        if left_out >= daily.days:
+            raise InputError(f"warm_up is {left_out} days, but the history has only {daily.days}")
+        years, warm_up, step_days = (daily.days - left_out) / DAYS_PER_YEAR, left_out / DAYS_PER_YEAR, 1.0
+    settings = Settings(years, warm_up, step_days / DAYS_PER_YEAR, coupled, distribution, random_start=history is None)
+    tallies = np.zeros((len(Tally._fields), replications, len(table)))
+    with tqdm(total=replications * len(table), desc="Simulating", unit="run", delay=3, leave=False) as progress:
+        for positions, rows, key in _item_rows(plan, table, settings, seed, daily):
+            for replication in range(replications):
+                areas = replicate(rows, settings, [*key, replication])
+                tallies[:, replication, positions] = np.transpose([area.tally for area in areas])
+                progress.update(len(rows))
+    return _summarise(plan, table, Tally(*tallies / years), coupled)
+
+
+def stock_paths(
+    plan: Plan, items: pd.DataFrame | None = None, coupled: bool = False, years: float = 2, seed: int = 0
+) -> pd.DataFrame:
+    """One run's net stock every six hours, with a column for each (item, channel). Below 0 it is a backlog."""
+    table, step = _true_items(plan, items), 0.25 / DAYS_PER_YEAR
+    years = check_number("years", years, 0, above=True)
+    settings = Settings(years, None, step, coupled, None, random_start=False, record=True)
+    paths = {
+        (table["item"].iloc[position], table["channel"].iloc[position]): np.concatenate(area.path or [])
+        for positions, rows, key in _item_rows(plan, table, settings, seed)
+        for position, area in zip(positions, replicate(rows, settings, key), strict=True)
+    }
+    found = pd.DataFrame(paths)
+    return found.set_axis(pd.Index(np.arange(len(found)) * years / len(found), name="years"))
+
+
+def _true_items(plan: Plan, items: pd.DataFrame | None) -> pd.DataFrame:
+    if not isinstance(plan, Plan):
+        raise InputError(f"plan must be what plan() returns, not {type(plan).__name__}")
+    if items is None:
+        return plan.items
+    true = item_table.checked(items, has_target="target_fill_rate" in plan.items)
+    found = item_table.positions(true, plan.items)
+    absent = plan.items[found < 0]
+    refuse(
+        [f"it has no row for item {item!r} ({channel})" for item, channel in absent[["item", "channel"]].to_numpy()],
+        "The true item table",
+    )
+    return true.iloc[found]
+
+
+def _item_rows(
+    plan: Plan, table: pd.DataFrame, settings: Settings, seed: int, daily: sales_lines.Replay | None = None
+) -> Iterator[tuple[list[int], list[Row], list[int]]]:
+    """For each item: its positions in the plan, its rows, and a seed that does not depend on the others."""
+    check_number("seed", seed, 0, whole=True)
+    values, policy = item_table.symbols(table), plan.policy.select_dtypes("number").fillna(0)
+    online, continuous = values["online"], _is_continuous(plan)
+    pack, least = terms_of_supply.steps(plan.items, whole_units=False)
+    lot = np.where(continuous, policy["order_quantity"], pack)
+    losses = np.where(online, plan.options["online_loss"], plan.options["store_loss"])
+    lasts = np.divide(lot, values["D"], out=policy["cycle"].to_numpy(copy=True), where=continuous & (values["D"] > 0))
+    check = Checker(table, "The plan", ())
+    check.flag(
+        (lasts > 0) & (lasts < settings.step / MOST_ORDERS_PER_STEP),
+        "order_cost",
+        "orders are too frequent to simulate",
+    )
+    check.finish()
+    level = np.where(continuous, policy["reorder_point"], policy["order_up_to"])
+    columns = (online, *(values[name] for name in ("D", "sigma", "lead", "sigma_L")), lasts, level, lot)
+    for name, group in table.groupby("item", sort=False).indices.items():
+        positions = sorted(group, key=online.__getitem__)
+        rows = []
+        for position in positions:
+            row = Row(*(column[position].item() for column in columns))
+            history = None if daily is None else daily[position]
+            planned_for = "poisson" if losses[position] == "poisson" else "gamma"
+            rule = {"continuous": continuous[position], "least": least[position]}
+            rows.append(row._replace(history=history, distribution=planned_for, **rule))
+        yield positions, rows, [int(seed), zlib.crc32(name.encode(errors="replace"))]
+
+
+def _is_continuous(plan: Plan) -> Array:
+    """The rows with a (Q, R) policy: the online ones, and in the paper's baseline the store rows too."""
+    return item_table.is_online(plan.items) | plan.policy["order_up_to"].isna().to_numpy()
+
+
+def _error(samples: Array) -> Any:
+    count = len(samples)
+    return stdtrit(count - 1, 0.975) * samples.std(axis=0, ddof=1) / np.sqrt(count) if count > 1 else None
+
+
+def _summarise(plan: Plan, table: pd.DataFrame, yearly: Any, coupled: bool) -> Simulation:
+    def share_met(missed: Array, whole: Array) -> Array:
+        return 1 - np.divide(missed, whole, out=np.zeros_like(whole), where=whole > 0)
+
+    def rate(name: str) -> Array:
+        return np.nan_to_num(item_table.column(table, name))
+
+    waiting = rate("backorder_cost_per_year") * yearly.backlog_years
+    measures = {
+        "ordering_cost": rate("order_cost") * yearly.orders,
+        "holding_cost": rate("holding_cost") * yearly.stock_years,
+        "backorder_cost": rate("backorder_cost") * yearly.short + waiting,
+    }
+    measures["cost"] = sum(measures.values())
+    measures["fill_rate"] = share_met(yearly.short, yearly.demand)
+    measures["cycle_service"] = share_met(yearly.late_deliveries, yearly.deliveries)
+    columns = {"demand": yearly.demand.mean(axis=0), "orders": yearly.orders.mean(axis=0)}
+    for name, samples in measures.items():
+        predicted = (plan.policy if name in plan.policy else plan.details)[name].to_numpy()
+        columns |= {f"predicted_{name}": predicted, name: samples.mean(axis=0), f"{name}_error": _error(samples)}
+    summary = pd.DataFrame({name: plan.policy[name].array for name in ("item", "channel")} | columns, plan.policy.index)
+    joint = plan.yearly_joint_cost
+    totals = joint + measures["cost"].sum(axis=1)
+    error = _error(totals)
+    return Simulation(
+        float(totals.mean()), None if error is None else float(error), plan.total_cost, joint, summary, totals, coupled
+    )

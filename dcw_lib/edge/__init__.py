@@ -1,1 +1,0 @@
-"""The command line, the notebook runner, files, tables and plots."""

@@ -1,1 +1,0 @@
-"""plan(), simulate() and estimate(): DataFrames in, frozen results out."""

@@ -1,0 +1,103 @@
+"""What several commands have in common."""
+
+import warnings
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import click
+
+from dcw_lib.errors import InputError, printable
+
+FILE = click.Path(exists=True, dir_okay=False, path_type=Path)
+FOLDER = click.Path(file_okay=False, path_type=Path)
+NEW_FILE = click.Path(dir_okay=False, path_type=Path)
+READING = ("decimal", "encoding", "sheet", "channel", "columns")
+
+
+def combined(*options: Callable[..., Any]) -> Callable[..., Any]:
+    def decorate(command: Any) -> Any:
+        for option in reversed(options):
+            command = option(command)
+        return command
+
+    return decorate
+
+
+def _column_choices(context: click.Context, option: click.Parameter, given: tuple[str, ...]) -> Any:
+    if not given:
+        return None
+    from dcw_lib.tools.files.readers import SharedColumns
+
+    columns = SharedColumns()
+    for text in given:
+        name, equals, header = text.partition("=")
+        if not equals:
+            raise click.BadParameter(f'{text!r} must be like "item=Lineitem sku"')
+        columns.setdefault(name.strip(), []).append(header.strip())
+    return columns
+
+
+reading_options = combined(
+    click.option("--decimal", type=click.Choice([".", ","]), help="The decimal mark, where the file does not show it."),
+    click.option("--encoding", help="An encoding other than UTF-8, UTF-16 or Windows-1252."),
+    click.option("--sheet", help="The sheet to read, where a workbook has several tables."),
+    click.option(
+        "--channel",
+        type=click.Choice(["store", "online"]),
+        help="The channel where a file has none, or one that is not known.",
+    ),
+    click.option(
+        "--column",
+        "columns",
+        multiple=True,
+        metavar="NAME=HEADER",
+        callback=_column_choices,
+        help="The header under which a file has a column. Give it as often as needed.",
+    ),
+)
+line_period = click.option("--period", help='What a sales line stands for: day, week, month, quarter, year, "2 weeks".')
+date_order = click.option("--day-first/--month-first", default=None, help="How to read 03/04/2025.")
+
+
+def tell(message: Any) -> None:
+    click.echo("\n".join(map(printable, str(message).split("\n"))), err=True)
+
+
+def read(reader: Callable[..., Any], path: Path, **how: Any) -> Any:
+    """Read a table, and say which of its columns were used."""
+    table = reader(path, **how)
+    tell(f"{path}: {table.attrs['columns']}")
+    return table
+
+
+def check_columns_were_found(reading: dict[str, Any]) -> None:
+    """Call it once all of a command's files are read: a --column need only fit one of them."""
+    columns = reading.get("columns", {})
+    for name, headers in columns.items():
+        for header in set(filter(None, headers)) - columns.found:
+            raise InputError(f"--column {name}={header}: no file that needs {name!r} has a column {header!r}")
+
+
+def taken_as(totals: str) -> str:
+    return f"The sales were taken as {f'{totals} totals' if totals else 'daily lines'}; --period says otherwise."
+
+
+@contextmanager
+def remembered_warnings() -> Iterator[list[str]]:
+    """Show a block's warnings as usual, and keep their texts too."""
+    messages, show = list[str](), warnings.showwarning
+
+    def show_and_keep(message: Warning | str, *details: Any, **more: Any) -> None:
+        messages.append(str(message))
+        show(message, *details, **more)
+
+    with warnings.catch_warnings():
+        warnings.showwarning = show_and_keep  # type: ignore[assignment]
+        yield messages
+
+
+def take(options: dict[str, Any], *names: str) -> dict[str, Any]:
+    """Remove the named options, and return those that were given."""
+    return {name: value for name in names if (value := options.pop(name)) is not None}

@@ -1,0 +1,103 @@
+"""Commands that plan on a forecast: order and backtest."""
+
+from pathlib import Path
+from typing import Any
+
+import click
+
+import dcw_lib
+from dcw_lib.tools.cli.common import (
+    FILE,
+    FOLDER,
+    READING,
+    check_columns_were_found,
+    combined,
+    date_order,
+    line_period,
+    read,
+    reading_options,
+    take,
+    taken_as,
+    tell,
+)
+
+ORDER_FILES = ("order.csv", "order.xlsx", "refill.csv", "details.csv")
+BACKTEST_FILES = ("backtest.html", "backtest.csv")
+
+ordering_options = combined(
+    click.argument("sales_file", metavar="SALES", type=FILE),
+    click.option("--costs", type=FILE, required=True, help="An item table without the demand."),
+    click.option("--costs-sheet", help="As --sheet, for the cost table."),
+    click.option("--joint-cost", type=float, default=0.0, help="A, the cost of each order that goes out."),
+    click.option("--review-days", type=int, default=7, help="Until the next chance to order."),
+    click.option("--fill-rate", help="A target such as 0.98, 98 or 98%, in the place of backorder_cost."),
+    click.option("--lost-sales", is_flag=True, help="Demand that finds no stock is lost, not backordered."),
+    click.option("--whole-units", is_flag=True, help="Make the quantities whole numbers."),
+    click.option("--by-supplier", is_flag=True, help="Give each supplier an order and a joint cost of its own."),
+    click.option("--json", "as_json", is_flag=True, help="Print only JSON."),
+    line_period,
+    date_order,
+    reading_options,
+)
+
+
+def _sales_and_costs(options: dict[str, Any], reading: dict[str, Any], day_first: bool | None) -> tuple[Any, Any]:
+    cost_reading = reading | {"sheet": options.pop("costs_sheet"), "has_target": options["fill_rate"] is not None}
+    costs = read(dcw_lib.read_costs, options.pop("costs"), **cost_reading)
+    return read(dcw_lib.read_sales, options.pop("sales_file"), day_first=day_first, **reading), costs
+
+
+@click.command()
+@ordering_options
+@click.option("--stock", type=FILE, required=True, help="A table of item, channel and on_hand.")
+@click.option("--stock-sheet", help="As --sheet, for the stock table.")
+@click.option("--on-order", type=FILE, help="A table of item, channel, date and quantity: what is on its way.")
+@click.option("--on-order-sheet", help="As --sheet, for the on-order table.")
+@click.option("--today", help="As 2025-01-31.  [default: the day after the history]")
+@click.option("--out", type=FOLDER, help=f"Write {', '.join(ORDER_FILES)} here.")
+def order(
+    stock: Path, on_order: Path | None, out: Path | None, as_json: bool, day_first: bool | None, **options: Any
+) -> None:
+    """Say what to order today, from a sales history and the stock."""
+    from dcw_lib.tools.files import writers
+    from dcw_lib.tools.publishing import order_files
+
+    reading = take(options, *READING)
+    sources = filter(None, (options["sales_file"], options["costs"], stock, on_order))
+    writers.protect(sources, [out / name for name in ORDER_FILES] if out else [])
+    sales, costs = _sales_and_costs(options, reading, day_first)
+    held = read(dcw_lib.read_stock, stock, **reading | {"sheet": options.pop("stock_sheet")})
+    coming_reading = reading | {"sheet": options.pop("on_order_sheet"), "day_first": day_first}
+    coming = read(dcw_lib.read_on_order, on_order, **coming_reading) if on_order else None
+    check_columns_were_found(reading)
+    found = dcw_lib.order(sales, costs, held, on_order=coming, **options)
+    tell(taken_as(found.totals))
+    if (sales["quantity"] % 1 == 0).all() and (found.orders["quantity"] % 1 != 0).any():
+        tell("The sales are in whole units. Add --whole-units to order in whole units too.")
+    if out:
+        with writers.staged(out) as folder:
+            order_files.write_order(found, folder)
+        tell(f"Wrote {', '.join(ORDER_FILES)} to {out}")
+    click.echo(order_files.order_json(found) if as_json else found)
+
+
+@click.command()
+@ordering_options
+@click.option("--start", help="The day of the first order.  [default: a year before the end, or half-way]")
+@click.option("--out", type=FOLDER, help=f"Write {' and '.join(BACKTEST_FILES)} here.")
+def backtest(out: Path | None, as_json: bool, day_first: bool | None, **options: Any) -> None:
+    """Replay a sales history through `dcw order`, beside two simpler rules."""
+    from dcw_lib.tools.files import writers
+    from dcw_lib.tools.publishing import order_files
+
+    reading = take(options, *READING)
+    writers.protect([options["sales_file"], options["costs"]], [out / name for name in BACKTEST_FILES] if out else [])
+    sales, costs = _sales_and_costs(options, reading, day_first)
+    check_columns_were_found(reading)
+    found = dcw_lib.backtest(sales, costs, **options)
+    tell(taken_as(found.totals))
+    if out:
+        with writers.staged(out) as folder:
+            order_files.write_backtest(found, folder)
+        tell(f"Wrote {' and '.join(BACKTEST_FILES)} to {out}")
+    click.echo(order_files.backtest_json(found) if as_json else found)

@@ -1,0 +1,183 @@
+"""Commands for steady demand: plan, estimate, simulate and template."""
+
+from importlib.resources import files
+from pathlib import Path
+from typing import Any
+
+import click
+
+import dcw_lib
+from dcw_lib.errors import InputError
+from dcw_lib.tools.cli.common import (
+    FILE,
+    FOLDER,
+    NEW_FILE,
+    READING,
+    check_columns_were_found,
+    combined,
+    date_order,
+    line_period,
+    read,
+    reading_options,
+    remembered_warnings,
+    take,
+    taken_as,
+    tell,
+)
+
+LOSS = click.Choice(["normal", "distribution-free", "gamma", "poisson"])
+planning_options = combined(
+    click.argument("items_file", metavar="ITEMS", type=FILE),
+    click.option("--joint-cost", type=float, help="A, the cost of each base cycle. Needed for store items."),
+    click.option("--method", type=click.Choice(["paper", "paper-integer", "optimal", "coupled"]), default="coupled"),
+    click.option("--store-loss", type=LOSS, default="normal"),
+    click.option("--online-loss", type=LOSS, default="distribution-free"),
+    click.option("--min-safety-factor", type=float, help="The floor on z.  [default: 0 for the paper's two losses]"),
+    click.option("--fill-rate", help="A target such as 0.98, 98 or 98%, in the place of the backorder costs."),
+    click.option("--by-supplier", is_flag=True, help="Give each supplier a base cycle and a joint cost of its own."),
+    click.option("--online-capacity", type=float, help="The picking area's space."),
+    click.option("--whole-units", is_flag=True, help="Make quantities and levels whole numbers."),
+    click.option("--cycle-days", type=float, help="Make the base cycle a multiple of so many days."),
+    click.option("--rounded", is_flag=True, help="Whole units and whole days: --whole-units --cycle-days 1."),
+    click.option("--work-limit", type=int, help="Base cycles that the optimal method may try."),
+    click.option("--json", "as_json", is_flag=True, help="Print only JSON."),
+    reading_options,
+)
+
+
+def _plan(items_file: Path, reading: dict[str, Any], options: dict[str, Any], is_only_file: bool = True) -> Any:
+    from dcw_lib.beyond.planning.notes import NOTES
+
+    items = read(dcw_lib.read_items, items_file, **reading, has_target=options["fill_rate"] is not None)
+    if is_only_file:
+        check_columns_were_found(reading)
+    if options.pop("rounded"):
+        options |= {"whole_units": True, "cycle_days": options["cycle_days"] or 1}
+    if options["joint_cost"] is None and not options["by_supplier"] and (items["channel"] == "store").any():
+        raise InputError("--joint-cost is needed, since the table has store rows. Give 0 if there is no such cost")
+    if options["method"] == "coupled" and (shared := items["item"].duplicated().sum()) > 5000:
+        tell(f"Planning {shared:,} items in both channels takes a while. --method optimal is much quicker.")
+    found = dcw_lib.plan(items, **take(options, *options))
+    if lumpy := found.policy["note"].str.contains(NOTES["lumpy"], regex=False).sum():
+        tell(
+            f"{lumpy:,} of {len(items):,} rows have lumpy or slow demand, so their figures may be far off. "
+            "Use --store-loss gamma --online-loss gamma."
+        )
+    return found
+
+
+@click.command()
+@planning_options
+@click.option("--out", type=FOLDER, help="Write policy.csv, policy.xlsx, report.html and report.ipynb here.")
+def plan(items_file: Path, out: Path | None, as_json: bool, **options: Any) -> None:
+    """Plan the items in a CSV, TSV or xlsx file."""
+    from dcw_lib.tools.files import writers
+
+    reading, tables = take(options, *READING), ("policy.csv", "policy.xlsx")
+    writers.protect([items_file], [out / name for name in tables] if out else [])
+    with remembered_warnings() as messages:
+        found = _plan(items_file, reading, options)
+    if out:
+        from dcw_lib.tools.publishing import report
+
+        tell(f"Writing the policy and the report to {out}")
+        with writers.staged(out, [items_file]) as folder:
+            for name in tables:
+                writers.write_table(found.policy, folder / name)
+            report.write(items_file, reading, found.options, folder, (found, messages))
+    click.echo(writers.plan_json(found) if as_json else found)
+
+
+@click.command()
+@click.argument("sales_file", metavar="SALES", type=FILE)
+@click.option("--costs", type=FILE, required=True, help="An item table without the demand.")
+@click.option("--out", type=NEW_FILE, required=True, help="The item table to write: .csv, .tsv or .xlsx.")
+@click.option("--start", help="The first day that counts, as 2025-01-31.")
+@click.option("--end", help="The last day that counts.")
+@click.option("--period-days", type=int, help="The period whose totals give the deviation.  [default: 7]")
+@line_period
+@click.option("--active-only", is_flag=True, help="Leave out the days before an item began, and after it stopped.")
+@click.option("--costs-sheet", help="As --sheet, for the cost table.")
+@date_order
+@reading_options
+def estimate(
+    sales_file: Path, costs: Path, out: Path, costs_sheet: str | None, day_first: bool | None, **options: Any
+) -> None:
+    """Turn sales lines and a cost table into an item table."""
+    from dcw_lib.tools.files import writers
+
+    reading = take(options, *READING)
+    writers.protect([sales_file, costs], [out])
+    writers.check_suffix(out)
+    cost_table = read(dcw_lib.read_costs, costs, **reading | {"sheet": costs_sheet, "has_target": True})
+    sales = read(dcw_lib.read_sales, sales_file, day_first=day_first, **reading)
+    check_columns_were_found(reading)
+    items = dcw_lib.estimate(sales, cost_table, day_first=day_first, **options)
+    with writers.staged(out.parent) as folder:
+        writers.write_table(items, folder / out.name)
+    tell(taken_as(items.attrs["totals"]))
+    tell(f"Window: {' to '.join(items.attrs['window'])}. Wrote {len(items):,} rows to {out}")
+    if items.attrs["drifts"]:
+        tell("These sales have a clear season or trend, which one steady rate misses. `dcw order` plans on a forecast.")
+
+
+@click.command()
+@planning_options
+@click.option("--coupled/--independent", default=False, help="Whether the picking area draws on the reserve.")
+@click.option("--years", type=float, default=40.0)
+@click.option("--replications", type=int, default=10)
+@click.option("--seed", type=int, default=0)
+@click.option(
+    "--distribution",
+    type=click.Choice(["gamma", "poisson", "lognormal"]),
+    help="[default: gamma, or poisson where planned for]",
+)
+@click.option("--step-days", type=float, default=1.0, help="The interval for which demand is drawn.")
+@click.option("--warm-up", type=float, help="Years to leave out at the start.")
+@click.option("--history", type=FILE, help="Sales lines to replay.")
+@date_order
+@click.option("--true-items", type=FILE, help="An item table with the true demand, if it is not the plan's.")
+@click.option("--out", type=FOLDER, help="Write simulation.csv here.")
+def simulate(
+    items_file: Path,
+    history: Path | None,
+    true_items: Path | None,
+    out: Path | None,
+    as_json: bool,
+    day_first: bool | None,
+    **options: Any,
+) -> None:
+    """Plan the items in a file, then simulate that plan."""
+    from dcw_lib.tools.files import writers
+
+    reading = take(options, *READING)
+    settings = take(options, "coupled", "years", "replications", "seed", "distribution", "step_days", "warm_up")
+    writers.protect(filter(None, (items_file, history, true_items)), [out / "simulation.csv"] if out else [])
+    found, others = _plan(items_file, reading, options, is_only_file=False), reading | {"sheet": None}
+    if found.options["method"] == "coupled" and not settings["coupled"] and found.items["item"].duplicated().any():
+        tell("The plan joins the two areas, but this run keeps them apart. Add --coupled to join them.")
+    has_target = "target_fill_rate" in found.items
+    truth = true_items and read(dcw_lib.read_items, true_items, **others, has_target=has_target)
+    sales = history and read(dcw_lib.read_sales, history, day_first=day_first, **others)
+    check_columns_were_found(reading)
+    run = dcw_lib.simulate(found, truth, history=sales, **settings)
+    if out:
+        with writers.staged(out) as folder:
+            writers.write_table(run.summary, folder / "simulation.csv")
+    click.echo(writers.simulation_json(run) if as_json else run)
+
+
+@click.command()
+@click.option("--out", type=NEW_FILE, help="A new .csv, .tsv or .xlsx file. By default CSV is printed.")
+def template(out: Path | None) -> None:
+    """Give an item table to start from."""
+    from dcw_lib.tools.files import writers
+
+    source = files("dcw_lib.tools.files") / "template.csv"
+    if out is None:
+        return click.echo(source.read_text(encoding="utf-8"), nl=False)
+    writers.check_suffix(out)
+    if out.exists():
+        raise InputError(f"{out} exists already, and may hold your items. Choose another --out")
+    with writers.staged(out.parent) as folder:
+        writers.write_table(dcw_lib.read_items(str(source)), folder / out.name)

@@ -1,0 +1,1 @@
+"""Figures, tables and the other things that a notebook shows."""

@@ -1,0 +1,28 @@
+"""All that a notebook needs to show its work, in one import."""
+
+from typing import Any
+
+from dcw_lib.errors import InputError, check_choice, check_number
+from dcw_lib.tools.display import drawings
+from dcw_lib.tools.display.outputs import equation, quietly, say, show, warnings_shown
+from dcw_lib.tools.display.paper_tables import save_csv
+from dcw_lib.tools.display.plots import finish
+
+__all__ = ["check_parameters", "drawings", "equation", "finish", "quietly", "save_csv", "say", "show", "warnings_shown"]
+LEAST = {"instances": 1, "warehouses": 1, "replications": 2, "seed": 0, "training_days": 14}  # all are whole numbers
+
+
+def check_parameters(**given: Any) -> None:
+    """A parameter's name means the same in every notebook, so one check serves all."""
+    for name in given.keys() & LEAST.keys():
+        check_number(name, given[name], LEAST[name], whole=True)
+    if "item" in given:
+        check_choice("item", str(given["item"]), list("123456"))
+    if "trace_joint_cost" in given:
+        check_number("trace_joint_cost", given["trace_joint_cost"], 0, above=True)
+    if "sales" in given:
+        first, last = given["sales"]["date"].agg(["min", "max"]).dt.normalize()
+        if given["training_days"] > (last - first).days:
+            raise InputError(f"training_days is {given['training_days']}, which leaves none of the history to replay")
+    if bool(given.get("sales_file")) != bool(given.get("costs_file")):
+        raise InputError("Give both sales_file and costs_file, or neither")

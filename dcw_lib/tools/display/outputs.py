@@ -1,0 +1,78 @@
+"""What notebooks show. Each output has a plain-text twin, which nbval compares in full."""
+
+import re
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+import pandas as pd
+import sympy as sp
+from IPython.display import display
+from sympy.printing.latex import LatexPrinter
+
+from dcw_lib.beyond.planning.printing import as_text, html_table
+from dcw_lib.errors import InputWarning
+
+MOST_ROWS = 10_000
+
+
+def show(table: pd.DataFrame, digits: int | None = None, folded: bool = False, marked: str = "") -> None:
+    """Display a table with nothing elided. A named index counts as columns. Cells starting with `marked` stand out."""
+    text = as_text((table.reset_index() if any(table.index.names) else table).head(MOST_ROWS), digits)
+    html = html_table(text)
+    if marked:
+        html = re.sub(f"(?<=>)({re.escape(marked)}[^<]*)", r"<mark><b>\1</b></mark>", html)
+    if folded:
+        label = f"All {len(table):,} rows" if len(table) <= MOST_ROWS else f"{MOST_ROWS:,} of {len(table):,} rows"
+        html = f"<details><summary>{label}</summary>{html}</details>"
+    display({"text/html": html, "text/plain": text.to_string(index=False)}, raw=True)
+
+
+def say(sentence: str) -> None:
+    """Display computed prose. It is Markdown, so users' text must not go into it."""
+    display({"text/markdown": sentence, "text/plain": sentence}, raw=True)
+
+
+def _under_one_root(product: sp.Expr) -> sp.Expr:
+    """SymPy splits √(2a/(Dh)) into four roots. A textbook would not."""
+    roots = [factor for factor in product.args if factor.is_Pow and abs(factor.exp) == sp.S.Half]
+    if len(roots) < 2:
+        return product
+    inside = sp.Mul(*(root.base ** (2 * root.exp) for root in roots))
+    rest = sp.Mul(*(factor for factor in product.args if factor not in roots))
+    return rest * sp.Pow(sp.UnevaluatedExpr(inside), sp.S.Half)
+
+
+class _TextbookPrinter(LatexPrinter):
+    """Writes t - T₀ and not -T₀ + t, or else a polynomial by falling powers."""
+
+    def __init__(self, powers_of: sp.Symbol | None) -> None:
+        super().__init__()
+        self.powers_of = powers_of
+
+    def _as_ordered_terms(self, expr: sp.Expr, order: str | None = None) -> list[sp.Expr]:
+        terms = super()._as_ordered_terms(expr, order)
+        if self.powers_of in expr.free_symbols:
+            return sorted(terms, key=lambda term: -sp.degree(term, self.powers_of))
+        return sorted(terms, key=lambda term: term.could_extract_minus_sign())
+
+
+def equation(name: str, expression: sp.Basic, powers_of: sp.Symbol | None = None) -> None:
+    expression = expression.replace(lambda part: part.is_Mul, _under_one_root)
+    latex = rf"$\displaystyle {name} = {_TextbookPrinter(powers_of).doprint(expression)}$"
+    display({"text/latex": latex, "text/plain": f"{name} = {expression}"}, raw=True)
+
+
+def quietly() -> warnings.catch_warnings:
+    """For a block whose warnings about the input would only repeat earlier ones."""
+    return warnings.catch_warnings(action="ignore", category=InputWarning)
+
+
+@contextmanager
+def warnings_shown() -> Iterator[None]:
+    """Show the warnings of a block as a table, without the paths that Python prints with them."""
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always", InputWarning)
+        yield
+    if caught:
+        show(pd.DataFrame({"warning": [str(warning.message) for warning in caught]}))

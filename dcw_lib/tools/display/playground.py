@@ -1,0 +1,77 @@
+"""The playground's picture and sliders."""
+
+import base64
+from collections.abc import Callable
+from typing import Any
+
+import ipywidgets as widgets
+import numpy as np
+import pandas as pd
+from IPython import display
+
+from dcw_lib.beyond.planning.result import Plan
+from dcw_lib.formulas import Array
+from dcw_lib.tools.display import plots
+
+WIDGET = "application/vnd.jupyter.widget-view+json"
+
+
+class Picture:
+    """It is built once. A redraw only changes its data, which keeps that quick."""
+
+    def __init__(self, items: pd.Series, followed: tuple[str, str]) -> None:
+        self.drawing, self.followed = plots.Figure((9, 5.4), dpi=90), followed
+        layout = {"left": 0.09, "right": 0.98, "top": 0.88, "bottom": 0.09, "hspace": 0.45, "wspace": 0.22}
+        self.panels = self.drawing.subplots(2, 2, gridspec_kw=layout)
+        cost, multipliers = self.panels[0]
+        cost.set(title="Cost with the best multipliers", xlabel="base cycle T (days)", ylabel="cost a year")
+        multipliers.set(title="Multipliers", ylabel="k")
+        (self.curve,) = cost.plot([], color=plots.STORE)
+        (self.optimum,) = cost.plot([], "o", color="black")
+        self.bars = multipliers.bar(items, 1, color=plots.STORE)
+        self.numbers = [multipliers.text(place, 1, "", ha="center", va="bottom") for place in range(len(items))]
+        for axes, name in zip(self.panels[1], followed, strict=True):
+            plots.stock_path(axes, pd.Series([0.0]), "store")
+            axes.set(title=f"Stock of {name}; a backlog is orange", xlabel="years", ylabel="units")
+        for axes in self.panels.flat:
+            axes.margins(y=0.12)
+            axes.locator_params(axis="y", nbins=4)
+            axes.set_title(axes.get_title(), y=1)  # a fixed place saves measuring it at every redraw
+
+    def png(self, plan: Plan, base_cycle: float, cycles: Array, costs: Array, paths: pd.DataFrame) -> bytes:
+        self.curve.set_data(cycles * 365, costs)
+        self.optimum.set_data([base_cycle * 365], [plan.store_cost])
+        for bar, number, k in zip(self.bars, self.numbers, plan.policy["cycle"] / base_cycle, strict=True):
+            bar.set_height(k)
+            number.set(y=k, text=f"{k:.3g}")
+        for axes, name in zip(self.panels[1], self.followed, strict=True):
+            path, (line, _, backlog) = paths[name, "store"], axes.lines
+            line.set_data(path.index, path)
+            backlog.set_data(path.index, path.where(path < 0))
+        for axes in self.panels.flat:
+            axes.relim()
+            axes.autoscale_view()
+        title = f"Order every {base_cycle * 365:.1f} days, for {plan.store_cost:,.0f} a year"
+        self.drawing.suptitle(title, fontweight="bold")
+        return plots.png(self.drawing)
+
+
+def slider(label: str, value: float, low: float, high: float) -> Any:
+    exponents = {"min": np.log10(min(low, value or low)), "max": np.log10(max(high, value)), "step": 0.05}
+    look = {"description": label, "style": {"description_width": "11em"}, "layout": {"width": "32em"}}
+    return widgets.FloatLogSlider(value, **exponents, **look, continuous_update=False)
+
+
+def show(picture: Picture, redraw: Callable[..., bytes], sliders: list[Any], start: tuple[float, ...]) -> None:
+    """One output with two faces: the sliders where a kernel runs, and the first picture elsewhere."""
+    image = widgets.Image(value=redraw(*start), format="png", layout={"width": "810px", "max_width": "100%"})
+
+    def on_move(change: dict[str, Any]) -> None:
+        image.value = redraw(*(control.value for control in sliders))
+
+    for control in sliders:
+        control.observe(on_move, "value")
+    # Written out, since ipywidgets 7 and 8 have different methods for it.
+    live = {WIDGET: {"version_major": 2, "version_minor": 0, "model_id": widgets.VBox([*sliders, image]).model_id}}
+    still = {"image/png": base64.b64encode(image.value).decode(), "text/plain": picture.drawing.get_suptitle()}
+    display.display(live | still, raw=True)

@@ -1,0 +1,176 @@
+"""From a grid to the wanted columns, with their values parsed. Each distinct cell is parsed once."""
+
+import difflib
+import re
+from collections.abc import Collection
+from datetime import date
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from dcw_lib.beyond.items.checker import CHANNELS, Unreadable
+from dcw_lib.beyond.items.messages import warn
+from dcw_lib.errors import InputError, refuse
+from dcw_lib.formulas import Array
+from dcw_lib.tools.files.reading import headers, numbers
+from dcw_lib.tools.files.reading.cells import EDGE_SPACE, ONLY_TO_SORT_LINES, Grid, Shown, Wanted
+
+TEXTS = ("item", "channel", "date", "due_date", "supplier", "in_stock", "target_fill_rate", *ONLY_TO_SORT_LINES)
+UNITS = "Give money, units and years (or days for a lead time), and take the remark out of the header"
+SPILT = "the row has more cells than the header; put quotation marks around a cell that holds the separator"
+ERROR_VALUE = re.compile(r"#(REF!|N/A|VALUE!|DIV/0!|NAME\?|NUM!|NULL!|SPILL!|¡REF!|¡VALOR!|N/D|####+)")
+
+
+def trim(cell: Any) -> Any:
+    if not isinstance(cell, str):
+        return cell
+    cell = cell.strip(EDGE_SPACE)
+    if cell.startswith("#") and ERROR_VALUE.fullmatch(cell):
+        return Unreadable(cell, "it is a spreadsheet's error value")
+    if cell.startswith(("=", "'")):  # ="007" and '=A1 are how exports keep a spreadsheet from changing a text
+        return re.sub(r"""^="([^"]*)"$|^'('*[-=+@].*)$""", r"\1\2", cell, flags=re.S)
+    return cell
+
+
+def is_blank(column: pd.Series) -> bool:
+    return all(trim(cell) == "" for cell in column)
+
+
+def places(grid: Grid, wanted: Wanted, required: Collection[str], path: Path) -> dict[str, int]:
+    """Where each wanted column stands. Further status columns are called "status 2" and so on."""
+    found, problems = {}, []
+    for name, matches in headers.candidates(grid.header, wanted.names, wanted.chosen).items():
+        # An empty column gives way to the next best, such as the names where no item has a code.
+        best, *others = [
+            match for match in matches if len(matches) == 1 or not is_blank(grid.cells[match.place])
+        ] or matches
+        found[name], header = best.place, grid.header[best.place]
+        if name == "status":
+            found |= {f"status {number}": match.place for number, match in enumerate(others, 2)}
+        elif others and others[0].rank == best.rank and name not in ONLY_TO_SORT_LINES:
+            both = f"columns {best.place + 1} and {others[0].place + 1} are both {name!r}"
+            is_named_twice = headers.is_same(header, str(grid.header[others[0].place]))
+            problems.append(both if is_named_twice else f'{both}. Choose one, as in --column "{name}={header}"')
+        if name not in TEXTS and best.rank != headers.CHOSEN and headers.in_another_unit(header):
+            problems.append(f"the column {header!r} has a unit that is not converted. {UNITS}")
+    if missing := [name for name in required if name not in found]:
+        problems += [_how_to_name(name, grid) for name in missing]
+        problems[-1] += f". The file's columns are {listed(grid, range(len(grid.header)))}"
+    absent = {headers.key(name): name for name in wanted.names if name not in (*found, *ONLY_TO_SORT_LINES)}
+    for place, cell in enumerate(grid.header):
+        near = difflib.get_close_matches(headers.key(cell), absent, 1, 0.7)
+        if near and place not in found.values() and not headers.candidates([cell], headers.COLUMNS):
+            warn(f"{path}: the column {cell!r} is ignored. Is it meant to be {absent[near[0]]!r}?")
+    refuse(problems, str(path))
+    return found
+
+
+def _how_to_name(name: str, grid: Grid) -> str:
+    if name == "channel":
+        return "there is no column 'channel'. Add it, or give --channel store or --channel online"
+    return f'there is no column {name!r}. If it has another header, give --column "{name}=HEADER" (in Python, columns=)'
+
+
+def listed(grid: Grid, which: Collection[int], most: int = 40) -> str:
+    names = [repr(str(grid.header[place])) if grid.header[place] != "" else f"column {place + 1}" for place in which]
+    return ", ".join(names[:most]) + (f" and {len(names) - most:,} more" if len(names) > most else "")
+
+
+def description(grid: Grid, used: dict[str, int]) -> str:
+    """One line on which columns were used, and which columns and sheets were not."""
+    pairs = [
+        (name.split()[0], str(grid.header[place]).strip())
+        for name, place in sorted(used.items(), key=lambda pair: pair[1])
+    ]
+    line = "used " + ", ".join(name if header == name else f"{header!r} as {name}" for name, header in pairs)
+    rest = [place for place in range(len(grid.header)) if place not in used.values()]
+    unused = [listed(grid, [place for place in rest if grid.header[place] != "" or not is_blank(grid.cells[place])])]
+    unused += [f"the sheet {title!r}" for title in grid.other_sheets]
+    return line + "; not used: " + (", ".join(filter(None, unused)) or "none")
+
+
+def table(grid: Grid, used: dict[str, int], path: Path, decimal: str | None, channel: str | None) -> pd.DataFrame:
+    """Indexed by row number, without blank rows, repeated headers and a footer."""
+    codes, cells = {}, {}
+    for name, place in used.items():
+        codes[name], distinct = pd.factorize(grid.cells[place].to_numpy())
+        cells[name] = list(map(trim, distinct))
+
+    filled, as_in_header = np.zeros((2, len(grid.cells)), np.int8)
+    for name, place in used.items():
+        header = trim(grid.header[place])
+        filled += np.array([cell != "" for cell in cells[name]], np.int8)[codes[name]]
+        as_in_header += np.array([cell == header for cell in cells[name]], np.int8)[codes[name]]
+    keep = (filled > 0) & (as_in_header < len(used))
+    keep[_footer(grid.cells, used, keep, path)] = False
+    if not keep.all():
+        for name in used:
+            codes[name], kept = pd.factorize(codes[name][keep])
+            cells[name] = [cells[name][index] for index in kept]
+
+    numeric = {name: cells[name] for name in used if name.split()[0] not in TEXTS}
+    values = numbers.parse(numeric, decimal, grid.delimiter == ",")
+    for name in cells.keys() - values.keys():
+        values[name] = _texts(name, cells[name], channel, path)
+    found = pd.DataFrame({name: values[name][codes[name]] for name in used}, grid.cells.index[keep], copy=False)
+    if len(spilt := found.index.intersection(grid.spilt)) and numeric:
+        name = next(iter(numeric))
+        found[name] = found[name].astype(object)
+        found.loc[spilt, name] = [Unreadable(str(cell), SPILT) for cell in grid.cells.loc[spilt, used[name]]]
+    return found.assign(channel=channel) if channel and "channel" not in found else found
+
+
+def _texts(name: str, cells: list[Any], channel: str | None, path: Path) -> Any:
+    if name in ("date", "due_date"):
+        _refuse_half_converted_dates(cells, path)
+        cells = [cell.value if isinstance(cell, Shown) and cell.value % 1 else cell for cell in cells]
+    if name == "item":
+        why = "a spreadsheet has turned this code into a date. Format the column as text, and type it again"
+        cells = [Unreadable(str(cell), why) if isinstance(cell, date) else cell for cell in cells]
+    texts = [cell if isinstance(cell, Unreadable) else str(cell) or None for cell in cells]
+    if name == "target_fill_rate":
+        texts = [text.replace(",", ".") if isinstance(text, str) else text for text in texts]
+    if name == "channel":
+        texts = [headers.channel(text) for text in texts]
+        unknown = [text for text in texts if text not in CHANNELS and not isinstance(text, Unreadable)]
+        if channel and unknown:
+            if names := [repr(text) for text in unknown if text]:
+                warn(f"{path}: the channel{'s' * (len(names) > 1)} {', '.join(names[:10])} counted as {channel}")
+            texts = [channel if text in unknown else text for text in texts]
+    return pd.Series(texts, dtype=None if any(texts) else object).array
+
+
+def _refuse_half_converted_dates(cells: list[Any], path: Path) -> None:
+    """A spreadsheet that expects the other order swaps day and month where it can, and leaves the rest as text."""
+    converted = [cell for cell in cells if isinstance(cell, date)]
+    texts = [re.match(r"(\d\d?)[-/.](\d\d?)[-/.]\d", cell) for cell in cells if isinstance(cell, str) and cell]
+    if not converted or not any(texts) or any(cell.day > 12 for cell in converted):
+        return
+    if all(max(int(text[1]), int(text[2])) > 12 for text in texts if text) and any(
+        cell.day != cell.month for cell in converted
+    ):
+        example = next(text for text in texts if text).string
+        raise InputError(
+            f"{path}: its date cells all have days up to 12, and its text dates (such as {example!r}) all later ones. "
+            "So a spreadsheet has swapped day and month. Read the original export, without opening it first"
+        )
+
+
+def _footer(cells: pd.DataFrame, used: dict[str, int], keep: Array, path: Path) -> list[int]:
+    """The rows under the table that are a total or a note. They are reported, since one could be a broken row."""
+    rows = []
+    for row in np.flatnonzero(keep)[:-10:-1]:
+        texts = [str(cell).strip(EDGE_SPACE) for cell in cells.iloc[row]]
+        first, *others = filter(None, texts)
+        in_a_channel = "channel" in used and headers.channel(texts[used["channel"]]) in CHANNELS
+        if in_a_channel or not (is_total(first) or (" " in first and not others)):
+            break
+        warn(f"{path}, row {cells.index[row]}: {first!r} is taken for a footer and left out")
+        rows.append(int(row))
+    return rows
+
+
+def is_total(cell: Any) -> bool:
+    return bool(re.fullmatch(r"(?i)(grand )?total(s|es| general)?:?", str(cell).strip()))

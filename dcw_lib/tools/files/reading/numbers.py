@@ -1,0 +1,76 @@
+"""Numbers with either decimal mark, thousands separators and currency signs."""
+
+import re
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from dcw_lib.beyond.items.checker import Unreadable
+from dcw_lib.tools.files.reading.cells import Shown
+
+AMBIGUOUS = "it is ambiguous"
+BLANKS = {"", "-", "–", "—", "na", "n/a", "n/d", "nan", "null", "none"}
+CURRENCY = re.compile(r"[A-Z]{0,3}\$|[€£¥₹₡₲₱₩]|S/\.?|\b(?:USD|EUR|GBP|COP|MXN|CLP|ARS|PEN|BRL|CHF|CAD|AUD)(?![A-Z])")
+TO_ASCII = str.maketrans("０１２３４５６７８９．，－−–", "0123456789.,---")
+GROUP_GAP = re.compile(r"(?<=\d)[\s'’](?=\d{3}(?!\d))")
+SPELLINGS = {
+    mark: re.compile(
+        rf"[-+]?(?=[{mark}]?\d)(\d*|[1-9]\d{{0,2}}([{other}]\d\d\d?)*[{other}]\d{{3}})([{mark}]\d*)?([eE][-+]?\d+)?"
+    )
+    for mark, other in (".,", ",.")
+}
+PLAIN_COLUMN = re.compile(r"[\d.eE+\n-]*")
+CLEAR_POINT = re.compile(r"(?m)^[-+]?(0?\.\d+|\d{4,}\.\d+|\d+\.(\d\d?|\d{4,}))$")
+
+
+def _bare(text: str) -> str:
+    text = GROUP_GAP.sub("", CURRENCY.sub("", text.translate(TO_ASCII))).strip().removeprefix("'")
+    return re.sub(r"^\(\s*(.*?)\s*\)$|^(.*\d)\s*-$|^-\s+(.*)$", r"-\1\2\3", text)
+
+
+def _readings(text: str) -> dict[str, float]:
+    """The value under each decimal mark that the text can have."""
+    bare = _bare(text)
+    return {
+        mark: float(bare.replace("," if mark == "." else ".", "").replace(",", "."))
+        for mark, spelling in SPELLINGS.items()
+        if spelling.fullmatch(bare)
+    }
+
+
+def _value(cell: Any, readings: dict[str, float], mark: str | None, chosen: bool) -> Any:
+    if isinstance(cell, Unreadable | Shown):
+        return cell.value if isinstance(cell, Shown) else cell
+    if not isinstance(cell, str):
+        return cell if type(cell) in (int, float) else Unreadable(str(cell), "it must be a number")
+    if cell.lower() in BLANKS:
+        return np.nan
+    if mark in readings or (not chosen and len(set(readings.values())) == 1):
+        return readings.get(mark or "", next(iter(readings.values())))
+    if len(readings) == 2:
+        either = f"{readings['.']:g} with --decimal . or {readings[',']:g} with --decimal ,"
+        return Unreadable(cell, f"{AMBIGUOUS}: {either} (in Python, decimal='.' or ',')")
+    return Unreadable(cell, "it must be a number" + f" with the decimal mark {mark!r}" * bool(readings))
+
+
+def parse(columns: dict[str, list[Any]], decimal: str | None, comma_separated: bool) -> dict[str, Any]:
+    """Each column's cells as floats, or `Unreadable`. A file's clear cases (0,07) decide its unclear ones (2.900)."""
+    if decimal != "," and all(isinstance(cell, str) for cells in columns.values() for cell in cells):
+        text = "\n".join("\n".join(cells) for cells in columns.values())
+        if PLAIN_COLUMN.fullmatch(text) and CLEAR_POINT.search(text):
+            try:  # most large files are plain, and this is many times quicker
+                return {name: np.array([float(cell or "nan") for cell in cells]) for name, cells in columns.items()}
+            except ValueError:
+                pass
+    readings = {cell: _readings(cell) for cells in columns.values() for cell in cells if isinstance(cell, str)}
+    evidence = {next(iter(found)) for found in readings.values() if len(found) == 1}
+    unclear = [cell for cell, found in readings.items() if len(set(found.values())) == 2]
+    # Between commas, 2.675 was written by a program. A program would not have written 2.900.
+    if not evidence and comma_separated and not any("," in cell or cell.endswith("0") for cell in unclear):
+        evidence = {"."}
+    mark = decimal or (evidence.pop() if len(evidence) == 1 else None)
+    return {
+        name: pd.Series([_value(cell, readings.get(cell, {}), mark, bool(decimal)) for cell in cells]).to_numpy()
+        for name, cells in columns.items()
+    }

@@ -1,0 +1,71 @@
+"""What a line's status columns say, word by word."""
+
+import re
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from dcw_lib.beyond.sales.sales_lines import NO
+from dcw_lib.formulas import Array
+from dcw_lib.tools.files.reading import headers, numbers
+
+CANCELLED = "cancel|cancell?ed|cancelad[oa]|anulad[oa]"
+REFUNDED = "refund|refunded|returned|reembolsad[oa]|devuelt[oa]"
+NEVER_PAID = "void|voided|failed|fallid[oa]|trash|(checkout)?draft|quotation(sent)?|borrador"
+NOT_SOLD = f"{CANCELLED}|{REFUNDED}|{NEVER_PAID}"
+ARRIVED = "received|delivered|arrived|closed|completed?|done|recibid[oa]|entregad[oa]|cerrad[oa]|completad[oa]"
+IN_PART = r"partial(ly)?|partly|(in )?part|parcial(mente)?"
+# "Partially refunded", "not cancelled" and "refund requested" do not say what their main word does.
+QUALIFIED = re.compile(
+    rf"\b({IN_PART}|not( yet)?|non?|sin|pending|awaiting|to be) ({NOT_SOLD}|{ARRIVED})\b"
+    rf"|\b({NOT_SOLD}|{ARRIVED}) ({IN_PART})$"
+    r"|\b(cancel|refund) (request(ed)?|pending|denied|declined|rejected|failed)\b"
+)
+DOCSTATUS = {"0": "draft", "2": "cancelled"}  # ERPNext's codes
+ABOUT_MONEY = re.compile("payment|financial|invoice|pago")
+
+
+def _words(cell: Any) -> str:
+    return " ".join(headers.words(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", str(cell))))
+
+
+def _in_words(cell: Any, header: str) -> str:
+    """A code is spelt out, and a yes or a date under a header such as "Is Cancelled" stands for that header."""
+    value, subject = str(cell).lower().removesuffix(".0"), headers.key(header).removeprefix("is").removesuffix("at")
+    if subject == "docstatus" and value in DOCSTATUS:
+        return DOCSTATUS[value]
+    if re.fullmatch(NOT_SOLD, subject):
+        return "" if value in NO or value in numbers.BLANKS else subject
+    return _words(cell)
+
+
+def _any_column(table: pd.DataFrame, header_of: dict[str, str], test: Callable[[str, str], Any]) -> Array:
+    """The lines with a status that passes the test, which is given its words and its header."""
+    found = np.zeros(len(table), bool)
+    for name in table.columns[table.columns.str.startswith("status")]:
+        codes, distinct = pd.factorize(table[name])
+        header = header_of[name]
+        found |= np.array([*(bool(test(_in_words(cell, header), header)) for cell in distinct), False])[codes]
+    return found
+
+
+def say(table: pd.DataFrame, header_of: dict[str, str], what: str) -> Array:
+    """The lines whose status has one of these words, anywhere in it."""
+    return _any_column(table, header_of, lambda words, _: re.search(rf"\b({what})\b", QUALIFIED.sub("", words)))
+
+
+def say_arrived(table: pd.DataFrame, header_of: dict[str, str]) -> Array:
+    """The word must come first: "Payment received" is not about the goods."""
+
+    def test(words: str, header: str) -> bool:
+        is_said = re.match(rf"((fully|all|goods) )?({ARRIVED})\b", QUALIFIED.sub("", words))
+        return bool(is_said) and not ABOUT_MONEY.search(headers.key(header))
+
+    return _any_column(table, header_of, test)
+
+
+def say_partly_arrived(table: pd.DataFrame, header_of: dict[str, str]) -> Array:
+    pattern = rf"({IN_PART})( ({ARRIVED}))?|({ARRIVED}) ({IN_PART})"
+    return _any_column(table, header_of, lambda words, _: re.fullmatch(pattern, words))

@@ -1,0 +1,119 @@
+"""Output files. They appear whole or not at all, and users' text stays text."""
+
+import json
+import os
+import re
+import tempfile
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from dcw_lib.beyond.planning.result import Plan
+from dcw_lib.beyond.simulation.simulate import Simulation
+from dcw_lib.errors import InputError
+
+SHEET_ROWS = 1_048_575  # Excel's limit, less the header
+
+
+def protect(inputs: Iterable[Path], targets: Iterable[Path]) -> None:
+    """Refuse a target that is an input, under any name, or that is a folder."""
+    existing = [path for path in inputs if path.exists()]
+    for target in filter(Path.exists, targets):
+        if target.is_dir():
+            raise InputError(f"{target} is a folder, but a file of that name is to be written")
+        if any(target.samefile(path) for path in existing):
+            raise InputError(f"{target} is an input of this run and would be overwritten. Choose another --out")
+
+
+@contextmanager
+def staged(folder: Path, inputs: Iterable[Path] = ()) -> Iterator[Path]:
+    """A scratch folder whose files move into `folder` once all of them are written."""
+    home = next(path for path in (folder.resolve(), *folder.resolve().parents) if path.exists())
+    if not home.is_dir():
+        raise InputError(f"{home} is a file, but a folder of that name is needed")
+    with tempfile.TemporaryDirectory(prefix=".dcw-", dir=home) as scratch:
+        yield Path(scratch)
+        moves = {file: folder / file.relative_to(scratch) for file in Path(scratch).rglob("*") if file.is_file()}
+        protect(inputs, moves.values())
+        for target in moves.values():
+            target.parent.mkdir(parents=True, exist_ok=True)
+        _replace_all(moves, Path(scratch))
+
+
+def _replace_all(moves: dict[Path, Path], scratch: Path) -> None:
+    """The old files are set aside first, so that all can be put back if one is held open."""
+    done: list[tuple[Path, Path]] = []
+    steps = [(old, scratch / f".old-{number}", old) for number, old in enumerate(moves.values()) if old.exists()]
+    for source, destination, target in [*steps, *((new, target, target) for new, target in moves.items())]:
+        try:
+            os.replace(source, destination)
+            done.append((source, destination))
+        except BaseException as error:
+            for earlier, later in reversed(done):
+                os.replace(later, earlier)
+            if isinstance(error, OSError):
+                why = f"{error.strerror or error}. Is it open in another program? No file was changed"
+                raise InputError(f"{target} cannot be replaced: {why}") from None
+            raise
+
+
+def check_suffix(path: Path) -> None:
+    if not re.search(r"(?i)\.(xlsx|[ct]sv(\.gz)?)$", path.name):
+        raise InputError(f"{path} cannot be written: end its name in .csv, .tsv, .csv.gz, .tsv.gz or .xlsx")
+
+
+def write_table(table: pd.DataFrame, path: Path) -> None:
+    """As xlsx, TSV or CSV (gzipped too), by the file's name."""
+    check_suffix(path)
+    if path.suffix.lower() == ".xlsx":
+        starts = range(0, max(len(table), 1), SHEET_ROWS)
+        write_workbook({f"Sheet{n}": table.iloc[row : row + SHEET_ROWS] for n, row in enumerate(starts, 1)}, path)
+    else:
+        # A spreadsheet would run these as formulas. Our readers take the apostrophe off again.
+        guarded = table.copy()
+        for name in table.columns.intersection(["item", "supplier"]):
+            guarded[name] = table[name].astype(object).replace(r"^(?='*[-=+@]|[\t\r])", "'", regex=True)
+        guarded.to_csv(path, index=False, sep="\t" if ".tsv" in path.name.lower()[-7:] else ",", lineterminator="\r\n")
+
+
+def write_workbook(sheets: dict[str, pd.DataFrame], path: Path) -> None:
+    """A sheet for each table, under the nearest name that a spreadsheet allows."""
+    with pd.ExcelWriter(path, engine="xlsxwriter") as book:
+        for number, (wanted, table) in enumerate(sheets.items(), 1):
+            name = re.sub(r"[][:*?/\\\x00-\x1f]", " ", wanted)[:31].strip(" '")
+            if name.lower() in ("", "history", *map(str.lower, book.sheets)):
+                name = f"{name[:24]} ({number})".strip()
+            sheet = book.book.add_worksheet(name)
+            sheet.add_write_handler(str, _write_text)
+            sheet.set_column(0, table.shape[1] - 1, 16)
+            table.to_excel(book, sheet_name=name, index=False, freeze_panes=(1, 2))
+
+
+def _write_text(sheet: Any, row: int, column: int, text: str, *style: Any) -> int:
+    """Left to itself, XlsxWriter turns some texts into formulas and links."""
+    return sheet.write_string(row, column, text, *style) if text else 0
+
+
+def records(table: pd.DataFrame) -> list[dict[str, Any]]:
+    return table.astype(object).where(table.notna(), None).to_dict("records")
+
+
+def plan_json(plan: Plan) -> str:
+    cost = {"store": plan.store_cost, "online": plan.online_cost, "total": plan.total_cost}
+    found = {
+        "base_cycle": plan.base_cycle,
+        "cost": cost,
+        "lower_bound": plan.lower_bound,
+        "policy": records(plan.policy),
+    }
+    if plan.suppliers is not None:
+        found["suppliers"] = records(plan.suppliers)
+    return json.dumps(found, allow_nan=False)
+
+
+def simulation_json(run: Simulation) -> str:
+    figures = {name: getattr(run, name) for name in ("total_cost", "total_cost_error", "predicted_cost", "joint_cost")}
+    return json.dumps(figures | {"summary": records(run.summary)}, allow_nan=False)

@@ -1,0 +1,1 @@
+"""The notebook runner, reports, the article and handouts."""

@@ -1,0 +1,84 @@
+"""An order and a back-test as files and as JSON."""
+
+import base64
+import json
+from pathlib import Path
+
+import pandas as pd
+
+from dcw_lib.beyond.ordering.backtest import Backtest
+from dcw_lib.beyond.ordering.order import Order
+from dcw_lib.beyond.planning.printing import as_text, html_table
+from dcw_lib.tools.display import drawings, plots
+from dcw_lib.tools.files import writers
+from dcw_lib.tools.publishing import report
+
+
+def _with_text_dates(found: Order) -> pd.DataFrame:
+    return found.orders.assign(arrives=found.orders["arrives"].dt.strftime("%Y-%m-%d"))
+
+
+def write_order(found: Order, folder: Path) -> None:
+    """The order files hold nothing that a supplier should not see. The figures behind them are in details.csv."""
+    rows = _with_text_dates(found)
+    writers.write_table(rows, folder / "details.csv")
+    lines = rows[rows["quantity"] > 0].assign(order_date=f"{found.today:%Y-%m-%d}", quantity=rows["quantity"].round(3))
+    lines = lines[lines["quantity"] > 0]
+    writers.write_table(lines.loc[lines["source"] == "reserve", ["item", "quantity"]], folder / "refill.csv")
+
+    lines = lines[lines["source"] == "supplier"].rename(columns={"arrives": "deliver_by"})
+    if "pack_size" in lines:
+        lines["packs"] = (lines["quantity"] / lines["pack_size"]).round()
+    lines = lines.filter(["supplier", "item", "channel", "quantity", "packs", "pack_size", "order_date", "deliver_by"])
+    writers.write_table(lines, folder / "order.csv")
+    sheets = dict(list(lines.groupby(lines["supplier"].fillna("No supplier")))) if "supplier" in lines else {}
+    writers.write_workbook(sheets or {"Order": lines}, folder / "order.xlsx")
+
+
+def order_json(found: Order) -> str:
+    figures = {name: getattr(found, name) for name in ("fill_rate", "launch_share", "calibrated", "price_factor")}
+    out_of_reach = [{"target": target, "reached": reached} for target, reached in found.out_of_reach.items()]
+    whole = {"today": f"{found.today:%Y-%m-%d}", **figures, "out_of_reach": out_of_reach}
+    return json.dumps(whole | {"orders": writers.records(_with_text_dates(found))}, allow_nan=False)
+
+
+def backtest_json(found: Backtest) -> str:
+    figures = {name: getattr(found, name) for name in ("orders", "promised_fill_rate", "fill_rate", "launch_share")}
+    tables = {"summary": writers.records(found.summary), "monthly": writers.records(found.monthly)}
+    return json.dumps({"start": f"{found.start:%Y-%m-%d}", **figures, **tables}, allow_nan=False)
+
+
+def _readable(table: pd.DataFrame) -> str:
+    """Fill rates in percent, and the rest in whole units."""
+    shown = as_text(table, digits=0)
+    for name in table.columns.intersection(["promised_fill_rate", "fill_rate"]):
+        shown[name] = as_text(100 * table[[name]], digits=1)[name]
+    names = {"promised_fill_rate": "promised, %", "fill_rate": "realised, %", "launch_demand": "launches"}
+    return html_table(shown.rename(columns=names | {"stock": "mean stock"}))
+
+
+def write_backtest(found: Backtest, folder: Path) -> None:
+    """backtest.html needs no other file."""
+    writers.write_table(found.monthly, folder / "backtest.csv")
+    drawing = drawings.ordering.backtest(found)[0, 0].figure
+    image = base64.b64encode(plots.png(drawing)).decode()
+    months = found.monthly.groupby("method", sort=False)
+    launches = found.monthly.drop_duplicates("month")[["month", "demand", "launch_demand"]]
+    parts = [
+        "<h1>Back-test</h1>",
+        html_table(pd.DataFrame([found.headline()])),
+        "<p>Each method ordered on the sales known at the time, and met the same demand from the same opening stock. "
+        "The fill rate is the share of units sold from stock. It counts the rows that had sold before the order was "
+        "placed. The cost is for a year: joint orders, orders, holding, and shortages where they have a cost.</p>",
+        _readable(found.summary),
+        f'<img alt="{drawing.get_suptitle()}" src="data:image/png;base64,{image}">',
+        "<h2>Launches</h2><p>Units asked for by rows too new for any order to have covered them, beside the demand "
+        "that is counted. Neither is counted before the first order arrives.</p>",
+        _readable(launches),
+    ]
+    for method, table in months:
+        parts += [
+            f"<h2>Month by month: {method}</h2>",
+            _readable(table.drop(columns=["method", *launches.columns[1:]])),
+        ]
+    report.write_page("Back-test", "\n".join(parts), folder / "backtest.html")

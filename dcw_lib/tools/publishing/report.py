@@ -1,0 +1,70 @@
+"""A plan's HTML report: the report notebook, run on the user's file and shown without its code."""
+
+import pickle
+import tempfile
+from importlib.resources import files
+from pathlib import Path
+from typing import Any
+
+import nbformat
+import pandas as pd
+
+from dcw_lib.beyond.planning.result import Plan
+from dcw_lib.tools.display.outputs import show
+from dcw_lib.tools.publishing import runner
+
+
+def without_code(notebook: nbformat.NotebookNode) -> str:
+    """A notebook's prose and outputs, as the body of a page."""
+    from nbconvert import HTMLExporter  # slow to import
+
+    exporter = HTMLExporter(
+        template_name="basic", exclude_input=True, exclude_output_prompt=True, exclude_anchor_links=True
+    )
+    exporter.exclude_input_prompt = True
+    return exporter.from_notebook_node(notebook)[0]
+
+
+def write(
+    items_file: Path,
+    reading: dict[str, Any],
+    options: dict[str, Any],
+    folder: Path,
+    ready: tuple[Plan, list[str]] | None = None,
+) -> None:
+    """Write report.html, which needs no other file, and report.ipynb.
+
+    A `ready` plan, with its warnings, stands in for the notebook's planning cell. The saved notebook keeps that cell.
+    """
+    (notebook,) = runner.load(("plan_report",)).values()
+    notebook.cells = [cell for cell in notebook.cells if not runner.tagged(cell, "lesson", "exercise", "solution")]
+    notebook.cells.insert(0, nbformat.v4.new_markdown_cell("# Inventory plan"))
+    named = {name: options[name] for name in ("joint_cost", "method")}
+    others = {name: value for name, value in options.items() if name not in named}
+    reading = reading | ({"columns": dict(reading["columns"])} if "columns" in reading else {})
+    parameters = {"items_file": str(items_file.resolve()), **named, "read_options": reading, "plan_options": others}
+    (planning,) = (cell for cell in notebook.cells if runner.tagged(cell, "planning"))
+    source = planning.source
+    with tempfile.TemporaryDirectory() as scratch:
+        if ready:
+            Path(scratch, "plan").write_bytes(pickle.dumps(ready))
+            handed_over = f"report.handed_over({str(Path(scratch, 'plan'))!r})"
+            planning.source = f"from dcw_lib.tools.publishing import report\nplan = {handed_over}"
+        with runner.workers(1) as pool:
+            done = pool.submit(runner.execute, notebook, parameters, folder).result()
+    next(cell for cell in done.cells if runner.tagged(cell, "planning")).source = source
+    nbformat.write(done, folder / "report.ipynb")
+    write_page("Inventory plan", without_code(done), folder / "report.html")
+
+
+def handed_over(file: str) -> Plan:
+    """In the notebook: the plan that `write` has just put in its private folder, with its warnings shown."""
+    plan, messages = pickle.loads(Path(file).read_bytes())
+    if messages:
+        show(pd.DataFrame({"warning": messages}))
+    return plan
+
+
+def write_page(title: str, body: str, path: Path) -> None:
+    page = (files(__package__) / "report.html").read_text(encoding="utf-8")
+    path.write_text(page.replace("<!-- title -->", title).replace("<!-- body -->", body), encoding="utf-8")

@@ -1,0 +1,188 @@
+"""Run the notebooks with papermill."""
+
+import ast
+import difflib
+import json
+import logging
+import os
+import signal
+import sys
+import tempfile
+import threading
+from collections.abc import Iterator
+from concurrent.futures import ProcessPoolExecutor, as_completed
+from contextlib import contextmanager
+from multiprocessing import active_children, get_context
+from pathlib import Path
+from typing import Any
+
+import nbformat
+import papermill
+from nbformat import NotebookNode
+from tqdm import tqdm
+
+from dcw_lib.errors import InputError, NotebookError
+
+_PACKAGE = Path(__file__).resolve().parents[2]
+NOTEBOOKS = _PACKAGE / "notebooks" if (_PACKAGE / "notebooks").is_dir() else _PACKAGE.parent / "notebooks"
+DOCS = NOTEBOOKS.parent / "docs"
+SLOWEST = "simulation"  # it starts first, while the other worker does the rest
+WIDGET = "application/vnd.jupyter.widget-view+json"
+
+
+def load(only: tuple[str, ...] = ()) -> dict[str, NotebookNode]:
+    """The notebooks by file name: all, or those whose name contains one of `only`."""
+    paths = sorted(NOTEBOOKS.glob("*.ipynb"))
+    for part in only:
+        if not any(part in path.name for path in paths):
+            raise InputError(f"No notebook is named like {part!r}; there are {', '.join(path.stem for path in paths)}")
+    return {path.name: nbformat.read(path, 4) for path in paths if any(part in path.name for part in only or [""])}
+
+
+def tagged(cell: NotebookNode, *tags: str) -> bool:
+    return not set(tags).isdisjoint(cell.metadata.get("tags", ()))
+
+
+def defaults(notebook: NotebookNode) -> dict[str, Any]:
+    """The parameters cell's names and values. It may hold only literals."""
+    source = next(cell.source for cell in notebook.cells if tagged(cell, "parameters"))
+    lines = (line for line in ast.parse(source).body if isinstance(line, ast.Assign))
+    return {ast.unparse(line.targets[0]): ast.literal_eval(line.value) for line in lines}
+
+
+def typed(parameters: dict[str, str], notebooks: dict[str, NotebookNode]) -> dict[str, Any]:
+    """Command-line text in the types of the notebooks' defaults. papermill would only warn of a wrong name."""
+    known = {
+        name: value
+        for notebook in notebooks.values()
+        for name, value in defaults(notebook).items()
+        if name != "out_dir"
+    }
+    values: dict[str, Any] = {}
+    for name, text in parameters.items():
+        if name not in known:
+            hint = "".join(f" Did you mean {near!r}?" for near in difflib.get_close_matches(name, known, 1))
+            raise InputError(
+                f"No notebook of this run has the parameter {name!r}.{hint} There are: {', '.join(sorted(known))}"
+            )
+        if isinstance(known[name], str):
+            values[name] = str(Path(text).resolve()) if name.endswith("_file") and text else text
+            continue
+        try:
+            values[name] = ast.literal_eval(text)
+        except (ValueError, SyntaxError):
+            values[name] = None
+        if type(values[name]) not in {type(known[name]), int if type(known[name]) is float else None}:
+            raise InputError(f"{name} is {text!r}; it must be of the same kind as its default, {known[name]!r}")
+    return values
+
+
+@contextmanager
+def _this_python_as_kernel() -> Iterator[None]:
+    """Jupyter looks in JUPYTER_PATH first, so a kernel there wins over any that the user has."""
+    before = os.environ.get("JUPYTER_PATH")
+    with tempfile.TemporaryDirectory() as home:
+        (folder := Path(home, "kernels", "python3")).mkdir(parents=True)
+        command = [sys.executable, "-m", "ipykernel_launcher", "-f", "{connection_file}"]
+        (folder / "kernel.json").write_text(
+            json.dumps({"argv": command, "display_name": "Python 3", "language": "python"})
+        )
+        os.environ["JUPYTER_PATH"] = os.pathsep.join(filter(None, [home, before]))
+        try:
+            yield
+        finally:
+            os.environ["JUPYTER_PATH"] = before or ""
+
+
+def execute(notebook: NotebookNode, parameters: dict[str, Any], folder: Path) -> NotebookNode:
+    """Run a notebook in this Python, whatever other kernels the user has."""
+    logging.getLogger("papermill").setLevel(logging.ERROR)
+    try:
+        # papermill changes into `cwd` for the whole process, so two notebooks need two processes.
+        with _this_python_as_kernel():
+            done = papermill.execute_notebook(
+                notebook,
+                None,
+                parameters,
+                kernel_name="python3",
+                cwd=str(folder),
+                progress_bar=False,
+                shutdown_kernel="immediate",
+                extra_arguments=["--IPKernelApp.log_level=CRITICAL", "--HistoryManager.enabled=False"],
+            )
+    except papermill.PapermillExecutionError as error:
+        if error.ename == "InputError":
+            raise InputError(error.evalue) from None
+        title = notebook.cells[0].source.splitlines()[0].strip("# ")
+        raise NotebookError(f"{title!r} failed in cell {error.exec_count}: {error.ename}: {error.evalue}") from None
+    return _without_run_details(done)
+
+
+def _without_run_details(notebook: NotebookNode) -> NotebookNode:
+    """Drop timings, ids and widget state, and join split streams, so that two runs give one file."""
+    notebook.metadata = {"kernelspec": notebook.metadata.kernelspec, "language_info": {"name": "python"}}
+    for number, cell in enumerate(notebook.cells):
+        cell.id = f"cell-{number}"
+        cell.metadata = {
+            name: value for name, value in cell.metadata.items() if value and name not in ("papermill", "execution")
+        }
+        outputs = cell.get("outputs", [])
+        for position in reversed(range(len(outputs))):
+            outputs[position].get("data", {}).pop(WIDGET, None)
+            if position and "name" in outputs[position] and outputs[position - 1].get("name") == outputs[position].name:
+                outputs[position - 1].text += outputs.pop(position).text
+    return notebook
+
+
+def _quietly() -> None:
+    """A worker's failures come back as exceptions. What it would print is only the noise of being stopped."""
+    os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stderr.fileno())
+    # The matrices are small, so threads of their own would only take the other worker's core.
+    os.environ |= {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
+
+
+@contextmanager
+def workers(count: int) -> Iterator[ProcessPoolExecutor]:
+    """Processes to run notebooks in. Ctrl-C reaches only this one, which then stops them."""
+    pool, others = ProcessPoolExecutor(count, get_context("spawn"), _quietly), set(active_children())
+    in_main_thread = threading.current_thread() is threading.main_thread()
+    handler = signal.signal(signal.SIGINT, signal.SIG_IGN) if in_main_thread else None
+    for _ in range(count):
+        pool.submit(int)  # starts a worker, which inherits the deafness
+    if in_main_thread:
+        signal.signal(signal.SIGINT, handler)
+    try:
+        yield pool
+    except BaseException:
+        for worker in set(active_children()) - others:
+            worker.kill()  # its kernel notices, and ends too
+        raise
+    finally:
+        pool.shutdown(cancel_futures=True)
+
+
+def run_all(notebooks: dict[str, NotebookNode], parameters: dict[str, Any], folder: Path) -> None:
+    """Run the notebooks two at a time, each with the parameters that it has, and write them to the folder."""
+    folder.mkdir(exist_ok=True)
+    with workers(2) as pool:
+        jobs = {}
+        for name in sorted(notebooks, key=lambda name: SLOWEST not in name):
+            its_own = {key: parameters[key] for key in defaults(notebooks[name]) if key in parameters}
+            jobs[pool.submit(execute, notebooks[name], its_own, folder)] = name
+        for job in (progress := tqdm(as_completed(jobs), "Notebooks", len(jobs), unit="notebook")):
+            nbformat.write(job.result(), folder / jobs[job])
+            progress.set_postfix_str(jobs[job], refresh=False)
+
+
+def student_copy(notebook: NotebookNode) -> NotebookNode:
+    """The notebook with no outputs and no solutions, and an empty cell after each exercise."""
+    copy, cells = nbformat.from_dict(notebook), []
+    for cell in copy.cells:
+        if cell.cell_type == "code":
+            cell.outputs, cell.execution_count = [], None
+        if not tagged(cell, "solution"):
+            cells.append(cell)
+        if tagged(cell, "exercise"):
+            cells.append(nbformat.v4.new_code_cell("# Your answer", id=f"answer-{len(cells)}"))
+    copy.cells = cells
+    return copy

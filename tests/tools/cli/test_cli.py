@@ -1,0 +1,115 @@
+import json
+import os
+import re
+import subprocess
+import sys
+
+import openpyxl
+import pandas as pd
+import pytest
+from pytest import approx
+
+import dcw_lib
+from dcw_lib.beyond.items import examples
+from dcw_lib.beyond.planning.plan import METHODS
+from dcw_lib.symbolic.costs import LOSSES
+from dcw_lib.tools.files import writers
+
+NAMES = [
+    "=1+1",
+    "{=A1}",
+    "<script>alert(1)</script>",
+    "$\\bad$ *x* 茶",
+    "@SUM(A1)",
+    "'=quoted",
+    "007",
+    "https://a.example",
+]
+
+
+@pytest.fixture
+def items_file(tmp_path):
+    dcw_lib.paper.items().to_csv(tmp_path / "items.csv", index=False)
+    return tmp_path / "items.csv"
+
+
+def test_help_imports_nothing_heavy_and_offers_the_librarys_choices(dcw):
+    loaded = subprocess.check_output(
+        [sys.executable, "-c", "import sys, dcw_lib.tools.cli.main; print(*sys.modules)"], text=True
+    )
+    assert not {"numpy", "pandas", "sympy", "papermill"} & set(loaded.split())
+    assert "|".join(METHODS) in dcw("plan", "--help").stdout
+    assert "|".join([*list(LOSSES)[:2], "gamma", "poisson"]) in dcw("plan", "--help").stdout
+
+
+def test_json_has_the_fixed_shape(dcw, items_file):
+    found = json.loads(dcw("plan", items_file, "--joint-cost", 300, "--method", "paper", "--json").stdout)
+    assert list(found) == ["base_cycle", "cost", "lower_bound", "policy"]
+    assert found["cost"] == approx({"store": 8876.914, "online": 4287.677, "total": 13164.592}, abs=1e-3)
+    assert found["lower_bound"] is found["policy"][0]["reorder_point"] is found["policy"][6]["multiplier"] is None
+    assert (found["policy"][0]["item"], found["policy"][0]["multiplier"]) == ("1", 1)
+
+
+def test_bad_input_exits_with_2(dcw, items_file):
+    assert "--joint-cost is needed" in dcw("plan", items_file, status=2).stderr
+    assert "joint_cost is -1" in dcw("plan", items_file, "--joint-cost", -1, status=2).stderr
+    assert dcw("plan", items_file.with_name("absent.csv"), "--json", status=2).stdout == ""
+    assert "is a file" in dcw("plan", items_file, "--joint-cost", 1, "--out", items_file / "below", status=2).stderr
+
+
+def test_outputs_keep_names_as_text_and_the_report_stands_alone(dcw, tmp_path):
+    items = examples.warehouse(len(NAMES)).assign(item=NAMES * 2)
+    writers.write_table(items, file := tmp_path / "my {items}.csv")
+    assert dcw_lib.read_items(file)["item"].tolist() == NAMES * 2
+    options = ["--joint-cost", 40, "--whole-units", "--cycle-days", 7, "--out", "out"]
+    done = dcw("plan", file.name, *options, cwd=tmp_path, env=os.environ | {"PYTHONIOENCODING": "ascii"})
+    assert not pd.read_csv(tmp_path / "out/policy.csv")["item"].str.match("[-=+@]").any()
+    cells = openpyxl.load_workbook(tmp_path / "out/policy.xlsx").active["A"][1:]
+    assert [(cell.value, cell.data_type, cell.hyperlink) for cell in cells] == [(name, "s", None) for name in NAMES * 2]
+    page = (tmp_path / "out/report.html").read_text("utf-8")
+    assert "&lt;script&gt;" in page
+    assert not re.search(r"<script|<link|(src|href)=\"(?!data:|#)|Warning|Exercise", page)
+    assert page.count("data:image/png") == 3
+    assert re.search(r"Total a year: (\S+)", done.stdout)[1] in page
+
+
+def test_no_run_overwrites_its_input(dcw, items_file):
+    before = items_file.read_bytes()
+    (items_file.parent / "policy.csv").symlink_to(items_file)
+    assert "overwritten" in dcw("plan", items_file, "--joint-cost", 1, "--out", items_file.parent, status=2).stderr
+    assert "overwritten" in dcw("estimate", items_file, "--costs", items_file, "--out", items_file, status=2).stderr
+    assert "exists" in dcw("template", "--out", items_file, status=2).stderr
+    assert items_file.read_bytes() == before
+
+
+def test_a_failed_run_leaves_earlier_outputs_whole(tmp_path):
+    (tmp_path / "policy.csv").write_text("earlier")
+    (tmp_path / "report.html").mkdir()
+    for last, error in (("missing/folder", OSError), ("report.html", dcw_lib.InputError)):
+        with pytest.raises(error), writers.staged(tmp_path) as folder:
+            (folder / "policy.csv").write_text("new")
+            (folder / last).write_text("new")
+        assert (tmp_path / "policy.csv").read_text() == "earlier"
+        assert sorted(path.name for path in tmp_path.iterdir()) == ["policy.csv", "report.html"]
+
+
+@pytest.mark.parametrize("name", ["items.xlsx", "items.tsv.gz"])
+def test_the_template_plans(dcw, tmp_path, name):
+    dcw("template", "--out", tmp_path / name)
+    assert "Black tea" in dcw("plan", tmp_path / name, "--joint-cost", 60).stdout
+
+
+def test_sales_to_items_to_a_replay(dcw, tmp_path):
+    sales, costs = examples.sales_history()
+    sales.to_csv(tmp_path / "sales.csv.gz", index=False)
+    costs.to_excel(tmp_path / "costs.xlsx", index=False)
+    done = dcw("estimate", "sales.csv.gz", "--costs", "costs.xlsx", "--out", "items.csv", cwd=tmp_path)
+    assert "2025-01-01 to 2025-12-31" in done.stderr
+    items = dcw_lib.estimate(sales, costs)
+    pd.testing.assert_frame_equal(dcw_lib.read_items(tmp_path / "items.csv"), items, check_like=True)
+    options = ["--joint-cost", 60, "--coupled", "--history", "sales.csv.gz", "--json", "--out", "."]
+    found = json.loads(dcw("simulate", "items.csv", *options, cwd=tmp_path).stdout)
+    assert found["total_cost"] == approx(
+        dcw_lib.simulate(dcw_lib.plan(items, 60), coupled=True, history=sales).total_cost
+    )
+    assert len(pd.read_csv(tmp_path / "simulation.csv")) == len(found["summary"]) == 12

@@ -39,8 +39,7 @@ class Formula:
             return self.function(*(values[name] for name in self.names))
 
 
-def lambdify(expression: sp.Basic) -> Formula:
-    return Formula(expression)
+lambdify = Formula  # the name that SymPy gives to this step
 
 
 @cache

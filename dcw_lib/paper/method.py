@@ -29,15 +29,16 @@ class ChannelPolicy:
 
 def channel_items(table: Table, channel: str, loss: str = "normal") -> Items:
     """One channel's rows as the model's symbols. A table without a `channel` column is taken whole."""
-    check_choice("channel", channel, NEEDED)
     check_choice("loss", loss, costs.LOSSES)
     rows = pd.DataFrame(table)
     if "channel" in rows:
+        for name in (channel, *rows["channel"].unique()):
+            check_choice("channel", name, NEEDED)
         rows = rows[rows["channel"] == channel]
     if rows.empty:
         raise InputError(f"The item table has no {channel} rows")
     names = np.asarray(rows.get("item", rows.index), object)
-    values = columns.symbols(rows.select_dtypes("number").astype(float), channel == "online")
+    values = columns.symbols(rows.apply(pd.to_numeric, errors="coerce").astype(float), channel == "online")
 
     filled = rows.columns[rows.notna().any()]
     problems = [f"the paper's model has no {name}; use plan()" for name in NOT_IN_THE_PAPER if name in filled]

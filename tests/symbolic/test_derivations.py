@@ -8,7 +8,7 @@ from reference import LOSSES
 from scipy import integrate, stats
 
 from dcw_lib.beyond.coupled import coupling
-from dcw_lib.beyond.exact import accounts, space
+from dcw_lib.beyond.exact import accounts, lumpy, space
 from dcw_lib.beyond.optimum import bounds
 from dcw_lib.formulas import Items, formula, lambdify
 from dcw_lib.symbolic import costs, online, shared, store
@@ -111,3 +111,24 @@ def test_sympy_confirms_the_proof_and_notices_a_cost_that_breaks_it(monkeypatch)
     assert all(bounds.proof_steps().values())
     monkeypatch.setattr(costs, "store_cost", costs.store_cost + h * t**3)
     assert not all(bounds.proof_steps().values())
+
+
+def test_the_derived_moments_match_sampling():
+    rng = np.random.default_rng(0)
+    gamma = stats.gamma(3, scale=2)
+    assert formula(coupling.gamma_third_moment)(mean=6, variance=12) == pytest.approx(gamma.stats("s") * 12**1.5)
+    demand = rng.uniform(100, 900, 200_000)
+    in_lots = 7 * np.floor(rng.random(len(demand)) + demand / 7)
+    assert formula(coupling.lot_variance)(Q=7) == pytest.approx(np.var(in_lots - demand), rel=0.01)
+
+
+def test_the_position_costs_slope_and_integral_match_finite_differences():
+    def at(net):
+        """Exponential demand, whose three losses are all exp(-y), and made-up rates that fall as they must."""
+        losses = dict.fromkeys(["tail", "first", "second"], np.exp(-net - 1))
+        rates = {f"{name}_rate": 4 * value for name, value in losses.items()}
+        return np.array(formula(lumpy.position_cost)(net=net, h=3, B=9, p_b=2, **losses, **rates))
+
+    cost, slope, _ = at(0.5)
+    assert cost == pytest.approx(3 * 0.5 + (3 + 2 + 9 * 4) * np.exp(-1.5))
+    assert ((at(0.5 + 1e-6) - at(0.5 - 1e-6)) / 2e-6)[[0, 2]] == pytest.approx([slope, cost])

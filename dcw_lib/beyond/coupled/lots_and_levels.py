@@ -15,6 +15,7 @@ from dcw_lib.beyond.items.blocks import blocks
 from dcw_lib.formulas import Array
 
 BLOCK = 2**10  # pairs of an item and a lot size
+ROUGH = 3  # halvings of the search for a reserve's level, while lots are compared
 FIRST_LOTS = np.array([0.4, 0.55, 0.7, 0.85, 1, 1.2])  # as multiples of the lot that the picking area would choose
 CLOSER_LOTS = np.geomspace(1 / 1.1, 1.1, 5)  # as multiples of the best of those
 
@@ -33,14 +34,14 @@ class _Timetable:
     warehouse: Warehouse
     cycle: Array
 
-    def reserves(self, policy: Candidates) -> Iterator[tuple[Array, Array, Reserves]]:
+    def reserves(self, policy: Candidates, ages: int = 2) -> Iterator[tuple[Array, Array, Reserves]]:
         """The reserves that supply this picking policy, a block at a time: their store rows, online rows and model."""
         warehouse, lots_for_each = self.warehouse, policy.quantity.size // len(self.warehouse.online)
         for rows, items in periodic.groups(warehouse.store.take(warehouse.in_store)):
             for block in blocks(len(rows), BLOCK // lots_for_each):
                 in_store, in_online = warehouse.in_store[rows[block]], warehouse.in_online[rows[block]]
                 quantity, cover = policy.quantity[..., in_online], policy.safety_stock[..., in_online]
-                yield in_store, in_online, Reserves(items.take(block), self.cycle[in_store], quantity, cover)
+                yield in_store, in_online, Reserves(items.take(block), self.cycle[in_store], quantity, cover, ages)
 
     def delays(self, policy: Candidates, level: Array) -> tuple[Array, Array]:
         """For each online row, the units that its reserve makes short, and their cost."""
@@ -72,9 +73,9 @@ def _choose_lots(timetable: _Timetable, alone: Candidates, space: float | None) 
         repeats = 1 if space is None else len(picking.LESS_STOCK)
         first = each_field(lambda table: table[: len(table) // repeats], candidates)
         costs = np.zeros(first.cost.shape)
-        for _, in_online, reserves in timetable.reserves(first):
+        for _, in_online, reserves in timetable.reserves(first, ages=1):
             policies = reserves.policies()
-            costs[:, in_online] = policies.cost(policies.best_level(levels.ROUGH))
+            costs[:, in_online] = policies.cost(policies.best_level(ROUGH))
         return replace(candidates, cost=candidates.cost + np.tile(costs, (repeats, 1)))
 
     lot = np.where(alone.quantity > 0, alone.quantity, continuous.economic_lot(online))

@@ -1,8 +1,7 @@
 """A reserve that also hands out whole lots, priced as `periodic` prices a store row (docs/coupled.md)."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
-from functools import cached_property
+from functools import cache, cached_property
 
 import numpy as np
 
@@ -11,54 +10,70 @@ from dcw_lib.beyond.coupled.lot_counts import LotCounts
 from dcw_lib.beyond.exact import accounts, laws, levels, periodic, positions
 from dcw_lib.beyond.exact.laws import Law, Losses, Lumpy, Standardised
 from dcw_lib.beyond.exact.levels import Policies, Year
+from dcw_lib.beyond.exact.outcome import each_field
 from dcw_lib.formulas import Array, Items
 
-AGE_NODES, AGE_WEIGHTS = np.polynomial.legendre.leggauss(2)
-CYCLE_NODES, CYCLE_WEIGHTS = np.polynomial.legendre.leggauss(8)
+UNLIKELY = 1e-8  # a chance
+gauss_rule = cache(np.polynomial.legendre.leggauss)
+CYCLE_NODES, CYCLE_WEIGHTS = gauss_rule(8)
 
 
-@dataclass(frozen=True)
 class WithLots:
-    """A smooth demand for each number of lots, which `drawn` shifts. The counts are on the first axis."""
+    """A smooth demand for each number of lots, which `drawn` shifts. The counts are on the first axis.
 
-    smooth: Law
-    weight: Array
-    drawn: Array
+    A steady demand draws only two or three of the counts, so only the likely pairs of a row and a count are priced.
+    """
+
+    def __init__(self, smooth: Lumpy | Standardised, weight: Array, drawn: Array) -> None:
+        self.smooth, self.weight, self.drawn, self.shape = smooth, weight, drawn, drawn.shape[1:]
+        weight, drawn = (values.reshape(len(values), -1).T for values in (weight, drawn))
+        is_likely = ~(weight < UNLIKELY)
+        self.row_of_pair, _ = np.nonzero(is_likely)
+        self.first_pair_of_row = np.flatnonzero(np.diff(self.row_of_pair, prepend=-1))
+        self.pair_weight, self.pair_drawn = weight[is_likely], drawn[is_likely]
+        self.pair_law = each_field(lambda values: values if isinstance(values, str) else self._paired(values), smooth)
+
+    def _paired(self, values: Array) -> Array:
+        """Each row's value, once for each of its pairs. Axes before those of the rows stay."""
+        shape = np.broadcast_shapes(np.shape(values), self.shape)
+        return np.broadcast_to(values, shape).reshape(*shape[: -len(self.shape)], -1)[..., self.row_of_pair]
 
     def losses(self, level: Array) -> Losses:
-        shape = np.broadcast_shapes(np.shape(level), self.drawn.shape[1:])
-        each = (slice(None), *[None] * (len(shape) + 1 - self.drawn.ndim))
-        return Losses(
-            *((self.weight[each] * part).sum(axis=0) for part in self.smooth.losses(level - self.drawn[each]))
-        )
+        by_pair = self.pair_law.losses(self._paired(level) - self.pair_drawn)
+        by_row = (np.add.reduceat(self.pair_weight * part, self.first_pair_of_row, axis=-1) for part in by_pair)
+        return Losses(*(part.reshape(*part.shape[:-1], *self.shape) for part in by_row))
 
 
 def _demand(items: Items, years: Array, quantity: Array) -> tuple[WithLots, LotCounts]:
     """Over a lead time and so many years. The smooth part is the stores' own demand, where the lots leave it so."""
     counts = lot_counts.of(items, np.maximum(years, 1e-9), quantity)
     if items.loss in ("normal", *laws.EXACT_LOSSES):
-        is_poisson = items.loss == "poisson"
+        law = "poisson" if items.loss == "poisson" else "gamma"
         # The third moment is a gamma's. A Poisson with the same mean and variance has half of it, and the same size.
         size = np.maximum(counts.third_moment / counts.sd**2 / 2, 1e-4 * counts.sd)
         count = (counts.sd / size) ** 2
-        smooth: Law = Lumpy("poisson" if is_poisson else "gamma", count, size, counts.mean - count * size)
+        smooth: Lumpy | Standardised = Lumpy(law, count, size, counts.mean - count * size)
     else:
         smooth = Standardised(items.loss, counts.mean, counts.sd)
     return WithLots(smooth, counts.weight, counts.drawn), counts
 
 
-def _behind(demand: WithLots, used: Array, places_at: Callable[[Array], Array]) -> list[WithLots]:
+def _behind(demand: WithLots, used: Array, places_at: Callable[[Array], Array], ages: int) -> list[WithLots]:
     """The demand less each place in the queue. Given the count, the last lot's age is spread evenly about its mean."""
-    ages = used + np.multiply.outer(AGE_NODES, np.minimum(used, 1 - used))
-    weight = np.concatenate(np.multiply.outer(AGE_WEIGHTS / 2, demand.weight))
-    return [WithLots(demand.smooth, weight, np.concatenate(demand.drawn - place)) for place in places_at(ages)]
+    nodes, weights = gauss_rule(ages)
+    each_age = used + np.multiply.outer(nodes, np.minimum(used, 1 - used))
+    weight = np.concatenate(np.multiply.outer(weights / 2, demand.weight))
+    return [WithLots(demand.smooth, weight, np.concatenate(demand.drawn - place)) for place in places_at(each_age)]
 
 
 class Reserves:
-    """Reserves at given cycles, whose picking areas draw lots of `quantity` and hold the safety stock `cover`."""
+    """Reserves at given cycles, whose picking areas draw lots of `quantity` and hold the safety stock `cover`.
 
-    def __init__(self, items: Items, cycle: Array, quantity: Array, cover: Array) -> None:
-        self.items, self.quantity, self.cover = items, quantity, cover
+    The last lot's age is taken at so many `ages`. One, its mean, is enough to compare lots, and twice as quick.
+    """
+
+    def __init__(self, items: Items, cycle: Array, quantity: Array, cover: Array, ages: int = 2) -> None:
+        self.items, self.quantity, self.cover, self.ages = items, quantity, cover, ages
         self.cycle = cycle + 0 * quantity
         self.at_end, self.counts = _demand(items, self.cycle, quantity)
         self.mean, self.sd = self.counts.mean, self.counts.whole_sd
@@ -95,19 +110,19 @@ class Reserves:
 
     def missing_from_shelf(self, level: Array, shelf: Array) -> Array:
         """How far waiting lots lower the picking area's mean stock, which would otherwise be `shelf`."""
-        items, cover = self.items.changed(D=self.items["D_1"], Q=self.quantity), shelf - self.quantity / 2
+        items = self.items.extended(D=self.items["D_1"], Q=self.quantity, cover=shelf - self.quantity / 2)
 
         def missing(years: Array) -> Array:
             demand, counts = _demand(self.items, years, self.quantity)
-            queue = _behind(demand, counts.used, lambda ages: items(coupling.shelf_places, cover=cover, used=ages))
+            queue = _behind(demand, counts.used, lambda used: items(coupling.shelf_places, used=used), self.ages)
             return items(coupling.missing_from_shelf, **_named(self._backlogs(queue, level)))
 
         over_cycle = [missing(self.cycle * (1 + node) / 2) for node in CYCLE_NODES]
         return np.clip(np.tensordot(CYCLE_WEIGHTS / 2, over_cycle, 1), 0, shelf)
 
     def _queue(self, demand: WithLots, counts: LotCounts) -> list[WithLots]:
-        items = self.items.changed(D=self.items["D_1"], Q=self.quantity)
-        return _behind(demand, counts.used, lambda ages: items(coupling.queue_places, cover=self.cover, used=ages))
+        items = self.items.extended(D=self.items["D_1"], Q=self.quantity, cover=self.cover)
+        return _behind(demand, counts.used, lambda used: items(coupling.queue_places, used=used), self.ages)
 
     def _backlogs(self, queue: list[WithLots], level: Array) -> list[Array]:
         return [self.positions.average(beyond_place, level).excess for beyond_place in queue]

@@ -52,6 +52,9 @@ def policies(items: Items, quantity: Array) -> Policies:
 
     if laws.is_exact(items):
         return Policies(items, exactly, mean, sd, 0 * quantity, -quantity, step)
+    # A certain demand has only a stand-in for its deviation, in which no floor should be counted.
+    is_certain = (items["sigma"] + items["sigma_L"] == 0) & np.isfinite(items["floor"])
+    items = items.changed(floor=np.where(is_certain, 0, items["floor"]))
     return Policies(items, by_the_paper, mean, sd, 0 * quantity, -quantity - 10 * sd, step)
 
 

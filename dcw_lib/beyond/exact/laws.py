@@ -14,6 +14,7 @@ from dcw_lib.solvers import periodic_review
 from dcw_lib.symbolic import shared
 
 EXACT_LOSSES = ("gamma", "poisson")
+FAR = 7  # standard deviations; beyond them lies a chance of 1e-12
 SMALLEST_SIZE = 1e-10  # in years of demand. It stands in for a variance of 0
 
 
@@ -39,9 +40,7 @@ class Lumpy:
     def losses(self, level: Array) -> Losses:
         y, k = (level - self.shift) / self.size, np.maximum(self.count, 1e-12)
         if self.law == "gamma":
-            above_zero = np.maximum(y, 1e-300)
-            tail = np.where(y > 0, gammaincc(k, above_zero), 1)
-            mass = formula(lumpy.gamma_mass)(y=above_zero, k=k) * (y > 0)
+            tail, mass = _gamma_tail_and_mass(y, k)
             first, second = formula(lumpy.gamma_losses)(y=y, k=k, tail=tail, mass=mass)
         else:
             j = np.floor(y + 1e-9)
@@ -49,6 +48,17 @@ class Lumpy:
             mass = formula(lumpy.poisson_mass)(j=np.maximum(j, 0), k=k) * (j >= 0)
             first, second = formula(lumpy.poisson_losses)(j=j, part=y - j, k=k, tail=tail, mass=mass)
         return Losses(tail, self.size * first, self.size**2 * second)
+
+
+def _gamma_tail_and_mass(y: Array, k: Array) -> tuple[Array, Array]:
+    """They are slow to compute, and most levels that a search tries lie so far out that there is no need."""
+    reach = FAR * np.sqrt(k)
+    lowest, highest = np.maximum(k - reach, 0), k + reach + FAR**2 / 2  # a gamma's upper tail is the longer
+    tail, mass = np.array(y <= lowest, float), np.zeros(np.broadcast_shapes(np.shape(y), np.shape(k)))
+    near = (y > lowest) & (y < highest)
+    y, k = (np.broadcast_to(values, mass.shape)[near] for values in (y, k))
+    tail[near], mass[near] = gammaincc(k, y), formula(lumpy.gamma_mass)(y=y, k=k)
+    return tail, mass
 
 
 @dataclass(frozen=True)

@@ -1,0 +1,66 @@
+"""The paper's method on other items, with the core alone."""
+
+import numpy as np
+import pandas as pd
+import pytest
+from pytest import approx
+from reference import LOSSES, one_item, online_cost, store_cost
+
+import dcw_lib
+from dcw_lib import InputError
+from dcw_lib.beyond.items import examples
+from dcw_lib.paper import method
+from dcw_lib.symbolic import store
+
+
+@pytest.mark.parametrize("loss", LOSSES)
+@pytest.mark.parametrize("joint_cost", [0, 15])
+def test_the_policies_cost_what_the_reference_says_and_are_those_of_plan(loss, joint_cost):
+    items = examples.warehouse(5, variability=0.01)
+    items["backorder_cost"] *= 10
+    stores, online = method.solve_stores(items, joint_cost, loss), method.solve_online(items, loss)
+    for row, found in zip(items[:5].itertuples(), stores.policy.itertuples(), strict=True):
+        assert found.cost == approx(store_cost(row, found.cycle, loss))
+    for row, found in zip(items[5:].itertuples(), online.policy.itertuples(), strict=True):
+        assert found.cost == approx(online_cost(row, found.order_quantity, found.safety_factor, loss))
+
+    plan = dcw_lib.plan(items, joint_cost, "paper", loss, loss)
+    assert (stores.base_cycle, stores.cost, online.cost) == approx((plan.base_cycle, plan.store_cost, plan.online_cost))
+    assert stores.policy["order_up_to"].tolist() == approx(plan.policy["order_up_to"][:5])
+    assert online.policy["reorder_point"].tolist() == approx(plan.policy["reorder_point"][5:])
+
+
+def test_arrays_will_do_and_days_count_as_years():
+    table = one_item(lead_time=0.2)
+    arrays = {name: np.array(table[name]) for name in table.columns.drop(["item", "channel", "lead_time"])}
+    assert method.solve_stores(arrays | {"lead_time_days": 73}, 9).cost == approx(method.solve_stores(table, 9).cost)
+
+
+@pytest.mark.parametrize(
+    ("changes", "message"),
+    [
+        ({"backorder_cost": 0.1}, "'odd': the paper's expansion is not valid"),
+        ({"demand_sd": 3000}, "'odd': the paper's expansion is not valid"),
+        ({"demand": 0}, "'odd': demand must be a number"),
+        ({"demand_sd": np.nan}, "'odd': demand_sd must be a number"),
+        ({"holding_cost": "two"}, "'odd': holding_cost must be a number"),
+        ({"pack_size": 6}, "has no pack_size"),
+        ({"lead_time_sd": 0.01}, "has no lead_time_sd"),
+        ({"channel": "Store"}, "'Store'"),
+    ],
+)
+def test_what_the_paper_cannot_do_is_refused_by_name(changes, message):
+    table = pd.concat([one_item(item="sound"), one_item(item="odd").assign(**changes)])
+    with pytest.raises(InputError, match=message) as refusal:
+        method.solve_stores(table, 50)
+    assert "sound" not in str(refusal.value)
+
+
+def test_a_mistyped_or_missing_symbol_is_an_error():
+    items = method.channel_items(one_item(), "store")
+    with pytest.raises(InputError, match="'sigam' is no symbol"):
+        items(store.cost, t=0.1, z=1, sigam=0)
+    with pytest.raises(InputError, match="'sigam' is no symbol"):
+        items.changed(sigam=0)
+    with pytest.raises(InputError, match="needs a value for t"):
+        items(store.cost, T=0.1, z=1)

@@ -5,15 +5,44 @@ import sys
 import warnings
 from pathlib import Path
 
+import nbformat
 import pytest
 
 from dcw_lib.tools.cli import main
 
-SLOW_FILES = ("06_simulation.ipynb", "test_notebooks.py", "test_replicate.py", "test_exact.py", "test_order.py")
+SLOW_FILES = (
+    "06_simulation.ipynb",
+    "test_notebook_parameters.py",
+    "test_replicate.py",
+    "test_exact.py",
+    "test_order.py",
+)
+
+# These run as one more cell in nbval's kernel, so they judge a fresh experiment without running it again.
+CHECKS_AFTER_NOTEBOOK = {
+    "06_simulation.ipynb": """
+overall = validation.iloc[-1]
+assert overall["instances"] >= 100, overall
+assert overall["median error %"] <= 1, overall
+assert overall["confirmed"] == 0, overall
+""",
+}
+
+
+def add_check(items, notebook, source):
+    cells = [item for item in items if item.path.name == notebook]
+    if cells:
+        last, cell = cells[-1], nbformat.v4.new_code_cell(source, execution_count=len(cells) + 1)
+        check = type(last).from_parent(
+            last.parent, name="targets", cell_num=len(cells), cell=cell, options=last.options
+        )
+        items.insert(items.index(last) + 1, check)
 
 
 def pytest_collection_modifyitems(items):
-    """The slow files go first, so that neither of `make test`'s two workers ends with one."""
+    for notebook, source in CHECKS_AFTER_NOTEBOOK.items():
+        add_check(items, notebook, source)
+    # The slow files go first, so that neither of `make test`'s two workers ends with one.
     items.sort(key=lambda item: item.path.name not in SLOW_FILES)
 
 

@@ -1,6 +1,5 @@
 """The project's own files agree with each other."""
 
-import ast
 import re
 import tomllib
 
@@ -12,20 +11,6 @@ from packaging.requirements import Requirement
 import dcw_lib
 from dcw_lib.tools.files.reading import headers
 from dcw_lib.tools.publishing import article
-
-LAYERS = {"errors": 0, "symbolic": 1, "formulas": 2, "solvers": 3, "planning": 4, "paper": 5, "ordering": 6, "edge": 7}
-
-
-def test_imports_point_down_and_the_simulator_stands_alone(root):
-    for path in (root / "dcw_lib").rglob("*.py"):
-        home = path.relative_to(root / "dcw_lib").parts[0].removesuffix(".py")
-        nodes = [node for node in ast.walk(ast.parse(path.read_text("utf-8"))) if isinstance(node, ast.ImportFrom)]
-        names = [f"{node.module}.{alias.name}".split(".") for node in nodes for alias in node.names]
-        used = {name[1] for name in names if name[0] == "dcw_lib"} - {home}
-        if home == "simulator":
-            assert not used, path
-        else:
-            assert all(LAYERS.get(name, LAYERS["solvers"]) < LAYERS[home] for name in used), path
 
 
 def test_environment_yml_has_the_locked_version_of_every_dependency(root):

@@ -1,4 +1,4 @@
-"""`dcw replicate`, and the tables that it has written to figures/."""
+"""`dcw replicate`, and what it writes."""
 
 import os
 import re
@@ -8,24 +8,30 @@ import nbformat
 import pandas as pd
 import pytest
 
-from dcw_lib import InputError
-from dcw_lib.beyond.items import examples
-from dcw_lib.tools.display.course import check_parameters
 
-
-def test_the_papers_tables_equal_a_fresh_run_and_an_unchanged_figure_keeps_its_files(dcw, root, tmp_path):
-    """CI compares all the other tables too. The user's own kernel must not be used."""
-    (kernel := tmp_path / "jupyter/kernels/python3").mkdir(parents=True)
+@pytest.fixture(scope="module")
+def fresh(dcw, root, tmp_path_factory):
+    """The folder and message of one run, over two earlier figures. The user's own kernel must not be used."""
+    jupyter, out = tmp_path_factory.mktemp("jupyter"), tmp_path_factory.mktemp("out")
+    (kernel := jupyter / "kernels/python3").mkdir(parents=True)
     (kernel / "kernel.json").write_text('{"argv": ["false"], "display_name": "Mine", "language": "python"}')
-    out = tmp_path / "out"
-    out.mkdir()
-    for name, source in (("verdict", "verdict"), ("break_even", "verdict")):
-        shutil.copy(root / f"figures/{source}.png", out / f"{name}.png")
+    for name in ("verdict", "break_even"):
+        shutil.copy(root / "figures/verdict.png", out / f"{name}.png")
         (out / f"{name}.pdf").write_text("from another machine")
-    home = {"JUPYTER_PATH": str(tmp_path / "jupyter"), "JUPYTER_DATA_DIR": str(tmp_path / "jupyter")}
-    done = dcw("replicate", "--out", out, "--only", "tables", "--only", "audit", env=os.environ | home)
-    assert done.stdout.startswith("70 of the paper's 74")
+    home = {"JUPYTER_PATH": str(jupyter), "JUPYTER_DATA_DIR": str(jupyter)}
+    only = ["--only", "tables", "--only", "audit", "--only", "article"]
+    return out, dcw("replicate", "--out", out, *only, env=os.environ | home).stdout
+
+
+def test_an_unchanged_figure_keeps_its_files(fresh):
+    out, _ = fresh
     assert [(out / f"{name}.pdf").read_bytes()[:4] for name in ("verdict", "break_even")] == [b"from", b"%PDF"]
+
+
+def test_the_papers_tables_equal_a_fresh_run(fresh, root):
+    """CI compares all the other tables too."""
+    out, message = fresh
+    assert message.startswith("70 of the paper's 74")
     written = {table.name: table.read_text("utf-8") for table in (out / "tables").iterdir()}
     assert {f"table_{n}.{kind}" for n in range(1, 6) for kind in ("csv", "tex", "md")} < set(written)
     assert written == {name: (root / "figures/tables" / name).read_text("utf-8") for name in written}
@@ -58,22 +64,9 @@ def test_a_bad_parameter_is_an_error_and_writes_nothing(dcw, tmp_path, arguments
     assert not list(tmp_path.iterdir())
 
 
-def test_the_notebooks_own_check_names_a_bad_parameter():
-    with pytest.raises(InputError, match="item is '7'"):
-        check_parameters(item=7)
-    with pytest.raises(InputError, match="leaves none of the history"):
-        check_parameters(training_days=365, sales=examples.sales_history()[0])
-
-
-def test_the_article_is_one_page_with_drawn_maths_and_no_code(root):
-    page = (root / "figures/article.html").read_text("utf-8")
+def test_the_article_is_one_page_with_drawn_maths_and_no_code(fresh):
+    out, _ = fresh
+    page = (out / "article.html").read_text("utf-8")
     assert page.count("<svg") > 30
     assert re.findall(r'<script|<link|src="(?!data:)|url\(|\$|import ', page) == []
     assert "Questions that only the authors can answer" in page
-
-
-def test_the_coupled_plan_meets_its_targets_on_a_hundred_instances(root):
-    overall = pd.read_csv(root / "figures/tables/coupled_validation.csv").iloc[-1]
-    assert overall["instances"] >= 100
-    assert overall["median error %"] <= 3
-    assert overall["confirmed"] == 0

@@ -1,0 +1,147 @@
+"""The two promises: programs written for a release keep working, and its files keep opening.
+
+`data/released/` holds the released names, each release's interface, and the files that it wrote.
+"""
+
+import inspect
+import json
+import subprocess
+import sys
+from pathlib import Path
+from pkgutil import resolve_name
+
+import pandas as pd
+import pytest
+import sympy as sp
+from pytest import approx
+
+import dcw_lib
+from dcw_lib.beyond.items import examples
+from dcw_lib.tools.cli import main
+from dcw_lib.tools.publishing import runner
+
+STORED = Path(__file__).parents[1] / "data/released"
+VERSION_1, VERSION_2 = STORED / "version_1", STORED / "version_2"
+
+
+@pytest.fixture(params=[1, 2], ids="release {}".format)
+def released(request):
+    return json.loads((STORED / f"interface_{request.param}.json").read_text())
+
+
+@pytest.mark.parametrize("way", ["import", "from", "attribute"])
+def test_every_released_name_is_the_object_at_its_new_home(way):
+    done = subprocess.run([sys.executable, Path(__file__).with_name("reach.py"), way], capture_output=True, text=True)
+    assert (done.returncode, done.stdout.splitlines()) == (0, []), done.stderr
+
+
+def test_released_calls_still_fit_their_functions(released):
+    for path, arguments in released["names"].items():
+        module, name = path.split(":")
+        found = getattr(resolve_name(module), name)
+        if arguments is not None:
+            now = inspect.signature(found)
+            in_order, by_name = arguments["in order"], arguments["by name"]
+            assert list(now.parameters)[: len(in_order)] == in_order, path
+            assert set(by_name) <= set(now.parameters), path
+            now.bind(*in_order, **dict.fromkeys(by_name))
+            now.bind(**{key: None for key in in_order + by_name if key not in arguments.get("optional", ())})
+
+
+def test_released_flags_and_notebook_parameters_are_all_there(released):
+    for command, flags in released["flags"].items():
+        assert set(flags) <= {flag for option in main.dcw.commands[command].params for flag in option.opts}, command
+    for name, parameters in released["parameters"].items():
+        assert set(parameters) <= set(runner.defaults(runner.load((name,))[name])), name
+
+
+def test_the_baseline_is_still_a_plan():
+    from dcw_lib.paper import results
+
+    baseline = results.baseline()
+    assert isinstance(baseline, dcw_lib.Plan)
+    assert baseline.total_cost == approx(results.printed_totals()["V", "store_cost"], abs=0.01)
+
+
+def test_expand_still_includes_the_fallback():
+    from dcw_lib.planning.problem import channel
+
+    from dcw_lib.solvers import heuristic
+
+    items = channel(examples.store_items(30, 0, variability=(0.1, 2.0), backorder_ratio=(0.3, 3.0)), "store")
+    papers, mended = heuristic.taylor_curves(items), heuristic.expand(items)
+    assert papers.invalid.any()
+    assert (mended.u >= 0).all() and (mended.v > 0).all()
+    assert ((mended.u != papers.u) == papers.invalid).all()
+
+
+def test_a_loss_added_to_the_released_table_reaches_plan(monkeypatch):
+    from dcw_lib.symbolic import costs
+    from dcw_lib.symbolic.symbols import z
+
+    monkeypatch.setitem(costs.LOSSES, "half of Scarf's", (sp.sqrt(1 + z**2) - z) / 4)
+    items = dcw_lib.paper.items().query("channel == 'online'")
+    added = dcw_lib.plan(items, 0, "paper", online_loss="half of Scarf's")
+    half_the_penalty = dcw_lib.plan(items.assign(backorder_cost=items["backorder_cost"] / 2), 0, "paper")
+    assert added.online_cost == approx(half_the_penalty.online_cost)
+
+
+@pytest.mark.filterwarnings("ignore::dcw_lib.InputWarning")
+@pytest.mark.parametrize("folder", [VERSION_1, VERSION_2], ids=lambda folder: folder.name)
+def test_stored_sales_and_costs_give_the_stored_items(folder):
+    estimated = dcw_lib.estimate(dcw_lib.read_sales(folder / "sales.csv.gz"), dcw_lib.read_costs(folder / "costs.csv"))
+    pd.testing.assert_frame_equal(estimated, dcw_lib.read_items(folder / "items.xlsx"), check_like=True)
+
+
+def test_version_1_items_give_the_stored_plan(dcw):
+    then = json.loads((VERSION_1 / "plan.json").read_text())
+    now = json.loads(dcw("plan", VERSION_1 / "items.xlsx", "--joint-cost", 60, "--method", "optimal", "--json").stdout)
+    assert now.keys() == then.keys()
+    assert now["cost"] == approx(then["cost"])
+    policy = pd.read_csv(VERSION_1 / "policy.csv").drop(columns="note")
+    pd.testing.assert_frame_equal(pd.DataFrame(now["policy"]).drop(columns="note"), policy, check_dtype=False)
+
+
+@pytest.mark.parametrize("name", ["items.xlsx", "costs.csv", "sales.csv.gz", "stock.csv", "on_order.csv"])
+def test_version_2_tables_open_whole(name):
+    """Every cell is what pandas alone finds there."""
+    cells = (pd.read_excel if name.endswith("xlsx") else pd.read_csv)(VERSION_2 / name)
+    if "date" in cells:
+        cells["date"] = pd.to_datetime(cells["date"])
+    opened = getattr(dcw_lib, f"read_{name.split('.')[0]}")(VERSION_2 / name)
+    pd.testing.assert_frame_equal(opened[cells.columns], cells, check_dtype=False)
+
+
+def keys(value, above=""):
+    """The path to every key of a JSON value."""
+    if isinstance(value, list):
+        return {path for each in value for path in keys(each, above)}
+    if isinstance(value, dict):
+        return {path for key in value for path in {f"{above}/{key}", *keys(value[key], f"{above}/{key}")}}
+    return set()
+
+
+def sheets(path):
+    return pd.read_excel(path, sheet_name=None) if path.suffix == ".xlsx" else {"": pd.read_csv(path)}
+
+
+@pytest.mark.parametrize(
+    ("command", "options", "files"),
+    [
+        (
+            "order",
+            "--stock stock.csv --on-order on_order.csv",
+            ["order.csv", "order.xlsx", "refill.csv", "details.csv"],
+        ),
+        ("backtest", "--start 2025-12-01", ["backtest.csv"]),
+    ],
+)
+def test_todays_outputs_keep_version_2s_columns_and_keys(dcw, tmp_path, command, options, files):
+    """The quantities are free to change with the forecast."""
+    shared = ["sales.csv.gz", "--costs", "costs.csv", "--by-supplier", "--whole-units", "--json", "--out", tmp_path]
+    now = json.loads(dcw(command, *shared, *options.split(), cwd=VERSION_2).stdout)
+    assert keys(json.loads((VERSION_2 / f"{command}.json").read_text())) <= keys(now)
+    for name in files:
+        written = sheets(tmp_path / name)
+        for sheet, then in sheets(VERSION_2 / name).items():
+            assert [column for column in written[sheet] if column in then] == list(then), name

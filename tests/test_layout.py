@@ -1,0 +1,174 @@
+"""The library's layers, and the core standing alone."""
+
+import ast
+import io
+import json
+import os
+import re
+import shutil
+import subprocess
+import sys
+from collections import Counter
+from importlib.util import resolve_name
+from pathlib import Path
+
+import nbformat
+import pandas as pd
+import pytest
+
+import dcw_lib
+from dcw_lib.moved import MOVED
+
+ROOT = Path(__file__).parents[1]
+LIBRARY = sorted((ROOT / "dcw_lib").rglob("*.py"))
+NOTEBOOKS = sorted(ROOT.glob("notebooks/*.ipynb"))
+
+CORE = ["moved", "errors", "symbolic", "formulas", "solvers", "paper"]
+BEYOND = ["items", "sales", "optimum", "exact", "coupled", "planning", "simulation", "forecasting", "ordering"]
+TOOLS = ["files", "display", "publishing", "cli"]
+LAYERS = [*CORE, *(f"beyond.{name}" for name in BEYOND), *(f"tools.{name}" for name in TOOLS)]
+SIMULATOR = "dcw_lib.beyond.simulation.continuous_time"
+
+
+def within(name, package):
+    return f"{name}.".startswith(f"{package}.")
+
+
+def dotted(path):
+    return ".".join(path.relative_to(ROOT).with_suffix("").parts)
+
+
+def names_used(source, package=""):
+    """The library's names that code imports, anywhere and in any way, or reaches as attributes of those."""
+    nodes = list(ast.walk(ast.parse(source)))
+    used, bound = set(), {"dcw_lib": "dcw_lib"}
+    for node in nodes:
+        if isinstance(node, ast.Import):
+            used |= {alias.name for alias in node.names}
+            bound |= {alias.asname: alias.name for alias in node.names if alias.asname}
+        elif isinstance(node, ast.ImportFrom):
+            module = resolve_name("." * node.level + (node.module or ""), package)
+            used |= {f"{module}.{alias.name}" for alias in node.names}
+            bound |= {alias.asname or alias.name: f"{module}.{alias.name}" for alias in node.names}
+    for node in nodes:
+        if isinstance(node, ast.Attribute):
+            first, _, rest = ast.unparse(node).partition(".")
+            if first in bound:
+                used.add(f"{bound[first]}.{rest}")
+    return {name for name in used if name.startswith("dcw_lib.")}
+
+
+def used_by(path):
+    text = path.read_text("utf-8")
+    if path.suffix == ".py":
+        return names_used(text, dotted(path).rpartition(".")[0])
+    if path.suffix == ".ipynb":
+        blocks = [cell.source for cell in nbformat.reads(text, 4).cells if cell.cell_type == "code"]
+    else:
+        blocks = re.findall(r"```python\n(.*?)```", text, re.S)
+    return names_used("\n".join(blocks))
+
+
+def layer(name):
+    """A name's place in LAYERS. A public name such as `dcw_lib.plan` counts where it is defined."""
+    below = name.removeprefix("dcw_lib.")
+    below = dcw_lib._HOMES.get(re.match(r"\w+", below)[0], below)
+    places = [place for place, package in enumerate(LAYERS) if within(below, package)]
+    return places[0] if places else len(LAYERS)
+
+
+@pytest.mark.parametrize(
+    "source",
+    [
+        "import dcw_lib.tools.cli",
+        "import dcw_lib.tools.cli as commands",
+        "from dcw_lib.tools import cli",
+        "from ..tools import cli",
+        "def later():\n    from dcw_lib.tools import cli",
+        "import dcw_lib as library\nlibrary.tools.cli",
+    ],
+)
+def test_every_kind_of_import_is_seen(source):
+    assert "dcw_lib.tools.cli" in names_used(source, "dcw_lib.paper")
+
+
+def test_a_package_imports_only_those_before_it():
+    wrong = []
+    for path in LIBRARY:
+        module, used = dotted(path), used_by(path)
+        if module == "dcw_lib.__init__":
+            allowed = layer("dcw_lib.moved")
+        elif module in ("dcw_lib.beyond.__init__", "dcw_lib.tools.__init__"):
+            allowed = -1
+        else:
+            allowed = layer(module)
+            assert allowed < len(LAYERS), f"{module} is in no layer"
+        wrong += [(module, name) for name in used if layer(name) > allowed]
+    assert wrong == []
+
+
+def test_the_continuous_time_simulator_stands_alone():
+    used = {name for path in LIBRARY if within(dotted(path), SIMULATOR) for name in used_by(path)}
+    assert used
+    assert [name for name in used if not within(name, SIMULATOR)] == []
+
+
+def repeated(names):
+    return [name for name, count in Counter(names).items() if count > 1]
+
+
+def test_no_two_classes_share_a_name():
+    nodes = [node for path in LIBRARY for node in ast.walk(ast.parse(path.read_text("utf-8")))]
+    assert repeated(node.name for node in nodes if isinstance(node, ast.ClassDef)) == []
+
+
+def test_no_two_files_share_a_name():
+    assert repeated(path.name for path in LIBRARY) == ["__init__.py"]
+
+
+AUDIT = """
+import json, sys
+from dcw_lib.paper.audit import audit
+table = audit().to_csv(index=False, float_format="%.8g")
+files = {module.__file__ for name, module in sys.modules.items() if name.split(".")[0] == "dcw_lib"}
+print(json.dumps({"table": table, "files": list(files)}))
+"""
+
+
+@pytest.fixture(scope="module")
+def core_alone(tmp_path_factory):
+    """The audit, and the files that it loads, in a copy of the library without beyond/ and tools/."""
+    folder = tmp_path_factory.mktemp("core")
+    shutil.copytree(ROOT / "dcw_lib", folder / "dcw_lib", ignore=shutil.ignore_patterns("beyond", "tools"))
+    environment = os.environ | {"PYTHONPATH": str(folder)}
+    found = json.loads(subprocess.check_output([sys.executable, "-c", AUDIT], cwd=folder, env=environment))
+    assert all(Path(file).is_relative_to(folder) for file in found["files"])
+    return found
+
+
+def test_the_core_alone_gives_the_audit_and_all_74_results(core_alone):
+    fresh = pd.read_csv(io.StringIO(core_alone["table"]))
+    assert len(fresh) == 74
+    pd.testing.assert_frame_equal(fresh, pd.read_csv(ROOT / "figures/tables/audit.csv"), check_exact=True)
+
+
+def test_the_audit_loads_at_most_1200_lines(core_alone):
+    assert sum(len(Path(file).read_text("utf-8").splitlines()) for file in core_alone["files"]) <= 1200
+
+
+@pytest.mark.parametrize("number", [1, 2, 3])
+def test_the_papers_notebooks_compute_with_the_core_alone(number):
+    (notebook,) = ROOT.glob(f"notebooks/{number:02}_*.ipynb")
+    outside = [name for name in used_by(notebook) if layer(name) >= len(CORE)]
+    assert [name for name in outside if not within(name, "dcw_lib.tools.display")] == []
+
+
+def test_the_project_itself_uses_no_old_name():
+    """In code, and where prose gives a full name or a path."""
+    wrong = []
+    for path in [*LIBRARY, *NOTEBOOKS, ROOT / "README.md", *ROOT.glob("docs/*.md")]:
+        mentioned = {name.replace("/", ".") for name in re.findall(r"dcw_lib[./][\w./]+", path.read_text("utf-8"))}
+        for name in used_by(path) | mentioned:
+            if any(within(name, f"dcw_lib.{old}") for old in MOVED):
+                wrong.append((path.name, name))
+    assert wrong == []

@@ -1,0 +1,116 @@
+"""Each handout runs with unusual parameters, and each parameter changes what it shows.
+
+A notebook runs once, in this process. A changed parameter then resumes that run at the first cell that reads it,
+and stops at the first difference.
+"""
+
+import ast
+from copy import deepcopy
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from dcw_lib.beyond.items import examples
+from dcw_lib.tools.display import outputs, plots
+from dcw_lib.tools.files import writers
+from dcw_lib.tools.publishing import runner
+
+NOTEBOOKS = runner.load()
+SMALL = {"instances": 6, "warehouses": 2, "years": 5.0, "replications": 2}
+UNUSUAL = {"inputs": "printed", "joint_cost": 0.0}  # nbval runs the defaults
+OTHER = {"inputs": "recovered", "method": "paper", "top": 3, "target": 0.9, "training_days": 200}
+OTHER |= {"plan_options": {"whole_units": True}, "read_options": {"decimal": ","}}
+CHANGED_IN_PLACE = (list, dict, set, np.ndarray, np.random.Generator, pd.DataFrame, pd.Series)
+
+
+def names_read(source):
+    """Checking a parameter is not using it."""
+    statements = [each for each in ast.parse(source).body if not ast.unparse(each).startswith("check_parameters(")]
+    return {node.id for each in statements for node in ast.walk(each) if isinstance(node, ast.Name)}
+
+
+def snapshot(names):
+    data = {key: value for key, value in names.items() if isinstance(value, CHANGED_IN_PLACE) and key != "__builtins__"}
+    return names | deepcopy(data)
+
+
+class Run:
+    """One whole run of a notebook's code cells, the first of which holds the parameters."""
+
+    def __init__(self, sources, parameters, take_output):
+        self.sources, self.take_output = sources[1:], take_output
+        self.first_reader = {}
+        for position, source in enumerate(self.sources):
+            for key in names_read(source) & parameters.keys():
+                self.first_reader.setdefault(key, position)
+        self.names, self.before, self.shown = dict(parameters), {}, []
+        for position in range(len(self.sources)):
+            if position in self.first_reader.values():
+                self.before[position] = snapshot(self.names)
+            self.shown.append(self.run_cell(position))
+
+    def run_cell(self, position):
+        exec(self.sources[position], self.names)
+        return self.take_output()
+
+    def differs_with(self, changes):
+        start = min((self.first_reader[key] for key in changes if key in self.first_reader), default=None)
+        if start is None:
+            return False
+        self.names.clear()  # the same dict, since the notebook's functions look their globals up in it
+        self.names.update(snapshot(self.before[start]) | changes)
+        return any(self.run_cell(position) != self.shown[position] for position in range(start, len(self.sources)))
+
+
+@pytest.fixture
+def take_output(monkeypatch, capsys):
+    """A function that gives what was displayed and printed since its last call."""
+    shown = []
+    for module in (outputs.__name__, plots.__name__, "IPython.display"):
+        monkeypatch.setattr(f"{module}.display", lambda data, **_: shown.append(data["text/plain"]))
+    monkeypatch.setattr("matplotlib.figure.Figure.savefig", lambda *_, **__: None)  # nbval renders the figures
+
+    def take():
+        taken = [*shown, capsys.readouterr().out]
+        shown.clear()
+        return taken
+
+    return take
+
+
+@pytest.fixture(scope="module")
+def files(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("files")
+    sales, costs = examples.sales_history(1)
+    for key, table in {"sales_file": sales, "costs_file": costs, "other_costs": costs.assign(order_cost=9)}.items():
+        writers.write_table(table, folder / f"{key}.csv")
+    (folder / "items_file.csv").write_text("item,channel,D,a,h,B,σ,L\nA,store,1.125,1,1,9,0,0\n", "utf-8")
+    return {path.stem: str(path) for path in folder.iterdir()}
+
+
+def test_a_parameter_without_effect_is_found_out(take_output):
+    sources = ["", "rows = []", "rows.append(unused * 0)\nprint(rows)", "def f(): return used", "print(f())"]
+    run = Run(sources, {"used": 1, "unused": 1, "unread": 1}, take_output)
+    assert [run.differs_with({key: 2}) for key in ("unused", "used", "unread", "unused")] == [False, True, False, False]
+
+
+@pytest.mark.parametrize("name", NOTEBOOKS)
+def test_the_handout_runs_and_each_parameter_changes_its_output(name, tmp_path, take_output, files):
+    sources = [cell.source for cell in runner.student_copy(NOTEBOOKS[name]).cells if cell.cell_type == "code"]
+    unusual = SMALL | UNUSUAL | {"out_dir": str(tmp_path / "out")}
+    base = {key: unusual.get(key, value) for key, value in runner.defaults(NOTEBOOKS[name]).items()}
+    run = Run(sources, base, take_output)
+    assert (tmp_path / "out").is_dir() == ("out_dir" in base)
+    prose = "".join(cell.source for cell in NOTEBOOKS[name].cells)
+    assert "inputs" not in base or "70 of" not in prose + str(run.shown)
+
+    given = {key: files[key] for key in base if key in files}
+    only_with_a_file = {"costs_file": files["other_costs"], "read_options": OTHER["read_options"]}
+    for key in sorted(base.keys() - {"out_dir", *given, *only_with_a_file}):
+        assert run.differs_with({key: OTHER.get(key) or base[key] + 1}), key
+    if given:
+        with_files = Run(sources, base | given, take_output)
+        assert with_files.shown != run.shown
+        for key in sorted(base.keys() & only_with_a_file.keys()):
+            assert with_files.differs_with({key: only_with_a_file[key]}), key

@@ -71,7 +71,7 @@ def check(release):
     names = {}  # the other pages go on from the README's example
     passed = [passes(f"{release}: {path}", run_notebook, path) for path in notebooks]
     passed += [passes(f"{release}: {path}", run_page, path, names) for path in pages]
-    print(f"{release}: {sum(passed)} of {len(notebooks)} notebooks and {len(pages)} pages run.", flush=True)
+    print(f"{release}: {len(notebooks)} notebooks and {len(pages)} pages, {passed.count(False)} failed.", flush=True)
     return bool(notebooks) and all(passed)
 
 

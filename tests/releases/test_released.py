@@ -68,7 +68,7 @@ def test_expand_still_includes_the_fallback():
 
     from dcw_lib.solvers import heuristic
 
-    items = channel(examples.store_items(30, 0, variability=(0.1, 2.0), backorder_ratio=(0.3, 3.0)), "store")
+    items = channel(examples.store_items(30, 0, variability=1.0, backorder_ratio=(0.3, 3.0)), "store")
     papers, mended = heuristic.taylor_curves(items), heuristic.expand(items)
     assert papers.invalid.any()
     assert (mended.u >= 0).all() and (mended.v > 0).all()

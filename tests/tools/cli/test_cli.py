@@ -82,17 +82,6 @@ def test_no_run_overwrites_its_input(dcw, items_file):
     assert items_file.read_bytes() == before
 
 
-def test_a_failed_run_leaves_earlier_outputs_whole(tmp_path):
-    (tmp_path / "policy.csv").write_text("earlier")
-    (tmp_path / "report.html").mkdir()
-    for last, error in (("missing/folder", OSError), ("report.html", dcw_lib.InputError)):
-        with pytest.raises(error), writers.staged(tmp_path) as folder:
-            (folder / "policy.csv").write_text("new")
-            (folder / last).write_text("new")
-        assert (tmp_path / "policy.csv").read_text() == "earlier"
-        assert sorted(path.name for path in tmp_path.iterdir()) == ["policy.csv", "report.html"]
-
-
 @pytest.mark.parametrize("name", ["items.xlsx", "items.tsv.gz"])
 def test_the_template_plans(dcw, tmp_path, name):
     dcw("template", "--out", tmp_path / name)

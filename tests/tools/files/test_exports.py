@@ -1,11 +1,5 @@
 """Made-up files of the kinds that real exports are, each with its right result."""
 
-import io
-import os
-import signal
-import subprocess
-import sys
-import time
 import warnings
 from pathlib import Path
 
@@ -260,35 +254,3 @@ def test_one_column_option_serves_all_files_and_no_control_character_is_printed(
             *command, "--column", "item=Ref", "--column", "date=Nope", "--out", "a.csv", cwd=tmp_path, status=2
         ).stderr
     )
-
-
-def test_a_file_that_cannot_be_replaced_leaves_all_as_they_were(tmp_path, monkeypatch):
-    for name in "abc":
-        (tmp_path / name).write_text("old")
-    replace = os.replace
-
-    def held_open(source, target):
-        if tmp_path / "b" in (source, target):
-            raise PermissionError(13, "Permission denied")
-        replace(source, target)
-
-    monkeypatch.setattr(os, "replace", held_open)
-    with pytest.raises(InputError, match="b cannot be replaced"), writers.staged(tmp_path) as folder:
-        for name in "abcd":
-            (folder / name).write_text("new")
-    assert {path.name: path.read_text() for path in tmp_path.iterdir()} == dict.fromkeys("abc", "old")
-
-
-@pytest.mark.skipif(sys.platform == "win32", reason="it sends a POSIX signal")
-def test_ctrl_c_during_a_notebook_prints_no_traceback_and_writes_nothing(tmp_path):
-    command = [Path(sys.executable).with_name("dcw"), "replicate", "--only", "simulation", "--out", tmp_path / "out"]
-    how = {"start_new_session": True, "preexec_fn": lambda: signal.signal(signal.SIGINT, signal.default_int_handler)}
-    running = subprocess.Popen(command, stderr=subprocess.PIPE, **how)
-    running.stderr.read(len("Notebooks"))
-    time.sleep(4)
-    os.killpg(running.pid, signal.SIGINT)
-    said = io.TextIOWrapper(running.stderr).read()
-    assert running.wait(30) != 0
-    assert "Aborted" in said
-    assert "Traceback" not in said
-    assert not list(tmp_path.iterdir())

@@ -1,16 +1,10 @@
-"""The cost of one review period when demand is a forecast, and the error of an estimated rate."""
+"""How the error of a forecast grows with its horizon, when the rate is itself an estimate."""
 
 import sympy as sp
 
-from dcw_lib.beyond.exact import accounts
 from dcw_lib.symbolic.symbols import sigma, t
 
 n = sp.Symbol("n", positive=True)  # periods from which the rate was estimated
-
-
-def period_cost() -> sp.Expr:
-    """A year's cost over t years, without the orders. Here `short` counts the units of the period."""
-    return t * accounts.cost().subs({accounts.orders: 0, accounts.short: accounts.short / t})
 
 
 def error_sd() -> sp.Expr:

@@ -10,12 +10,12 @@ from dcw_lib.beyond.forecasting.demand import Demand
 from dcw_lib.beyond.forecasting.model import Horizon
 from dcw_lib.beyond.items import item_table
 from dcw_lib.beyond.items.messages import warn
-from dcw_lib.beyond.ordering import inputs
-from dcw_lib.beyond.ordering.terms import LONGEST_WAIT
+from dcw_lib.beyond.sales import intake
 from dcw_lib.beyond.sales.history import History
 from dcw_lib.errors import check_number
 
 QUANTILES = (5, 20, 50, 80, 95)  # percent
+LONGEST_HORIZON = 3650  # days
 
 
 def forecast(
@@ -39,8 +39,9 @@ def forecast(
     >>> forecast(steady, horizon_days=14)["mean"].round().tolist()
     [70.0, 70.0]
     """
-    horizon_days = int(check_number("horizon_days", horizon_days, 1, whole=True, most=LONGEST_WAIT))
-    ledger, history = inputs.history_before(today, sales, None, period)
+    horizon_days = int(check_number("horizon_days", horizon_days, 1, whole=True, most=LONGEST_HORIZON))
+    ledger, span = intake.read(sales, None, period, today=today)
+    history = History.of(ledger, span)
     rows, sample = np.arange(len(ledger.rows)), forecaster.sample(history.totals)
     learner = forecaster.Forecaster(history.take(sample), np.zeros(len(sample), int))
     known = signals.as_of(history, history.today, learner.signals(history.today).season, np.zeros(len(rows)))

@@ -90,7 +90,8 @@ class Forecaster:
         rows = np.flatnonzero((seen > 0.7) & (self.kind == kind) & (known.smoothed[:, signals.SLOW] > 0))
         before = self._sold_by[rows, first]
         sold, early = self._sold_by[rows, last] - before, self._sold_by[rows, arrival] - before
-        return Cases(known, rows, sold / seen[rows], early / seen[rows])
+        rates, days = known.rates(horizon.first, horizon.last)[rows], known.seasonal_days(horizon.first, horizon.last)
+        return Cases(known, rows, rates, days, sold / seen[rows], early / seen[rows])
 
     def outlook(self, known: Signals, kind: Array, lead: Array, days: Array) -> Outlook:
         """For rows whose order takes `lead` days, and must then last for `days`."""

@@ -39,6 +39,8 @@ class Cases:
 
     signals: Signals
     rows: Array
+    rates: Array  # every estimate of their rate over the horizon
+    days: Array  # of the horizon, each counted by its seasonal factor
     sold: Array
     sold_before_arrival: Array
 
@@ -97,44 +99,59 @@ def _blend(columns: Array, target: Array, weights: Array, guess: Array, trust_in
 
 
 def fit(past: list[Cases], horizon: Horizon, period_days: float) -> Model:
-    first, arrival, last = horizon.first, horizon.arrival, horizon.last
-    # Cases a period apart share most of a long horizon, so they count for less.
-    prior = PRIOR_CASES * max((last - first) / period_days, 1)
     past = [cases for cases in past if len(cases.rows)]
     if not past:
-        boundaries = np.geomspace(0.05, 3, MOST_SHAPES)
-        losses = np.array([demand.gamma_loss(ratio) for ratio in (*boundaries, 4.0)])
-        blends = np.stack([FIRST_MEAN_BLEND] * 2)
-        return Model(horizon, blends, FIRST_SPREAD_BLEND, boundaries, np.zeros(len(losses)), losses, losses)
-
+        return _first_guess(horizon)
+    # Cases a period apart share most of a long horizon, so they count for less.
+    prior = PRIOR_CASES * max((horizon.last - horizon.first) / period_days, 1)
     sold = np.concatenate([cases.sold for cases in past])
-    rates = [cases.signals.rates(first, last)[cases.rows] for cases in past]
-    days = [cases.signals.seasonal_days(first, last) for cases in past]
-    guesses = np.vstack([rate * count for rate, count in zip(rates, days, strict=True)])
+    mean_blends, weights = _fit_means(past, sold, prior)
+    mean, spread_signals = _hindcast(past, mean_blends, horizon)
+    # Stock guards against selling more than forecast, so those errors set the spread. They are half of all.
+    spread_blend = _blend(
+        spread_signals, 2 * np.maximum(sold - mean, 0), weights, FIRST_SPREAD_BLEND, prior / len(sold)
+    )
+    spread = _spread(mean, spread_signals, spread_blend)
+    importance = _importance(np.concatenate([cases.rows for cases in past]), spread)
+    early_errors = _errors_before_arrival(past, mean, spread, horizon)
+    shapes = _shapes(mean, spread, (sold - mean) / spread, early_errors, importance, prior)
+    return Model(horizon, mean_blends, spread_blend, *shapes)
+
+
+def _first_guess(horizon: Horizon) -> Model:
+    boundaries = np.geomspace(0.05, 3, MOST_SHAPES)
+    losses = np.array([demand.gamma_loss(ratio) for ratio in (*boundaries, 4.0)])
+    blends = np.stack([FIRST_MEAN_BLEND] * 2)
+    return Model(horizon, blends, FIRST_SPREAD_BLEND, boundaries, np.zeros(len(losses)), losses, losses)
+
+
+def _fit_means(past: list[Cases], sold: Array, prior: float) -> tuple[Array, Array]:
+    """The blends for older rows and for young ones, and the weight of each case."""
+    guesses = np.vstack([cases.rates * cases.days for cases in past])
     # Errors grow with the size of a row. Without these weights the few largest rows would decide everything.
     weights = 1 / (guesses[:, : SLOW + 2].mean(axis=1) + 0.3 * guesses[:, SLOW] + 1e-12)
     young = np.concatenate([cases.signals.age[cases.rows] < YOUNG for cases in past])
-    blends = np.zeros((2, guesses.shape[1]))
-    for blend, group in zip(blends, (~young, young), strict=True):
-        trust_in_guess = prior / max(group.sum(), 1)
-        blend[:] = _blend(guesses[group], sold[group], weights[group], FIRST_MEAN_BLEND, trust_in_guess)
+    blends = [
+        _blend(guesses[group], sold[group], weights[group], FIRST_MEAN_BLEND, prior / max(group.sum(), 1))
+        for group in (~young, young)
+    ]
+    return np.array(blends), weights
 
+
+def _hindcast(past: list[Cases], blends: Array, horizon: Horizon) -> tuple[Array, Array]:
+    """The mean that these blends give each case, and the guesses at the size of its error."""
     means, spread_signals = [], []
-    for cases, rate, count in zip(past, rates, days, strict=True):
-        means.append(_mean(cases.signals, cases.rows, rate, blends, count))
-        spread_signals.append(_spread_signals(cases.signals, cases.rows, means[-1], first, last))
-    mean, columns = np.concatenate(means), np.vstack(spread_signals)
-    # Stock guards against selling more than forecast, so those errors set the spread. They are half of all.
-    spread_blend = _blend(columns, 2 * np.maximum(sold - mean, 0), weights, FIRST_SPREAD_BLEND, prior / len(sold))
-    spread = _spread(mean, columns, spread_blend)
+    for cases in past:
+        means.append(_mean(cases.signals, cases.rows, cases.rates, blends, cases.days))
+        spread_signals.append(_spread_signals(cases.signals, cases.rows, means[-1], horizon.first, horizon.last))
+    return np.concatenate(means), np.vstack(spread_signals)
 
-    shares = [cases.signals.seasonal_days(first, arrival) / count for cases, count in zip(past, days, strict=True)]
+
+def _errors_before_arrival(past: list[Cases], mean: Array, spread: Array, horizon: Horizon) -> Array:
+    shares = [cases.signals.seasonal_days(horizon.first, horizon.arrival) / cases.days for cases in past]
     share = np.repeat(shares, [len(cases.rows) for cases in past])
     sold_early = np.concatenate([cases.sold_before_arrival for cases in past])
-    early_errors = (sold_early - share * mean) / spread_of_part(spread, share)
-    importance = _importance(np.concatenate([cases.rows for cases in past]), spread)
-    shapes = _shapes(mean, spread, (sold - mean) / spread, early_errors, importance, prior)
-    return Model(horizon, blends, spread_blend, *shapes)
+    return (sold_early - share * mean) / spread_of_part(spread, share)
 
 
 def _importance(rows: Array, spread: Array) -> Array:

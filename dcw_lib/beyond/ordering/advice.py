@@ -62,7 +62,7 @@ def advise(history: History, terms: Terms, stock: Stock) -> Advice:
     rehearsal = Rehearsal(learner, rows, history.sold, today)
 
     targets = Targets(today)
-    if rehearsal.is_possible:
+    if rehearsal.situations:
         found = _calibrate(rehearsal, targets, terms)
     else:
         found = Calibration(0, np.ones(len(assumed)), 1.0)

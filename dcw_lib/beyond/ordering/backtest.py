@@ -10,19 +10,19 @@ from tqdm import tqdm
 
 from dcw_lib.beyond.items.item_table import DAYS_PER_YEAR
 from dcw_lib.beyond.items.messages import warn
-from dcw_lib.beyond.ordering import daily_replay, inputs, rivals
+from dcw_lib.beyond.ordering import daily_replay, rivals
 from dcw_lib.beyond.ordering import terms as cost_terms
-from dcw_lib.beyond.ordering.advice import advise
 from dcw_lib.beyond.ordering.daily_replay import Stock
 from dcw_lib.beyond.ordering.rivals import Step
 from dcw_lib.beyond.ordering.terms import Terms
 from dcw_lib.beyond.planning.printing import Report
-from dcw_lib.beyond.sales import periods, sales_lines, window
-from dcw_lib.beyond.sales.history import History, Ledger
+from dcw_lib.beyond.sales import intake, periods, span
+from dcw_lib.beyond.sales.history import History
+from dcw_lib.beyond.sales.ledger import Ledger
 from dcw_lib.errors import InputError
 from dcw_lib.formulas import Array
 
-OURS = "order"
+Rule = Callable[[History, Stock], Step]
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -89,65 +89,56 @@ def backtest(
     The other arguments are those of `order`.
     """
     table, terms = cost_terms.checked(costs, joint_cost, review_days, fill_rate, lost_sales, whole_units, by_supplier)
-    ledger = Ledger(sales_lines.checked(sales), table, period)
-    truth = ledger.history(ledger.end)
-    inputs.report(ledger, truth)
-    order_days, terms = _order_days(truth, terms, window.day("start", start, None))
-    at_start = ledger.history(truth.first_day + order_days[0])
+    ledger, whole_span = intake.read(sales, table, period)
+    truth = History.of(ledger, whole_span)
+    order_days, terms = _order_days(truth, terms, intake.day("start", start))
 
-    uncalibrated, out_of_reach = [], []
-
-    def ours(history: History, stock: Stock) -> Step:
-        advice = advise(history, terms, stock)
-        uncalibrated.append(not advice.calibration.replayed_orders)
-        out_of_reach.append(bool(advice.out_of_reach))
-        return Step(advice.decision.instructions, advice.decision.demand, advice.expected_short)
-
-    options = {"joint_cost": joint_cost, "whole_units": whole_units, "by_supplier": by_supplier}
+    ours, at_start = rivals.ForecastRule(terms), _known_on(truth.first_day + order_days[0], ledger)
     unit = "week" if truth.period_days == 7 else "month" if truth.period.months == 1 else "period"
-    rules: dict[str, Callable[[History, Stock], Step]] = {
-        OURS: ours,
-        "static plan": rivals.StaticPlan(at_start, table, terms, options).step,
+    rules: dict[str, Rule] = {
+        "order": ours.step,
+        "static plan": rivals.StaticPlan(at_start, table, terms, joint_cost, by_supplier).step,
         f"{rivals.RECENT_PERIODS}-{unit} rule": rivals.RecentRule(terms).step,
     }
-    warehouses = {name: daily_replay.Warehouse(truth.sold, terms, order_days[0]) for name in rules}
-    steps: dict[str, list[Step]] = {name: [] for name in rules}
-    for day, length in tqdm(
-        zip(order_days, np.diff(order_days, append=truth.edges[-1]), strict=True),
-        "Replaying",
-        len(order_days),
-        unit="order",
-        delay=2,
-        leave=False,
-        disable=not progress,
-    ):
-        history = ledger.history(truth.first_day + day)
-        for name, rule in rules.items():
-            steps[name].append(rule(history, warehouses[name].stock()))
-            warehouses[name].carry_out(steps[name][-1].instructions, length)
+    daily = _replay(rules, ledger, truth, terms, order_days, progress)
+    if ours.uncalibrated:
+        warn(f"{ours.uncalibrated:,} of the {len(order_days):,} orders had too little history to calibrate the promise")
+    if ours.out_of_reach:
+        warn(f"At {ours.out_of_reach:,} of the {len(order_days):,} orders the target was out of reach")
+    return _scored(daily, truth, order_days)
 
-    if any(uncalibrated):
-        warn(f"{sum(uncalibrated):,} of the {len(order_days):,} orders had too little history to calibrate the promise")
-    if any(out_of_reach):
-        warn(f"At {sum(out_of_reach):,} of the {len(order_days):,} orders the target was out of reach")
-    daily = pd.concat(
-        _daily_totals(truth, terms, order_days, warehouses[name].record, steps[name]).assign(method=name)
-        for name in rules
+
+def _known_on(day: int, ledger: Ledger) -> History:
+    known = ledger.before(day)
+    return History.of(known, span.choose(known, today=day))
+
+
+def _replay(
+    rules: dict[str, Rule], ledger: Ledger, truth: History, terms: Terms, order_days: Array, progress: bool
+) -> pd.DataFrame:
+    """Each rule runs a warehouse of its own. The result has a row for each method and day."""
+    replays = {name: daily_replay.DailyReplay(truth.sold, terms, order_days[0]) for name in rules}
+    steps: dict[str, list[Step]] = {name: [] for name in rules}
+    reviews = list(zip(order_days, np.diff(order_days, append=truth.edges[-1]), strict=True))
+    for day, length in tqdm(reviews, "Replaying", unit="order", delay=2, leave=False, disable=not progress):
+        history = _known_on(truth.first_day + day, ledger)
+        for name, rule in rules.items():
+            steps[name].append(rule(history, replays[name].stock()))
+            replays[name].carry_out(steps[name][-1].instructions, length)
+    return pd.concat(
+        _daily_totals(truth, terms, order_days, replays[name].record, steps[name]).assign(method=name) for name in rules
     )
+
+
+def _scored(daily: pd.DataFrame, truth: History, order_days: Array) -> Backtest:
     summary = _measures(daily, ["method"])
-    summary["cost"] *= DAYS_PER_YEAR * len(rules) / len(daily)
+    summary["cost"] *= DAYS_PER_YEAR * len(summary) / len(daily)
     demand, launches = summary.pop("demand").iloc[0], summary.pop("launch_demand").iloc[0]
     if not demand:
         raise InputError("Nothing sold after the first order arrived, so there is nothing to score. Start earlier")
     monthly = _measures(daily, ["method", "month"])
-    return Backtest(
-        truth.date(order_days[0]),
-        len(order_days),
-        summary,
-        monthly,
-        float(launches / (launches + demand)),
-        truth.period.name,
-    )
+    launch_share = float(launches / (launches + demand))
+    return Backtest(truth.date(order_days[0]), len(order_days), summary, monthly, launch_share, truth.period.name)
 
 
 def _order_days(truth: History, terms: Terms, start: int | None) -> tuple[Array, Terms]:
@@ -155,9 +146,9 @@ def _order_days(truth: History, terms: Terms, start: int | None) -> tuple[Array,
     end, earliest = int(truth.edges[-1]), int(truth.edges[1])
     first = max(end - 364, end // 2, earliest) if start is None else start - truth.first_day
     if not earliest <= first < end - terms.supply_lead.min():
-        span = f"{truth.date(earliest):%Y-%m-%d} to {truth.date(end - 1):%Y-%m-%d}"
+        allowed = f"{truth.date(earliest):%Y-%m-%d} to {truth.date(end - 1):%Y-%m-%d}"
         raise InputError(
-            f"start is {periods.iso(truth.first_day + first)}. It must lie within {span}, "
+            f"start is {periods.iso(truth.first_day + first)}. It must lie within {allowed}, "
             f"and leave time for the first order to arrive: the shortest lead time is {terms.supply_lead.min():,} days"
         )
     if truth.period.is_daily:

@@ -8,6 +8,7 @@ from dcw_lib.beyond.forecasting.forecaster import Forecaster
 from dcw_lib.beyond.ordering import daily_replay
 from dcw_lib.beyond.ordering.decision import Situation
 from dcw_lib.beyond.ordering.terms import Terms
+from dcw_lib.beyond.sales.history import History
 from dcw_lib.formulas import Array
 
 LEARNING_PERIODS = 8  # of history, before the first order of a replay
@@ -20,7 +21,7 @@ PRICE_FACTORS = (0.4, 1.5)  # how far a replay may move a shortage cost
 
 
 @dataclass(frozen=True)
-class Outcome:
+class ReplayTotals:
     """A replay's totals for each row."""
 
     sold: Array
@@ -43,6 +44,25 @@ def _sample(volume: Array, terms: Terms) -> tuple[Array, Array]:
     return np.flatnonzero(weight), weight[weight > 0]
 
 
+def _terms_of_sample(today: Situation, rows: Array) -> Terms:
+    """Fewer rows gain less from a joint order, so they bear only their part of its cost."""
+    terms, is_sampled = today.terms, np.isin(np.arange(len(today.has_demand)), rows)
+    share = terms.family_total(is_sampled) / np.maximum(terms.family_total(today.has_demand), 1)
+    return replace(terms, joint_cost=terms.joint_cost * np.minimum(share, 1)).take(rows)
+
+
+def _recent_order_days(history: History, terms: Terms, past_periods: int) -> Array:
+    """The reviews of the last year or so. There are none if too few of their orders would have been used up."""
+    if not len(terms.lead):
+        return np.zeros(0, int)
+    end, review, lead = history.edges[-1], terms.review_days, int(np.median(terms.supply_lead))
+    a_year_or_so = min(min(past_periods, 52) * history.period_days, MOST_ORDERS * review)
+    reach = max(a_year_or_so, 2 * LEAST_ORDERS * review) + lead
+    earliest = max(end - reach, history.edges[: LEARNING_PERIODS + 1][-1])
+    days = np.arange(end - review, earliest - 1, -review).astype(int)[::-1]
+    return days if np.sum(days + lead + review <= end) > LEAST_ORDERS else days[:0]
+
+
 class Rehearsal:
     """The recent order days of a sample of the rows, whose places in the cost table are `rows`."""
 
@@ -50,28 +70,15 @@ class Rehearsal:
         """`sold` is each row's own sales, without the picking area's in its reserve's."""
         chosen, self.weight = _sample(forecaster.history.totals[:, -26:].sum(axis=1), today.terms.take(learnt_from))
         self.rows, self.history = learnt_from[chosen], forecaster.history.take(chosen)
-        # Fewer rows gain less from a joint order, so they bear only their part of its cost.
-        family, count = today.terms.family + 1, today.terms.family.max() + 2
-        members = np.bincount(family, today.has_demand, count)
-        share = np.bincount(family[self.rows], minlength=count) / np.maximum(members, 1)
-        terms = replace(today.terms, joint_cost=today.terms.joint_cost * np.minimum(share, 1)[family]).take(self.rows)
-        self.terms, self.sold = terms, (sold := sold[self.rows])
+        self.terms, self.sold = _terms_of_sample(today, self.rows), sold[self.rows]
+        self.order_days = _recent_order_days(self.history, self.terms, forecaster.past_periods)
+        known = [forecaster.signals(day).take(chosen, self.history) for day in self.order_days]
+        self.situations = [Situation(forecaster, then, self.terms, today.cycle_days[self.rows]) for then in known]
 
-        end, review = self.history.edges[-1], terms.review_days
-        lead = int(np.median(terms.supply_lead)) if len(sold) else 0
-        a_year_or_so = min(min(forecaster.past_periods, 52) * self.history.period_days, MOST_ORDERS * review)
-        reach = max(a_year_or_so, 2 * LEAST_ORDERS * review) + lead
-        earliest = max(end - reach, self.history.edges[: LEARNING_PERIODS + 1][-1])
-        self.order_days = np.arange(end - review, earliest - 1, -review).astype(int)[::-1]
-        self.is_possible = bool(len(sold) and np.sum(self.order_days + lead + review <= end) > LEAST_ORDERS)
-        days = self.order_days if self.is_possible else self.order_days[:0]
-        known = [forecaster.signals(day).take(chosen, self.history) for day in days]
-        self.situations = [Situation(forecaster, signals, terms, today.cycle_days[self.rows]) for signals in known]
-
-    def run(self, shortage_cost: Array) -> Outcome:
+    def run(self, shortage_cost: Array) -> ReplayTotals:
         """At these shortage costs, one for each row of the cost table."""
         first, rows = self.order_days[0], np.arange(len(self.sold))
-        replay, decisions = daily_replay.Warehouse(self.sold, self.terms, first), []
+        replay, decisions = daily_replay.DailyReplay(self.sold, self.terms, first), []
         for situation in self.situations:
             decisions.append(situation.decide(replay.stock(), shortage_cost[self.rows]))
             replay.carry_out(decisions[-1].instructions, self.terms.review_days)
@@ -89,7 +96,7 @@ class Rehearsal:
         expected = days * [decision.expected_short for decision in decisions]
         # Expected shortages enter at a tenth of a period's demand, so that a replay without any proves little.
         squares = (short**2 + expected * days * rate / 10).sum(axis=0)
-        return Outcome(
+        return ReplayTotals(
             sold=self.weight * by_order_and_row(self.sold[:, first:].T).sum(axis=0),
             short=self.weight * short.sum(axis=0),
             forecast=self.weight * (days * rate).sum(axis=0),
@@ -99,13 +106,13 @@ class Rehearsal:
         )
 
 
-def _prior(outcome: Outcome, rows: Array, price: Array | float = 1.0) -> float:
+def _prior(outcome: ReplayTotals, rows: Array, price: Array | float = 1.0) -> float:
     """PRIOR_SHORTAGES typical shortages of these rows, in units or at their prices."""
     weights = (price * (outcome.short + outcome.expected_short))[rows] + 1e-100
     return PRIOR_SHORTAGES * np.average((price * outcome.shortage_size)[rows], weights=weights) + 1e-100
 
 
-def real_over_expected(outcome: Outcome, rows: Array, expected: Array) -> float:
+def real_over_expected(outcome: ReplayTotals, rows: Array, expected: Array) -> float:
     """The share of demand that went short, over the share that was expected to. With few shortages it is near 1."""
     if not outcome.sold[rows].any():
         return 1.0
@@ -114,14 +121,14 @@ def real_over_expected(outcome: Outcome, rows: Array, expected: Array) -> float:
     return (short + prior) / (expected[rows].sum() + prior)
 
 
-def clearly_misses(outcome: Outcome, rows: Array, target: float) -> bool:
+def clearly_misses(outcome: ReplayTotals, rows: Array, target: float) -> bool:
     """Whether far more went short than the target allows, beyond what chance explains."""
     if not rows.any():
         return False
     return outcome.short[rows].sum() > 2 * (1 - target) * outcome.sold[rows].sum() + _prior(outcome, rows)
 
 
-def price_factor(cautious: Outcome, bold: Outcome, rows: Array, terms: Terms) -> float:
+def price_factor(cautious: ReplayTotals, bold: ReplayTotals, rows: Array, terms: Terms) -> float:
     """What to multiply shortage costs by, so that stock really saves what it costs.
 
     A decision looks one period ahead. It does not see that a surplus stays when the forecast falls. Two replays do:

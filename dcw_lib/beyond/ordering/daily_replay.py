@@ -1,4 +1,7 @@
-"""A warehouse that carries out orders day by day, against recorded sales."""
+"""The simulator for orders that are decided anew at every review: all rows, a day at a time, against recorded sales.
+
+It stops for each decision, and allows lost sales. A fixed policy is checked by `simulation/continuous_time` instead.
+"""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -71,7 +74,7 @@ def opening_stock(sold: Array, terms: Terms) -> Array:
     return rounding.up(rate * (terms.lead + terms.review_days), terms.step)
 
 
-class Warehouse:
+class DailyReplay:
     """Runs from day `first` of `sold`, which holds units by row and day."""
 
     def __init__(self, sold: Array, terms: Terms, first: int) -> None:

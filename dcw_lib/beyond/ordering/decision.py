@@ -12,7 +12,7 @@ from dcw_lib.beyond.items import rounding
 from dcw_lib.beyond.items.item_table import DAYS_PER_YEAR
 from dcw_lib.beyond.ordering import period_costs
 from dcw_lib.beyond.ordering.daily_replay import Instructions, Stock
-from dcw_lib.beyond.ordering.period_costs import Levels, Period
+from dcw_lib.beyond.ordering.period_costs import Levels, PeriodCosts
 from dcw_lib.beyond.ordering.terms import Terms
 from dcw_lib.formulas import Array, formula
 from dcw_lib.symbolic import store
@@ -22,21 +22,28 @@ CYCLE_CUTS = np.linspace(0, 1, 17) ** 2  # counted back from a cycle's end, wher
 
 
 @dataclass(frozen=True)
+class Cover:
+    """What each row's stock is worth to the period that today's order must cover."""
+
+    position: Array  # the inventory position, less what the picking area will draw, plus `lost_before_arrival`
+    for_review: Array  # the same, without what comes after the first review period
+    lost_before_arrival: Array
+    comes_late: Array  # on order, but too late to count
+
+
+@dataclass(frozen=True)
 class Decision:
     """Each row's instructions and the figures behind them. Demand and shortages are in units a day.
 
     Attributes:
-        position: What the levels are compared with: the inventory position, less what the picking area will draw,
-            plus the demand that will be lost before the delivery.
         wants_order: Whether the row's own order cost is worth paying.
         expected_short: In the review period in which this order arrives.
     """
 
     instructions: Instructions
-    period: Period
+    period: PeriodCosts
     levels: Levels
-    position: Array
-    lost_before_arrival: Array
+    cover: Cover
     wants_order: Array
     demand: Array
     expected_short: Array
@@ -70,17 +77,16 @@ class Situation:
         self.demand[self.picking] = self.online_share * rate[self.reserve] * self.has_demand[self.picking]
         self.demand[self.reserve] -= self.demand[self.picking]
 
-    def _period(self, shortage_cost: Array) -> Period:
-        """A reserve's shortage costs what its two channels' do, in proportion."""
+    def _period(self, shortage_cost: Array, position: Array) -> PeriodCosts:
+        """A reserve's shortage costs what its two channels' do, in proportion. Only lost sales need the position."""
         blended = shortage_cost.copy()
         blended[self.reserve] += self.online_share * (shortage_cost[self.picking] - shortage_cost[self.reserve])
-        return Period(self.cycle, self.terms, blended)
+        outlook = period_costs.with_lost_sales(self.cycle, position) if self.terms.lost_sales else self.cycle
+        return PeriodCosts(outlook, self.terms, blended)
 
     def usual_short(self, shortage_cost: Array) -> Array:
         """Units a day over a whole order cycle, whatever the stock is today."""
-        period = self._period(shortage_cost)
-        if self.terms.lost_sales:
-            period = replace(period, outlook=period_costs.with_lost_sales(self.cycle, self.cycle.until_next.mean))
+        period = self._period(shortage_cost, self.cycle.until_next.mean)
         return self._each_day(period_costs.usual_short(period, period_costs.best(period)), self.cycle)
 
     def position(self, stock: Stock) -> Array:
@@ -88,44 +94,23 @@ class Situation:
         return stock.in_time(self.terms.lead, self.covered_days, self.rate)
 
     def decide(self, stock: Stock, shortage_cost: Array) -> Decision:
-        terms = self.terms
         in_time = self.position(stock)
-        comes_late = stock.position(self.covered_days) - in_time
-        comes_after_review = in_time - stock.in_time(terms.lead, terms.lead + self.review.days, self.rate)
-
-        period = self._period(shortage_cost)
-        if terms.lost_sales:
-            period = replace(period, outlook=period_costs.with_lost_sales(self.cycle, in_time))
+        period = self._period(shortage_cost, in_time)
+        review = period if self.cycle is self.review else replace(period, outlook=self.review)
         best = period_costs.best(period)
         reorder_point, lot = self._picking_rule(best)
-
-        to_be_drawn = self._to_be_drawn(room=reorder_point + lot - in_time)
-        lost = np.zeros(len(in_time))
-        if terms.lost_sales:
-            lost = _lost_before_arrival(self.review.until_arrival, stock, to_be_drawn, terms.lead)
-        position = in_time - to_be_drawn + lost
-        wants_order = self._wants_order(period, best, position, lost, comes_late)
-
-        review = period if self.cycle is self.review else replace(period, outlook=self.review)
-        for_review = position - comes_after_review
-        goes_out = self._joint_cost_is_worth_paying(review, best, for_review, wants_order)
-        if not goes_out.all() and not np.isnan(terms.target).all():
-            goes_out |= self._target_cannot_wait(review, for_review, period_costs.usual_short(period, best))
-        quantity = np.where(wants_order & goes_out, self._quantity(best, position, comes_late), 0)
-
-        short = review.short(for_review + quantity)
-        if self.picking.size:
-            usual = np.where(position > best.high, period.short(position), period_costs.usual_short(period, best))
-            short[self.picking] = usual[self.picking]
+        cover = self._cover(stock, in_time, picking_level=reorder_point + lot)
+        wants_order = self._wants_order(period, best, cover)
+        goes_out = self._goes_out(period, review, best, cover, wants_order)
+        quantity = np.where(wants_order & goes_out, self._quantity(best, cover), 0)
         return Decision(
             instructions=Instructions(quantity, reorder_point, lot),
             period=period,
             levels=best,
-            position=position,
-            lost_before_arrival=lost,
+            cover=cover,
             wants_order=wants_order,
             demand=self.demand,
-            expected_short=self._each_day(short, self.review),
+            expected_short=self._expected_short(period, review, best, cover, quantity),
         )
 
     def _picking_rule(self, best: Levels) -> tuple[Array, Array]:
@@ -134,6 +119,15 @@ class Situation:
         reorder_point = np.floor(best.low) if self.terms.whole_units else best.low
         return np.where(is_refilled, reorder_point, 0), np.where(is_refilled, best.high - best.low, 0)
 
+    def _cover(self, stock: Stock, in_time: Array, picking_level: Array) -> Cover:
+        lead = self.terms.lead
+        to_be_drawn, lost = self._to_be_drawn(room=picking_level - in_time), np.zeros(len(lead))
+        if self.terms.lost_sales:
+            lost = _lost_before_arrival(self.review.until_arrival, stock, to_be_drawn, lead)
+        position = in_time - to_be_drawn + lost
+        comes_after_review = in_time - stock.in_time(lead, lead + self.review.days, self.rate)
+        return Cover(position, position - comes_after_review, lost, stock.position(self.covered_days) - in_time)
+
     def _to_be_drawn(self, room: Array) -> Array:
         """A reserve covers whole lots: all that its picking area could draw beyond what it sells."""
         to_be_drawn = np.zeros(len(room))
@@ -141,16 +135,37 @@ class Situation:
         to_be_drawn[self.reserve] = np.maximum(room[self.picking], -online_sales)
         return to_be_drawn
 
-    def _wants_order(self, period: Period, best: Levels, position: Array, lost: Array, comes_late: Array) -> Array:
+    def _wants_order(self, period: PeriodCosts, best: Levels, cover: Cover) -> Array:
+        position, lost = cover.position, cover.lost_before_arrival
         # With a very large lot the range starts at an empty shelf, which lost sales never fall below.
-        is_empty = (position <= lost) & (best.high > 2 * lost) & (comes_late == 0)
+        is_empty = (position <= lost) & (best.high > 2 * lost) & (cover.comes_late == 0)
         is_low = ((position < best.low) | is_empty) & (period.cost(position) >= best.average_cost)
         return is_low & ~self.terms.picking & (self.has_demand | (position < 0))
 
-    def _quantity(self, best: Levels, position: Array, comes_late: Array) -> Array:
+    def _goes_out(
+        self, period: PeriodCosts, review: PeriodCosts, best: Levels, cover: Cover, wants_order: Array
+    ) -> Array:
+        """For each row, whether its family orders today."""
+        goes_out = self._joint_cost_is_worth_paying(review, best, cover.for_review, wants_order)
+        if not goes_out.all() and not np.isnan(self.terms.target).all():
+            goes_out |= self._target_cannot_wait(review, cover.for_review, period_costs.usual_short(period, best))
+        return goes_out
+
+    def _quantity(self, best: Levels, cover: Cover) -> Array:
         """What a row gets if it is ordered."""
-        level = np.where(self.has_demand, np.maximum(best.high - comes_late, best.low), 0)
-        return np.maximum(rounding.down(level - position, self.terms.step), self.terms.least)
+        level = np.where(self.has_demand, np.maximum(best.high - cover.comes_late, best.low), 0)
+        return np.maximum(rounding.down(level - cover.position, self.terms.step), self.terms.least)
+
+    def _expected_short(
+        self, period: PeriodCosts, review: PeriodCosts, best: Levels, cover: Cover, quantity: Array
+    ) -> Array:
+        """A picking area is refilled between reviews, so it runs short as usual unless it is overfull."""
+        short = review.short(cover.for_review + quantity)
+        if self.picking.size:
+            is_overfull = cover.position > best.high
+            usual = np.where(is_overfull, period.short(cover.position), period_costs.usual_short(period, best))
+            short[self.picking] = usual[self.picking]
+        return self._each_day(short, self.review)
 
     def _each_day(self, short: Array, outlook: Outlook) -> Array:
         """An online unit is short if the picking area is empty, or if the reserve cannot refill it."""
@@ -158,7 +173,9 @@ class Situation:
         met[self.picking] *= met[self.reserve]
         return (1 - met) * self.demand
 
-    def _joint_cost_is_worth_paying(self, review: Period, best: Levels, position: Array, wants_order: Array) -> Array:
+    def _joint_cost_is_worth_paying(
+        self, review: PeriodCosts, best: Levels, position: Array, wants_order: Array
+    ) -> Array:
         """Whether waiting for the next review would cost more than an average one does, the joint cost included."""
         terms, share = self.terms, self.terms.review_days / self.cycle_days
         waiting = review.cost(position)
@@ -168,7 +185,7 @@ class Situation:
         gain = np.where(wants_order, waiting - best.average_cost * share, 0)
         return terms.family_total(np.maximum(gain, 0)) >= terms.joint_cost * share
 
-    def _target_cannot_wait(self, review: Period, position: Array, allowed_in_a_cycle: Array) -> Array:
+    def _target_cannot_wait(self, review: PeriodCosts, position: Array, allowed_in_a_cycle: Array) -> Array:
         """Whether always waiting until the stock is this low would miss the targets. Then the joint cost is paid."""
         terms = self.terms
         # A cycle that ends here has passed through all the higher positions, a review's demand apart.

@@ -1,55 +1,17 @@
-"""The tables that `forecast`, `order` and `backtest` are given: their checks, and what to say about them."""
-
-from typing import Any
+"""The stock and the deliveries that `order` is given: their checks, and what to say about them."""
 
 import numpy as np
 import pandas as pd
 
 from dcw_lib.beyond.items import item_table
 from dcw_lib.beyond.items.checker import Checker
-from dcw_lib.beyond.items.messages import listing, warn
 from dcw_lib.beyond.ordering.daily_replay import Stock
 from dcw_lib.beyond.ordering.terms import LONGEST_WAIT
-from dcw_lib.beyond.sales import periods, sales_lines, window
-from dcw_lib.beyond.sales.history import History, Ledger
+from dcw_lib.beyond.sales import sales_lines
 from dcw_lib.errors import InputError
 from dcw_lib.formulas import Array
 
 STOCK_COLUMNS = ("item", "channel", "on_hand")
-STALE_DAYS = 7
-
-
-def history_before(today: Any, sales: pd.DataFrame, rows: pd.DataFrame | None, period: Any) -> tuple[Ledger, History]:
-    """The history as `today` starts. Later lines are dropped before anything is read from the dates."""
-    lines, day = sales_lines.checked(sales), window.day("today", today, None)
-    if day is not None:
-        earliest = lines["date"].min()
-        lines = lines[lines["date"].to_numpy() < np.datetime64(day, "D")]
-        if lines.empty:
-            raise InputError(f"today is {periods.iso(day)}, but the sales history starts on {earliest:%Y-%m-%d}")
-    ledger = Ledger(lines, rows, period)
-    history = ledger.history(ledger.end if day is None else day)
-    if day is not None and ledger.end > day and not ledger.period.is_daily:
-        warn(f"The last total is for a period that has not ended by {periods.iso(day)}, so it is left out")
-    if history.today - history.last_line > max(STALE_DAYS, history.period.days):
-        warn(
-            f"The sales history is stale: it ends on {history.date(history.last_line):%Y-%m-%d}, "
-            f"{history.today - history.last_line:,} days before today"
-        )
-    report(ledger, history)
-    return ledger, history
-
-
-def report(ledger: Ledger, history: History) -> None:
-    unknown = item_table.positions(ledger.rows, ledger.series) < 0
-    if unknown.all() and not np.any(item_table.column(ledger.rows, "demand") > 0):
-        raise InputError(sales_lines.nothing_matches(ledger.series, ledger.rows))
-    item_table.warn_of_rows("Sales but no costs, so left out", ledger.series[unknown])
-    item_table.warn_of_lookalikes(pd.concat([ledger.rows["item"], ledger.series["item"]]))
-    starts = history.edges[:-1][history.missing & (history.edges[:-1] < history.last_line)]
-    if starts.size:
-        title = "No item has a line in the periods that start on these days, so they count as missing and not as zero"
-        warn(listing(title, list(history.date(starts).strftime("%Y-%m-%d"))))
 
 
 def checked_stock(stock: pd.DataFrame, source: str = "The stock table") -> pd.DataFrame:
@@ -86,7 +48,7 @@ def _due(rows: pd.DataFrame, on_order: pd.DataFrame | None, today: int) -> Array
     if on_order is None or (coming := checked_deliveries(on_order)).empty:
         return np.zeros((1, len(rows)))
     row = item_table.positions(rows, coming)
-    wait = coming["date"].to_numpy().astype("datetime64[D]").astype(int) - today
+    wait = sales_lines.days_of(coming) - today
     overdue = (wait < 0) & (row >= 0) & (coming["quantity"] > 0)
     item_table.warn_of_rows("On order but no costs, so left out", coming[row < 0].drop_duplicates(["item", "channel"]))
     item_table.warn_of_rows(

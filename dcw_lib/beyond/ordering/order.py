@@ -16,6 +16,7 @@ from dcw_lib.beyond.ordering.advice import Advice, advise
 from dcw_lib.beyond.ordering.daily_replay import Stock
 from dcw_lib.beyond.ordering.terms import Terms
 from dcw_lib.beyond.planning.printing import Report
+from dcw_lib.beyond.sales import intake
 from dcw_lib.beyond.sales.history import NEVER, History
 from dcw_lib.formulas import Array
 
@@ -104,7 +105,7 @@ def order(
     [[140.0, 100.0]]
     """
     table, terms = cost_terms.checked(costs, joint_cost, review_days, fill_rate, lost_sales, whole_units, by_supplier)
-    _, history = inputs.history_before(today, sales, table, period)
+    history = History.of(*intake.read(sales, table, period, today=today))
     held = inputs.stock_today(table, stock, on_order, history.first_day + history.today)
     advice = advise(history, terms, held)
     orders = _explained(table, terms, held, advice, history)
@@ -132,19 +133,18 @@ def _share_met(advice: Advice, rows: Array) -> float:
 def _explained(table: pd.DataFrame, terms: Terms, stock: Stock, advice: Advice, history: History) -> pd.DataFrame:
     """The figures of docs/ordering.md. A reserve's are for the demand of both channels."""
     decision, has_demand = advice.decision, advice.situation.has_demand
-    instructions, outlook = decision.instructions, decision.period.outlook
+    instructions, cover, outlook = decision.instructions, decision.cover, decision.period.outlook
     position = advice.situation.position(stock)
-    comes_late = stock.position(advice.situation.covered_days) > position
     wanted, moved = daily_replay.transfers(terms, instructions, position, stock.on_hand + stock.due[0])
     quantity = instructions.quantity + moved
 
     # Levels are shown on the scale of the plain inventory position.
-    shift = position - decision.position
+    shift = position - cover.position
     reorder_point = period_costs.reorder_point(decision.period, decision.levels) * has_demand + shift
     level = decision.levels.high * has_demand + shift
     if terms.lost_sales:
         reorder_point, level = np.maximum(reorder_point, 0), np.maximum(level, 0)
-    at_arrival = stock.position(terms.lead + 1) - outlook.until_arrival.mean * has_demand + decision.lost_before_arrival
+    at_arrival = stock.position(terms.lead + 1) - outlook.until_arrival.mean * has_demand + cover.lost_before_arrival
     reasons = {
         RESERVE_IS_SHORT: moved < wanted,
         "At or below the reorder point: refill from the reserve.": moved > 0,
@@ -153,11 +153,11 @@ def _explained(table: pd.DataFrame, terms: Terms, stock: Stock, advice: Advice, 
         & (quantity > 0)
         & (terms.assumed_rate > 0),
         "No sales history: ordered to clear the backlog.": ~has_demand & (quantity > 0),
-        "What is on order comes too late: order to bridge the time.": comes_late & (quantity > 0),
+        "What is on order comes too late: order to bridge the time.": (cover.comes_late > 0) & (quantity > 0),
         "Below the reorder point: order up to the level.": quantity > 0,
         "Low, but today's order is not worth the joint cost.": decision.wants_order,
         "Low, but not worth its own order cost or smallest order.": ~terms.picking
-        & (decision.position <= np.maximum(decision.levels.low, decision.lost_before_arrival)),
+        & (cover.position <= np.maximum(decision.levels.low, cover.lost_before_arrival)),
     }
     columns = {
         "quantity": quantity,

@@ -3,9 +3,11 @@
 from dataclasses import dataclass, replace
 
 import numpy as np
+import sympy as sp
 
+from dcw_lib.beyond.exact import accounts
 from dcw_lib.beyond.exact.search import bisect, zoom
-from dcw_lib.beyond.forecasting import error_growth, model
+from dcw_lib.beyond.forecasting import model
 from dcw_lib.beyond.forecasting.demand import SD_PER_SPREAD
 from dcw_lib.beyond.forecasting.forecaster import Outlook
 from dcw_lib.beyond.items import rounding
@@ -13,13 +15,40 @@ from dcw_lib.beyond.items.item_table import DAYS_PER_YEAR
 from dcw_lib.beyond.ordering.terms import Terms
 from dcw_lib.formulas import Array, formula
 from dcw_lib.symbolic import store
+from dcw_lib.symbolic.symbols import mu, sigma, t
 
 FARTHEST = 200  # spreads above the mean
 RANGE_CUTS = np.linspace(0, 1, 7) ** 2  # finer at the low end, where the shortages are
 
 
+def period_cost() -> sp.Expr:
+    """A year's cost over t years, without the orders. Here `short` counts the units of the period."""
+    return t * accounts.cost().subs({accounts.orders: 0, accounts.short: accounts.short / t})
+
+
+def mean_net_stock() -> sp.Expr:
+    """Eq. 5's, from a position at `level`. Time is in periods: D is one's demand, and μ all that until its end."""
+    _, stock, _ = accounts.store_year()
+    return stock.subs({accounts.safety_stock: accounts.safety_stock_at_level(), t: 1})
+
+
+def mean_undershoot() -> sp.Expr:
+    """The renewal argument, for a demand with mean μ and deviation σ between two reviews.
+
+    A demand of x passes the levels that lie from 0 to x above where it ends, and all levels are equally likely.
+    So the mean undershoot is the expected sum of those distances, over the expected number of levels passed.
+    """
+    distance, score = sp.symbols("distance score")
+
+    def expected_sum(of: sp.Expr) -> sp.Expr:
+        in_one_period = sp.Poly(of, distance).integrate().as_expr().subs(distance, mu + sigma * score)
+        return sp.expand(in_one_period).subs(score**2, 1).subs(score, 0)  # a score has variance 1 and mean 0
+
+    return expected_sum(distance) / expected_sum(sp.S.One)
+
+
 @dataclass(frozen=True)
-class Period:
+class PeriodCosts:
     """The days that an order placed now must cover, at given prices of a shortage."""
 
     outlook: Outlook
@@ -41,8 +70,8 @@ class Period:
 
     def cost(self, position: Array) -> Array:
         short, backlog = self.short_and_backlog(position)
-        net_stock = position - self.outlook.until_arrival.mean - self.outlook.period_mean / 2
-        return formula(error_growth.period_cost)(
+        net_stock = formula(mean_net_stock)(level=position, mu=self.outlook.until_next.mean, D=self.outlook.period_mean)
+        return formula(period_cost)(
             t=self.outlook.days / DAYS_PER_YEAR,
             h=self.terms.holding_cost,
             B=self.shortage_cost,
@@ -73,10 +102,10 @@ def undershoot(outlook: Outlook) -> Array:
     """How far below a level the position is, on average, when a review first finds it there."""
     mean, whole = outlook.period_mean + 1e-30, outlook.until_next
     sd = SD_PER_SPREAD * model.spread_of_part(whole.spread, mean / whole.mean)
-    return (mean + sd**2 / mean) / 2
+    return formula(mean_undershoot)(mu=mean, sigma=sd)
 
 
-def best(period: Period) -> Levels:
+def best(period: PeriodCosts) -> Levels:
     """An (s, S) policy as wide as the economic lot, placed so that its two ends cost the same."""
     outlook, terms = period.outlook, period.terms
     lot, below = economic_lot(outlook, terms), undershoot(outlook)
@@ -109,14 +138,14 @@ def best(period: Period) -> Levels:
     return Levels(low, high, average, positions, weights)
 
 
-def usual_short(period: Period, levels: Levels) -> Array:
+def usual_short(period: PeriodCosts, levels: Levels) -> Array:
     """The units short in an average period. If an empty shelf is cheaper than that period, it is all of them."""
     worth_stocking = period.terms.picking | (period.cost(0 * levels.low) >= levels.average_cost)
     short = (levels.weights * period.short(levels.positions)).sum(axis=0)
     return np.where(worth_stocking, short, period.outlook.period_mean)
 
 
-def reorder_point(period: Period, levels: Levels) -> Array:
+def reorder_point(period: PeriodCosts, levels: Levels) -> Array:
     """The position under which an order is worth its cost. It is only shown; a decision compares the costs."""
 
     def can_wait(position: Array) -> Array:

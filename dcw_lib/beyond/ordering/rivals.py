@@ -1,8 +1,7 @@
-"""The simpler rules that a back-test runs beside `order`. Both use the paper's model, with a normal demand."""
+"""The rules that a back-test compares: `order`'s own, and two simpler ones on the paper's model."""
 
 import warnings
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -12,15 +11,17 @@ from dcw_lib.beyond.exact.search import bisect
 from dcw_lib.beyond.items import examples, rounding
 from dcw_lib.beyond.items.item_table import DAYS_PER_YEAR
 from dcw_lib.beyond.ordering import decision
+from dcw_lib.beyond.ordering.advice import advise
 from dcw_lib.beyond.ordering.daily_replay import Instructions, Stock
 from dcw_lib.beyond.ordering.terms import Terms
 from dcw_lib.beyond.planning import repairs
 from dcw_lib.beyond.planning.plan import plan
 from dcw_lib.beyond.sales.history import History
+from dcw_lib.beyond.sales.rates import rate_and_variance
 from dcw_lib.errors import InputWarning
-from dcw_lib.formulas import Array, Items
+from dcw_lib.formulas import Array, Items, formula
 from dcw_lib.solvers import periodic_review
-from dcw_lib.symbolic import store as symbolic
+from dcw_lib.symbolic import shared, store
 
 RECENT_PERIODS = 13
 
@@ -34,12 +35,9 @@ class Step:
     expected_short: Array
 
 
-def rate_and_sd(history: History, periods: int) -> tuple[Array, Array]:
+def _yearly_demand(history: History, periods: int) -> tuple[Array, Array]:
     """Yearly demand and its standard deviation, from the evidence of the last so many periods."""
-    totals, days = history.totals[:, -periods:], history.exposure[:, -periods:]
-    rate = totals.sum(axis=1) / np.maximum(days.sum(axis=1), 1)
-    squares = ((totals - rate[:, None] * days) ** 2 / np.maximum(days, 1)).sum(axis=1)
-    variance = squares / np.maximum((days > 0).sum(axis=1) - 1, 1)
+    rate, variance = rate_and_variance(history.totals[:, -periods:], history.exposure[:, -periods:])
     return rate * DAYS_PER_YEAR, np.sqrt(variance * DAYS_PER_YEAR)
 
 
@@ -47,11 +45,26 @@ def _rounded_up(quantity: Array, terms: Terms) -> Array:
     return np.where(quantity > 1e-9, np.maximum(rounding.up(quantity, terms.step), terms.least), 0)
 
 
+class ForecastRule:
+    """`order`'s own method. It counts the orders at which something was amiss."""
+
+    def __init__(self, terms: Terms) -> None:
+        self.terms, self.uncalibrated, self.out_of_reach = terms, 0, 0
+
+    def step(self, history: History, stock: Stock) -> Step:
+        advice = advise(history, self.terms, stock)
+        self.uncalibrated += not advice.calibration.replayed_orders
+        self.out_of_reach += bool(advice.out_of_reach)
+        return Step(advice.decision.instructions, advice.decision.demand, advice.expected_short)
+
+
 class StaticPlan:
     """`plan` on the year before the start, on the summed demand and covering whole lots. It is never revised."""
 
-    def __init__(self, history: History, table: pd.DataFrame, terms: Terms, options: dict[str, Any]) -> None:
-        demand, sd = rate_and_sd(history, round(DAYS_PER_YEAR / history.period_days))
+    def __init__(
+        self, history: History, table: pd.DataFrame, terms: Terms, joint_cost: float, by_supplier: bool
+    ) -> None:
+        demand, sd = _yearly_demand(history, round(DAYS_PER_YEAR / history.period_days))
         # An online row with a supplier of its own is ordered at the reviews, like a store row.
         channel = np.where(terms.picking, "online", "store")
         alone = (table["channel"] != channel).to_numpy()
@@ -64,9 +77,17 @@ class StaticPlan:
             items["joint_cost"] = np.where(alone, 0, terms.joint_cost)
         # The normal loss cannot take these two.
         loss = "gamma" if terms.waiting_cost.any() or (terms.target <= 0.5).any() else "normal"
-        settings = {"store_loss": loss, "online_loss": loss, "cycle_days": terms.review_days, **options}
         with warnings.catch_warnings(action="ignore", category=InputWarning):  # they would speak of plan's options
-            found = plan(examples.summed(items), method="optimal", **settings)
+            found = plan(
+                examples.summed(items),
+                joint_cost,
+                "optimal",
+                store_loss=loss,
+                online_loss=loss,
+                by_supplier=by_supplier,
+                whole_units=terms.whole_units,
+                cycle_days=terms.review_days,
+            )
         policy = repairs.cover_whole_lots(found).policy.select_dtypes("number").fillna(0)
         self.terms, self.reviews_done, self.level = terms, 0, policy["order_up_to"].to_numpy()
         self.every = np.maximum(np.round(policy["cycle"].to_numpy() * DAYS_PER_YEAR / terms.review_days), 1)
@@ -93,8 +114,8 @@ class RecentRule:
     def step(self, history: History, stock: Stock) -> Step:
         terms, picking = self.terms, np.flatnonzero(self.terms.picking)
         reserve = terms.reserve[picking]
-        own_demand, _ = rate_and_sd(history, RECENT_PERIODS)
-        demand, sd = rate_and_sd(history.with_added(reserve, picking), RECENT_PERIODS)
+        own_demand, _ = _yearly_demand(history, RECENT_PERIODS)
+        demand, sd = _yearly_demand(history.with_added(reserve, picking), RECENT_PERIODS)
         if not self.reviews_done:
             self.cycle_days = decision.usual_cycle(demand / DAYS_PER_YEAR, terms)
         lead = terms.lead / DAYS_PER_YEAR
@@ -102,12 +123,12 @@ class RecentRule:
         items = Items(rates | {"D": demand + 1e-30, "sigma": sd, "L": lead, "lead": lead, "sigma_L": 0 * lead})
 
         review = np.where(terms.picking, 1, self.cycle_days) / DAYS_PER_YEAR
-        cycle = review * np.maximum(np.round(np.minimum(items(symbolic.deterministic_cycle), 1) / review), 1)
+        cycle = review * np.maximum(np.round(np.minimum(items(store.deterministic_cycle), 1) / review), 1)
         z = self._safety_factor(items, cycle)
 
         def level(years: Array) -> Array:
             mean, deviation = periodic_review.exposure(items, years)
-            return (mean + z * deviation) * (demand > 0)
+            return formula(shared.reorder_point)(mu=mean, z=z, sigma_x=deviation) * (demand > 0)
 
         position = stock.on_hand + stock.due.sum(axis=0)
         reorder_point, lot = level(review), _rounded_up(demand * cycle, terms)

@@ -4,7 +4,7 @@ import numpy as np
 
 from dcw_lib.beyond.exact.search import bisect
 from dcw_lib.beyond.ordering import calibration
-from dcw_lib.beyond.ordering.calibration import Outcome
+from dcw_lib.beyond.ordering.calibration import ReplayTotals
 from dcw_lib.beyond.ordering.decision import Situation
 from dcw_lib.formulas import Array
 
@@ -28,7 +28,7 @@ class Targets:
         """For every row: from its target, or else its given cost times the factor."""
         return self._costs(self.log_price, factor)
 
-    def learn_from(self, outcome: Outcome, rows: Array) -> None:
+    def learn_from(self, outcome: ReplayTotals, rows: Array) -> None:
         """Take in a replay of these rows at the present prices."""
         if not self.has_target.any():
             return

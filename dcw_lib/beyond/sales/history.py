@@ -1,4 +1,4 @@
-"""Sales as a table of rows by days, with the days that are evidence of demand."""
+"""The recent sales that a forecast learns from, by row and day, with the days that are evidence of demand."""
 
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -7,14 +7,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from dcw_lib.beyond.items import item_table
-from dcw_lib.beyond.sales import periods, sales_lines
+from dcw_lib.beyond.sales import periods
+from dcw_lib.beyond.sales.ledger import Ledger
 from dcw_lib.beyond.sales.periods import Period
+from dcw_lib.beyond.sales.span import TEN_YEARS, Span
 from dcw_lib.errors import InputError
 from dcw_lib.formulas import Array
 
 MOST_PERIODS = 260  # older sales carry no weight in a forecast
-MOST_DAYS = 3660
 NEVER = np.iinfo(np.int32).max
 
 
@@ -27,20 +27,31 @@ class History:
         evidence: Whether that day's sales say anything about the row's demand.
         first_sale: Each row's first day with a sale, or NEVER.
         edges: Where the periods start, and where the last one ends. Daily lines are cut into weeks.
-        missing: For each period, whether no row has a line in it, which is taken for a gap in the records.
         today: It can lie beyond the last edge.
-        last_line: The last day that any line covers.
     """
 
     sold: Array
     evidence: Array
     first_sale: Array
     edges: Array
-    missing: Array
     today: int
-    last_line: int
     first_day: int  # days since 1970
     period: Period  # what one line stands for
+
+    @classmethod
+    def of(cls, ledger: Ledger, span: Span) -> "History":
+        """Only lines whose day, or whose whole period, has ended by today count. So do only their cancellations."""
+        period, edges = ledger.period, _recent_periods(ledger, span)
+        cells = np.arange(edges[0], edges[-1] + 1) if period.is_daily else edges
+        first, known = int(edges[0]), ledger.before(edges[-1])
+        amounts, in_stock = known.by_cell(cells, np.arange(len(ledger.rows)))
+        has_begun = np.logical_or.accumulate(amounts > 0, axis=1)
+        first_sale = np.where(has_begun[:, -1], cells[has_begun.argmax(axis=1)] - first, NEVER)
+        sold = (amounts / np.diff(cells)).astype(np.float32)
+        evidence = has_begun & in_stock & _recorded(known, span, cells, edges)
+        if not period.is_daily:
+            sold, evidence = (np.repeat(table, np.diff(cells), axis=1) for table in (sold, evidence))
+        return cls(sold, evidence, first_sale, edges - first, span.today - first, first, period)
 
     @cached_property
     def period_days(self) -> float:
@@ -84,59 +95,26 @@ class History:
         return replace(self, sold=sold, evidence=evidence, first_sale=first_sale)
 
 
-class Ledger:
-    """Checked sales lines, from which the history as of any day can be drawn."""
+def _recent_periods(ledger: Ledger, span: Span) -> Array:
+    """Their edges. They run on from the span to today, and weeks are counted back from today."""
+    period, first = ledger.period, span.cells[0]
+    edges = np.arange(span.today, first - 7, -7)[::-1] if period.is_daily else period.edges(first, span.today)
+    last_sale = ledger.day[ledger.signed >= 0].max()
+    oldest = last_sale - min(MOST_PERIODS * max(period.days, 7), TEN_YEARS)
+    edges = edges[(edges >= oldest) & (edges <= min(span.today, last_sale + TEN_YEARS))]
+    if len(edges) < 2:
+        raise InputError(f"The sales history has no whole period before {periods.iso(span.today)}")
+    return edges
 
-    def __init__(self, lines: pd.DataFrame, rows: pd.DataFrame | None = None, period: Any = None) -> None:
-        lines, self.period = sales_lines.in_whole_periods(lines, period)
-        self.series, self.owner = sales_lines.owners(lines)
-        self.when, self.quantity = lines["date"].to_numpy(), lines["quantity"].to_numpy()
-        self.day = sales_lines.days_of(lines)
-        self.in_stock = sales_lines.in_stock(lines)
-        self.rows = self.series if rows is None else rows
-        self.row = item_table.positions(self.rows, self.series)[self.owner]
-        self.sale_days = np.sort(pd.unique(self.day[self.quantity >= 0]))
-        self.end = int(self.period.edges(self.sale_days[0], self.sale_days[-1])[-1])
 
-    def history(self, today: int) -> History:
-        """Only lines whose day, or whose whole period, has ended by `today` count. So do only their cancellations."""
-        edges = self._edges(today)
-        cells = np.arange(edges[0], edges[-1] + 1) if self.period.is_daily else edges
-        known = np.flatnonzero((self.day >= edges[0]) & (self.day < edges[-1]))
-        quantity, _ = sales_lines.net(self.owner[known], self.when[known], self.quantity[known])
-        cell_of_day = np.repeat(np.arange(len(cells) - 1), np.diff(cells))
-        day, row = self.day[known] - edges[0], self.row[known]
-
-        shape, listed = (len(self.rows), len(cells) - 1), row >= 0
-        place = row * shape[1] + cell_of_day[day]
-        amounts = np.bincount(place[listed], quantity[listed], shape[0] * shape[1]).reshape(shape)
-        evidence = np.logical_or.accumulate(amounts > 0, axis=1)
-        first_sale = np.where(evidence[:, -1], cells[evidence.argmax(axis=1)] - edges[0], NEVER)
-        evidence.flat[place[listed & ~self.in_stock[known]]] = False
-        sold = (amounts / np.diff(cells)).astype(np.float32)
-        if not self.period.is_daily:
-            sold, evidence = (np.repeat(table, np.diff(cells), axis=1) for table in (sold, evidence))
-
-        missing = periods.missing(self.period, edges, self.day[known], quantity)
-        evidence &= np.repeat(~missing, np.diff(edges))
-        if self.period.is_daily:
-            evidence &= ~_not_recorded_yet(day, len(cell_of_day))
-        first, last_line = int(edges[0]), int(cells[cell_of_day[day.max()] + 1] - edges[0]) - 1
-        return History(sold, evidence, first_sale, edges - first, missing, today - first, last_line, first, self.period)
-
-    def _edges(self, today: int) -> Array:
-        first = self.sale_days[0]
-        if self.period.is_daily:
-            edges = np.arange(today, first - 7, -7)[::-1]
-        else:
-            edges = self.period.edges(first, max(today, first))
-            edges = edges[edges <= today]
-        last_sale = self.sale_days[self.sale_days < today].max(initial=first)
-        oldest = last_sale - min(MOST_PERIODS * max(self.period.days, 7), MOST_DAYS)
-        edges = edges[(edges >= oldest) & (edges <= last_sale + MOST_DAYS)]
-        if len(edges) < 2 or first >= edges[-1]:
-            raise InputError(f"The sales history has no whole period before {periods.iso(today)}")
-        return edges
+def _recorded(ledger: Ledger, span: Span, cells: Array, edges: Array) -> Array:
+    """For each cell. Beside the span's gaps, a forecast skips whole periods without a line: it would follow the dip."""
+    recorded = ~np.isin(cells[:-1], span.cells[:-1][~span.recorded])
+    recent = ledger.day >= edges[0]
+    has_lines = ~periods.missing(ledger.period, edges, ledger.day[recent], ledger.quantity[recent])
+    if not ledger.period.is_daily:
+        return recorded & has_lines
+    return recorded & np.repeat(has_lines, 7) & ~_not_recorded_yet(ledger.day[recent] - edges[0], len(recorded))
 
 
 def _not_recorded_yet(line_days: Array, days: int) -> Array:

@@ -1,79 +1,87 @@
 """Each row's daily rate and variance, from the days that are evidence of its demand."""
 
-from typing import NamedTuple
+from dataclasses import astuple, dataclass, fields
 
 import numpy as np
-import pandas as pd
 from scipy.special import fdtri
 
-from dcw_lib.beyond.items.messages import warn
-from dcw_lib.beyond.sales.periods import iso
-from dcw_lib.beyond.sales.window import Window
+from dcw_lib.beyond.items.blocks import blocks
+from dcw_lib.beyond.sales.ledger import Ledger
+from dcw_lib.beyond.sales.periods import Period
+from dcw_lib.beyond.sales.span import Span
+from dcw_lib.errors import InputError, check_number
 from dcw_lib.formulas import Array
 
 BLOCK = 2**22  # row-days at a time
 UNLIKELY = 1e-4  # a run without sales that chance gives less often than this is reported
 SHORTEST_RUN = 14  # days
-COLUMNS = ["rate", "variance", "days_between_sales", "began_late", "stopped"]
 
 
-class Lines(NamedTuple):
-    row: Array
-    day: Array  # from the window's first
-    quantity: Array
-    in_stock: Array
+@dataclass(frozen=True)
+class Rates:
+    """An entry for each row of the cost table."""
+
+    rate: Array
+    variance: Array
+    cells_with_sale: Array
+    days: Array  # of evidence
+    idle_at_start: Array  # in cells, if too many to be chance
+    idle_at_end: Array
 
 
-def of(lines: Lines, rows: int, span: Window, active_only: bool) -> pd.DataFrame:
-    """A row for each of the cost table's, with COLUMNS."""
-    lengths = np.diff(span.cells)
-    has_lines = np.flatnonzero(np.bincount(lines.row, minlength=rows))
-    number = np.zeros(rows, np.int64)
-    number[has_lines] = np.arange(len(has_lines))
-    place = number[lines.row] * len(lengths) + np.repeat(np.arange(len(lengths)), lengths)[lines.day]
-    found, step = np.zeros((rows, len(COLUMNS))), max(BLOCK // span.days, 1)
-    found[:, COLUMNS.index("days_between_sales")] = np.nan
-    for first in range(0, len(has_lines), step):
-        some, offset = has_lines[first : first + step], first * len(lengths)
-        size = len(some) * len(lengths)
-        mine = (place >= offset) & (place < offset + size)
-        sold = np.bincount(place[mine] - offset, lines.quantity[mine], size).reshape(len(some), -1)
-        evidence = np.tile(span.recorded, (len(some), 1))
-        evidence.flat[place[mine & ~lines.in_stock] - offset] = False
-        found[some] = np.column_stack(_of_block(sold * evidence, evidence, span, active_only))
-    return pd.DataFrame(found, columns=COLUMNS)
+def whole_periods(span: Span, period: Period, period_days: int | None) -> Array:
+    """The edges of the periods whose totals give the deviation, in days from the span's first."""
+    if period_days is None and not period.is_daily:
+        edges = span.cells - span.cells[0]
+    else:
+        default = 7 if span.days > 18 else 1
+        length = check_number("period_days", default if period_days is None else period_days, 1, whole=True)
+        edges = np.arange(0, span.days + 1, int(length))
+    if len(edges) < 3:
+        raise InputError(f"{' to '.join(span.dates())} holds fewer than two whole periods, too few for a deviation")
+    return edges
 
 
-def _of_block(sold: Array, evidence: Array, span: Window, active_only: bool) -> list[Array]:
-    """`sold` and `evidence` are by row and cell of the window."""
-    lengths = np.diff(span.cells)
+def of(ledger: Ledger, span: Span, edges: Array, active_only: bool) -> Rates:
+    with_lines = np.flatnonzero(np.bincount(ledger.row + 1)[1:])
+    figures = np.zeros((len(fields(Rates)), len(ledger.rows)))
+    for block in blocks(len(with_lines), BLOCK // span.days):
+        sold, in_stock = ledger.by_cell(span.cells, with_lines[block])
+        evidence = in_stock & span.recorded
+        found = _of_block(sold * evidence, evidence, np.diff(span.cells), edges, active_only)
+        figures[:, with_lines[block]] = astuple(found)
+    return Rates(*figures)
+
+
+def _of_block(sold: Array, evidence: Array, lengths: Array, edges: Array, active_only: bool) -> Rates:
+    """`sold` and `evidence` are by row and cell, and the cells have these `lengths`."""
     before, after = _idle_ends(sold > 0, evidence, lengths)
     if active_only:
         evidence = evidence & ~before & ~after
-    cells_with_sale = (sold > 0).sum(axis=1)
-    between = evidence @ lengths / np.where(cells_with_sale > 0, cells_with_sale, np.nan)
     daily, counts = np.repeat(sold / lengths, lengths, axis=1), np.repeat(evidence, lengths, axis=1)
+    all_days = counts.sum(axis=1)
 
-    rate = daily.sum(axis=1) / np.maximum(counts.sum(axis=1), 1)
-    if span.days >= 14 and span.edges[1] % 7 == 0 and lengths.max() == 1:
+    rate = daily.sum(axis=1) / np.maximum(all_days, 1)
+    if len(lengths) >= 14 and edges[1] % 7 == 0 and lengths.max() == 1:
         # Each weekday weighs a seventh, however often the window holds it, so a closed weekday biases nothing.
         sales, days = (np.column_stack([table[:, day::7].sum(axis=1) for day in range(7)]) for table in (daily, counts))
         rate = np.where(days > 0, sales / np.maximum(days, 1), rate[:, None]).mean(axis=1)
-    variance = _variance(daily, counts, span.edges)
+    _, variance = rate_and_variance(_totals(daily, edges), _totals(counts, edges))
     # A row that sold only in a partial period is anything but steady: its deviation comes from single days.
-    left = ~daily[:, : span.edges[-1]].any(axis=1)
-    variance[left] = _variance(daily[left], counts[left], np.arange(span.days + 1))
-    return [rate, variance, between, before.sum(axis=1), after.sum(axis=1)]
+    left = ~daily[:, : edges[-1]].any(axis=1)
+    _, variance[left] = rate_and_variance(daily[left], counts[left])
+    return Rates(rate, variance, (sold > 0).sum(axis=1), all_days, before.sum(axis=1), after.sum(axis=1))
 
 
-def _variance(daily: Array, counts: Array, edges: Array) -> Array:
-    """Of one day's demand, from the totals between the edges."""
-    totals, days = (
-        np.add.reduceat(table[:, : edges[-1]], edges[:-1], axis=1, dtype=float) for table in (daily, counts)
-    )
+def _totals(daily: Array, edges: Array) -> Array:
+    return np.add.reduceat(daily[..., : edges[-1]], edges[:-1], axis=-1, dtype=float)
+
+
+def rate_and_variance(totals: Array, days: Array) -> tuple[Array, Array]:
+    """Of one day's demand, from the units and the days of evidence by row and period."""
     rate = totals.sum(axis=1) / np.maximum(days.sum(axis=1), 1)
     squares = (totals - rate[:, None] * days) ** 2 / np.maximum(days, 1)
-    return squares.sum(axis=1) / np.maximum((days > 0).sum(axis=1) - 1, 1)
+    return rate, squares.sum(axis=1) / np.maximum((days > 0).sum(axis=1) - 1, 1)
 
 
 def _idle_ends(has_sale: Array, evidence: Array, lengths: Array) -> list[Array]:
@@ -89,22 +97,12 @@ def _idle_ends(has_sale: Array, evidence: Array, lengths: Array) -> list[Array]:
     return found
 
 
-def _total_rates(lines: Lines, span: Window, edges: Array) -> Array:
-    """All rows' sales a day between the edges, for the periods that were recorded."""
-    lengths = np.diff(span.cells)
-    daily = np.repeat(
-        np.add.reduceat(np.bincount(lines.day, lines.quantity, span.days), span.cells[:-1]) / lengths, lengths
-    )
-    totals, days = (
-        np.add.reduceat(table[: edges[-1]], edges[:-1], dtype=float)
-        for table in (daily, np.repeat(span.recorded, lengths))
-    )
-    return totals[days > 0] / days[days > 0]
-
-
-def drifts(lines: Lines, span: Window) -> bool:
+def drifts(ledger: Ledger, span: Span, edges: Array) -> bool:
     """Whether all sales together show a clear season or trend: stretches of the window differ widely, beyond chance."""
-    rates = _total_rates(lines, span, span.edges)
+    lengths = np.diff(span.cells)
+    totals = _totals(np.repeat(ledger.all_rows_by_cell(span.cells) / lengths, lengths), edges)
+    days = _totals(np.repeat(span.recorded, lengths), edges)
+    rates = totals[days > 0] / days[days > 0]
     if len(rates) < 12:
         return False
     stretches = np.array_split(rates, min(len(rates) // 3, 8))
@@ -112,14 +110,3 @@ def drifts(lines: Lines, span: Window) -> bool:
     between = sum(len(stretch) * (stretch.mean() - rates.mean()) ** 2 for stretch in stretches) / (len(means) - 1)
     within = sum(len(stretch) * stretch.var() for stretch in stretches) / left
     return bool(np.ptp(means) > 0.3 * rates.mean() and between > within * fdtri(len(means) - 1, left, 0.995))
-
-
-def warn_of_a_part_period(lines: Lines, span: Window) -> None:
-    """An export that starts or ends within a period dates that total like any other. Only its size gives it away."""
-    rates = _total_rates(lines, span, span.cells)
-    for place, option, start in ((0, "--start", span.cells[0]), (-1, "--end", span.cells[-2])):
-        if len(rates) > 3 and span.recorded[place] and rates[place] < 0.8 * rates[1:-1].min():
-            warn(
-                f"The total of the period from {iso(span.first + start)} is far below all others. "
-                f"If it covers only a part of that period, leave it out with {option}"
-            )

@@ -90,18 +90,6 @@ def _yes_or_no(check: Checker, column: str) -> Array:
     return yes
 
 
-def in_stock(lines: pd.DataFrame) -> Array:
-    return lines["in_stock"].to_numpy() if "in_stock" in lines else np.ones(len(lines), bool)
-
-
-def nothing_matches(series: pd.DataFrame, costs: pd.DataFrame) -> str:
-    sold, priced = (f"{table['item'].iloc[0]!r} ({table['channel'].iloc[0]})" for table in (series, costs))
-    return (
-        f"No sale has the item and channel of a cost row. The sales have {sold}, and the costs {priced}. "
-        "Check --column item= and --channel"
-    )
-
-
 def _cancel(quantity: Array, group: Array) -> tuple[Array, Array]:
     """Take each negative line off the latest earlier lines of its group. Return what is left of both kinds.
 
@@ -154,7 +142,7 @@ def netted(sales: pd.DataFrame) -> Netted:
     return Netted(series, owner, days_of(sales), quantity, unmatched)
 
 
-class Replay:
+class DailySales:
     """The daily sales of an item table's rows, from the history's first day to its last."""
 
     def __init__(self, sales: pd.DataFrame, items: pd.DataFrame) -> None:

@@ -19,7 +19,7 @@ from dcw_lib.beyond.planning.result import Plan
 from dcw_lib.beyond.sales import sales_lines
 from dcw_lib.beyond.simulation.continuous_time.areas import Tally
 from dcw_lib.beyond.simulation.continuous_time.flows import DISTRIBUTIONS
-from dcw_lib.beyond.simulation.continuous_time.replication import Row, Settings, replicate
+from dcw_lib.beyond.simulation.continuous_time.replication import FixedPolicy, Settings, replicate
 from dcw_lib.errors import InputError, check_choice, check_number, refuse
 from dcw_lib.formulas import Array
 
@@ -99,7 +99,7 @@ def simulate(
     warm_up = None if warm_up is None else check_number("warm_up", warm_up, 0)
     table, daily = _true_items(plan, items), None
     if history is not None:
-        daily, left_out = sales_lines.Replay(history, table), round((warm_up or 0) * DAYS_PER_YEAR)
+        daily, left_out = sales_lines.DailySales(history, table), round((warm_up or 0) * DAYS_PER_YEAR)
         if left_out >= daily.days:
             raise InputError(f"warm_up is {left_out} days, but the history has only {daily.days}")
         years, warm_up, step_days = (daily.days - left_out) / DAYS_PER_YEAR, left_out / DAYS_PER_YEAR, 1.0
@@ -146,8 +146,8 @@ def _true_items(plan: Plan, items: pd.DataFrame | None) -> pd.DataFrame:
 
 
 def _item_rows(
-    plan: Plan, table: pd.DataFrame, settings: Settings, seed: int, daily: sales_lines.Replay | None = None
-) -> Iterator[tuple[list[int], list[Row], list[int]]]:
+    plan: Plan, table: pd.DataFrame, settings: Settings, seed: int, daily: sales_lines.DailySales | None = None
+) -> Iterator[tuple[list[int], list[FixedPolicy], list[int]]]:
     """For each item: its positions in the plan, its rows, and a seed that does not depend on the others."""
     check_number("seed", seed, 0, whole=True)
     values, policy = item_table.symbols(table), plan.policy.select_dtypes("number").fillna(0)
@@ -169,7 +169,7 @@ def _item_rows(
         positions = sorted(group, key=online.__getitem__)
         rows = []
         for position in positions:
-            row = Row(*(column[position].item() for column in columns))
+            row = FixedPolicy(*(column[position].item() for column in columns))
             history = None if daily is None else daily[position]
             planned_for = "poisson" if losses[position] == "poisson" else "gamma"
             rule = {"continuous": continuous[position], "least": least[position]}

@@ -10,13 +10,13 @@ from reference import one_item
 import dcw_lib
 from dcw_lib import paper
 from dcw_lib.beyond.simulation.continuous_time import replication
-from dcw_lib.beyond.simulation.continuous_time.areas import PickingArea, Reserve, Tally, advance
+from dcw_lib.beyond.simulation.continuous_time.areas import PickingArea, ReserveArea, Tally, advance
 from dcw_lib.beyond.simulation.continuous_time.flows import Flow, draw
 
 
 def reserve(net=100.0, cycle=10.0, level=100.0, lead_time=3.0, pack=0.0, next_review=0.0, lead_time_sd=0.0):
     rule = {"cycle": cycle, "level": level, "pack": pack, "next_review": next_review}
-    return Reserve(net=net, lead_time=lead_time, lead_time_sd=lead_time_sd, rng=np.random.default_rng(0), **rule)
+    return ReserveArea(net=net, lead_time=lead_time, lead_time_sd=lead_time_sd, rng=np.random.default_rng(0), **rule)
 
 
 def picking(net=30.0, quantity=20.0, reorder_point=10.0, lead_time=1.0):
@@ -39,8 +39,8 @@ def test_agrees_with_the_event_by_event_reference(seed, coupled, store_lot, monk
     level, cycle, lead = (70, 130)[seed // 2], 7.3, (4.1, 11.6)[seed // 2]
     level -= store_lot
     rows = [
-        replication.Row(False, 0, 0, lead, 0, cycle, level, store_lot, sales[0], continuous=store_lot > 0),
-        replication.Row(True, 0, 0, 1.7, 0, 5, 6.0, 17.0, sales[1]),
+        replication.FixedPolicy(False, 0, 0, lead, 0, cycle, level, store_lot, sales[0], continuous=store_lot > 0),
+        replication.FixedPolicy(True, 0, 0, 1.7, 0, 5, 6.0, 17.0, sales[1]),
     ]
     areas = replication.replicate(rows, replication.Settings(120, 0, 1.0, coupled, "gamma", random_start=False), [0])
     expected = event_reference.run(*sales, level, cycle, lead, 17.0, 6.0, 1.7, coupled, store_lot=store_lot)

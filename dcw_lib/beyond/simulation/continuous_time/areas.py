@@ -90,7 +90,7 @@ class PickingArea(Area):
 
 
 @dataclass(kw_only=True)
-class Reserve(Area):
+class ReserveArea(Area):
     """Orders up to its level every cycle. It serves stores and lots first come, first served."""
 
     cycle: float
@@ -138,19 +138,28 @@ class Reserve(Area):
         if not places.size:
             return NOTHING, NOTHING
         supplied = self.net + np.concatenate([[0], received.cumsum()])
-        # Only a delivery that finds a lot unfilled can release anything.
-        ordered = len(self.waiting) + lots.searchsorted(arrivals, side="right")
-        releasing = arrivals[np.concatenate([[-np.inf], places + quantity])[ordered] > supplied[:-1]]
-        times = np.sort(np.concatenate([[-1.0], lots, releasing]))
-        supply = supplied[arrivals.searchsorted(times, side="right")]
-        reached = np.maximum(np.searchsorted(places, supply) - 1, 0)
-        covered = reached + np.clip((supply - places[reached]) / quantity, 0, 1)
-        sent = np.diff(np.minimum(covered, len(self.waiting) + np.searchsorted(lots, times, side="right")))
+        times = np.sort(np.concatenate([[-1.0], lots, self._releasing(arrivals, lots, places + quantity, supplied)]))
+        covered = _lots_covered(supplied[arrivals.searchsorted(times, side="right")], places, quantity)
+        sent = np.diff(np.minimum(covered, self._lots_ordered(times, lots)))
         self.waiting = places[places + quantity > supplied[-1]] - flow.total[-1] - quantity * len(lots)
         return times[1:][sent > 0], quantity * sent[sent > 0]
 
+    def _lots_ordered(self, times: Array, lots: Array) -> Array:
+        return len(self.waiting) + lots.searchsorted(times, side="right")
 
-class ContinuousReserve(Reserve):
+    def _releasing(self, arrivals: Array, lots: Array, lot_ends: Array, supplied: Array) -> Array:
+        """The arrivals that find a lot unfilled. No others can release anything."""
+        end_of_last_lot = np.concatenate([[-np.inf], lot_ends])[self._lots_ordered(arrivals, lots)]
+        return arrivals[end_of_last_lot > supplied[:-1]]
+
+
+def _lots_covered(supply: Array, places: Array, quantity: float) -> Array:
+    """How many of the lots that start at these places in the queue each supply reaches, with parts of a lot."""
+    whole = np.maximum(np.searchsorted(places, supply) - 1, 0)
+    return whole + np.clip((supply - places[whole]) / quantity, 0, 1)
+
+
+class ContinuousReserve(ReserveArea):
     """The paper's baseline: orders one `pack` whenever the inventory position is at or below its level."""
 
     def order(self, flow: Flow, lots: Array, quantity: float) -> tuple[Array, Array]:
@@ -165,7 +174,7 @@ class ContinuousReserve(Reserve):
         return np.minimum(by_stream, by_lot), np.full(count, self.pack)
 
 
-def advance(reserve: Reserve | None, picking: PickingArea | None, flows: list[Flow], coupled: bool) -> None:
+def advance(reserve: ReserveArea | None, picking: PickingArea | None, flows: list[Flow], coupled: bool) -> None:
     """Run an item's areas through their flows of store and online demand."""
     lots, quantity = (picking.order(flows[-1]), picking.quantity) if picking else (NOTHING, 0.0)
     transfers = lots, np.full(len(lots), quantity)

@@ -5,14 +5,14 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from dcw_lib.beyond.simulation.continuous_time.areas import Area, ContinuousReserve, PickingArea, Reserve, advance
+from dcw_lib.beyond.simulation.continuous_time.areas import Area, ContinuousReserve, PickingArea, ReserveArea, advance
 from dcw_lib.beyond.simulation.continuous_time.flows import Array, Flow, draw
 
 BLOCK = 2**15  # steps, or orders if there are more of those
 MOST_WARM_UP_STEPS = 10**6  # an item with a cycle of centuries warms up in longer steps
 
 
-class Row(NamedTuple):
+class FixedPolicy(NamedTuple):
     """One channel of an item: its demand and lead time, and the policy for it."""
 
     online: bool
@@ -40,7 +40,7 @@ class Settings:
     record: bool = False
 
 
-def _open(row: Row, rng: np.random.Generator, settings: Settings) -> Area:
+def _open(row: FixedPolicy, rng: np.random.Generator, settings: Settings) -> Area:
     """A full area, or one at a random point of its cycle, so that no horizon favours a part of the cycle."""
     phase = rng.random() if settings.random_start else 0.0
     supply: dict[str, Any] = {"lead_time": row.lead_time, "lead_time_sd": row.lead_time_sd, "rng": rng}
@@ -52,11 +52,13 @@ def _open(row: Row, rng: np.random.Generator, settings: Settings) -> Area:
         return ContinuousReserve(net=stock, cycle=0, level=row.level, pack=row.lot, next_review=0, **supply)
     # Packs leave the position anywhere within one of them above the level.
     above = row.lot - _in_whole_orders((1 - rng.random()) * row.lot, row, settings) if row.lot and phase else 0.0
-    rule: dict[str, Any] = {"cycle": row.cycle, "level": row.level, "pack": row.lot, "least": row.least}
-    return Reserve(net=row.level + above, next_review=phase * row.cycle, **rule, **supply)
+    stock, first_review = row.level + above, phase * row.cycle
+    return ReserveArea(
+        net=stock, cycle=row.cycle, level=row.level, pack=row.lot, least=row.least, next_review=first_review, **supply
+    )
 
 
-def _in_whole_orders(units: float, row: Row, settings: Settings) -> float:
+def _in_whole_orders(units: float, row: FixedPolicy, settings: Settings) -> float:
     """Rounded up, where Poisson orders and the lots keep the position a whole number of orders from the level."""
     if (settings.distribution or row.distribution) != "poisson" or not row.demand * row.demand_sd * row.lot:
         return units
@@ -65,14 +67,14 @@ def _in_whole_orders(units: float, row: Row, settings: Settings) -> float:
     return row.lot / round(row.lot / step) * np.ceil(units / step) if abs(ratio - round(ratio)) < 1e-6 else units
 
 
-def replicate(rows: list[Row], settings: Settings, seed: list[int]) -> list[Area]:
+def replicate(rows: list[FixedPolicy], settings: Settings, seed: list[int]) -> list[Area]:
     """Run an item's store row, online row or both, in that order. The areas return with their tallies."""
     # The measured demand has streams of its own, so that two plans can be compared on the same demand.
     spare, *streams = (
         np.random.Generator(np.random.SFC64([*seed, stream])) for stream in (2, *(row.online for row in rows))
     )
     areas = [_open(row, spare, settings) for row in rows]
-    reserve = areas[0] if isinstance(areas[0], Reserve) else None
+    reserve = areas[0] if isinstance(areas[0], ReserveArea) else None
     picking = areas[-1] if isinstance(areas[-1], PickingArea) else None
     warm_up = settings.warm_up
     if warm_up is None:

@@ -1,0 +1,73 @@
+"""The one way in for a sales history. `estimate`, `forecast`, `order` and `backtest` share its checks and warnings."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from dcw_lib.beyond.items import item_table
+from dcw_lib.beyond.items.messages import warn
+from dcw_lib.beyond.sales import dates, periods, sales_lines, span
+from dcw_lib.beyond.sales.ledger import Ledger
+from dcw_lib.beyond.sales.span import Span
+from dcw_lib.errors import InputError
+
+
+def read(
+    sales: pd.DataFrame,
+    costs: pd.DataFrame | None,
+    period: Any,
+    *,
+    start: Any = None,
+    end: Any = None,
+    today: Any = None,
+    day_first: bool | None = None,
+) -> tuple[Ledger, Span]:
+    """Check the lines, match them to the cost rows, choose the days that count, and warn of what deserves a look."""
+    lines = sales_lines.checked(sales, day_first=day_first)
+    start, end, today = day("start", start, day_first), day("end", end, day_first), day("today", today, day_first)
+    if today is not None:  # before anything is read from the dates
+        lines = _before(today, lines)
+    ledger = Ledger.of(lines, costs, period)
+    _check_the_match(ledger.rows, ledger.series)
+    chosen = span.choose(ledger, start, end, today)
+    for doubt in chosen.doubts:
+        warn(doubt)
+    if unmatched := ledger.net[1]:
+        warn(f"{unmatched:,.10g} cancelled units match no earlier sale and were left out")
+    return ledger, chosen
+
+
+def day(name: str, value: Any, day_first: bool | None = None) -> int | None:
+    """In days since 1970. A month or week stands for its first day, and as an `end` for its last."""
+    if value is None:
+        return None
+    given = pd.Series([str(value)])
+    date = dates.parse(given, day_first).iloc[0]
+    if not isinstance(date, pd.Timestamp):
+        raise InputError(f"{name} is {value!r}; write it as year-month-day, such as 2025-04-03")
+    first = int(np.datetime64(date, "D").astype(int))
+    if name == "end" and (label := dates.labelled_period(given)):
+        return int(periods.choose(np.array([first]), label).edges(first, first)[-1]) - 1
+    return first
+
+
+def _before(today: int, lines: pd.DataFrame) -> pd.DataFrame:
+    known = lines[sales_lines.days_of(lines) < today]
+    if known.empty:
+        first = lines["date"].min()
+        raise InputError(f"today is {periods.iso(today)}, but the sales history starts on {first:%Y-%m-%d}")
+    return known
+
+
+def _check_the_match(costs: pd.DataFrame, series: pd.DataFrame) -> None:
+    """Cost rows that bring a demand of their own can do without sales."""
+    unknown = item_table.positions(costs, series) < 0
+    if unknown.all() and not np.any(item_table.column(costs, "demand") > 0):
+        sold, priced = (f"{table['item'].iloc[0]!r} ({table['channel'].iloc[0]})" for table in (series, costs))
+        raise InputError(
+            f"No sale has the item and channel of a cost row. The sales have {sold}, and the costs {priced}. "
+            "Check --column item= and --channel"
+        )
+    item_table.warn_of_rows("Sales but no costs, so left out", series[unknown])
+    item_table.warn_of_lookalikes(pd.concat([costs["item"], series["item"]]))

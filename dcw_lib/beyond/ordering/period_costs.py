@@ -15,21 +15,23 @@ from dcw_lib.beyond.items.item_table import DAYS_PER_YEAR
 from dcw_lib.beyond.ordering.terms import Terms
 from dcw_lib.formulas import Array, formula
 from dcw_lib.symbolic import store
-from dcw_lib.symbolic.symbols import mu, sigma, t
+from dcw_lib.symbolic.symbols import D, mu, sigma, t
 
 FARTHEST = 200  # spreads above the mean
 RANGE_CUTS = np.linspace(0, 1, 7) ** 2  # finer at the low end, where the shortages are
+period_demand = sp.Symbol("period_demand", real=True)
+
+
+def mean_net_stock() -> sp.Expr:
+    """Eq. 5's, from a position at `level`. μ is the demand from now until the period ends."""
+    _, stock, _ = accounts.store_year()
+    return stock.subs(accounts.safety_stock, accounts.safety_stock_at_level()).subs(D, period_demand / t)
 
 
 def period_cost() -> sp.Expr:
     """A year's cost over t years, without the orders. Here `short` counts the units of the period."""
-    return t * accounts.cost().subs({accounts.orders: 0, accounts.short: accounts.short / t})
-
-
-def mean_net_stock() -> sp.Expr:
-    """Eq. 5's, from a position at `level`. Time is in periods: D is one's demand, and μ all that until its end."""
-    _, stock, _ = accounts.store_year()
-    return stock.subs({accounts.safety_stock: accounts.safety_stock_at_level(), t: 1})
+    on_hand = sp.Max(mean_net_stock() + accounts.backlog, 0)
+    return t * accounts.cost().subs({accounts.orders: 0, accounts.stock: on_hand, accounts.short: accounts.short / t})
 
 
 def mean_undershoot() -> sp.Expr:
@@ -70,13 +72,14 @@ class PeriodCosts:
 
     def cost(self, position: Array) -> Array:
         short, backlog = self.short_and_backlog(position)
-        net_stock = formula(mean_net_stock)(level=position, mu=self.outlook.until_next.mean, D=self.outlook.period_mean)
         return formula(period_cost)(
             t=self.outlook.days / DAYS_PER_YEAR,
             h=self.terms.holding_cost,
             B=self.shortage_cost,
             p_b=self.terms.waiting_cost * (not self.terms.lost_sales),
-            stock=np.maximum(net_stock + backlog, 0),
+            level=position,
+            mu=self.outlook.until_next.mean,
+            period_demand=self.outlook.period_mean,
             backlog=backlog,
             short=short + np.maximum(-position, 0),  # a backlog that no order covers yet is charged again
         )

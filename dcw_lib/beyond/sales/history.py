@@ -47,8 +47,8 @@ class History:
         amounts, in_stock = known.by_cell(cells, np.arange(len(ledger.rows)))
         has_begun = np.logical_or.accumulate(amounts > 0, axis=1)
         first_sale = np.where(has_begun[:, -1], cells[has_begun.argmax(axis=1)] - first, NEVER)
-        sold = (amounts / np.diff(cells)).astype(np.float32)
-        evidence = has_begun & in_stock & _recorded(known, span, cells, edges)
+        sold: Array = (amounts / np.diff(cells)).astype(np.float32)
+        evidence: Array = has_begun & in_stock & _recorded(known, span, cells, edges)
         if not period.is_daily:
             sold, evidence = (np.repeat(table, np.diff(cells), axis=1) for table in (sold, evidence))
         return cls(sold, evidence, first_sale, edges - first, span.today - first, first, period)

@@ -20,4 +20,4 @@ def test_the_undershoot_matches_sampling(shape):
 
 def test_the_mean_net_stock_is_that_of_a_steady_fall():
     net_stock = np.linspace(100 - 30, 100 - 30 - 20, 101)  # 30 sell before the arrival, and 20 in the period
-    assert formula(period_costs.mean_net_stock)(level=100, mu=50, D=20) == approx(net_stock.mean())
+    assert formula(period_costs.mean_net_stock)(level=100, mu=50, period_demand=20) == approx(net_stock.mean())

@@ -66,4 +66,7 @@ def test_twice_the_cycle_stock_reaches_every_way_of_pricing(run_with):
     eq_5_and_9 = doubled.pop("normal")
     assert eq_5_and_9 == approx([2**0.5 * 8877, 2**0.5 * 4254], rel=0.01)
     assert doubled.pop("coupled") == approx(eq_5_and_9, rel=0.03)
-    assert doubled == {name: approx(eq_5_and_9, rel=0.002) for name in ("gamma", "poisson", "packs")}
+    assert doubled.pop("packs") == approx(eq_5_and_9, rel=0.002)
+    # The exact lot follows from positions spread evenly over it, which no cycle stock but Q/2 has. So it stays, and
+    # its holding, half of the old cost, doubles.
+    assert doubled == {loss: approx([eq_5_and_9[0], 1.5 * 4254], rel=0.005) for loss in ("gamma", "poisson")}

@@ -18,10 +18,6 @@ class InputWarning(UserWarning):
     """Input that can be used but deserves a look."""
 
 
-class NotebookError(RuntimeError):
-    """A notebook failed for a reason other than its input."""
-
-
 def printable(text: str) -> str:
     """Control characters in a name could drive the terminal, or turn the rest of a line around."""
     return re.sub(r"[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069]", " ", text)

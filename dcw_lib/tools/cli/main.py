@@ -6,11 +6,12 @@ import warnings
 
 import click
 
-from dcw_lib.errors import InputError, InputWarning, NotebookError
+from dcw_lib.errors import InputError, InputWarning
 from dcw_lib.tools.cli.common import tell
 from dcw_lib.tools.cli.notebook_commands import handouts, replicate
 from dcw_lib.tools.cli.ordering_commands import backtest, order
 from dcw_lib.tools.cli.planning_commands import estimate, plan, simulate, template
+from dcw_lib.tools.publishing.failure import NotebookError
 
 # nbformat loads this optional checker of web addresses if it is installed. It takes two seconds, in each of the
 # command's processes, and no notebook needs it.

@@ -21,7 +21,8 @@ import papermill
 from nbformat import NotebookNode
 from tqdm import tqdm
 
-from dcw_lib.errors import InputError, NotebookError
+from dcw_lib.errors import InputError
+from dcw_lib.tools.publishing.failure import NotebookError
 
 _PACKAGE = Path(__file__).resolve().parents[2]
 NOTEBOOKS = _PACKAGE / "notebooks" if (_PACKAGE / "notebooks").is_dir() else _PACKAGE.parent / "notebooks"

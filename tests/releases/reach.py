@@ -11,6 +11,8 @@ from pkgutil import resolve_name
 
 from dcw_lib.moved import MOVED
 
+sys.modules["rfc3987_syntax"] = None  # an optional part of nbformat that takes two seconds to load
+
 STORED = Path(__file__).parents[1] / "data/released"
 NAMES = (STORED / "names.txt").read_text().split()
 MODULES = json.loads((STORED / "interface_2.json").read_text())["modules"]

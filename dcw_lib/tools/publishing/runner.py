@@ -22,6 +22,7 @@ from nbformat import NotebookNode
 from tqdm import tqdm
 
 from dcw_lib.errors import InputError
+from dcw_lib.tools.publishing import worker_setup
 from dcw_lib.tools.publishing.failure import NotebookError
 
 _PACKAGE = Path(__file__).resolve().parents[2]
@@ -135,17 +136,10 @@ def _without_run_details(notebook: NotebookNode) -> NotebookNode:
     return notebook
 
 
-def _quietly() -> None:
-    """A worker's failures come back as exceptions. What it would print is only the noise of being stopped."""
-    os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stderr.fileno())
-    # The matrices are small, so threads of their own would only take the other worker's core.
-    os.environ |= {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
-
-
 @contextmanager
 def workers(count: int) -> Iterator[ProcessPoolExecutor]:
     """Processes to run notebooks in. Ctrl-C reaches only this one, which then stops them."""
-    pool, others = ProcessPoolExecutor(count, get_context("spawn"), _quietly), set(active_children())
+    pool, others = ProcessPoolExecutor(count, get_context("spawn"), worker_setup.prepare), set(active_children())
     in_main_thread = threading.current_thread() is threading.main_thread()
     handler = signal.signal(signal.SIGINT, signal.SIG_IGN) if in_main_thread else None
     for _ in range(count):
@@ -165,7 +159,7 @@ def workers(count: int) -> Iterator[ProcessPoolExecutor]:
 def run_all(notebooks: dict[str, NotebookNode], parameters: dict[str, Any], folder: Path) -> None:
     """Run the notebooks two at a time, each with the parameters that it has, and write them to the folder."""
     folder.mkdir(exist_ok=True)
-    with workers(2) as pool:
+    with workers(2 if len(notebooks) > 1 else 1) as pool:
         jobs = {}
         for name in sorted(notebooks, key=lambda name: SLOWEST not in name):
             its_own = {key: parameters[key] for key in defaults(notebooks[name]) if key in parameters}

@@ -9,7 +9,7 @@ import pandas as pd
 
 from dcw_lib.errors import LARGEST, InputError, check_choice, check_number, refuse
 from dcw_lib.formulas import Items
-from dcw_lib.paper import columns
+from dcw_lib.paper import notation
 from dcw_lib.solvers import continuous_review, heuristic, periodic_review
 from dcw_lib.symbolic import costs, online, shared
 
@@ -38,14 +38,14 @@ def channel_items(table: Table, channel: str, loss: str = "normal") -> Items:
     if rows.empty:
         raise InputError(f"The item table has no {channel} rows")
     names = np.asarray(rows.get("item", rows.index), object)
-    values = columns.symbols(rows.apply(pd.to_numeric, errors="coerce").astype(float), channel == "online")
+    values = notation.symbols(rows.apply(pd.to_numeric, errors="coerce").astype(float), channel == "online")
 
     filled = rows.columns[rows.notna().any()]
     problems = [f"the paper's model has no {name}; use plan()" for name in NOT_IN_THE_PAPER if name in filled]
     for symbol in NEEDED[channel]:
         least = 1 / LARGEST if symbol in ("a", "h", "D") else 0
         for name in names[~((values[symbol] >= least) & (values[symbol] <= LARGEST))]:
-            problems.append(f"item {name!r}: {columns.COLUMNS[symbol]} must be a number from {least:g} to {LARGEST:g}")
+            problems.append(f"item {name!r}: {notation.COLUMNS[symbol]} must be a number from {least:g} to {LARGEST:g}")
     if channel == "store" and values["sigma_L"].any():
         problems.append("eq. 5 has no lead_time_sd; use plan()")
     refuse(problems, "The item table")

@@ -10,8 +10,8 @@ from dcw_lib.beyond.items.checker import Checker, place
 from dcw_lib.beyond.items.messages import listing, warn
 from dcw_lib.errors import LARGEST, refuse
 from dcw_lib.formulas import Array, formula
-from dcw_lib.paper import columns
-from dcw_lib.paper.columns import DAYS_PER_YEAR, column
+from dcw_lib.paper import notation
+from dcw_lib.paper.notation import DAYS_PER_YEAR, column
 from dcw_lib.symbolic import store
 
 # Dashes, quotation marks, and Cyrillic and Greek letters that look like Latin ones.
@@ -98,13 +98,13 @@ def positions(table: pd.DataFrame, wanted: pd.DataFrame) -> Array:
 
 def years(items: pd.DataFrame, name: str) -> Array:
     """A time that may be given in years or in days; 0 where it is blank."""
-    return np.fmax(columns.years(items, name), 0)
+    return np.fmax(notation.years(items, name), 0)
 
 
 def symbols(items: pd.DataFrame) -> dict[str, Array]:
     """A checked table's rows by symbol. An online row's μ and σₓ, if given, decide its lead time and σ."""
     online = is_online(items)
-    values = columns.symbols(items, online)
+    values = notation.symbols(items, online)
     values |= {"online": online, "B": np.fmax(values["B"], 0)}
     given = online & ~np.isnan(column(items, "lead_time_demand_mean"))
     if not given.any():

@@ -32,11 +32,13 @@ class Formula:
         self.function = sp.lambdify(arguments, body, modules=[_SPECIAL, np], cse=True, docstring_limit=0)
 
     def __call__(self, **values: Any) -> Any:
-        if missing := [name for name in self.names if name not in values]:
-            raise InputError(f"The formula needs a value for {', '.join(missing)}")
+        try:
+            arguments = [values[name] for name in self.names]
+        except KeyError as missing:
+            raise InputError(f"The formula needs a value for {missing.args[0]}") from None
         # Solvers compute whole arrays and then mask the entries that do not apply; their callers check the result.
         with np.errstate(all="ignore"):
-            return self.function(*(values[name] for name in self.names))
+            return self.function(*arguments)
 
 
 lambdify = Formula  # the name that SymPy gives to this step

@@ -29,8 +29,9 @@ def gamma_third_moment() -> sp.Expr:
     """About the mean. Such moments are derivatives of the cumulant generating function, at 0."""
     x, shape, scale = sp.symbols("x shape scale", positive=True)
     first, second, third = ((-shape * sp.log(1 - scale * x)).diff(x, order).subs(x, 0) for order in (1, 2, 3))
-    (fitted,) = sp.solve([first - mean, second - variance], [shape, scale], dict=True)
-    return third.subs(fitted)
+    fitted_shape = shared.solve_linear(first - mean, shape)
+    fitted_scale = shared.solve_linear(second.subs(shape, fitted_shape) - variance, scale)
+    return third.subs(shape, fitted_shape).subs(scale, fitted_scale)
 
 
 def lot_variance() -> sp.Expr:

@@ -85,7 +85,7 @@ def _store_outcome(problem: Problem, stores: Items, cycle: Array) -> Outcome:
 
 def _timing(problem: Problem, stores: Items, base_cycles: dict[int, Array]) -> Timing:
     timing = Timing({}, np.zeros(len(stores)), np.zeros(len(stores), bool))
-    for family in problem.families():
+    for family in problem.families:
         members = stores if len(family.rows) == len(stores) else stores.take(family.rows)
         schedule, timing.fallback[family.rows] = _schedule(problem, family, members, base_cycles.get(family.number))
         timing.schedules[family.number], timing.cycle[family.rows] = schedule, schedule.cycle

@@ -146,7 +146,7 @@ def _solve(problem: Problem, base_cycles: dict[int, Array]) -> Plan:
     solution = solve(problem, base_cycles)
     bases = np.full(len(problem.joint_costs), np.nan)
     schedules = solution.timing.schedules
-    for family in problem.families():
+    for family in problem.families:
         if solution.in_store.cycle[family.rows].any():
             bases[family.number] = schedules[family.number].base_cycle or np.nan
     parts = [(problem.store_rows, solution.in_store), (problem.online_rows, solution.in_online)]

@@ -1,7 +1,7 @@
 """An item table as the arrays that the solvers take."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
@@ -119,12 +119,14 @@ class Problem:
         has_packs = name == "store" and self.rows["least"][positions].any()
         return bool(len(positions) and (self.options.loss(name) in EXACT_LOSSES or has_target or has_packs))
 
-    def families(self) -> Iterator[Family]:
+    @cached_property
+    def families(self) -> list[Family]:
         """Each family that orders."""
         family = self.family[self.store_rows]
         supplying = set(self.family[self.supplier[self.supplier >= 0]])
-        for number, rows in pd.Series(family).groupby(family).indices.items():
-            yield Family(number, rows, float(self.joint_costs.iloc[number]), number in supplying)
+        members = pd.Series(family).groupby(family).indices
+        joint_costs = self.joint_costs.tolist()
+        return [Family(number, rows, joint_costs[number], number in supplying) for number, rows in members.items()]
 
 
 def _service(values: dict[str, Array], options: PlanOptions, check: Checker) -> dict[str, Array]:

@@ -38,8 +38,8 @@ class WithLots:
         shape = np.broadcast_shapes(np.shape(values), self.shape)
         return np.broadcast_to(values, shape).reshape(*shape[: -len(self.shape)], -1)[..., self.row_of_pair]
 
-    def losses(self, level: Array) -> Losses:
-        by_pair = self.pair_law.losses(self._paired(level) - self.pair_drawn)
+    def losses(self, level: Array, needs_second: bool = True) -> Losses:
+        by_pair = self.pair_law.losses(self._paired(level) - self.pair_drawn, needs_second)
         by_row = (np.add.reduceat(self.pair_weight * part, self.first_pair_of_row, axis=-1) for part in by_pair)
         return Losses(*(part.reshape(*part.shape[:-1], *self.shape) for part in by_row))
 

@@ -25,7 +25,7 @@ class Losses(NamedTuple):
 
 
 class Law(Protocol):
-    def losses(self, level: Array) -> Losses: ...
+    def losses(self, level: Array, needs_second: bool = True) -> Losses: ...
 
 
 @dataclass(frozen=True)
@@ -37,7 +37,7 @@ class Lumpy:
     size: Array
     shift: Array | float = 0.0
 
-    def losses(self, level: Array) -> Losses:
+    def losses(self, level: Array, needs_second: bool = True) -> Losses:
         y, k = (level - self.shift) / self.size, np.maximum(self.count, 1e-12)
         if self.law == "gamma":
             tail, mass = _gamma_tail_and_mass(y, k)
@@ -69,10 +69,11 @@ class Standardised:
     mean: Array
     sd: Array
 
-    def losses(self, level: Array) -> Losses:
+    def losses(self, level: Array, needs_second: bool = True) -> Losses:
         z = (level - self.mean) / self.sd
         tail, first = formula(shared.tail, self.loss)(z=z), formula(accounts.loss, self.loss)(z=z)
-        return Losses(tail, self.sd * first, self.sd**2 * _integrated_loss(self.loss)(z))
+        second = _integrated_loss(self.loss)(z) if needs_second else 0 * first
+        return Losses(tail, self.sd * first, self.sd**2 * second)
 
 
 @cache

@@ -39,6 +39,9 @@ class Positions:
 
     def average(self, demand: Law, level: Array) -> Beyond:
         """Over these positions."""
+        if len(self.weights) == 1 and (self.edges[1] - self.edges[0] <= self.narrow).all():
+            at_level = demand.losses(level + self.edges[0], needs_second=False)
+            return Beyond(at_level.tail, at_level.first)
         low = demand.losses(level + self.edges[0])
         chance = excess = np.zeros(1)
         for weight, width, edge in zip(self.weights, np.diff(self.edges, axis=0), self.edges[1:], strict=True):

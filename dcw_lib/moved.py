@@ -21,7 +21,7 @@ MOVED = {
     "edge.report_parts": "tools.display.report_parts",
     "edge.runner": "tools.publishing.runner",
     "edge.tables": "tools.display.paper_tables",
-    "paper.joined": "beyond.simulation.joined",
+    "paper.joined": "beyond.simulation.in_series",
     "paper.results.baseline": "beyond.planning.compare:baseline",
     "planning": None,
     "planning.compare": "beyond.planning.compare",

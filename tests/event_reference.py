@@ -4,7 +4,7 @@ import heapq
 from collections import Counter, deque
 
 
-def run(store_sales, online_sales, S, cycle, store_lead, Q, R, online_lead, coupled, slices=400, store_lot=0):
+def run(store_sales, online_sales, S, cycle, store_lead, Q, R, online_lead, in_series, slices=400, store_lot=0):
     """Days are the unit. Each day's sales are cut into small slices, which are events like any other.
 
     With a `store_lot` the reserve is reviewed continuously, and S is its reorder point.
@@ -45,7 +45,7 @@ def run(store_sales, online_sales, S, cycle, store_lead, Q, R, online_lead, coup
             while picking_position <= R:
                 tally["online orders"] += 1
                 picking_position += Q
-                if coupled:
+                if in_series:
                     reserve_position -= Q
                     queue.append(["lot", Q])
                 else:

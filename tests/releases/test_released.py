@@ -145,3 +145,14 @@ def test_todays_outputs_keep_version_2s_columns_and_keys(dcw, tmp_path, command,
         written = sheets(tmp_path / name)
         for sheet, then in sheets(VERSION_2 / name).items():
             assert [column for column in written[sheet] if column in then] == list(then), name
+
+
+def test_coupled_still_puts_the_areas_in_series(dcw):
+    path = VERSION_1 / "items.xlsx"
+    found = dcw_lib.plan(dcw_lib.read_items(path), 60, "optimal")
+    old, new, apart = (dcw_lib.simulate(found, years=3, **how) for how in ({"coupled": True}, {"in_series": True}, {}))
+    assert old.total_cost == new.total_cost != apart.total_cost
+    assert (old.in_series, new.coupled, apart.in_series) == (True, True, False)
+    command = ["simulate", path, "--joint-cost", 60, "--method", "optimal", "--years", 3, "--json"]
+    for flag, run in {"--coupled": new, "--independent": apart}.items():
+        assert json.loads(dcw(*command, flag).stdout)["total_cost"] == approx(run.total_cost)

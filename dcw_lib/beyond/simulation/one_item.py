@@ -26,7 +26,7 @@ def replay(sales: Array, S: float, cycle: int, Q: float, R: float, lead: int, tr
         FixedPolicy(False, 0, 0, lead, 0, cycle, S, 0, np.ascontiguousarray(sales[:, 0])),
         FixedPolicy(True, 0, 0, trip, 0, cycle, R, Q, np.ascontiguousarray(sales[:, 1])),
     ]
-    settings = Settings(len(sales), warm_up=0, step=1, coupled=True, distribution="gamma", random_start=False)
+    settings = Settings(len(sales), warm_up=0, step=1, in_series=True, distribution="gamma", random_start=False)
     reserve, picking = (Tally(*area.tally / len(sales)) for area in replicate(rows, settings, [0]))
     return pd.Series(
         {

@@ -37,7 +37,7 @@ class Simulation(Report):
         joint_cost: A for every base cycle, whether or not anything is due in it, as in eq. 5.
         summary: For each row of the plan, every measure with its `_error` and its `predicted_` value.
         totals: The yearly cost in each replication.
-        coupled: Whether the picking area drew on the reserve.
+        coupled: Another name for `in_series`.
     """
 
     total_cost: float
@@ -48,10 +48,15 @@ class Simulation(Report):
     totals: Array
     coupled: bool
 
+    @property
+    def in_series(self) -> bool:
+        """Whether the picking area drew on the reserve."""
+        return self.coupled
+
     def headline(self) -> dict[str, str]:
         error = "" if not self.total_cost_error else f" ± {self.total_cost_error:,.2f}"
         costs = {"Simulated cost a year": f"{self.total_cost:,.2f}{error}", "Predicted": f"{self.predicted_cost:,.2f}"}
-        return {"Areas": "joined" if self.coupled else "apart"} | costs
+        return {"Areas": "in series" if self.in_series else "apart"} | costs
 
     def table(self) -> pd.DataFrame:
         return self.summary.filter(regex="^(item|channel|(predicted_)?(cost|fill_rate|cycle_service)|cost_error)$")
@@ -65,6 +70,7 @@ def simulate(
     replications: int = 10,
     seed: int = 0,
     *,
+    in_series: bool = False,
     distribution: str | None = None,
     history: pd.DataFrame | None = None,
     warm_up: float | None = None,
@@ -76,10 +82,11 @@ def simulate(
         plan: What `plan()` returned.
         items: The true demand, lead times and costs, if they are not the plan's own. Its backorder costs are charged
             even where the plan had a target in their place.
-        coupled: Whether the picking area's lots come out of the reserve, and wait when it is empty.
+        coupled: Another name for `in_series`.
         years: The length of a replication after the warm-up.
         replications: How many independent runs to make.
         seed: Equal seeds give equal results, and equal demand under different plans.
+        in_series: Whether the picking area's lots come out of the reserve, and wait when it is empty.
         distribution: "gamma", "poisson" or "lognormal". By default gamma, or Poisson in a channel planned for it.
         history: Sales lines to replay day by day. Their length replaces `years`, and a day `step_days`.
         warm_up: Years to leave out at the start. By default two cycles and lead times; none for a history.
@@ -90,8 +97,7 @@ def simulate(
     >>> round(simulate(paper_plan).total_cost / paper_plan.total_cost, 2)
     1.0
     """
-    if isinstance(coupled, str):  # "False" would count as true; 0 and 1 stay allowed
-        check_flag("coupled", coupled)
+    in_series = _either(in_series=in_series, coupled=coupled)
     if distribution is not None:
         check_choice("distribution", distribution, DISTRIBUTIONS)
     replications = int(check_number("replications", replications, 1, whole=True))
@@ -103,7 +109,9 @@ def simulate(
         if left_out >= daily.days:
             raise InputError(f"warm_up is {left_out} days, but the history has only {daily.days}")
         years, warm_up, step_days = (daily.days - left_out) / DAYS_PER_YEAR, left_out / DAYS_PER_YEAR, 1.0
-    settings = Settings(years, warm_up, step_days / DAYS_PER_YEAR, coupled, distribution, random_start=history is None)
+    settings = Settings(
+        years, warm_up, step_days / DAYS_PER_YEAR, in_series, distribution, random_start=history is None
+    )
     tallies = np.zeros((len(Tally._fields), replications, len(table)))
     with tqdm(total=replications * len(table), desc="Simulating", unit="run", delay=3, leave=False) as progress:
         for positions, rows, key in _item_rows(plan, table, settings, seed, daily):
@@ -111,16 +119,23 @@ def simulate(
                 areas = replicate(rows, settings, [*key, replication])
                 tallies[:, replication, positions] = np.transpose([area.tally for area in areas])
                 progress.update(len(rows))
-    return _summarise(plan, table, Tally(*tallies / years), coupled)
+    return _summarise(plan, table, Tally(*tallies / years), in_series)
 
 
 def stock_paths(
-    plan: Plan, items: pd.DataFrame | None = None, coupled: bool = False, years: float = 2, seed: int = 0
+    plan: Plan,
+    items: pd.DataFrame | None = None,
+    coupled: bool = False,
+    years: float = 2,
+    seed: int = 0,
+    *,
+    in_series: bool = False,
 ) -> pd.DataFrame:
     """One run's net stock every six hours, with a column for each (item, channel). Below 0 it is a backlog."""
     table, step = _true_items(plan, items), 0.25 / DAYS_PER_YEAR
     years = check_number("years", years, 0, above=True)
-    settings = Settings(years, None, step, coupled, None, random_start=False, record=True)
+    in_series = _either(in_series=in_series, coupled=coupled)
+    settings = Settings(years, None, step, in_series, None, random_start=False, record=True)
     paths = {
         (table["item"].iloc[position], table["channel"].iloc[position]): np.concatenate(area.path or [])
         for positions, rows, key in _item_rows(plan, table, settings, seed)
@@ -128,6 +143,14 @@ def stock_paths(
     }
     found = pd.DataFrame(paths)
     return found.set_axis(pd.Index(np.arange(len(found)) * years / len(found), name="years"))
+
+
+def _either(**flags: Any) -> bool:
+    """Whether a flag is set under any of its names."""
+    for name, value in flags.items():
+        if isinstance(value, str):  # "False" would count as true; 0 and 1 stay allowed
+            check_flag(name, value)
+    return any(flags.values())
 
 
 def _true_items(plan: Plan, items: pd.DataFrame | None) -> pd.DataFrame:
@@ -187,7 +210,7 @@ def _error(samples: Array) -> Any:
     return stdtrit(count - 1, 0.975) * samples.std(axis=0, ddof=1) / np.sqrt(count) if count > 1 else None
 
 
-def _summarise(plan: Plan, table: pd.DataFrame, yearly: Any, coupled: bool) -> Simulation:
+def _summarise(plan: Plan, table: pd.DataFrame, yearly: Any, in_series: bool) -> Simulation:
     def share_met(missed: Array, whole: Array) -> Array:
         return 1 - np.divide(missed, whole, out=np.zeros_like(whole), where=whole > 0)
 
@@ -212,5 +235,11 @@ def _summarise(plan: Plan, table: pd.DataFrame, yearly: Any, coupled: bool) -> S
     totals = joint + measures["cost"].sum(axis=1)
     error = _error(totals)
     return Simulation(
-        float(totals.mean()), None if error is None else float(error), plan.total_cost, joint, summary, totals, coupled
+        float(totals.mean()),
+        None if error is None else float(error),
+        plan.total_cost,
+        joint,
+        summary,
+        totals,
+        in_series,
     )

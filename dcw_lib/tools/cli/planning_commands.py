@@ -123,7 +123,8 @@ def estimate(
 
 @click.command()
 @planning_options
-@click.option("--coupled/--independent", default=False, help="Whether the picking area draws on the reserve.")
+@click.option("--in-series/--apart", default=False, help="Whether the picking area draws on the reserve.")
+@click.option("--coupled/--independent", default=False, hidden=True)  # the released names of the same flags
 @click.option("--years", type=float, default=40.0)
 @click.option("--replications", type=int, default=10)
 @click.option("--seed", type=int, default=0)
@@ -151,16 +152,17 @@ def simulate(
     from dcw_lib.tools.files import writers
 
     reading = take(options, *READING)
-    settings = take(options, "coupled", "years", "replications", "seed", "distribution", "step_days", "warm_up")
+    settings = take(options, "years", "replications", "seed", "distribution", "step_days", "warm_up")
+    in_series = any(take(options, "in_series", "coupled").values())
     writers.protect(filter(None, (items_file, history, true_items)), [out / "simulation.csv"] if out else [])
     found, others = _plan(items_file, reading, options, is_only_file=False), reading | {"sheet": None}
-    if found.options["method"] == "coupled" and not settings["coupled"] and found.items["item"].duplicated().any():
-        tell("The plan joins the two areas, but this run keeps them apart. Add --coupled to join them.")
+    if found.options["method"] == "coupled" and not in_series and found.items["item"].duplicated().any():
+        tell("The plan is for two areas in series, but this run keeps them apart. Add --in-series.")
     has_target = "target_fill_rate" in found.items
     truth = true_items and read(dcw_lib.read_items, true_items, **others, has_target=has_target)
     sales = history and read(dcw_lib.read_sales, history, day_first=day_first, **others)
     check_columns_were_found(reading)
-    run = dcw_lib.simulate(found, truth, history=sales, **settings)
+    run = dcw_lib.simulate(found, truth, in_series=in_series, history=sales, **settings)
     if out:
         with writers.staged(out) as folder:
             writers.write_table(run.summary, folder / "simulation.csv")

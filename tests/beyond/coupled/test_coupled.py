@@ -17,7 +17,7 @@ from dcw_lib.formulas import formula
 def test_the_papers_example_is_mended():
     net = paper.items_net_of_online()
     ours = dcw_lib.plan(net, 300, online_loss="normal")
-    simulated = dcw_lib.simulate(ours, coupled=True)
+    simulated = dcw_lib.simulate(ours, in_series=True)
     assert simulated.total_cost + simulated.total_cost_error < 13_700
     assert ours.total_cost == approx(simulated.total_cost, rel=0.005)
     assert ours.store_cost == approx(300 / ours.base_cycle + ours.policy["cost"][:6].sum())
@@ -34,7 +34,7 @@ def test_the_repairs_raise_only_the_store_levels_and_charge_for_the_stock():
         mended = repair(theirs)
         assert (mended.policy["order_up_to"] - theirs.policy["order_up_to"])[:6].tolist() == approx(extra)
         pd.testing.assert_frame_equal(mended.policy[6:], theirs.policy[6:])
-        simulated = dcw_lib.simulate(mended, paper.items_net_of_online(), coupled=True).total_cost
+        simulated = dcw_lib.simulate(mended, paper.items_net_of_online(), in_series=True).total_cost
         assert (simulated, mended.total_cost) == approx((cost, cost), rel=0.01)
 
 
@@ -47,7 +47,7 @@ def test_the_baseline_as_one_plan_simulates_to_its_model_cost_when_apart():
 def test_the_papers_policy_runs_out_as_counting_the_lots_says():
     """A cycle and a lead time take n or n + 1 lots. With n + 1, the reserve is short by the excess."""
     theirs = dcw_lib.plan(paper.items(), 300, "paper")
-    found = dcw_lib.simulate(theirs, paper.items_net_of_online(), coupled=True).summary[:6]
+    found = dcw_lib.simulate(theirs, paper.items_net_of_online(), in_series=True).summary[:6]
     lot, stock = theirs.policy["order_quantity"][6:].to_numpy(), theirs.policy["safety_stock"][:6].to_numpy()
     extra_lot = paper.items()["demand"][6:].to_numpy() * (theirs.base_cycle + 0.07) / lot % 1
     assert (1 - found["cycle_service"]).tolist() == approx(extra_lot, abs=0.04)
@@ -77,7 +77,7 @@ def test_shared_and_unshared_rows_in_any_order(joint_cost):
     found = dcw_lib.plan(items, joint_cost, online_loss="normal")
     shuffled = dcw_lib.plan(items.sample(frac=1, random_state=0), joint_cost, online_loss="normal")
     pd.testing.assert_frame_equal(shuffled.policy.sort_index(), found.policy, rtol=1e-6)
-    simulated = dcw_lib.simulate(found, coupled=True, replications=20)
+    simulated = dcw_lib.simulate(found, in_series=True, replications=20)
     assert simulated.summary["cost"].tolist() == approx(found.policy["cost"], rel=0.03)
     assert found.lower_bound is None
 
@@ -85,7 +85,7 @@ def test_shared_and_unshared_rows_in_any_order(joint_cost):
 def test_a_reserve_without_store_demand_still_supplies_the_picking_area():
     items = pd.concat([one_item(demand=0, demand_sd=0), one_item("online", demand_sd=10, lead_time=0.01)])
     found = dcw_lib.plan(items, 50, online_loss="normal")
-    simulated = dcw_lib.simulate(found, coupled=True)
+    simulated = dcw_lib.simulate(found, in_series=True)
     assert "supply the picking area" in found.policy["note"].iloc[0]
     assert simulated.summary["fill_rate"].min() > 0.99
     assert simulated.total_cost == approx(found.total_cost, rel=0.05)

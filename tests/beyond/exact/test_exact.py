@@ -111,7 +111,7 @@ def test_a_coupled_gamma_plan_costs_what_it_says(number):
     """`make bench` does this for all of notebook 6's warehouses."""
     table = examples.warehouse(3, number, (0.01, 0.03, 0.1)[number % 3])
     found = dcw_lib.plan(table, (30, 100, 300, 1000)[number % 4], "coupled", "gamma", "gamma")
-    assert simulated(found, 150, coupled=True, step_days=0.25).total_cost == approx(found.total_cost, rel=0.03)
+    assert simulated(found, 150, in_series=True, step_days=0.25).total_cost == approx(found.total_cost, rel=0.03)
 
 
 def both_channels(store=None, online=None):
@@ -125,7 +125,7 @@ def both_channels(store=None, online=None):
 @pytest.mark.parametrize("method", ["optimal", "coupled"])
 def test_without_a_lead_time_the_refill_serves_every_sale(method):
     found = dcw_lib.plan(both_channels(online={"lead_time_days": 0}), 20, method, "gamma", "gamma")
-    run = simulated(found, coupled=method == "coupled")
+    run = simulated(found, in_series=method == "coupled")
     assert run.total_cost == approx(found.total_cost, rel=0.02)
     assert run.summary["fill_rate"].tolist() == approx(found.policy["fill_rate"], abs=0.003)
 
@@ -141,7 +141,7 @@ def test_a_very_short_lead_time_still_covers_single_sales():
 def test_a_picking_area_pays_no_holding_on_lots_that_wait():
     items = both_channels({"demand": 3, "demand_sd": 2}, {"demand": 2, "demand_sd": 1.5})
     found = dcw_lib.plan(items, 20, "coupled", "poisson", "poisson")
-    run = simulated(found, 3000, coupled=True, step_days=2)
+    run = simulated(found, 3000, in_series=True, step_days=2)
     assert run.total_cost == approx(found.total_cost, rel=0.03)
     assert run.summary["holding_cost"].tolist() == approx(found.details["holding_cost"], rel=0.1)
     assert "reserve is often empty" in found.policy["note"][1]
@@ -219,7 +219,7 @@ def test_an_online_minimum_order():
 def test_a_target_is_met_in_simulation(loss, method):
     items = examples.warehouse(3, 4, 0.02).drop(columns="backorder_cost").assign(target_fill_rate=[90, None, None] * 2)
     found = dcw_lib.plan(items, 40, method, loss, loss, fill_rate="98%")
-    run = simulated(found, 100, coupled=method == "coupled", step_days=0.25).summary
+    run = simulated(found, 100, in_series=method == "coupled", step_days=0.25).summary
     assert (found.policy["fill_rate"] >= np.array([0.9, 0.98, 0.98] * 2) - 1e-9).all()
     assert run["fill_rate"].tolist() == approx([0.9, 0.98, 0.98] * 2, abs=0.01)
 
@@ -267,7 +267,7 @@ def test_capacity_and_rounding(loss, method):
     assert found.space_value > 0
     assert (found.policy[["order_up_to", "order_quantity", "reorder_point"]].fillna(0) % 1 == 0).all(axis=None)
     assert found.policy["order_quantity"][4] % 6 == 0
-    run = simulated(found, 100, coupled=method == "coupled", step_days=0.25)
+    run = simulated(found, 100, in_series=method == "coupled", step_days=0.25)
     assert run.total_cost == approx(found.total_cost, rel=0.06)
 
 

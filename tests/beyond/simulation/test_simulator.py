@@ -29,10 +29,10 @@ def days(*sales):
     return Flow(np.array(sales, float), 1.0)
 
 
-@pytest.mark.parametrize("coupled", [False, True])
+@pytest.mark.parametrize("in_series", [False, True])
 @pytest.mark.parametrize("seed", range(4))
 @pytest.mark.parametrize("store_lot", [0, 45.0])
-def test_agrees_with_the_event_by_event_reference(seed, coupled, store_lot, monkeypatch):
+def test_agrees_with_the_event_by_event_reference(seed, in_series, store_lot, monkeypatch):
     monkeypatch.setattr(replication, "BLOCK", (7, 1000)[seed % 2])  # short blocks carry queues and deliveries over
     rng = np.random.default_rng(seed)
     sales = rng.gamma(0.5, 12, 120) * (rng.random(120) < 0.8), rng.gamma(0.3, 15, 120) * (rng.random(120) < 0.8)
@@ -42,8 +42,8 @@ def test_agrees_with_the_event_by_event_reference(seed, coupled, store_lot, monk
         replication.FixedPolicy(False, 0, 0, lead, 0, cycle, level, store_lot, sales[0], continuous=store_lot > 0),
         replication.FixedPolicy(True, 0, 0, 1.7, 0, 5, 6.0, 17.0, sales[1]),
     ]
-    areas = replication.replicate(rows, replication.Settings(120, 0, 1.0, coupled, "gamma", random_start=False), [0])
-    expected = event_reference.run(*sales, level, cycle, lead, 17.0, 6.0, 1.7, coupled, store_lot=store_lot)
+    areas = replication.replicate(rows, replication.Settings(120, 0, 1.0, in_series, "gamma", random_start=False), [0])
+    expected = event_reference.run(*sales, level, cycle, lead, 17.0, 6.0, 1.7, in_series, store_lot=store_lot)
     for name, area in zip(("store", "online"), areas, strict=True):
         found = Tally(*area.tally)
         assert found.orders == expected[f"{name} orders"]
@@ -60,7 +60,7 @@ def test_units_are_conserved_also_from_a_backlog(start):
     sold, owed = np.zeros(2), []
     for _ in range(60):
         sales = rng.gamma(0.5, 8, (2, 9))
-        advance(first, second, [days(*each) for each in sales], coupled=True)
+        advance(first, second, [days(*each) for each in sales], in_series=True)
         sold += sales.sum(axis=1)
         drawn = Tally(*second.tally).orders * 20
         waiting = np.clip(first.waiting + 20 - first.net, 0, 20).sum()
@@ -69,7 +69,7 @@ def test_units_are_conserved_also_from_a_backlog(start):
         assert 10 < second.position <= 30
         owed.append(waiting)
     assert max(owed) > 20
-    advance(first, second, [days(*[0] * 60)] * 2, coupled=True)
+    advance(first, second, [days(*[0] * 60)] * 2, in_series=True)
     assert (first.net, second.net) == approx((60, second.position))
 
 
@@ -80,26 +80,26 @@ def test_orders_follow_the_position_not_the_stock():
 
 def test_demand_above_the_lot_size_orders_several_lots():
     area = picking()
-    advance(None, area, [days(70, 0, 0)], coupled=False)
+    advance(None, area, [days(70, 0, 0)], in_series=False)
     assert (Tally(*area.tally).orders, area.net) == (3, 20)
 
 
 def test_a_low_picking_area_draws_on_a_full_reserve_without_a_supplier_order():
     first, second = reserve(), picking(net=10.0)
     first.next_review = 9.0
-    advance(first, second, [days(0, 0, 0)] * 2, coupled=True)
+    advance(first, second, [days(0, 0, 0)] * 2, in_series=True)
     assert (first.net, second.net, Tally(*first.tally).orders, len(first.due)) == (80, 30, 0, 0)
 
 
 def test_a_unit_short_is_charged_once_and_only_to_its_customer():
     first, second = reserve(net=0.0, next_review=50.0), picking(net=12.0)
-    advance(first, second, [days(4, *[0] * 20), days(15, *[0] * 20)], coupled=True)
+    advance(first, second, [days(4, *[0] * 20), days(15, *[0] * 20)], in_series=True)
     assert (Tally(*first.tally).short, Tally(*second.tally).short) == approx((4, 3))
 
 
 def test_store_orders_are_rounded_up_to_packs():
     area = reserve(pack=12.0, lead_time=50.0)
-    advance(area, None, [days(*[2.5] * 35)], coupled=False)
+    advance(area, None, [days(*[2.5] * 35)], in_series=False)
     assert area.due_amounts.tolist() == [0, 36, 24, 24]
 
 
@@ -116,7 +116,7 @@ def test_halving_the_step_does_not_move_the_results():
     found = []
     for amounts, step in ((fine.reshape(-1, 2).sum(axis=1), 1 / 365), (fine, 1 / 730)):
         area = picking(net=58.0, quantity=54.63, reorder_point=4.106, lead_time=0.0125)
-        advance(None, area, [Flow(amounts, step)], coupled=False)
+        advance(None, area, [Flow(amounts, step)], in_series=False)
         tally = Tally(*area.tally)
         found.append((60.4 * tally.orders + 12.08 * (tally.stock_years + tally.short), 1 - tally.short / tally.demand))
     assert found[0][0] == approx(found[1][0], rel=1e-3)
@@ -169,7 +169,7 @@ def test_memory_does_not_grow_with_the_horizon():
     plan, peaks = dcw_lib.plan(paper.items().iloc[[0, 6]], 300), []
     for years in (300, 3000):
         tracemalloc.start()
-        dcw_lib.simulate(plan, coupled=True, years=years, replications=1)
+        dcw_lib.simulate(plan, in_series=True, years=years, replications=1)
         peaks.append(tracemalloc.get_traced_memory()[1])
         tracemalloc.stop()
     assert peaks[1] < 1.3 * peaks[0]

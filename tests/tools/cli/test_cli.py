@@ -96,9 +96,9 @@ def test_sales_to_items_to_a_replay(dcw, tmp_path):
     assert "2025-01-01 to 2025-12-31" in done.stderr
     items = dcw_lib.estimate(sales, costs)
     pd.testing.assert_frame_equal(dcw_lib.read_items(tmp_path / "items.csv"), items, check_like=True)
-    options = ["--joint-cost", 60, "--coupled", "--history", "sales.csv.gz", "--json", "--out", "."]
+    options = ["--joint-cost", 60, "--in-series", "--history", "sales.csv.gz", "--json", "--out", "."]
     found = json.loads(dcw("simulate", "items.csv", *options, cwd=tmp_path).stdout)
     assert found["total_cost"] == approx(
-        dcw_lib.simulate(dcw_lib.plan(items, 60), coupled=True, history=sales).total_cost
+        dcw_lib.simulate(dcw_lib.plan(items, 60), in_series=True, history=sales).total_cost
     )
     assert len(pd.read_csv(tmp_path / "simulation.csv")) == len(found["summary"]) == 12

@@ -174,11 +174,11 @@ class ContinuousReserve(ReserveArea):
         return np.minimum(by_stream, by_lot), np.full(count, self.pack)
 
 
-def advance(reserve: ReserveArea | None, picking: PickingArea | None, flows: list[Flow], coupled: bool) -> None:
+def advance(reserve: ReserveArea | None, picking: PickingArea | None, flows: list[Flow], in_series: bool) -> None:
     """Run an item's areas through their flows of store and online demand."""
     lots, quantity = (picking.order(flows[-1]), picking.quantity) if picking else (NOTHING, 0.0)
     transfers = lots, np.full(len(lots), quantity)
-    if reserve and coupled:
+    if reserve and in_series:
         transfers = reserve.run(flows[0], lots, quantity)
     elif reserve:
         reserve.run(flows[0], NOTHING, 0.0)

@@ -34,7 +34,7 @@ class Settings:
     years: float
     warm_up: float | None  # None: long enough for the item's own cycles
     step: float
-    coupled: bool
+    in_series: bool
     distribution: str | None
     random_start: bool
     record: bool = False
@@ -94,6 +94,6 @@ def replicate(rows: list[FixedPolicy], settings: Settings, seed: list[int]) -> l
                 else row.history[done : done + count]
                 for row, rng in zip(rows, sources, strict=True)
             ]
-            advance(reserve, picking, [Flow(each, step) for each in amounts], settings.coupled)
+            advance(reserve, picking, [Flow(each, step) for each in amounts], settings.in_series)
             done += count
     return areas

@@ -27,8 +27,8 @@ def simulated_costs(inputs: str = "recovered", joint_cost: float = paper.JOINT_C
     paying_joint_cost = net.assign(order_cost=baseline.items["order_cost"])
     rows = []
     for name, repair in REPAIRS.items():
-        first = simulate(repair(mixed), net, coupled=True, **run)
-        second = simulate(repair(baseline), paying_joint_cost, coupled=True, **run)
+        first = simulate(repair(mixed), net, in_series=True, **run)
+        second = simulate(repair(baseline), paying_joint_cost, in_series=True, **run)
         rows.append(
             {
                 "repair": name,

@@ -70,8 +70,21 @@ def test_the_spanish_headers_in_the_docs_are_accepted(root):
 def test_the_recipe_for_the_real_data_gives_readable_files(root, tmp_path, monkeypatch):
     """On made-up lines in the source's layout."""
     monkeypatch.chdir(tmp_path)
-    lines = {"InvoiceNo": [1, 1, 2, "C3"], "StockCode": [10001, "DOT", 10001, 10001], "Quantity": [2, 1, 12, -1]}
-    pd.DataFrame(lines).assign(InvoiceDate=pd.Timestamp("2011-01-05"), UnitPrice=4.0).to_excel("Online Retail.xlsx")
+    lines = pd.DataFrame(
+        [
+            (1, 10001, 5, "2009-12-01", 2.0),
+            (2, 10001, 2, "2010-12-05", 4.0),
+            (2, "DOT", 1, "2010-12-05", 4.0),
+            (3, 10001, 12, "2011-01-05", 4.0),
+            ("C4", 10001, -1, "2011-01-06", 4.0),
+        ],
+        columns=["Invoice", "StockCode", "Quantity", "InvoiceDate", "Price"],
+    ).astype({"InvoiceDate": "datetime64[s]"})
+    with pd.ExcelWriter("online_retail_II.xlsx") as workbook:  # invoice 2 is on both sheets
+        lines[:3].to_excel(workbook, sheet_name="Year 2009-2010", index=False)
+        lines[1:].to_excel(workbook, sheet_name="Year 2010-2011", index=False)
     exec(re.search(r"```python\n(.*?)```", (root / "docs/real-data.md").read_text("utf-8"), re.S)[1], {})
-    assert dcw_lib.read_sales("sales.csv.gz")["channel"].tolist() == ["online", "online", "store", "store"]
+    sales = dcw_lib.read_sales("sales.csv.gz")
+    assert sales["quantity"].tolist() == [5, 2, 1, 12, -1]
+    assert sales["channel"].tolist() == ["store", "online", "online", "store", "store"]
     assert dcw_lib.read_costs("costs.csv")["holding_cost"].tolist() == [1.0, 2.4]

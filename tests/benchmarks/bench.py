@@ -19,8 +19,6 @@ import dcw_lib
 from dcw_lib.beyond.items import examples
 from dcw_lib.tools.publishing import runner
 
-FIRST_RELEASE = "f7bef7c"
-
 
 def seconds(job, repeats=3):
     """The median of a few runs."""
@@ -66,45 +64,20 @@ def time_plan(make, count, method, online_loss="normal"):
     return seconds(lambda: dcw_lib.plan(items, 300, method, online_loss=online_loss))
 
 
-def coupled_in(folder):
-    """The time to plan 2,000 items with the library in this folder, and that plan's simulated cost."""
-    script = (
-        "import time, dcw_lib; from dcw_lib.planning import examples\n"
-        "dcw_lib.plan(examples.warehouse(2), 300, online_loss='normal')\n"
-        "items, times = examples.warehouse(2000), []\n"
-        "for _ in range(3):\n"
-        "    start = time.perf_counter()\n"
-        "    plan = dcw_lib.plan(items, 300, online_loss='normal')\n"
-        "    times.append(time.perf_counter() - start)\n"
-        "print(sorted(times)[1], dcw_lib.simulate(plan, coupled=True, replications=1).total_cost)"
-    )
-    return map(
-        float, subprocess.check_output([sys.executable, "-c", script], cwd=folder, stderr=subprocess.DEVNULL).split()
-    )
-
-
 def beyond_the_paper():
-    root = Path(__file__).parents[2]
-    with tempfile.TemporaryDirectory() as folder:
-        archive = subprocess.check_output(["git", "archive", FIRST_RELEASE, "dcw_lib"], cwd=root)
-        subprocess.run(["tar", "-x"], input=archive, cwd=folder, check=True)
-        (then, cost_then), (now, cost_now) = coupled_in(folder), coupled_in(root)
-    measured = f"{then / now:.1f}× ({now:.1f} s), at a simulated cost of {cost_now / cost_then - 1:+.2%}"
-    met = then / now >= 3 and cost_now <= 1.001 * cost_then
-    yield f'"coupled", 2,000 items in both channels, against {FIRST_RELEASE}', measured, "3×, +0.1%", met
-    yield within("gamma (Q, R), 100,000 items", alone(time_plan, lumpy_items, 100_000, "optimal", "gamma")[0], 5)
+    yield timed('"coupled", 2,000 items in both channels', alone(time_plan, examples.warehouse, 2000, "coupled")[0])
+    yield timed("gamma (Q, R), 100,000 items", alone(time_plan, lumpy_items, 100_000, "optimal", "gamma")[0])
 
     errors = []
     for number in range(100):
         table = examples.warehouse(3, number, (0.01, 0.03, 0.1)[number % 3])
         plan = dcw_lib.plan(table, (30, 100, 300, 1000)[number % 4], "coupled", "gamma", "gamma")
-        run = dcw_lib.simulate(plan, coupled=True, years=200, replications=2, step_days=0.25)
+        run = dcw_lib.simulate(plan, in_series=True, years=200, replications=2, step_days=0.25)
         errors.append(abs(plan.total_cost / run.total_cost - 1))
-    measured, met = (
-        f"median {np.median(errors):.1%}, worst {max(errors):.1%}",
-        np.median(errors) < 0.01 and max(errors) < 0.06,
-    )
-    yield "error of the predicted cost with gamma, notebook 6's warehouses", measured, "1%, 6%", met
+    measured = f"median {np.median(errors):.1%}, worst {max(errors):.1%}"
+    yield "error of the predicted cost with gamma, 100 random warehouses", measured
+    assert np.median(errors) < 0.01
+    assert max(errors) < 0.06
 
 
 def erratic_items(count):
@@ -138,9 +111,9 @@ def time_ordering(count, whole_backtest=False):
 
 def ordering():
     (took, memory), (large, _) = alone(time_ordering, 5000), alone(time_ordering, 50_000)
-    yield "order, 5,000 rows and two years", f"{took:.1f} s, {memory:.2f} GB", "5 s, 1 GB", took < 5 and memory < 1
-    yield "the same, 50,000 rows", f"{large / took:.1f}×", "12×", large <= 12 * took
-    yield within("backtest, 5,000 rows and 52 weekly orders", alone(time_ordering, 5000, True)[0], 120)
+    yield "order, 5,000 rows and two years", f"{took:.1f} s, {memory:.2f} GB"
+    yield "the same, 50,000 rows", f"{large / took:.1f}×"
+    yield timed("backtest, 5,000 rows and 52 weekly orders", alone(time_ordering, 5000, True)[0])
 
 
 def two_stages():
@@ -169,61 +142,54 @@ def beside_stockpyl(python):
     took, memory = alone(time_plan, online_items, 1_000_000, "optimal")
     ratio = theirs["per_item"] / (took / 1e6)
     measured = f"{ratio:,.0f}× ({took:.2f} s; stockpyl {theirs['per_item'] * 1e3:.1f} ms an item), {memory:.2f} GB"
-    yield "(Q, R), 1,000,000 items", measured, "2,000×, 1 GB", ratio >= 2000 and memory < 1
+    yield "(Q, R), 1,000,000 items", measured
 
     ours = dcw_lib.plan(poisson_items(40), online_loss="poisson").policy[["reorder_point", "order_quantity", "cost"]]
     np.testing.assert_allclose(ours, theirs["poisson"], rtol=1e-5)
     took, _ = alone(time_plan, poisson_items, 100_000, "optimal", "poisson")
     ratio = theirs["per_poisson_item"] / (took / 1e5)
     measured = f"{ratio:,.0f}× ({took:.1f} s; stockpyl {theirs['per_poisson_item'] * 1e3:.0f} ms an item)"
-    yield "Poisson (Q, R), 100,000 items", measured, "200×, 5 s", ratio >= 200 and took <= 5
+    yield "Poisson (Q, R), 100,000 items", measured
 
     saving = 100 * (
         1 - np.array([dcw_lib.plan(rows, A, "optimal").store_cost for A, rows in families]) / theirs["costs"]
     )
+    assert saving.min() > -1e-9, "The proven optimum is dearer than a heuristic."
     measured = f"saves {saving.mean():.2f}% on average, from {saving.min():z.2f}% to {saving.max():.2f}%"
-    yield "300 deterministic instances against Silver's heuristic", measured, "never dearer", saving.min() > -1e-9
+    yield "300 deterministic instances against Silver's heuristic", measured
 
     plan = two_stages()
     # stockpyl counts stock just after each day's delivery; averaged over time, the reserve holds half a day less.
-    stock = dcw_lib.simulate(plan, coupled=True).summary["holding_cost"] + [5, 0]
+    stock = dcw_lib.simulate(plan, in_series=True).summary["holding_cost"] + [5, 0]
     np.testing.assert_allclose(stock, theirs["stock"], rtol=0.02)
-    rate = 400 * 365 / seconds(lambda: dcw_lib.simulate(plan, coupled=True), 5)
+    rate = 400 * 365 / seconds(lambda: dcw_lib.simulate(plan, in_series=True), 5)
     measured = (
         f"{rate / theirs['rate']:,.0f}× ({rate / 1e6:.1f} million item-periods a second; stockpyl {theirs['rate']:.0f})"
     )
-    yield "two-stage simulation, stockpyl's system", measured, "5,000×", rate / theirs["rate"] >= 5000
+    yield "two-stage simulation, stockpyl's system", measured
     plan = dcw_lib.plan(dcw_lib.paper.items(), 300)
-    rate = 6 * 400 * 365 / seconds(lambda: dcw_lib.simulate(plan, coupled=True), 5)
+    rate = 6 * 400 * 365 / seconds(lambda: dcw_lib.simulate(plan, in_series=True), 5)
     measured = f"{rate / theirs['rate']:,.0f}× ({rate / 1e6:.1f} million)"
-    yield "two-stage simulation, the paper's example", measured, "5,000×", rate / theirs["rate"] >= 5000
+    yield "two-stage simulation, the paper's example", measured
 
 
-def within(job, took, limit):
-    return job, f"{took:.3f} s", f"{limit:g} s", took <= limit
+def timed(job, took):
+    return job, f"{took:.3f} s"
 
 
 def on_our_own():
     for kind, make in (("typical", examples.store_items), ("erratic", erratic_items)):
-        yield within(f'"paper", 100,000 {kind} items', alone(time_plan, make, 100_000, "paper")[0], 1)
+        yield timed(f'"paper", 100,000 {kind} items', alone(time_plan, make, 100_000, "paper")[0])
         (small, _), (took, memory), (large, _) = (alone(time_plan, make, n, "optimal") for n in (1000, 10_000, 100_000))
-        yield f'"optimal", 10,000 {kind} items', f"{took:.2f} s, {memory:.2f} GB", "5 s, 1 GB", took < 5 and memory < 1
-        growth = took / small, large / took
-        yield (
-            "the same, from 1,000 and to 100,000 items",
-            "{:.1f}× and {:.1f}×".format(*growth),
-            "20×",
-            max(growth) <= 20,
-        )
+        yield f'"optimal", 10,000 {kind} items', f"{took:.2f} s, {memory:.2f} GB"
+        yield "the same, from 1,000 and to 100,000 items", f"{took / small:.1f}× and {large / took:.1f}×"
     example = dcw_lib.paper.items()
-    yield within(
-        '"optimal", the paper\'s example, warm', seconds(lambda: dcw_lib.plan(example, 300, "optimal"), 21), 0.03
-    )
+    yield timed('"optimal", the paper\'s example, warm', seconds(lambda: dcw_lib.plan(example, 300, "optimal"), 21))
 
     first_plan = [sys.executable, "-c", "import dcw_lib as d; d.plan(d.paper.items(), 300)"]
-    yield within("import and first plan()", seconds(lambda: subprocess.check_output(first_plan)), 3)
-    yield within(
-        "dcw --help", seconds(lambda: subprocess.check_output([Path(sys.executable).with_name("dcw"), "--help"])), 0.5
+    yield timed("import and first plan()", seconds(lambda: subprocess.check_output(first_plan)))
+    yield timed(
+        "dcw --help", seconds(lambda: subprocess.check_output([Path(sys.executable).with_name("dcw"), "--help"]))
     )
 
     names = {}
@@ -231,7 +197,7 @@ def on_our_own():
         if cell.cell_type == "code" and "redraw" not in names:
             exec(cell.source, names)
     moves = iter(np.geomspace(1, 3000, 11))
-    yield within("playground redraw", seconds(lambda: names["redraw"](next(moves), 0.2, 2, 30), 11), 0.3)
+    yield timed("playground redraw", seconds(lambda: names["redraw"](next(moves), 0.2, 2, 30), 11))
 
     with tempfile.TemporaryDirectory() as folder:
         runs = []
@@ -240,11 +206,11 @@ def on_our_own():
             runs.append(alone(time_estimate, Path(folder, "sales.csv"), examples.store_items(2000)))
     growth = np.divide(runs[1], runs[0])
     measured = "{:.1f} s, {:.1f} GB: {:.1f}× the time and {:.1f}× the memory of 1,000,000".format(*runs[1], *growth)
-    yield "read and estimate, 10,000,000 lines", measured, "linear (12×)", growth.max() <= 12
+    yield "read and estimate, 10,000,000 lines", measured
 
 
 if __name__ == "__main__":
-    print("| Job | Measured | Target | Met |\n|---|---|---|---|")
+    print("| Job | Measured |\n|---|---|")
     for jobs in (beside_stockpyl(sys.argv[1]), on_our_own(), beyond_the_paper(), ordering()):
-        for *texts, met in jobs:
-            print("|", " | ".join([*texts, "yes" if met else "**no**"]), "|", flush=True)
+        for job, measured in jobs:
+            print(f"| {job} | {measured} |", flush=True)

@@ -41,8 +41,8 @@ MANUAL = ["install", "your-items", "files", "sales-history", "ordering", "foreca
 MANUAL += ["optimum", "coupled", "exact", "simulation", "performance", "api"]
 NAVIGATION = {
     "Start": notebooks(0),
-    "Check the paper": notebooks(11, 3, 4),
-    "Learn the model": notebooks(1, 2, 9, 5, 6, 10),
+    "Check the paper": notebooks(11, 3, 4, 14),
+    "Learn the model": notebooks(1, 2, 9, 5, 6, 15, 10),
     "Plan your own stock": notebooks(8, 7, 13, 12),
     "Manual": [f"docs/{page}" for page in MANUAL],
     "More": ["docs/teaching", "docs/resumen", "docs/references", "docs/development"],

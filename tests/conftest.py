@@ -11,7 +11,7 @@ import pytest
 from dcw_lib.tools.cli import main
 
 SLOW_FILES = (
-    "06_simulation.ipynb",
+    "15_coupled.ipynb",
     "test_notebook_parameters.py",
     "test_replicate.py",
     "test_exact.py",
@@ -20,7 +20,7 @@ SLOW_FILES = (
 
 # These run as one more cell in nbval's kernel, so they judge a fresh experiment without running it again.
 CHECKS_AFTER_NOTEBOOK = {
-    "06_simulation.ipynb": """
+    "15_coupled.ipynb": """
 overall = validation.iloc[-1]
 assert overall["instances"] >= 100, overall
 assert overall["median error %"] <= 1, overall

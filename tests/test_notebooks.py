@@ -36,6 +36,54 @@ def test_each_check_after_a_notebook_has_its_notebook():
     assert CHECKS_AFTER_NOTEBOOK.keys() <= NOTEBOOKS.keys()
 
 
+def test_the_name_simulation_still_selects_all_that_it_wrote():
+    chosen = runner.load(("simulation",))
+    sources = "".join(cell.source for notebook in chosen.values() for cell in code(notebook))
+    figures = {"lots_in_a_cycle", "stock_paths", "predicted_and_simulated", "coupled_validation", "picking_space"}
+    tables = {"simulation", "joined_comparison", "coupled_savings", "coupled_validation"}
+    assert figures <= set(re.findall(r'finish\(.*"(\w+)", out_dir', sources))
+    assert tables <= set(re.findall(r'save_csv\(.*"(\w+)", out_dir', sources))
+    assert runner.typed({"warehouses": "3"}, chosen) == {"warehouses": 3}
+
+
+@pytest.mark.parametrize("name", NOTEBOOKS)
+def test_notebooks_go_by_name_and_not_by_number(name):
+    cells = NOTEBOOKS[name].cells
+    assert re.match(r"# \D", cells[0].source)
+    assert [cell.source for cell in cells if re.search(r"(?i)notebooks? \[?\d", cell.source)] == []
+
+
+def numbers(text):
+    """Without their signs and thousands separators. The label of an equation or an exercise is no figure."""
+    text = re.sub(r"(?i)\b(eq\.|exercise|solution) \d+(\.\d+)?", "", text)
+    return [found.replace(",", "") for found in re.findall(r"\d+(?:,\d{3}(?!\d))*(?:\.\d+)?", text)]
+
+
+def unsupported(prose, given, output):
+    """The numbers in the prose that are neither given, nor in the output when that is rounded to their digits."""
+    exact, printed = set(map(float, numbers(given))), list(map(float, numbers(output)))
+
+    def is_printed(number):
+        half_a_digit = 0.5 * 10 ** -len(number.partition(".")[2])
+        return any(abs(value - float(number)) <= half_a_digit for value in printed)
+
+    return [number for number in numbers(prose) if float(number) not in exact and not is_printed(number)]
+
+
+def test_a_stale_number_in_prose_is_found_out():
+    prose = "By eq. 9, A = 300 costs 11,068 or 11,067.7, which is 2.4% more and not 2.5%."
+    assert unsupported(prose, "plan(items, 300.0)", "cost 11067.64, +2.41%") == ["11067.7", "2.5"]
+
+
+@pytest.mark.parametrize("name", NOTEBOOKS)
+def test_every_number_in_a_solution_comes_from_its_exercise_its_code_or_its_output(name):
+    exercises = [cell for cell in NOTEBOOKS[name].cells if runner.tagged(cell, "exercise")]
+    solutions = [cell for cell in NOTEBOOKS[name].cells if runner.tagged(cell, "solution")][1:]
+    for exercise, prose, answer in zip(exercises, solutions[::2], solutions[1::2], strict=True):
+        given = f"{exercise.source}\n{answer.source}"
+        assert unsupported(prose.source, given, "\n".join(plain(answer))) == [], prose.source
+
+
 def test_nbval_fails_when_a_number_changes(tmp_path):
     text = nbformat.writes(NOTEBOOKS["03_tables.ipynb"])
     (tmp_path / "stale.ipynb").write_text(text.replace("547.722", "547.723"), "utf-8")

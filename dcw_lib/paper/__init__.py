@@ -1,7 +1,7 @@
 """The paper's example: its inputs, and the results that it prints.
 
 The files in `data/` hold figures from Torres and Sanabria (2022), doi:10.31908/19098367.2799, except
-`ratios.csv`, which is inferred from them in the audit notebook.
+`ratios.csv`, which is recovered from them in the audit notebook.
 """
 
 from functools import cache

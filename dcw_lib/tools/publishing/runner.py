@@ -28,7 +28,9 @@ from dcw_lib.tools.publishing.failure import NotebookError
 _PACKAGE = Path(__file__).resolve().parents[2]
 NOTEBOOKS = _PACKAGE / "notebooks" if (_PACKAGE / "notebooks").is_dir() else _PACKAGE.parent / "notebooks"
 DOCS = NOTEBOOKS.parent / "docs"
-SLOWEST = "simulation"  # it starts first, while the other worker does the rest
+SLOWEST = "coupled"  # it starts first, while the other worker does the rest
+# A released name still selects all that its notebook wrote.
+ALSO_NAMED = {"15_coupled.ipynb": "06_simulation.ipynb"}
 WIDGET = "application/vnd.jupyter.widget-view+json"
 
 
@@ -36,9 +38,13 @@ def load(only: tuple[str, ...] = ()) -> dict[str, NotebookNode]:
     """The notebooks by file name: all, or those whose name contains one of `only`."""
     paths = sorted(NOTEBOOKS.glob("*.ipynb"))
     for part in only:
-        if not any(part in path.name for path in paths):
+        if not any(_is_named(path, part) for path in paths):
             raise InputError(f"No notebook is named like {part!r}; there are {', '.join(path.stem for path in paths)}")
-    return {path.name: nbformat.read(path, 4) for path in paths if any(part in path.name for part in only or [""])}
+    return {path.name: nbformat.read(path, 4) for path in paths if any(_is_named(path, part) for part in only or [""])}
+
+
+def _is_named(path: Path, part: str) -> bool:
+    return part in path.name or part in ALSO_NAMED.get(path.name, "")
 
 
 def tagged(cell: NotebookNode, *tags: str) -> bool:

@@ -1,4 +1,4 @@
-"""The coupled method, judged by simulation. Notebook 6 does so on 100 instances; test_notebooks checks that."""
+"""The coupled method, judged by simulation. Its notebook does so on 100 instances; conftest.py checks that."""
 
 import numpy as np
 import pandas as pd

@@ -108,7 +108,7 @@ def test_slow_and_lumpy_rows_cost_what_they_say(loss, waiting):
 
 @pytest.mark.parametrize("number", [2, 5, 8, 12])
 def test_a_coupled_gamma_plan_costs_what_it_says(number):
-    """`make bench` does this for all of notebook 6's warehouses."""
+    """`make bench` does this for all the warehouses of the coupled method's notebook."""
     table = examples.warehouse(3, number, (0.01, 0.03, 0.1)[number % 3])
     found = dcw_lib.plan(table, (30, 100, 300, 1000)[number % 4], "coupled", "gamma", "gamma")
     assert simulated(found, 150, in_series=True, step_days=0.25).total_cost == approx(found.total_cost, rel=0.03)

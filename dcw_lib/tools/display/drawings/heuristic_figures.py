@@ -1,4 +1,4 @@
-"""Drawings of the proof and of the heuristic's quality: notebook 5."""
+"""Drawings of the proof and of the heuristic's quality."""
 
 from typing import Any
 

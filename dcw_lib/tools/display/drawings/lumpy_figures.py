@@ -11,6 +11,7 @@ from dcw_lib.formulas import Array
 from dcw_lib.tools.display import plots
 
 BANDS = [1, 3, 10, 30, 100]  # percent
+LABEL_BOX = {"facecolor": "white", "edgecolor": "none", "pad": 2}
 
 
 def good_enough(variation: Array, ratio: Array, excess: dict[str, pd.Series]) -> Any:
@@ -21,6 +22,9 @@ def good_enough(variation: Array, ratio: Array, excess: dict[str, pd.Series]) ->
         percent = 100 * np.abs(values.to_numpy().reshape(ratio.shape) - 1)
         mesh = axes.pcolormesh(variation, ratio, percent, norm=BoundaryNorm(BANDS, 256, extend="both"), cmap="YlOrBr")
         axes.axvline(LUMPY_VARIATION, color="black", linestyle=":")
+        axes.annotate(
+            "noted as lumpy →", (LUMPY_VARIATION, ratio.min()), (4, 4), textcoords="offset points", bbox=LABEL_BOX
+        )
         axes.set(xscale="log", yscale="log", title=name)
     axes.figure.colorbar(mesh, label="difference (%)")
     return panels

@@ -1,4 +1,4 @@
-"""Drawings of the paper's model: notebooks 1 and 2."""
+"""Drawings of the paper's model: joint replenishment and continuous review."""
 
 from collections.abc import Callable
 from typing import Any

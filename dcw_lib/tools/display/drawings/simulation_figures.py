@@ -1,4 +1,4 @@
-"""Drawings of the joined warehouse: notebook 6."""
+"""Drawings of the two areas in series, and of the coupled plan."""
 
 from typing import Any
 
@@ -23,7 +23,8 @@ def cost_by_lots(costs: pd.Series, papers: float, coupled: float) -> Any:
 def reserve_paths(paths: dict[str, pd.Series]) -> Any:
     """For two policies, the reserve's net stock; and under it the same near zero, where the shortages are."""
     days = [(path < 0).mean() * 365 for path in paths.values()]
-    title = f"Item 2's reserve is empty {days[0]:.1f} days a year (paper's policy), or {days[1]:.1f} (coupled)"
+    first, second = paths
+    title = f"Item 2's reserve is empty {days[0]:.1f} days a year ({first} policy), or {days[1]:.1f} ({second})"
     panels = plots.figure(title, panels=2, height=5.5, rows=2, sharey="row", sharex=True)
     reach = 1.3 * max(10, *(-path.min() for path in paths.values()))
     for (whole, close), (name, path) in zip(panels.T, paths.items(), strict=True):

@@ -18,9 +18,11 @@ from dcw_lib.tools.publishing import runner
 
 NOTEBOOKS = runner.load()
 SMALL = {"instances": 6, "warehouses": 2, "years": 5.0, "replications": 2}
+SMALL |= {"variabilities": [], "joint_costs": []}
 UNUSUAL = {"inputs": "printed", "joint_cost": 0.0}  # nbval runs the defaults
 OTHER = {"inputs": "recovered", "method": "paper", "top": 3, "target": 0.9, "training_days": 200}
 OTHER |= {"plan_options": {"whole_units": True}, "read_options": {"decimal": ","}}
+OTHER |= {"variabilities": [100], "joint_costs": [3000]}
 CHANGED_IN_PLACE = (list, dict, set, np.ndarray, np.random.Generator, pd.DataFrame, pd.Series)
 
 

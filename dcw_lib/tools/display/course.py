@@ -16,6 +16,11 @@ def check_parameters(**given: Any) -> None:
     """A parameter's name means the same in every notebook, so one check serves all."""
     for name in given.keys() & LEAST.keys():
         check_number(name, given[name], LEAST[name], whole=True)
+    if "years" in given:
+        check_number("years", given["years"], 0, above=True)
+    for name in given.keys() & {"variabilities", "joint_costs"}:
+        for value in given[name]:
+            check_number(f"An entry of {name}", value, 0, above=True)
     if "item" in given:
         check_choice("item", str(given["item"]), list("123456"))
     if "trace_joint_cost" in given:

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from matplotlib.patches import Rectangle
 
 from dcw_lib import paper
 from dcw_lib.paper import audit, results
@@ -34,8 +35,7 @@ def verdict(inputs: str, height: float = 4) -> Any:
         axes.annotate(text, (x, y), offset, textcoords="offset points", color=colour)
     impossible = f"impossible: six separate EOQs, with no joint\ncost and no uncertainty, cost {bound:,.0f}"
     axes.text(0.445, bound - 200, impossible, ha="right", va="top")
-    source = "inferred" if inputs == "recovered" else inputs  # the README and the article do not say "recovered"
-    axes.set(xlim=(0.05, 0.45), ylim=(5000, 16000), title=f"{source} inputs, A = {paper.JOINT_COST:g}, all k = 1")
+    axes.set(xlim=(0.05, 0.45), ylim=(5000, 16000), title=f"{inputs} inputs, A = {paper.JOINT_COST:g}, all k = 1")
     return axes
 
 
@@ -57,15 +57,15 @@ def counts_by_choice(free: pd.DataFrame, count_with: Callable[[int, float], int]
     return panels
 
 
-def break_even(joint: Callable[[float], float], fair: Callable[[float], float], table_v: float, even: float) -> Any:
+def break_even(joint: Callable[[float], float], separate: Callable[[float], float], table_v: float, even: float) -> Any:
     """The store cost of both policies against the joint cost: around their crossing, and up to the paper's A."""
-    title = f"Like for like, joint replenishment is cheaper once A exceeds {even:.1f}"
+    title = f"The paper's method beats separate orders once A exceeds {even:.1f}"
     panels = plots.figure(title, "joint cost A", "store cost a year", 2)
     for axes, (name, last) in zip(
         panels, {"around the crossing": 3 * even, "up to the paper's A": 320}.items(), strict=True
     ):
         costs = np.linspace(0.01, last, 17)
-        axes.plot(costs, list(map(fair, costs)), "--", color=plots.OURS, label="continuous review, like for like")
+        axes.plot(costs, list(map(separate, costs)), "--", color=plots.OURS, label="separate orders, like for like")
         axes.plot(costs, list(map(joint, costs)), color=plots.STORE, label="joint replenishment")
         axes.plot(even, joint(even), "o", color="black", label="break-even")
         axes.set_title(name)
@@ -73,3 +73,32 @@ def break_even(joint: Callable[[float], float], fair: Callable[[float], float], 
     panels[1].set_ylim(top=1.15 * panels[1].get_ylim()[1])  # room for the legend
     panels[1].legend(loc="upper left")
     return panels
+
+
+def cheapest_policy(grid: pd.DataFrame, papers: str) -> Any:
+    """A box for each variability and joint cost, with every policy's excess over the cheapest."""
+    across, up = "times the example's σ", "joint cost"
+    times, joint_costs = sorted(set(grid[across])), sorted(set(grid[up]))
+    title = "The paper's policy ties for cheapest only where demand is steady"
+    axes = plots.figure(title, "standard deviation of demand, in multiples of the example's", "joint cost A", height=5)
+    for (variability, joint_cost), case in grid.groupby([across, up]):
+        x, y = times.index(variability), joint_costs.index(joint_cost)
+        case = case.set_index("policy").sort_values("over the cheapest, %", kind="stable")
+        in_front = case["cheapest or tied"]
+        colour = plots.STORE if in_front[papers] else plots.PRINTED
+        axes.add_patch(Rectangle((x - 0.48, y - 0.47), 0.96, 0.94, color=colour, alpha=0.16, linewidth=0))
+        for line, (policy, row) in enumerate(case.iterrows()):
+            standing = f"+{row['over the cheapest, %']:.1f} ± {np.ceil(10 * row['±']) / 10:.1f}%"
+            if in_front[policy]:
+                standing = "tie" if in_front.sum() > 1 else "cheapest"
+            style = {"va": "center", "fontsize": 9, "fontweight": "bold" if in_front[policy] else "normal"}
+            axes.text(x - 0.45, y + 0.3 - 0.2 * line, policy, **style)
+            axes.text(x + 0.45, y + 0.3 - 0.2 * line, standing, ha="right", **style)
+        if (variability, joint_cost) == (1, paper.JOINT_COST):
+            axes.add_patch(Rectangle((x - 0.48, y - 0.47), 0.96, 0.94, fill=False, linewidth=2))
+    key = "Store cost over the cheapest. Blue: the paper's policy is in the tie. Framed: the paper's example."
+    axes.set(xlim=(-0.5, len(times) - 0.5), ylim=(-0.5, len(joint_costs) - 0.5), title=key)
+    axes.set_xticks(range(len(times)), [f"{value:g}" for value in times])
+    axes.set_yticks(range(len(joint_costs)), [f"{value:g}" for value in joint_costs])
+    axes.spines[:].set_visible(False)
+    return axes

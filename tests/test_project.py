@@ -3,12 +3,14 @@
 import re
 import tomllib
 
+import nbformat
 import pandas as pd
 import pytest
 import yaml
 from packaging.requirements import Requirement
 
 import dcw_lib
+from dcw_lib.paper import evidence
 from dcw_lib.tools.files.reading import headers
 from dcw_lib.tools.publishing import article
 
@@ -26,29 +28,124 @@ def test_environment_yml_has_the_locked_version_of_every_dependency(root):
     assert yaml.safe_load((root / "CITATION.cff").read_text("utf-8"))["version"] == project["version"]
 
 
-@pytest.mark.parametrize("page", ["README.md", "docs/resumen.md"])
-def test_headline_figures_are_those_of_the_tables(root, page):
-    text = (root / page).read_text("utf-8")
-    if "resumen" in page:
-        text = text.replace(",", ".").replace("\u202f", ",").replace("\xa0%", "%")
+@pytest.fixture(scope="module")
+def quoted(root):
+    """The figures that pages quote, as the committed tables have them."""
 
     def table(name):
         return pd.read_csv(root / f"figures/tables/{name}.csv")
 
-    audit, simulated, excess = table("audit"), table("simulation"), table("heuristic_excess")
-    kinds = table("evidence").set_index("kind of result")
-    reproduced, as_printed = kinds.loc["all"]
-    figures = [f"{abs(table('like_for_like').iloc[row, -1]):.1f}%" for row in (0, -1)]
-    figures += [f"{value:,.0f}" for value in (simulated["predicted"][0], *simulated["simulated"][:4])]
-    figures += [f"{value:,.0f}" for value in table("printed_policy").iloc[0]]
-    figures += [f"{excess['mean'][0]:.2f}%", f"{excess['worst'][0]:.1f}%", f"{excess['worst'][1]:.1f}%"]
-    figures += [f"{table('joined_comparison').iloc[-1, -1]}%", f"{table('coupled_savings')['median'].iloc[-1]}%"]
-    distinct = reproduced - kinds.iloc[:, 0]["repeats of Table IV in Table V"]
-    figures += [
-        f" {count}" for count in (as_printed, distinct, table("held_out").iloc[:, -1].sum(), excess["instances"][1])
-    ]
-    figures += [f"**{(audit['verdict'] == 'reproduced').sum()} "]
-    assert [figure for figure in figures if figure not in text] == []
+    simulated, excess, kinds = table("simulation"), table("heuristic_excess"), table("evidence")
+    reproduced, as_printed = kinds.set_index("kind of result").loc["all"]
+    repeats = kinds.set_index("kind of result").iloc[:, 0]["repeats of Table IV in Table V"]
+    example = table("rivals_example").set_index("policy")
+    total, bound = example["with the online cost"], example["store cost"]["lower bound"]
+    gap, margin = example.loc["can-order", ["more than the paper's", "± paired"]]
+    grid = table("rivals").set_index(["policy", "joint cost", "times the example's σ"]).sort_index()
+    assert grid.loc["can-order", 300]["over the cheapest, %"].max() == 0  # so "over the cheapest" is over can-order
+    assert grid.xs((300, 1), level=(1, 2))["cheapest or tied"].sum() == 3
+    papers = grid.loc["the paper's", 300]
+    behind, error = papers["over the cheapest, %"], papers["±"]
+    stores = dcw_lib.plan(dcw_lib.paper.items(), 300, "paper").store_cost
+    loss = total["the paper's"] / total["separate, paying 50 for A"] - 1
+    return {
+        "counts": [
+            f"**{(table('audit')['verdict'] == 'reproduced').sum()} ",
+            f" {as_printed}",
+            f" {reproduced - repeats} ",
+        ],
+        "saving": [f"{-table('like_for_like').iloc[-1, -1]:.1f}%"],
+        "baselines": [
+            f"{table('like_for_like').iloc[0, -1]:.1f}%",
+            *map("{:,.0f}".format, table("printed_policy").iloc[0]),
+        ],
+        "held out": [f" {table('held_out').iloc[:, -1].sum()} "],
+        "in series": [f"{cost:,.0f}" for cost in (simulated["predicted"][0], *simulated["simulated"][[0, 2]])],
+        "coupled": [f"{simulated['simulated'][3]:,.0f}"],
+        "heuristic": [f"{excess['mean'][0]:.2f}%", f"{excess['worst'][0]:.1f}%"],
+        "fallback": [f"{excess['worst'][1]:.1f}%", f" {excess['instances'][1]} of {excess['instances'][:2].sum():,}"],
+        "rivals": [f"{loss:.1%}", f"{stores / bound - 1:.1%}", f" {behind[100]:.0f}"],
+        "tie": [f"{total[policy]:,.0f}" for policy in ("can-order", "the paper's")],
+        "intervals": [
+            f"{-gap:.0f} ± {margin:.0f}",
+            f"{behind[10]:.1f} ± {error[10]:.1f}%",
+            f"{behind[100]:.0f} ± {error[100]:.0f}%",
+            f"{bound:,.1f}",
+        ],
+    }
+
+
+QUOTED_IN = {
+    "README.md": ["counts", "saving", "in series", "rivals"],
+    "docs/resumen.md": [
+        "counts",
+        "saving",
+        "baselines",
+        "held out",
+        "in series",
+        "coupled",
+        "heuristic",
+        "rivals",
+        "tie",
+    ],
+    "notebooks/11_article.ipynb": ["heuristic", "fallback", "rivals", "tie", "intervals"],
+}
+
+
+def prose(path):
+    if path.suffix == ".md":
+        return path.read_text("utf-8")
+    return "\n".join(cell.source for cell in nbformat.read(path, 4).cells if cell.cell_type == "markdown")
+
+
+@pytest.mark.parametrize("page", QUOTED_IN)
+def test_headline_figures_are_those_of_the_tables(root, quoted, page):
+    text = prose(root / page)
+    if "resumen" in page:
+        text = text.replace(",", ".").replace("\u202f", ",").replace("\xa0%", "%")
+    assert [figure for topic in QUOTED_IN[page] for figure in quoted[topic] if figure not in text] == []
+
+
+def test_the_heuristics_worst_cases_are_quoted_with_their_variability(root):
+    cells = nbformat.read(root / "notebooks/05_heuristic_quality.ipynb", 4).cells
+    shown = "\n".join(
+        output.data["text/plain"] for cell in cells for output in cell.get("outputs", []) if "data" in output
+    )
+    rows = re.findall(r"(?m)^the paper's expansion +[\d.]+ +\d+ +[\d.]+ +([\d.]+) +(\d+)$", shown)
+    _, times = max((float(worst), times) for worst, times in rows)
+    (other_sample,) = re.findall(r"the paper's method is (\d+%) over", shown)
+    text = prose(root / "notebooks/11_article.ipynb")
+    assert (
+        f"at {times} times the example's variability. At {rows[-1][1]} times, another sample gave {other_sample}"
+        in text
+    )
+    assert f"con {times} veces" in prose(root / "docs/resumen.md")
+
+
+def test_the_held_out_predictions_are_42_numbers_of_which_6_use_the_fitted_reading():
+    """The audit, the article and the summary say so. Three pairs are enough to leave out every item twice."""
+    predicted = pd.concat(evidence.held_out(list(pair)) for pair in ("12", "34", "56"))
+    assert predicted.index.value_counts().tolist() == [2] * 42
+    assert evidence.kinds(predicted[~predicted.index.duplicated()]).str.startswith("safety factors").sum() == 6
+
+
+def test_the_article_names_the_projects_version_and_the_locked_environment(root):
+    text, lock = prose(root / "notebooks/11_article.ipynb"), (root / "requirements.lock").read_text()
+    assert f"version {tomllib.loads((root / 'pyproject.toml').read_text())['project']['version']}," in text
+    named = re.findall(r"(NumPy|SciPy|SymPy|pandas) (\d[\d.]*\d)", text)
+    assert len(named) == 4
+    assert [name for name, version in named if f"{name.lower()}=={version}" not in lock] == []
+
+
+def test_the_rivals_tuning_comes_within_one_percent_of_known_optima(root):
+    names = {}
+    for cell in nbformat.read(root / "notebooks/14_rivals.ipynb", 4).cells:
+        if cell.cell_type == "code" and "known_optima" not in names:
+            exec(cell.source, names)
+    demands = [*names["draws"](names["twelve"], 10, 30, seed=4)[:2], names["twelve_demand"]]
+    for policy in names["known_optima"]:
+        _, at_optimum = names["checks"][f"twelve items, {policy}"]
+        assert names["score"](names["twelve"], names["twelve_A"], policy, demands).mean() < 1.01 * at_optimum.mean()
 
 
 def test_every_citation_has_an_entry_and_every_entry_is_cited(root):

@@ -5,9 +5,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from dcw_lib.beyond.forecasting import forecaster, signals
+from dcw_lib.beyond.forecasting import freaks
 from dcw_lib.beyond.forecasting.demand import Demand
-from dcw_lib.beyond.forecasting.model import Horizon
+from dcw_lib.beyond.forecasting.forecaster import Forecaster
+from dcw_lib.beyond.forecasting.model import YOUNG, Horizon
 from dcw_lib.beyond.items import item_table
 from dcw_lib.beyond.items.messages import warn
 from dcw_lib.beyond.sales import intake
@@ -41,22 +42,21 @@ def forecast(
     """
     horizon_days = int(check_number("horizon_days", horizon_days, 1, whole=True, most=LONGEST_HORIZON))
     ledger, span = intake.read(sales, None, period, today=today)
-    history = History.of(ledger, span)
-    rows, sample = np.arange(len(ledger.rows)), forecaster.sample(history.totals)
-    learner = forecaster.Forecaster(history.take(sample), np.zeros(len(sample), int))
-    known = signals.as_of(history, history.today, learner.signals(history.today).season, np.zeros(len(rows)))
-    item_table.warn_of_rows("No sale while in stock, so the forecast is 0", ledger.rows[known.is_assumed])
-
-    ends = _period_ends(history, horizon_days)
-    if history.edges[-1] - ends[-1] < signals.YOUNG * history.period_days:
+    history, _ = freaks.set_aside(History.of(ledger, span))
+    rows, ends = np.arange(len(ledger.rows)), _period_ends(history, horizon_days)
+    forecaster = Forecaster(history, kind=0 * rows, assumed_rate=np.zeros(len(rows)), reach=ends[-1])
+    unsold = forecaster.is_assumed(rows, history.today)
+    item_table.warn_of_rows("No sale while in stock, so the forecast is 0", ledger.rows[unsold])
+    if history.edges[-1] - ends[-1] < YOUNG * history.period_days:
         warn("The history is too short to show the errors of forecasts this far ahead, so their size is partly assumed")
+
     tables = []
     for first, last in zip([0, *ends[:-1]], ends, strict=True):
         counted_from = 0 if cumulative else first
-        fitted = learner.model(0, Horizon(counted_from, counted_from, last))
-        demand = Demand(*fitted.predict(known, rows, np.full(len(rows), last)), fitted.losses)
+        fitted = forecaster.model(0, Horizon(counted_from, counted_from, last))
+        demand = Demand(*fitted.predict(forecaster.known(rows, history.today, counted_from, last)), fitted.losses)
         figures = {"mean": demand.mean} | {f"q{percent:02}": demand.quantile(percent / 100) for percent in QUANTILES}
-        figures = {name: np.where(known.is_assumed, 0, values) for name, values in figures.items()}
+        figures = {name: np.where(unsold, 0, values) for name, values in figures.items()}
         tables.append(ledger.rows.assign(date=history.date(history.today + first), days=last - first, **figures))
     return pd.concat(tables).sort_index(kind="stable").reset_index(drop=True)
 

@@ -1,20 +1,20 @@
-"""Fits a model for each horizon that is asked for, and gives every row's demand from it."""
+"""Learns from a history, and gives any row's demand over any days, as of any day (docs/forecasting.md)."""
 
 from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
-from dcw_lib.beyond.forecasting import model, season, signals
+from dcw_lib.beyond.forecasting import model, pattern, smoothers, track_record
 from dcw_lib.beyond.forecasting.demand import Demand
-from dcw_lib.beyond.forecasting.model import Cases, Horizon, Model
-from dcw_lib.beyond.forecasting.signals import Signals
-from dcw_lib.beyond.items.item_table import DAYS_PER_YEAR
+from dcw_lib.beyond.forecasting.model import Cases, Horizon, Known, Model
+from dcw_lib.beyond.forecasting.smoothers import LONG_RUN, SLOW
+from dcw_lib.beyond.forecasting.track_record import TrackRecord
 from dcw_lib.beyond.sales.history import History
 from dcw_lib.formulas import Array
 
-MOST_ROWS = 2500  # to learn from; more would only take longer
-PAST_PERIODS = (26, 156)  # the fewest and the most to learn from
+MOST_ROWS = 2500  # to fit the blends on; more would only take longer
+PAST_PERIODS = (26, 156)  # the fewest and the most to fit them on
 ENOUGH_CASES = 30_000
 HORIZON_RATIO = 1.6  # horizons that are this close share a model
 
@@ -41,74 +41,102 @@ def sample(totals: Array) -> Array:
 
 
 class Forecaster:
-    """Learns from a history. Rows of one `kind` are pooled."""
+    """Rows of one `kind` are pooled. Kind 1 follows one rule through a whole week, so it has no weekdays.
 
-    def __init__(self, history: History, kind: Array) -> None:
-        self.history, self.kind = history, kind
+    A row without a sale gets its `assumed_rate`. No forecast reaches beyond `reach` days from today.
+    """
+
+    def __init__(self, history: History, kind: Array, assumed_rate: Array, reach: int) -> None:
+        self.history, self.kind, self.assumed_rate = history, kind, assumed_rate
+        self.pattern = pattern.of(history, history.today + reach, has_weekdays=kind == 0)
+        self.smoothed = smoothers.run(history.totals, self.pattern.exposure, history.period_days)
+        self.sample = np.concatenate([sample(history.totals * (kind == each)[:, None]) for each in np.unique(kind)])
         # Recent periods say most, so go back only as far as it takes to have cases enough.
-        self.past_periods = int(np.clip(ENOUGH_CASES / max(np.sum(kind == 0), 1), *PAST_PERIODS))
+        self.past_periods = int(np.clip(ENOUGH_CASES / max(np.sum(kind[self.sample] == 0), 1), *PAST_PERIODS))
+        sold, evidence = history.sold[self.sample], history.evidence[self.sample]
         self._sold_by, self._evidence_by = (
-            np.pad(table.cumsum(axis=1, dtype=float), ((0, 0), (1, 0)))
-            for table in (history.sold * history.evidence, history.evidence)
+            np.pad(table.cumsum(axis=1, dtype=float), ((0, 0), (1, 0))) for table in (sold * evidence, evidence)
         )
-        self._per_year = round(DAYS_PER_YEAR / history.period_days)
-        self._seasons: dict[int, Array] = {}
-        self._signals: dict[int, Signals] = {}
         self._models: dict[tuple[int, Horizon], Model] = {}
 
-    def signals(self, day: int) -> Signals:
-        """Of the rows that it learns from, with the season as it was known on that day.
+        # The track record sets each row's estimates against the blend for one period, which does not depend on it.
+        shape = self.smoothed.levels.shape
+        self.record = TrackRecord(np.broadcast_to(0.0, shape), np.broadcast_to(0.0, (*shape[:2], 2)))
+        self.record = self._track_record()
 
-        A day in the first year gets today's season. Its errors would otherwise hold a surprise that is one no more.
-        """
-        if day not in self._signals:
-            ended = signals.periods_ended(self.history, day)
-            factors = self._season(ended if ended > self._per_year else len(self.history.edges) - 1)
-            self._signals[day] = signals.as_of(self.history, day, factors, np.zeros(len(self.kind)))
-        return self._signals[day]
+    def _track_record(self) -> TrackRecord:
+        one_period = Horizon(0, 0, round(self.history.period_days))
+        blend = model.mean_blends(self._cases(0, one_period))[model.ESTABLISHED]
+        edges, rows = np.ogrid[: len(self.history.edges), : len(self.kind)]
+        levels = self.smoothed.ahead(edges, rows, 0.5)
+        return track_record.of(levels, levels @ blend[:-1], self.history.totals, self.pattern.exposure)
 
-    def _season(self, ended: int) -> Array:
-        if ended not in self._seasons:
-            totals, exposure = self.history.totals[:, :ended], self.history.exposure[:, :ended]
-            self._seasons[ended] = season.factors(totals, exposure, self._per_year)
-        return self._seasons[ended]
+    def _edge(self, day: Array | int) -> Array:
+        """The last one that had come by this day."""
+        return np.searchsorted(self.history.edges, day, side="right") - 1
+
+    def is_assumed(self, rows: Array, day: int) -> Array:
+        return self.smoothed.levels[self._edge(day), rows, LONG_RUN] == 0
+
+    def long_run_rate(self, rows: Array, day: int) -> Array:
+        rate = self.smoothed.levels[self._edge(day), rows, LONG_RUN]
+        return np.where(rate > 0, rate, self.assumed_rate[rows])
+
+    def known(self, rows: Array, day: Array | int, first: Array | int, last: Array | int) -> Known:
+        """As that day started, about the days from `first` to `last` after it."""
+        edge, period_days = self._edge(day), self.history.period_days
+        middle = day - self.history.edges[edge] + (first + last) / 2
+        levels, age = self.smoothed.ahead(edge, rows, middle / period_days), self.smoothed.age[edge, rows]
+        own_weights, sale_size = self.record.weights[edge, rows], self.smoothed.sale_size[edge, rows]
+
+        # A row without a sale counts as one period old, and as sold one unit at a time.
+        unsold = levels[:, LONG_RUN] == 0
+        if unsold.any():
+            levels[unsold], age[unsold], sale_size[unsold] = self.assumed_rate[rows[unsold], None], 1, 1
+            own_weights[unsold, SLOW] = 1
+        days = self.pattern.days(rows, day + first, day + last)
+        periods = np.broadcast_to(np.maximum(last - first, 1e-9) / period_days, len(rows))
+        stage = model.stage_of(age, edge)
+        return Known(levels, days, periods, age, stage, sale_size, own_weights, self.record.errors[edge, rows])
 
     def model(self, kind: int, horizon: Horizon) -> Model:
         if (kind, horizon) not in self._models:
-            edges = self.history.edges
-            days = edges[2:][edges[2:] + horizon.last <= edges[-1]][-self.past_periods :]
-            past = [self._cases(kind, int(day), horizon) for day in days]
-            self._models[kind, horizon] = model.fit(past, horizon, self.history.period_days)
+            self._models[kind, horizon] = model.fit(self._cases(kind, horizon))
         return self._models[kind, horizon]
 
-    def _cases(self, kind: int, day: int, horizon: Horizon) -> Cases:
-        known, length = self.signals(day), horizon.last - horizon.first
+    def _cases(self, kind: int, horizon: Horizon) -> Cases:
+        edges, length = self.history.edges, horizon.last - horizon.first
+        days = edges[2:][edges[2:] + horizon.last <= edges[-1]][-self.past_periods :]
         if length < 7:  # or every case would fall on the same weekdays
-            day = min(day + day // 7 % 7, self.history.edges[-1] - horizon.last)
-        first, arrival, last = day + horizon.first, day + horizon.arrival, day + horizon.last
-        seen = (self._evidence_by[:, last] - self._evidence_by[:, first]) / length
-        rows = np.flatnonzero((seen > 0.7) & (self.kind == kind) & (known.smoothed[:, signals.SLOW] > 0))
-        before = self._sold_by[rows, first]
-        sold, early = self._sold_by[rows, last] - before, self._sold_by[rows, arrival] - before
-        rates, days = known.rates(horizon.first, horizon.last)[rows], known.seasonal_days(horizon.first, horizon.last)
-        return Cases(known, rows, rates, days, sold / seen[rows], early / seen[rows])
+            days = np.minimum(days + days // 7 % 7, edges[-1] - horizon.last)
+        seen = (self._evidence_by[:, days + horizon.last] - self._evidence_by[:, days + horizon.first]) / length
+        had_sold = self.smoothed.age[self._edge(days)][:, self.sample].T > 0
+        place, when = np.nonzero((seen > 0.7) & had_sold & (self.kind[self.sample] == kind)[:, None])
+        rows, day = self.sample[place], days[when]
 
-    def outlook(self, known: Signals, kind: Array, lead: Array, days: Array) -> Outlook:
-        """For rows whose order takes `lead` days, and must then last for `days`."""
-        last = lead + days
+        def sold_until(last: int) -> Array:
+            return (self._sold_by[place, day + last] - self._sold_by[place, day + horizon.first]) / seen[place, when]
+
+        known = self.known(rows, day, horizon.first, horizon.last)
+        share = self.pattern.days(rows, day + horizon.first, day + horizon.arrival) / known.days
+        return Cases(rows, known, sold_until(horizon.last), share, sold_until(horizon.arrival))
+
+    def outlook(self, rows: Array, day: int, lead: Array, days: Array) -> Outlook:
+        """For rows whose order goes out on that day and takes `lead` days, and must then last for `days`."""
+        last, kind = lead + days, self.kind[rows]
         length = np.round(np.log(last) / np.log(HORIZON_RATIO)).astype(int)
         group = np.ravel_multi_index((kind, length), (kind.max() + 1, length.max() + 1))  # a number for each pair
-        mean, spread, shape = np.zeros(len(last)), np.zeros(len(last)), np.zeros(len(last), np.intp)
+        (mean, spread, share), shape = np.zeros((3, len(last))), np.zeros(len(last), np.intp)
         models: list[Model] = []
         for label in np.unique(group):
-            rows = np.flatnonzero(group == label)
-            horizon = Horizon(0, int(np.median(lead[rows])), int(np.median(last[rows])))
-            fitted = self.model(int(kind[rows[0]]), horizon)
-            mean[rows], spread[rows], shape[rows] = fitted.predict(known, rows, last[rows])
-            shape[rows] += sum(len(earlier.losses) for earlier in models)
+            some = np.flatnonzero(group == label)
+            horizon = Horizon(0, int(np.median(lead[some])), int(np.median(last[some])))
+            fitted, known = self.model(int(kind[some[0]]), horizon), self.known(rows[some], day, 0, last[some])
+            mean[some], spread[some], shape[some] = fitted.predict(known)
+            share[some] = self.pattern.days(rows[some], day, day + lead[some]) / known.days
+            shape[some] += sum(len(earlier.losses) for earlier in models)
             models.append(fitted)
         whole = Demand(mean, spread, shape, np.vstack([fitted.losses for fitted in models]))
-        share = known.seasonal_days(0, lead) / known.seasonal_days(0, last)
         early_losses = np.vstack([fitted.losses_before_arrival for fitted in models])
         early = replace(whole, mean=share * mean, spread=model.spread_of_part(spread, share), losses=early_losses)
         return Outlook(early, whole, days)

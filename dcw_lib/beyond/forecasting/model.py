@@ -1,7 +1,7 @@
 """The forecast for one horizon, learnt from the past of all rows together.
 
-Go back to each recent period, note every row's signals, and see what it then sold. Those cases give the blend of
-signals that predicts the mean, the blend that predicts the size of the error, and the shape of the errors.
+Go back to each recent period, note every row's estimates, and see what it then sold. Those cases give the blend of
+estimates that predicts the mean, the blend that predicts the size of the error, and the shape of the errors.
 """
 
 from dataclasses import dataclass
@@ -10,18 +10,17 @@ import numpy as np
 from scipy.optimize import nnls
 
 from dcw_lib.beyond.forecasting import demand, error_growth
-from dcw_lib.beyond.forecasting.demand import SD_PER_SPREAD
-from dcw_lib.beyond.forecasting.signals import FAST, MEDIUM, SLOW, YOUNG, Signals
+from dcw_lib.beyond.forecasting.smoothers import FAST, LONG_RUN, MEDIUM, SLOW, SLOWER
 from dcw_lib.formulas import Array, formula
 
+YOUNG = 8  # periods, for which a row counts as a launch
+STAGES = ESTABLISHED, LAUNCH, NEWCOMER = range(3)  # each has a blend of its own
 PRIOR_CASES = 20  # what the starting guesses weigh, in cases that do not overlap
 MOST_SHAPES, CASES_PER_SHAPE = 16, 300
-# The starting guesses: a weight for each column of `Signals.rates`, and of `_spread_signals`.
-FIRST_MEAN_BLEND = np.zeros(12)
-FIRST_MEAN_BLEND[[FAST, MEDIUM, SLOW]] = 0.2, 0.3, 0.5
-OWN_SLOW_SD, NEWNESS = 4, 7
-FIRST_SPREAD_BLEND = np.zeros(8)
-FIRST_SPREAD_BLEND[[OWN_SLOW_SD, NEWNESS]] = 1 / SD_PER_SPREAD, 0.5
+# The starting guesses: a weight for each column of `Known.guesses`, and of `Known.spread_guesses`.
+FIRST_MEAN_BLEND = np.zeros(8)
+FIRST_MEAN_BLEND[[FAST, MEDIUM, SLOW, SLOWER]] = 0.1, 0.3, 0.3, 0.3
+FIRST_SPREAD_BLEND = np.array([0, 0, 0, 0, 1, 0, 0.5, 0])
 
 
 @dataclass(frozen=True)
@@ -34,58 +33,84 @@ class Horizon:
 
 
 @dataclass(frozen=True)
-class Cases:
-    """Some rows as of one day, and what they went on to sell."""
+class Known:
+    """What was known of some rows, each as of a day of its own, about some days ahead.
 
-    signals: Signals
+    Attributes:
+        levels: The smoothers' estimates for those days, a column each.
+        days: Those days, each counted by the row's pattern; and `periods`, their plain length.
+        own_weights: What the row's own past errors give to each of those estimates. The rest goes to the blend.
+        own_errors: The size of those errors in a period, as a daily rate: lately, and in the long run.
+    """
+
+    levels: Array
+    days: Array
+    periods: Array
+    age: Array
+    stage: Array
+    sale_size: Array
+    own_weights: Array
+    own_errors: Array
+
+    def guesses(self) -> Array:
+        # A launch that starts very fast or very slowly tends to move towards the others.
+        typical_launch = np.sqrt(self.levels[:, MEDIUM]) * (self.stage == LAUNCH)
+        return np.column_stack([self.levels, typical_launch]) * self.days[:, None]
+
+    def mean(self, blends: Array) -> Array:
+        pooled = (blends[self.stage] * self.guesses()).sum(axis=1)
+        own = (self.own_weights * self.levels).sum(axis=1) * self.days
+        # A row that has gone quiet may still come back.
+        least = 0.01 * self.levels[:, LONG_RUN] * self.days + 1e-12
+        return np.maximum(own + (1 - self.own_weights.sum(axis=1)) * pooled, least)
+
+    def spread_guesses(self, mean: Array) -> Array:
+        """At the size of the error, a column each."""
+        growth = formula(error_growth.error_sd)(sigma=1, t=self.periods, n=np.maximum(self.age, 1)) / self.periods
+        like_poisson, like_whole_sales = np.sqrt(mean), np.sqrt(mean * self.sale_size)
+        like_own = self.own_errors * (growth * self.days)[:, None]
+        doubt = 1 - self.own_weights.max(axis=1)  # none, where the row's own errors have picked one estimate
+        disagreement = np.abs(self.levels[:, MEDIUM] - self.levels[:, SLOWER]) * self.days * doubt
+        newness, late_start = mean / (self.age + 1), like_whole_sales * (self.stage == NEWCOMER)
+        return np.column_stack([mean, like_poisson, like_whole_sales, like_own, disagreement, newness, late_start])
+
+
+@dataclass(frozen=True)
+class Cases:
+    """Rows as of past days, and what they went on to sell."""
+
     rows: Array
-    rates: Array  # every estimate of their rate over the horizon
-    days: Array  # of the horizon, each counted by its seasonal factor
+    known: Known
     sold: Array
+    share_before_arrival: Array  # by the pattern
     sold_before_arrival: Array
 
 
 @dataclass(frozen=True)
 class Model:
-    horizon: Horizon
-    mean_blends: Array  # for older rows, and for young ones
+    mean_blends: Array  # for each of STAGES
     spread_blend: Array
     boundaries: Array  # of spread over mean, between one shape and the next
     bias: Array  # each shape's mean error, in spreads
     losses: Array  # each shape's loss function
     losses_before_arrival: Array
 
-    def predict(self, signals: Signals, rows: Array, last: Array) -> tuple[Array, Array, Array]:
-        """Mean, spread and shape of the rows' demand up to their own `last` day, which is near the horizon's."""
-        first = self.horizon.first
-        rates = signals.rates(first, self.horizon.last)[rows]
-        days, is_assumed = signals.seasonal_days(first, last), signals.is_assumed[rows]
-        mean = np.where(is_assumed, rates[:, SLOW] * days + 1e-12, _mean(signals, rows, rates, self.mean_blends, days))
-        spread = _spread(mean, _spread_signals(signals, rows, mean, first, last), self.spread_blend)
+    def predict(self, known: Known) -> tuple[Array, Array, Array]:
+        """Mean, spread and shape of the demand."""
+        mean = known.mean(self.mean_blends)
+        spread = _spread(mean, known.spread_guesses(mean), self.spread_blend)
         shape = np.searchsorted(self.boundaries, spread / mean)
-        return np.maximum(mean + self.bias[shape] * spread * ~is_assumed, 0.1 * mean), spread, shape
+        return np.maximum(mean + self.bias[shape] * np.minimum(spread, mean), 0.1 * mean), spread, shape
 
 
-def _mean(signals: Signals, rows: Array, rates: Array, blends: Array, days: Array) -> Array:
-    rate = np.where(signals.age[rows] < YOUNG, rates @ blends[1], rates @ blends[0])
-    # A row that has gone quiet may still come back.
-    return np.maximum(rate, 0.02 * rates[:, SLOW]) * days + 1e-12
+def stage_of(age: Array, periods_known: Array) -> Array:
+    """A newcomer is past its launch, but first sold well after the history began."""
+    is_newcomer = age < np.minimum(0.6 * periods_known, 52)
+    return np.select([age < YOUNG, is_newcomer], [LAUNCH, NEWCOMER], ESTABLISHED)
 
 
-def _spread(mean: Array, spread_signals: Array, blend: Array) -> Array:
-    return np.maximum(spread_signals @ blend, 1e-4 * mean)
-
-
-def _spread_signals(signals: Signals, rows: Array, mean: Array, first: int, last: Array | int) -> Array:
-    """Guesses at the size of the error, a column each."""
-    days, period_days = signals.seasonal_days(first, last), signals.history.period_days
-    age, smoothed = signals.age[rows], signals.smoothed[rows]
-    per_unit_of_sd = formula(error_growth.error_sd)(sigma=1, t=(last - first) / period_days, n=np.maximum(age, 1))
-    own_sd = signals.deviation[rows] * (per_unit_of_sd * days / (last - first) * period_days)[:, None]
-    like_poisson, like_whole_sales = np.sqrt(mean), np.sqrt(mean * signals.sale_size[rows])
-    disagreement = np.abs(smoothed[:, FAST] - smoothed[:, SLOW]) * days
-    newness = mean / (age + 1)
-    return np.column_stack([mean, like_poisson, like_whole_sales, own_sd, disagreement, newness])
+def _spread(mean: Array, guesses: Array, blend: Array) -> Array:
+    return np.maximum(guesses @ blend, 1e-4 * mean)
 
 
 def _blend(columns: Array, target: Array, weights: Array, guess: Array, trust_in_guess: float) -> Array:
@@ -98,60 +123,55 @@ def _blend(columns: Array, target: Array, weights: Array, guess: Array, trust_in
     return nnls(root.T, np.linalg.solve(root, (weighted @ target + pull * guess) / scale))[0] / scale
 
 
-def fit(past: list[Cases], horizon: Horizon, period_days: float) -> Model:
-    past = [cases for cases in past if len(cases.rows)]
-    if not past:
-        return _first_guess(horizon)
-    # Cases a period apart share most of a long horizon, so they count for less.
-    prior = PRIOR_CASES * max((horizon.last - horizon.first) / period_days, 1)
-    sold = np.concatenate([cases.sold for cases in past])
-    mean_blends, weights = _fit_means(past, sold, prior)
-    mean, spread_signals = _hindcast(past, mean_blends, horizon)
+def _weights(known: Known) -> Array:
+    """Errors grow with the size of a row. Without these weights the few largest rows would decide everything."""
+    return 1 / (known.levels[:, [FAST, MEDIUM, SLOW, SLOWER, LONG_RUN]].mean(axis=1) * known.days + 1e-12)
+
+
+def mean_blends(cases: Cases) -> Array:
+    """For each of STAGES."""
+    guesses, weights = cases.known.guesses(), _weights(cases.known)
+    blends = [
+        _blend(guesses[group], cases.sold[group], weights[group], FIRST_MEAN_BLEND, _prior(cases) / max(group.sum(), 1))
+        for group in (cases.known.stage == stage for stage in STAGES)
+    ]
+    return np.array(blends)
+
+
+def _prior(cases: Cases) -> float:
+    """Cases a period apart share most of a long horizon, so they count for less."""
+    return PRIOR_CASES * cases.known.periods.max(initial=1)
+
+
+def fit(cases: Cases) -> Model:
+    if not len(cases.rows):
+        return _first_guess()
+    known, sold, prior = cases.known, cases.sold, _prior(cases)
+    blends = mean_blends(cases)
+    mean = known.mean(blends)
+
     # Stock guards against selling more than forecast, so those errors set the spread. They are half of all.
-    spread_blend = _blend(
-        spread_signals, 2 * np.maximum(sold - mean, 0), weights, FIRST_SPREAD_BLEND, prior / len(sold)
-    )
-    spread = _spread(mean, spread_signals, spread_blend)
-    importance = _importance(np.concatenate([cases.rows for cases in past]), spread)
-    early_errors = _errors_before_arrival(past, mean, spread, horizon)
-    shapes = _shapes(mean, spread, (sold - mean) / spread, early_errors, importance, prior)
-    return Model(horizon, mean_blends, spread_blend, *shapes)
+    guesses, error_size = known.spread_guesses(mean), 2 * np.maximum(sold - mean, 0)
+    spread_blend = _blend(guesses, error_size, _weights(known), FIRST_SPREAD_BLEND, prior / len(sold))
+    spread = _spread(mean, guesses, spread_blend)
+
+    share = cases.share_before_arrival
+    early_errors = (cases.sold_before_arrival - share * mean) / spread_of_part(spread, share)
+    shapes = _shapes(mean, spread, (sold - mean) / spread, early_errors, _importance(cases.rows, spread), prior)
+    return Model(blends, spread_blend, *shapes)
 
 
-def _first_guess(horizon: Horizon) -> Model:
+def _first_guess() -> Model:
     boundaries = np.geomspace(0.05, 3, MOST_SHAPES)
     losses = np.array([demand.gamma_loss(ratio) for ratio in (*boundaries, 4.0)])
-    blends = np.stack([FIRST_MEAN_BLEND] * 2)
-    return Model(horizon, blends, FIRST_SPREAD_BLEND, boundaries, np.zeros(len(losses)), losses, losses)
-
-
-def _fit_means(past: list[Cases], sold: Array, prior: float) -> tuple[Array, Array]:
-    """The blends for older rows and for young ones, and the weight of each case."""
-    guesses = np.vstack([cases.rates * cases.days for cases in past])
-    # Errors grow with the size of a row. Without these weights the few largest rows would decide everything.
-    weights = 1 / (guesses[:, : SLOW + 2].mean(axis=1) + 0.3 * guesses[:, SLOW] + 1e-12)
-    young = np.concatenate([cases.signals.age[cases.rows] < YOUNG for cases in past])
-    blends = [
-        _blend(guesses[group], sold[group], weights[group], FIRST_MEAN_BLEND, prior / max(group.sum(), 1))
-        for group in (~young, young)
-    ]
-    return np.array(blends), weights
-
-
-def _hindcast(past: list[Cases], blends: Array, horizon: Horizon) -> tuple[Array, Array]:
-    """The mean that these blends give each case, and the guesses at the size of its error."""
-    means, spread_signals = [], []
-    for cases in past:
-        means.append(_mean(cases.signals, cases.rows, cases.rates, blends, cases.days))
-        spread_signals.append(_spread_signals(cases.signals, cases.rows, means[-1], horizon.first, horizon.last))
-    return np.concatenate(means), np.vstack(spread_signals)
-
-
-def _errors_before_arrival(past: list[Cases], mean: Array, spread: Array, horizon: Horizon) -> Array:
-    shares = [cases.signals.seasonal_days(horizon.first, horizon.arrival) / cases.days for cases in past]
-    share = np.repeat(shares, [len(cases.rows) for cases in past])
-    sold_early = np.concatenate([cases.sold_before_arrival for cases in past])
-    return (sold_early - share * mean) / spread_of_part(spread, share)
+    return Model(
+        np.stack([FIRST_MEAN_BLEND] * len(STAGES)),
+        FIRST_SPREAD_BLEND,
+        boundaries,
+        np.zeros(len(losses)),
+        losses,
+        losses,
+    )
 
 
 def _importance(rows: Array, spread: Array) -> Array:

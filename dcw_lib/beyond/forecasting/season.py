@@ -1,39 +1,64 @@
-"""One season for all rows, as strong as the history supports."""
+"""Each row's season: that of all rows together, and on top of it what the row has repeated by itself."""
 
 import numpy as np
 from scipy.ndimage import uniform_filter1d
 
+from dcw_lib.beyond.forecasting import recurring
+from dcw_lib.beyond.forecasting.recurring import Recurring
 from dcw_lib.formulas import Array
 
 LOWEST_FACTOR = 0.05
-SMOOTHING = 5  # weeks. What is quicker than this, such as Black Friday, must prove itself apart
+FADING = 0.7  # what a year counts beside the one after it
+SMOOTHING = 3  # weeks. What is quicker than this, such as Black Friday, needs more proof
 FIRST_TRUST_IN_QUICK = 0.5  # at the most, when it has been seen only once
 
 
-def factors(totals: Array, exposure: Array, per_year: int) -> Array:
-    """A factor for each period of the year, counted from the history's first. All 1 until over a year is known."""
-    count = totals.shape[1]
-    if per_year < 2 or count <= per_year:
-        return np.ones(max(per_year, 1))
+def factors(totals: Array, exposure: Array, per_year: int) -> Recurring:
+    """By row and period. All are 1 until over a year is known."""
+    if per_year < 2 or totals.shape[1] <= per_year:
+        return Recurring(np.ones(totals.shape), np.ones((len(totals), max(per_year, 1))))
+    pooled = _pooled(totals, exposure, per_year)
+    own = _what_recurs(*_deviation(totals, exposure * pooled.past, per_year), per_year, (None, None))
+    return Recurring(pooled.past * own.past, pooled.coming * own.coming)
+
+
+def _deviation(totals: Array, exposure: Array, per_year: int) -> tuple[Array, Array]:
+    """Each period's sales against the year around it, or the first or last year; and where that can be seen."""
+    first = np.clip(np.arange(totals.shape[1]) - per_year // 2, 0, totals.shape[1] - per_year)
+    sold, days = (np.pad(table.cumsum(axis=1), ((0, 0), (1, 0))) for table in (totals, exposure))
+    rate = (sold[:, first + per_year] - sold[:, first]) / np.maximum(days[:, first + per_year] - days[:, first], 1e-9)
+    seen = rate * exposure > 1e-9
+    return (totals / np.where(seen, rate * exposure, 1) - 1) * seen, seen
+
+
+def _what_recurs(deviation: Array, seen: Array, per_year: int, at_first: tuple[float | None, ...]) -> Recurring:
+    """Factors. Slow swings count as far as they recur, and the rest as far as single periods do."""
+    width = SMOOTHING if per_year > 12 else 1
+    smoothed, share_seen = (uniform_filter1d(table * 1.0, width, mode="nearest") for table in (deviation, seen))
+    swings = smoothed / np.maximum(share_seen, 1e-9)
+    slow = recurring.expected(
+        swings, seen, per_year, recurring.trust(swings, seen, per_year, width, at_first[0]), FADING
+    )
+    trust_in_quick = recurring.trust(deviation, seen, per_year, 1, at_first[1])
+    quick = recurring.expected(deviation - swings, seen, per_year, trust_in_quick, FADING)
+    past, coming = 1 + slow.past + quick.past, 1 + slow.coming + quick.coming
+    return Recurring(np.maximum(past, LOWEST_FACTOR), np.maximum(coming, LOWEST_FACTOR))
+
+
+def _pooled(totals: Array, exposure: Array, per_year: int) -> Recurring:
+    """One row of factors. A single year is trusted as far as neighbouring periods, and halves of the rows, agree."""
     with_trend = _against_usual(totals, exposure)
     ratio = _without_trend(with_trend, per_year)
-    slow = uniform_filter1d(ratio, SMOOTHING, mode="nearest") if per_year > 12 else ratio
-    quick = ratio - slow
-
-    # What a single year shows is trusted as far as neighbouring periods, and two halves of the rows, agree on it.
     smoothness = min(_likeness(values[:-1] - 1, values[1:] - 1) for values in (ratio, with_trend / with_trend.mean()))
-    agreement = _likeness(*(np.diff(_against_usual(totals[half::2], exposure[half::2])) for half in (0, 1)))
-    first_trust = min(2 * smoothness, 1), FIRST_TRUST_IN_QUICK * min(2 * agreement, 1)
+    by_size = np.lexsort((totals @ np.arange(totals.shape[1]), totals.sum(axis=1)))
+    halves = (np.diff(_against_usual(totals[by_size[half::2]], exposure[by_size[half::2]])) for half in (0, 1))
+    first_trust = min(2 * smoothness, 0.98), FIRST_TRUST_IN_QUICK * min(2 * _likeness(*halves), 1)
+    found = _what_recurs(ratio[None] - 1, np.ones((1, len(ratio)), bool), per_year, first_trust)
 
-    place = np.arange(count) % per_year
-    years = np.bincount(place)
-    found = np.ones(per_year)
-    for pattern, trust in zip((slow - 1, quick), first_trust, strict=True):
-        repeats = _repeats(pattern, per_year, trust)
-        # The mean of several years is more reliable than one (the Spearman-Brown formula).
-        reliability = years * repeats / (1 + (years - 1) * repeats)
-        found += reliability * np.bincount(place, pattern) / years
-    return np.maximum(found, LOWEST_FACTOR)
+    # A period that has no other year gets today's factor. Its errors would hold a surprise that is one no more.
+    only_once = np.arange(len(ratio) - per_year, per_year)
+    found.past[:, only_once] = found.coming[:, (only_once - len(ratio)) % per_year]
+    return found
 
 
 def _against_usual(totals: Array, exposure: Array) -> Array:
@@ -61,11 +86,3 @@ def _likeness(first: Array, second: Array) -> float:
     """Their correlation about 0, less what chance gives."""
     correlation = first @ second / max(np.sqrt((first @ first) * (second @ second)), 1e-12)
     return max(correlation - 1 / np.sqrt(len(first)), 0.0)
-
-
-def _repeats(pattern: Array, per_year: int, first_trust: float) -> float:
-    """How much of the pattern came back a year later. The first trust counts as two months of such evidence."""
-    earlier, later = pattern[:-per_year], pattern[per_year:]
-    prior = np.mean(pattern**2) * per_year / 6 + 1e-12
-    size = (earlier @ earlier + later @ later) / 2
-    return float(np.clip((earlier @ later + first_trust * prior) / (size + prior), 0, 1))

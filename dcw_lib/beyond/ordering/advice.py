@@ -4,11 +4,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from dcw_lib.beyond.forecasting import forecaster, signals
+from dcw_lib.beyond.forecasting import freaks
+from dcw_lib.beyond.forecasting.forecaster import Forecaster
+from dcw_lib.beyond.forecasting.freaks import Freaks
 from dcw_lib.beyond.ordering import calibration
 from dcw_lib.beyond.ordering.calibration import Rehearsal
 from dcw_lib.beyond.ordering.daily_replay import Stock
-from dcw_lib.beyond.ordering.decision import Decision, Situation
+from dcw_lib.beyond.ordering.decision import LONGEST_CYCLE, Decision, Situation
 from dcw_lib.beyond.ordering.targets import Targets
 from dcw_lib.beyond.ordering.terms import Terms
 from dcw_lib.beyond.sales.history import History
@@ -25,11 +27,13 @@ class Calibration:
         replayed_orders: The orders in that replay.
         shortage_factor: For each row, the real shortages of its kind over those that the forecast expected.
         price_factor: What the given backorder costs were multiplied by.
+        relative_error: The standard error of the replay's shortages, as a share of them.
     """
 
     replayed_orders: int
     shortage_factor: Array
     price_factor: float
+    relative_error: float
 
 
 @dataclass(frozen=True)
@@ -38,6 +42,7 @@ class Advice:
     decision: Decision
     calibration: Calibration
     out_of_reach: dict[float, float]  # each such target, and the fill rate that is reached
+    freaks: Freaks
 
     @property
     def expected_short(self) -> Array:
@@ -50,30 +55,21 @@ class Advice:
 def advise(history: History, terms: Terms, stock: Stock) -> Advice:
     picking = np.flatnonzero(terms.picking)
     reserve = terms.reserve[picking]
-    both_channels = history.with_added(reserve, picking)
-    rows = _rows_to_learn_from(both_channels, terms)
-    learner = forecaster.Forecaster(both_channels.take(rows), terms.picking[rows].astype(int))
-
+    history, set_aside = freaks.set_aside(history)
     assumed = terms.assumed_rate.copy()
     assumed[reserve] += assumed[picking]
-    known = signals.as_of(both_channels, history.today, learner.signals(history.today).season, assumed)
-    today = Situation(learner, known, terms)
-
-    rehearsal = Rehearsal(learner, rows, history.sold, today)
+    reach = terms.lead.max() + max(terms.review_days, LONGEST_CYCLE * terms.joint_cost.any())
+    forecaster = Forecaster(history.with_added(reserve, picking), terms.picking.astype(int), assumed, reach)
+    today = Situation(forecaster, np.arange(len(assumed)), history.today, terms)
+    rehearsal = Rehearsal(forecaster, history.sold, today)
 
     targets = Targets(today)
     if rehearsal.situations:
         found = _calibrate(rehearsal, targets, terms)
     else:
-        found = Calibration(0, np.ones(len(assumed)), 1.0)
+        found = Calibration(0, np.ones(len(assumed)), 1.0, relative_error=calibration.PRIOR_SHORTAGES**-0.5)
     decision = today.decide(stock, targets.shortage_costs(found.price_factor))
-    return Advice(today, decision, found, targets.out_of_reach())
-
-
-def _rows_to_learn_from(history: History, terms: Terms) -> Array:
-    """A sample of whole items: with each reserve, its picking area."""
-    from_suppliers = forecaster.sample(history.totals * ~terms.picking[:, None])
-    return np.concatenate([from_suppliers, np.flatnonzero(np.isin(terms.reserve, from_suppliers))])
+    return Advice(today, decision, found, targets.out_of_reach(), set_aside)
 
 
 def _calibrate(rehearsal: Rehearsal, targets: Targets, terms: Terms) -> Calibration:
@@ -94,4 +90,5 @@ def _calibrate(rehearsal: Rehearsal, targets: Targets, terms: Terms) -> Calibrat
         kind = rehearsal.terms.picking == is_picking
         ratios = [calibration.real_over_expected(outcome, kind, outcome.expected_short) for outcome in outcomes]
         shortage_factor[terms.picking == is_picking] = np.mean(ratios)
-    return Calibration(len(rehearsal.order_days), shortage_factor, price_factor)
+    error = calibration.relative_error(cautious, np.ones(len(rehearsal.rows), bool))
+    return Calibration(len(rehearsal.order_days), shortage_factor, price_factor, error)

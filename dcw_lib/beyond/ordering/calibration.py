@@ -30,11 +30,13 @@ class ReplayTotals:
     expected_short: Array
     shortage_size: Array  # of a typical shortage, in units
     other_cost: Array  # of ordering and holding
+    short_by_stretch: Array  # a row for each run of orders that one surprise can reach
 
 
-def _sample(volume: Array, terms: Terms) -> tuple[Array, Array]:
+def _sample(totals: Array, terms: Terms) -> tuple[Array, Array]:
     """The largest items and some of the rest, each with its picking area; and how many rows each stands for."""
-    from_suppliers = np.flatnonzero(~terms.picking)
+    volume = totals[:, -26:].sum(axis=1)
+    from_suppliers = np.flatnonzero(~terms.picking & totals.any(axis=1))
     ranked = from_suppliers[np.argsort(-volume[from_suppliers], kind="stable")]
     every = max(int(np.ceil((len(ranked) - LARGEST_ITEMS) / OTHER_ITEMS)), 1)
     weight = np.zeros(len(volume))
@@ -66,14 +68,14 @@ def _recent_order_days(history: History, terms: Terms, past_periods: int) -> Arr
 class Rehearsal:
     """The recent order days of a sample of the rows, whose places in the cost table are `rows`."""
 
-    def __init__(self, forecaster: Forecaster, learnt_from: Array, sold: Array, today: Situation) -> None:
+    def __init__(self, forecaster: Forecaster, sold: Array, today: Situation) -> None:
         """`sold` is each row's own sales, without the picking area's in its reserve's."""
-        chosen, self.weight = _sample(forecaster.history.totals[:, -26:].sum(axis=1), today.terms.take(learnt_from))
-        self.rows, self.history = learnt_from[chosen], forecaster.history.take(chosen)
+        self.rows, self.weight = _sample(forecaster.history.totals, today.terms)
+        self.history = forecaster.history.take(self.rows)
         self.terms, self.sold = _terms_of_sample(today, self.rows), sold[self.rows]
         self.order_days = _recent_order_days(self.history, self.terms, forecaster.past_periods)
-        known = [forecaster.signals(day).take(chosen, self.history) for day in self.order_days]
-        self.situations = [Situation(forecaster, then, self.terms, today.cycle_days[self.rows]) for then in known]
+        cycle_days = today.cycle_days[self.rows]
+        self.situations = [Situation(forecaster, self.rows, day, self.terms, cycle_days) for day in self.order_days]
 
     def run(self, shortage_cost: Array) -> ReplayTotals:
         """At these shortage costs, one for each row of the cost table."""
@@ -103,7 +105,13 @@ class Rehearsal:
             expected_short=self.weight * expected.sum(axis=0),
             shortage_size=squares / ((short + expected).sum(axis=0) + 1e-100),
             other_cost=self.weight * daily_replay.cost_without_shortages(record, self.terms).sum(axis=0),
+            short_by_stretch=self.weight * np.add.reduceat(short, self._stretch_starts()),
         )
+
+    def _stretch_starts(self) -> Array:
+        """A surprise causes shortages until an order that has seen it arrives."""
+        orders = int(np.ceil(np.median(self.terms.supply_lead) / self.terms.review_days)) + 1
+        return np.arange(1, len(self.order_days), orders)
 
 
 def _prior(outcome: ReplayTotals, rows: Array, price: Array | float = 1.0) -> float:
@@ -113,12 +121,24 @@ def _prior(outcome: ReplayTotals, rows: Array, price: Array | float = 1.0) -> fl
 
 
 def real_over_expected(outcome: ReplayTotals, rows: Array, expected: Array) -> float:
-    """The share of demand that went short, over the share that was expected to. With few shortages it is near 1."""
+    """The share of demand that will go short, over the share that was expected to. With few shortages it is near 1.
+
+    The replay cannot show fewer than the model expected in it: the model was fitted to those very periods. And the
+    less sure its count, the more is added, since a shift of level adds far more shortages than a calm spell saves.
+    """
     if not outcome.sold[rows].any():
         return 1.0
     short = outcome.short[rows].sum() * outcome.forecast[rows].sum() / outcome.sold[rows].sum()
+    short, prior = max(short, outcome.expected_short[rows].sum()), _prior(outcome, rows)
+    return (short + prior) / (expected[rows].sum() + prior) * (1 + 2 * relative_error(outcome, rows) ** 2)
+
+
+def relative_error(outcome: ReplayTotals, rows: Array) -> float:
+    """The standard error of the replay's shortages, as a share of them. Rows that run out together count as one."""
+    by_stretch = outcome.short_by_stretch[:, rows].sum(axis=1)
     prior = _prior(outcome, rows)
-    return (short + prior) / (expected[rows].sum() + prior)
+    variance = len(by_stretch) * by_stretch.var(ddof=1) if len(by_stretch) > 1 else by_stretch.sum() ** 2
+    return float(np.sqrt(variance + prior**2 / PRIOR_SHORTAGES) / (by_stretch.sum() + prior))
 
 
 def clearly_misses(outcome: ReplayTotals, rows: Array, target: float) -> bool:

@@ -7,7 +7,6 @@ import numpy as np
 from dcw_lib.beyond.forecasting import model
 from dcw_lib.beyond.forecasting.demand import SD_PER_SPREAD, Demand
 from dcw_lib.beyond.forecasting.forecaster import Forecaster, Outlook
-from dcw_lib.beyond.forecasting.signals import SLOW, SLOWEST, Signals
 from dcw_lib.beyond.items import rounding
 from dcw_lib.beyond.items.item_table import DAYS_PER_YEAR
 from dcw_lib.beyond.ordering import period_costs
@@ -52,13 +51,16 @@ class Decision:
 class Situation:
     """One day's outlook for all rows. A reserve's row holds the demand of both channels."""
 
-    def __init__(self, forecaster: Forecaster, known: Signals, terms: Terms, cycle_days: Array | None = None) -> None:
+    def __init__(
+        self, forecaster: Forecaster, rows: Array, day: int, terms: Terms, cycle_days: Array | None = None
+    ) -> None:
         self.terms = terms
-        self.has_demand = known.smoothed[:, SLOWEST] > 0
+        long_run = forecaster.long_run_rate(rows, day)
+        self.has_demand = long_run > 0
 
         def outlook(days: Array) -> Outlook:
             # A picking area is watched every day.
-            found = forecaster.outlook(known, terms.picking.astype(int), terms.lead, np.where(terms.picking, 1, days))
+            found = forecaster.outlook(rows, day, terms.lead, np.where(terms.picking, 1, days))
             late = found.period_mean / found.days * terms.lead_sd / SD_PER_SPREAD
             return replace(found, until_next=replace(found.until_next, spread=np.hypot(found.until_next.spread, late)))
 
@@ -71,8 +73,7 @@ class Situation:
         # The stores' part of a reserve's demand, by the long-run rates.
         self.picking = np.flatnonzero(terms.picking)
         self.reserve = terms.reserve[self.picking]
-        long_run = known.smoothed[:, SLOW] + 1e-100
-        self.online_share = np.minimum(long_run[self.picking] / long_run[self.reserve], 1)
+        self.online_share = np.minimum(long_run[self.picking] / (long_run[self.reserve] + 1e-100), 1)
         self.demand = rate.copy()
         self.demand[self.picking] = self.online_share * rate[self.reserve] * self.has_demand[self.picking]
         self.demand[self.reserve] -= self.demand[self.picking]

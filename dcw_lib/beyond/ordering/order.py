@@ -5,9 +5,10 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from scipy.special import ndtri
 
 from dcw_lib.beyond.forecasting.demand import SD_PER_SPREAD
-from dcw_lib.beyond.forecasting.signals import YOUNG
+from dcw_lib.beyond.forecasting.model import YOUNG
 from dcw_lib.beyond.items import item_table
 from dcw_lib.beyond.items.messages import warn
 from dcw_lib.beyond.ordering import daily_replay, inputs, period_costs
@@ -38,6 +39,7 @@ class Order(Report):
         price_factor: What that replay multiplied the backorder costs by.
         out_of_reach: Each target that cannot be met, and the fill rate that can.
         totals: What the sales lines were taken for, such as "weekly". It is empty for daily lines.
+        fill_rate_range: Where orders like this one should land, nine times in ten, over as long as the replay was.
     """
 
     today: pd.Timestamp
@@ -48,6 +50,7 @@ class Order(Report):
     price_factor: float
     out_of_reach: dict[float, float]
     totals: str
+    fill_rate_range: tuple[float, float] = (0.0, 1.0)
 
     def headline(self) -> dict[str, str]:
         ordered = self.orders[self.orders["quantity"] > 0]
@@ -57,6 +60,7 @@ class Order(Report):
             "Rows to order": f"{len(ordered) - from_reserve:,}",
             "Lots for the picking area": f"{from_reserve:,}",
             "Promised fill rate": f"{self.fill_rate:.1%}" + ("" if self.calibrated else " (not calibrated)"),
+            "Likely range": "{:.1%} to {:.1%}".format(*self.fill_rate_range),
             "Launches, not counted": f"{self.launch_share:.1%} of recent demand",
         }
 
@@ -121,6 +125,7 @@ def order(
         price_factor=advice.calibration.price_factor,
         out_of_reach=advice.out_of_reach,
         totals=history.period.name,
+        fill_rate_range=_likely_range(_share_met(advice, counted), advice.calibration.relative_error),
     )
     _warn(found, advice, terms, counted)
     return found
@@ -128,6 +133,12 @@ def order(
 
 def _share_met(advice: Advice, rows: Array) -> float:
     return float(1 - advice.expected_short[rows].sum() / (advice.decision.demand[rows].sum() or 1))
+
+
+def _likely_range(fill_rate: float, relative_error: float) -> tuple[float, float]:
+    """The replay's count of shortages has that error, and so has the count to come. Both scale a shortage's odds."""
+    scale, short = np.exp(ndtri(0.95) * np.sqrt(2) * relative_error), 1 - fill_rate
+    return float(fill_rate / (fill_rate + short * scale)), float(fill_rate / (fill_rate + short / scale))
 
 
 def _explained(table: pd.DataFrame, terms: Terms, stock: Stock, advice: Advice, history: History) -> pd.DataFrame:

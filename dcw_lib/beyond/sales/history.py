@@ -67,14 +67,14 @@ class History:
         """The number of those days."""
         return np.add.reduceat(self.evidence, self.edges[:-1], axis=1, dtype=np.int16).astype(float, order="F")
 
-    @cached_property
-    def has_sale(self) -> Array:
-        return (self.totals > 0).astype(float)
-
-    @cached_property
-    def squares(self) -> Array:
-        """Each period's squared daily rate, times its days."""
-        return self.totals**2 / np.maximum(self.exposure, 1)
+    def edges_until(self, day: int) -> Array:
+        """With those of the periods to come, up to the one that holds this day."""
+        end = self.edges[-1]
+        if self.period.is_daily:
+            return np.append(self.edges[:-1], np.arange(end, day + 8, 7))
+        return np.append(
+            self.edges[:-1], self.period.edges(self.first_day + end, self.first_day + day) - self.first_day
+        )
 
     def date(self, day: Any) -> Any:
         return pd.to_datetime(self.first_day + day, unit="D")

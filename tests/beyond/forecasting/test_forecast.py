@@ -69,7 +69,7 @@ def test_noise_and_trend_are_not_taken_for_a_season(rows, weeks, growth):
     sizes = []
     for seed in range(10):
         sold = np.random.default_rng(seed).poisson(30 * np.exp(growth * np.arange(weeks)), (rows, weeks))
-        sizes.append(season.factors(sold.astype(float), np.full(sold.shape, 7.0), 52).std())
+        sizes.append(season.factors(sold.astype(float), np.full(sold.shape, 7.0), 52).coming.std())
     assert np.median(sizes) < 0.03
 
 

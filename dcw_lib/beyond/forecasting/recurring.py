@@ -1,0 +1,56 @@
+"""How much of a pattern will come back: a season in the next year, a weekday's share in the next weeks.
+
+A `deviation` has a row for each item and a column for each period. It counts only where it was `seen`, and a cycle
+is `length` periods.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from dcw_lib.formulas import Array
+
+OWN_SAY = 10  # independent pairs of periods at which a row's own evidence counts as much as that of all rows
+
+
+@dataclass(frozen=True)
+class Recurring:
+    """By row: what each period showed in the other cycles, and what each period of the next cycle will show."""
+
+    past: Array
+    coming: Array
+
+
+def trust(deviation: Array, seen: Array, length: int, width: int = 1, at_first: float | None = None) -> Array:
+    """For each row, the correlation between one cycle and the next, pulled towards that of all rows.
+
+    A deviation that was smoothed over `width` periods is that much less evidence. Where all rows are one, give what to
+    expect `at_first`; that counts as a sixth of a cycle.
+    """
+    both = seen[:, length:] & seen[:, :-length]
+    earlier, later = deviation[:, :-length] * both, deviation[:, length:] * both
+    correlation = 2 * (earlier * later).sum(axis=1) / ((earlier**2 + later**2).sum(axis=1) + 1e-12)
+    pairs, prior_pairs = both.sum(axis=1) / width, length / 6 / width
+    if at_first is None:
+        at_first, prior_pairs = max(pairs @ correlation / (pairs.sum() + 5 * OWN_SAY), 0), OWN_SAY
+    # Correlations are averaged on Fisher's scale, where one near 1 is strong evidence.
+    own, prior = (np.arctanh(np.clip(value, -0.999, 0.999)) for value in (correlation, at_first))
+    return np.maximum(np.tanh((pairs * own + prior_pairs * prior) / (pairs + prior_pairs)), 0)
+
+
+def expected(deviation: Array, seen: Array, length: int, trusted: Array, fading: float) -> Recurring:
+    """Each cycle from the others alone, or past errors would look smaller than future ones will be.
+
+    `fading` is what a cycle counts beside one that is a cycle nearer.
+    """
+    padding = -deviation.shape[1] % length
+    cycles, seen = (
+        np.pad(table, ((0, 0), (padding, 0))).reshape(len(table), -1, length) for table in (deviation * seen, seen)
+    )
+    distance = np.abs(np.subtract.outer(np.arange(cycles.shape[1] + 1), np.arange(cycles.shape[1])))
+    weights = fading ** (distance - 1.0) * (distance > 0)
+    total, count = weights @ cycles, weights @ seen.astype(float)
+    # The mean of several cycles is more reliable than one (the Spearman-Brown formula).
+    trusted = trusted[:, None, None]
+    found = total * trusted / (1 + (count - 1) * trusted)
+    return Recurring(found[:, :-1].reshape(len(cycles), -1)[:, padding:], found[:, -1])

@@ -1,0 +1,100 @@
+"""A few plain estimates of each row's level, the daily rate without its pattern, as each period ended."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from dcw_lib.formulas import Array
+
+HALF_LIVES = np.array([1, 3, 9, 27])  # in periods: a sale that old counts half
+LONG_RUN_HALF_LIFE = 52
+FAST, MEDIUM, SLOW, SLOWER, TREND, LONG_RUN, USUAL = range(7)
+DAMPING = 0.98  # of a trend, from one period to the next
+HIGH = 4  # typical errors above the usual level
+LONGEST_PROMOTION = 4  # periods; what lasts longer is the new level
+TINY = 1e-30
+
+
+@dataclass(frozen=True)
+class Smoothed:
+    """By edge, from the history's start to its end, and by row.
+
+    Attributes:
+        levels: On a last axis: four exponential smoothers and a trend line, which forget a promotion once it has
+            ended; the long-run mean, which does not; and the usual level, without a promotion that is still on.
+        slope: Of the trend line, for each period.
+        sale_size: The usual total of a period with a sale.
+        age: Periods of evidence.
+    """
+
+    levels: Array
+    slope: Array
+    sale_size: Array
+    age: Array
+
+    def ahead(self, edge: Array, rows: Array, periods: Array | float) -> Array:
+        """The levels, with the trend carried so many periods on."""
+        levels = self.levels[edge, rows].astype(float)
+        damped = (1 - DAMPING**periods) / -np.log(DAMPING)
+        levels[..., TREND] = np.maximum(levels[..., TREND] + self.slope[edge, rows] * damped, 0)
+        return levels
+
+
+class _Sums:
+    """Sums that fade: with each of HALF_LIVES, and at the SLOW one also times the periods' age and its square."""
+
+    def __init__(self, rows: int) -> None:
+        self.plain, (self.by_age, self.by_square) = np.zeros((len(HALF_LIVES), rows)), np.zeros((2, rows))
+
+    def add(self, newest: Array) -> None:
+        fading = 0.5 ** (1 / HALF_LIVES)
+        self.by_square = fading[SLOW] * (self.by_square + 2 * self.by_age + self.plain[SLOW])
+        self.by_age = fading[SLOW] * (self.by_age + self.plain[SLOW])
+        self.plain = fading[:, None] * self.plain + newest
+
+    def take_off(self, other: "_Sums", rows: Array) -> None:
+        self.plain[:, rows] -= other.plain[:, rows]
+        self.by_age[rows] -= other.by_age[rows]
+
+
+def _trend_line(sold: _Sums, days: _Sums) -> tuple[Array, Array]:
+    """Weighted least squares: the level as the last period ends, and the slope. A short history tilts it little."""
+    weight = days.plain[SLOW] + TINY
+    level, mean_age = sold.plain[SLOW] / weight, days.by_age / weight
+    variance = days.by_square / weight - mean_age**2
+    slope = (level * mean_age - sold.by_age / weight) / (variance + 4)
+    return level + slope * (mean_age + 0.5), slope
+
+
+def run(totals: Array, exposure: Array, period_days: float) -> Smoothed:
+    """`exposure` are the days of evidence in each period, counted by the row's pattern."""
+    rows, periods = totals.shape
+    found = Smoothed(np.zeros((periods + 1, rows, 7), np.float32), *np.zeros((3, periods + 1, rows), np.float32))
+    sold, days, promotion = _Sums(rows), _Sums(rows), _Sums(rows)
+    long_run, errors, sizes = np.zeros((3, 2, rows))  # each a fading sum, and what to divide it by
+    usual, high_for = np.zeros(rows), np.zeros(rows)
+    for period, (units, exposed) in enumerate(zip(totals.T, exposure.T, strict=True)):
+        extra, is_seen = units - usual * exposed, exposed > 0
+        limit = HIGH * errors[0] / (errors[1] + TINY) * exposed
+        is_high = (extra > limit) & (units > 2 * sizes[0] / (sizes[1] + TINY) * exposed / period_days)
+        is_high &= found.age[period] >= LONGEST_PROMOTION
+        high_for = np.where(is_seen, (high_for + 1) * is_high, high_for)
+
+        sold.add(units)
+        days.add(exposed)
+        promotion.add(extra * is_high)
+        sold.take_off(promotion, np.flatnonzero(high_for == 0))
+        promotion.take_off(promotion, np.flatnonzero((high_for == 0) | (high_for > LONGEST_PROMOTION)))
+
+        size = units * period_days / (exposed + TINY)
+        long_run = 0.5 ** (1 / LONG_RUN_HALF_LIFE) * long_run + [units, exposed]
+        errors = 0.5 ** (1 / 9) * errors + np.array([np.where(is_high, limit, np.abs(extra)), exposed]) * (usual > 0)
+        sizes = 0.5 ** (1 / 27) * sizes + np.array([size, units > 0]) * ~is_high
+        usual = np.maximum(sold.plain[SLOW] - promotion.plain[SLOW], 0) / (days.plain[SLOW] + TINY)
+
+        line, found.slope[period + 1] = _trend_line(sold, days)
+        smoothers = np.maximum(sold.plain, 0) / (days.plain + TINY)
+        found.levels[period + 1] = np.vstack([smoothers, line, long_run[0] / (long_run[1] + TINY), usual]).T
+        found.sale_size[period + 1] = sizes[0] / (sizes[1] + TINY)
+        found.age[period + 1] = found.age[period] + is_seen
+    return found

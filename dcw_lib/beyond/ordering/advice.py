@@ -55,7 +55,9 @@ class Advice:
 def advise(history: History, terms: Terms, stock: Stock) -> Advice:
     picking = np.flatnonzero(terms.picking)
     reserve = terms.reserve[picking]
-    history, set_aside = freaks.set_aside(history)
+    without_freaks, found_freaks = freaks.set_aside(history)
+    if not terms.keep_freaks:
+        history = without_freaks
     assumed = terms.assumed_rate.copy()
     assumed[reserve] += assumed[picking]
     reach = terms.lead.max() + max(terms.review_days, LONGEST_CYCLE * terms.joint_cost.any())
@@ -69,7 +71,7 @@ def advise(history: History, terms: Terms, stock: Stock) -> Advice:
     else:
         found = Calibration(0, np.ones(len(assumed)), 1.0, relative_error=calibration.PRIOR_SHORTAGES**-0.5)
     decision = today.decide(stock, targets.shortage_costs(found.price_factor))
-    return Advice(today, decision, found, targets.out_of_reach(), set_aside)
+    return Advice(today, decision, found, targets.out_of_reach(), found_freaks)
 
 
 def _calibrate(rehearsal: Rehearsal, targets: Targets, terms: Terms) -> Calibration:

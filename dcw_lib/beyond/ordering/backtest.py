@@ -78,6 +78,7 @@ def backtest(
     by_supplier: bool = False,
     *,
     period: Any = None,
+    keep_freaks: bool = False,
     progress: bool = True,
 ) -> Backtest:
     """Order again and again through a history, each time on what was known then (docs/ordering.md).
@@ -88,7 +89,9 @@ def backtest(
 
     The other arguments are those of `order`.
     """
-    table, terms = cost_terms.checked(costs, joint_cost, review_days, fill_rate, lost_sales, whole_units, by_supplier)
+    table, terms = cost_terms.checked(
+        costs, joint_cost, review_days, fill_rate, lost_sales, whole_units, by_supplier, keep_freaks
+    )
     ledger, whole_span = intake.read(sales, table, period)
     truth = History.of(ledger, whole_span)
     order_days, terms = _order_days(truth, terms, intake.day("start", start))

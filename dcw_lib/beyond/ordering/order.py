@@ -11,7 +11,7 @@ from dcw_lib.beyond.forecasting.demand import SD_PER_SPREAD
 from dcw_lib.beyond.forecasting.model import YOUNG
 from dcw_lib.beyond.items import item_table
 from dcw_lib.beyond.items.messages import warn
-from dcw_lib.beyond.ordering import daily_replay, inputs, period_costs
+from dcw_lib.beyond.ordering import buyer_checks, daily_replay, inputs, period_costs
 from dcw_lib.beyond.ordering import terms as cost_terms
 from dcw_lib.beyond.ordering.advice import Advice, advise
 from dcw_lib.beyond.ordering.daily_replay import Stock
@@ -83,6 +83,7 @@ def order(
     by_supplier: bool = False,
     *,
     period: Any = None,
+    keep_freaks: bool = False,
 ) -> Order:
     """Decide what to order today, from a forecast of the sales (docs/ordering.md).
 
@@ -99,6 +100,7 @@ def order(
         whole_units: Make the quantities whole numbers.
         by_supplier: Give each `supplier` an order and a `joint_cost` of its own.
         period: What a sales line stands for, such as "day", "week" or "month", where the dates leave it open.
+        keep_freaks: Forecast on every sale, even one far beyond all others of its row and of similar rows.
 
     >>> tea = {"item": ["Tea"], "channel": "store"}
     >>> sales = pd.DataFrame({"date": pd.date_range("2025-01-01", periods=200), "quantity": 10}).merge(
@@ -108,11 +110,14 @@ def order(
     >>> found.orders[["forecast", "position"]].round().to_numpy().tolist()
     [[140.0, 100.0]]
     """
-    table, terms = cost_terms.checked(costs, joint_cost, review_days, fill_rate, lost_sales, whole_units, by_supplier)
+    table, terms = cost_terms.checked(
+        costs, joint_cost, review_days, fill_rate, lost_sales, whole_units, by_supplier, keep_freaks
+    )
     history = History.of(*intake.read(sales, table, period, today=today))
     held = inputs.stock_today(table, stock, on_order, history.first_day + history.today)
     advice = advise(history, terms, held)
     orders = _explained(table, terms, held, advice, history)
+    orders["check"] = buyer_checks.freak_lines(advice.freaks, history, terms.keep_freaks)
 
     demand, has_sold = advice.decision.demand, history.first_sale < NEVER
     counted = has_sold if demand[has_sold].any() else np.ones(len(demand), bool)
@@ -201,6 +206,9 @@ def _warn(found: Order, advice: Advice, terms: Terms, counted: Array) -> None:
     orders = found.orders
     left_out = ~advice.situation.has_demand & (orders["quantity"] == 0)
     item_table.warn_of_rows("No sales history and no demand, so not ordered", orders[left_out])
+    if not terms.keep_freaks:
+        title = "Freak sales were set aside; keep_freaks (--keep-freaks) keeps them"
+        item_table.warn_of_rows(title, orders.iloc[np.unique(advice.freaks.row)])
     if terms.lost_sales:
         below_zero = orders[orders["on_hand"] < 0]
         item_table.warn_of_rows("Stock below 0 is made up for as a backlog, although sales are lost", below_zero)

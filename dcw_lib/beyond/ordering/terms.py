@@ -43,6 +43,7 @@ class Terms:
     review_days: int
     lost_sales: bool
     whole_units: bool
+    keep_freaks: bool = False
 
     @property
     def picking(self) -> Array:
@@ -74,6 +75,7 @@ def checked(
     lost_sales: bool,
     whole_units: bool,
     by_supplier: bool,
+    keep_freaks: bool = False,
 ) -> tuple[pd.DataFrame, Terms]:
     table = item_table.checked(costs, "The cost table", with_demand=False, has_target=fill_rate is not None)
     review_days = int(check_number("review_days", review_days, 1, whole=True, most=LONGEST_WAIT))
@@ -109,4 +111,5 @@ def checked(
         review_days=review_days,
         lost_sales=bool(lost_sales),
         whole_units=bool(whole_units),
+        keep_freaks=check_flag("keep_freaks", keep_freaks),
     )

@@ -34,6 +34,7 @@ ordering_options = combined(
     click.option("--lost-sales", is_flag=True, help="Demand that finds no stock is lost, not backordered."),
     click.option("--whole-units", is_flag=True, help="Make the quantities whole numbers."),
     click.option("--by-supplier", is_flag=True, help="Give each supplier an order and a joint cost of its own."),
+    click.option("--keep-freaks", is_flag=True, help="Forecast on every sale, even one far beyond all others."),
     click.option("--json", "as_json", is_flag=True, help="Print only JSON."),
     line_period,
     date_order,

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -10,10 +11,11 @@ from tqdm import tqdm
 
 from dcw_lib.beyond.items.item_table import DAYS_PER_YEAR
 from dcw_lib.beyond.items.messages import warn
-from dcw_lib.beyond.ordering import daily_replay, rivals
+from dcw_lib.beyond.ordering import daily_replay, rivals, same_fill_rate
 from dcw_lib.beyond.ordering import terms as cost_terms
 from dcw_lib.beyond.ordering.daily_replay import Stock
-from dcw_lib.beyond.ordering.rivals import Step
+from dcw_lib.beyond.ordering.rivals import Review, Step
+from dcw_lib.beyond.ordering.same_fill_rate import SameFillRate
 from dcw_lib.beyond.ordering.terms import Terms
 from dcw_lib.beyond.planning.printing import Report
 from dcw_lib.beyond.sales import intake, periods, span
@@ -36,6 +38,7 @@ class Backtest(Report):
         monthly: The same by `method` and `month`, with that month's `demand`, `launch_demand` and `cost`.
         launch_share: The share of all demand that went to launches, which no order could meet.
         totals: What the sales lines were taken for, such as "weekly". It is empty for daily lines.
+        same_fill_rate: The stock that the 13-week rule needs for `order`'s fill rate, and our `stock_ratio` to it.
     """
 
     start: pd.Timestamp
@@ -44,6 +47,7 @@ class Backtest(Report):
     monthly: pd.DataFrame
     launch_share: float
     totals: str
+    same_fill_rate: SameFillRate | None = None
 
     @property
     def fill_rate(self) -> float:
@@ -55,12 +59,15 @@ class Backtest(Report):
         return float(self.summary["promised_fill_rate"].iloc[0])
 
     def headline(self) -> dict[str, str]:
-        return {
+        figures = {
             "Orders": f"{self.orders:,}, from {self.start:%Y-%m-%d}",
             "Promised fill rate": f"{self.promised_fill_rate:.1%}",
             "Realised": f"{self.fill_rate:.1%}",
             "Launches, not counted": f"{self.launch_share:.1%} of demand",
         }
+        if self.same_fill_rate:
+            figures["Stock at the same fill rate"] = str(self.same_fill_rate)
+        return figures
 
     def table(self) -> pd.DataFrame:
         return self.summary
@@ -98,17 +105,52 @@ def backtest(
 
     ours, at_start = rivals.ForecastRule(terms), _known_on(truth.first_day + order_days[0], ledger)
     unit = "week" if truth.period_days == 7 else "month" if truth.period.months == 1 else "period"
+    recent, recent_name = rivals.RecentRule(terms), f"{rivals.RECENT_PERIODS}-{unit} rule"
     rules: dict[str, Rule] = {
         "order": ours.step,
         "static plan": rivals.StaticPlan(at_start, table, terms, joint_cost, by_supplier).step,
-        f"{rivals.RECENT_PERIODS}-{unit} rule": rivals.RecentRule(terms).step,
+        recent_name: recent.step,
     }
-    daily = _replay(rules, ledger, truth, terms, order_days, progress)
+    scoring = _Scoring.of(truth, terms, order_days)
+    daily = _replay(rules, ledger, truth, terms, scoring, progress)
     if ours.uncalibrated:
         warn(f"{ours.uncalibrated:,} of the {len(order_days):,} orders had too little history to calibrate the promise")
     if ours.out_of_reach:
         warn(f"At {ours.out_of_reach:,} of the {len(order_days):,} orders the target was out of reach")
-    return _scored(daily, truth, order_days)
+    found = _scored(daily, truth, order_days)
+    replay = partial(_replay_again, recent.reviews, truth, terms, scoring)
+    matched = same_fill_rate.match(recent_name, replay, found.fill_rate, float(found.summary["stock"].iloc[0]))
+    return replace(found, same_fill_rate=matched)
+
+
+@dataclass(frozen=True)
+class _Scoring:
+    """What all methods are scored on.
+
+    Attributes:
+        order: By day of the replay and row, the order that covers it, or -1.
+        counted: Likewise, whether it counts in the fill rate.
+        demand: By day, the units that count, freaks included; and `launch_demand`, those that no order could meet.
+    """
+
+    order_days: Array
+    days: Array
+    order: Array
+    counted: Array
+    demand: Array
+    launch_demand: Array
+
+    @classmethod
+    def of(cls, truth: History, terms: Terms, order_days: Array) -> "_Scoring":
+        days = np.arange(order_days[0], truth.edges[-1])
+        order = daily_replay.covering_order(order_days, days, terms)
+        had_sold, sold = truth.first_sale < order_days[order], truth.sold[:, days].T.astype(float)
+        counted, is_launch = (order >= 0) & had_sold & truth.evidence[:, days].T, (order >= 0) & ~had_sold
+        return cls(order_days, days, order, counted, (sold * counted).sum(axis=1), (sold * is_launch).sum(axis=1))
+
+    @property
+    def days_to_next_order(self) -> Array:
+        return np.diff(self.order_days, append=self.days[-1] + 1)
 
 
 def _known_on(day: int, ledger: Ledger) -> History:
@@ -117,20 +159,31 @@ def _known_on(day: int, ledger: Ledger) -> History:
 
 
 def _replay(
-    rules: dict[str, Rule], ledger: Ledger, truth: History, terms: Terms, order_days: Array, progress: bool
+    rules: dict[str, Rule], ledger: Ledger, truth: History, terms: Terms, scoring: _Scoring, progress: bool
 ) -> pd.DataFrame:
     """Each rule runs a warehouse of its own. The result has a row for each method and day."""
-    replays = {name: daily_replay.DailyReplay(truth.sold, terms, order_days[0]) for name in rules}
+    replays = {name: daily_replay.DailyReplay(truth.sold, terms, scoring.days[0]) for name in rules}
     steps: dict[str, list[Step]] = {name: [] for name in rules}
-    reviews = list(zip(order_days, np.diff(order_days, append=truth.edges[-1]), strict=True))
+    reviews = list(zip(scoring.order_days, scoring.days_to_next_order, strict=True))
     for day, length in tqdm(reviews, "Replaying", unit="order", delay=2, leave=False, disable=not progress):
         history = _known_on(truth.first_day + day, ledger)
         for name, rule in rules.items():
             steps[name].append(rule(history, replays[name].stock()))
             replays[name].carry_out(steps[name][-1].instructions, length)
     return pd.concat(
-        _daily_totals(truth, terms, order_days, replays[name].record, steps[name]).assign(method=name) for name in rules
+        _daily_totals(truth, terms, scoring, replays[name].record, steps[name]).assign(method=name) for name in rules
     )
+
+
+def _replay_again(
+    reviews: list[Review], truth: History, terms: Terms, scoring: _Scoring, safety_factor: float
+) -> tuple[float, float]:
+    """The recent rule's fill rate and mean stock with this safety factor. It is quick, as nothing is estimated."""
+    replay = daily_replay.DailyReplay(truth.sold, terms, scoring.days[0])
+    for review, length in zip(reviews, scoring.days_to_next_order, strict=True):
+        replay.carry_out(review.instructions(terms, replay.stock(), safety_factor), length)
+    short = (replay.record.short * scoring.counted).sum(dtype=float)
+    return float(1 - short / scoring.demand.sum()), float(replay.record.stock.sum(dtype=float) / len(scoring.days))
 
 
 def _scored(daily: pd.DataFrame, truth: History, order_days: Array) -> Backtest:
@@ -165,18 +218,13 @@ def _order_days(truth: History, terms: Terms, start: int | None) -> tuple[Array,
 
 
 def _daily_totals(
-    truth: History, terms: Terms, order_days: Array, record: daily_replay.Record, steps: list[Step]
+    truth: History, terms: Terms, scoring: _Scoring, record: daily_replay.Record, steps: list[Step]
 ) -> pd.DataFrame:
-    days, rows = np.arange(order_days[0], truth.edges[-1]), np.arange(len(terms.lead))
-    order = daily_replay.covering_order(order_days, days, terms)
-    had_sold = truth.first_sale < order_days[order]
-    counted = (order >= 0) & had_sold & truth.evidence[:, days].T
-    sold, short = truth.sold[:, days].T.astype(float), record.short * counted.astype(float)
+    order, counted, rows = scoring.order, scoring.counted, np.arange(len(terms.lead))
+    short = record.short * counted.astype(float)
     forecast = np.array([step.demand for step in steps])[order, rows]
     expected_short = np.array([step.expected_short for step in steps])[order, rows]
     totals = {
-        "demand": sold * counted,
-        "launch_demand": sold * ((order >= 0) & ~had_sold),
         "short": short,
         "forecast": forecast * counted,
         "expected_short": expected_short * counted,
@@ -184,7 +232,8 @@ def _daily_totals(
         "cost": daily_replay.cost_without_shortages(record, terms) + terms.shortage_cost * short,
     }
     sums = {name: values.sum(axis=1) for name, values in totals.items()}
-    return pd.DataFrame({"month": truth.date(days).strftime("%Y-%m"), **sums})
+    month = truth.date(scoring.days).strftime("%Y-%m")
+    return pd.DataFrame({"month": month, "demand": scoring.demand, "launch_demand": scoring.launch_demand, **sums})
 
 
 def _measures(daily: pd.DataFrame, by: list[str]) -> pd.DataFrame:

@@ -1,7 +1,7 @@
 """The rules that a back-test compares: `order`'s own, and two simpler ones on the paper's model."""
 
 import warnings
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -16,7 +16,7 @@ from dcw_lib.beyond.ordering.daily_replay import Instructions, Stock
 from dcw_lib.beyond.ordering.terms import Terms
 from dcw_lib.beyond.planning import repairs
 from dcw_lib.beyond.planning.plan import plan
-from dcw_lib.beyond.sales.history import History
+from dcw_lib.beyond.sales.history import NEVER, History
 from dcw_lib.beyond.sales.rates import rate_and_variance
 from dcw_lib.errors import InputWarning
 from dcw_lib.formulas import Array, Items, formula
@@ -35,9 +35,24 @@ class Step:
     expected_short: Array
 
 
-def _yearly_demand(history: History, periods: int) -> tuple[Array, Array]:
-    """Yearly demand and its standard deviation, from the evidence of the last so many periods."""
-    rate, variance = rate_and_variance(history.totals[:, -periods:], history.exposure[:, -periods:])
+def _last(periods: int, history: History) -> History:
+    """The history as if it began so many periods before its end."""
+    edges = history.edges[-periods - 1 :]
+    cut = int(edges[0])
+    return replace(
+        history,
+        sold=history.sold[:, cut:],
+        evidence=history.evidence[:, cut:],
+        first_sale=np.where(history.first_sale == NEVER, NEVER, history.first_sale - cut),
+        edges=edges - cut,
+        today=history.today - cut,
+        first_day=history.first_day + cut,
+    )
+
+
+def _yearly_demand(history: History) -> tuple[Array, Array]:
+    """Yearly demand and its standard deviation."""
+    rate, variance = rate_and_variance(history.totals, history.exposure)
     return rate * DAYS_PER_YEAR, np.sqrt(variance * DAYS_PER_YEAR)
 
 
@@ -64,7 +79,7 @@ class StaticPlan:
     def __init__(
         self, history: History, table: pd.DataFrame, terms: Terms, joint_cost: float, by_supplier: bool
     ) -> None:
-        demand, sd = _yearly_demand(history, round(DAYS_PER_YEAR / history.period_days))
+        demand, sd = _yearly_demand(_last(round(DAYS_PER_YEAR / history.period_days), history))
         # An online row with a supplier of its own is ordered at the reviews, like a store row.
         channel = np.where(terms.picking, "online", "store")
         alone = (table["channel"] != channel).to_numpy()
@@ -102,43 +117,68 @@ class StaticPlan:
         return Step(Instructions(quantity, *self.picking_rule), self.demand, self.expected_short)
 
 
+@dataclass(frozen=True)
+class Review:
+    """What the recent rule made of the sales at one order. It depends on neither the stock nor the safety factor.
+
+    Attributes:
+        until_review: The mean and deviation of the demand until the next chance to order has arrived.
+        until_cycle: The same for the row's own economic cycle.
+    """
+
+    is_due: Array
+    has_demand: Array
+    lot: Array
+    until_review: tuple[Array, Array]
+    until_cycle: tuple[Array, Array]
+
+    def instructions(self, terms: Terms, stock: Stock, z: Array | float) -> Instructions:
+        reorder_point, level = (
+            formula(shared.reorder_point)(mu=mean, z=z, sigma_x=deviation) * self.has_demand
+            for mean, deviation in (self.until_review, self.until_cycle)
+        )
+        position = stock.on_hand + stock.due.sum(axis=0)
+        position[terms.reserve[terms.picking]] -= (reorder_point + self.lot - position)[terms.picking]
+        quantity = _rounded_up((level - position) * (self.is_due & (position < reorder_point)), terms)
+        return Instructions(quantity, reorder_point, self.lot)
+
+
 class RecentRule:
     """The mean and deviation of the last 13 periods, estimated afresh at every order.
 
     A row that would not last until the next joint order is brought up to the level for its own economic cycle.
+    The `reviews` are kept, so that the rule can be replayed with another safety factor.
     """
 
     def __init__(self, terms: Terms) -> None:
-        self.terms, self.reviews_done, self.cycle_days = terms, 0, np.zeros(0)
+        self.terms, self.cycle_days = terms, np.zeros(0)
+        self.reviews: list[Review] = []
 
     def step(self, history: History, stock: Stock) -> Step:
         terms, picking = self.terms, np.flatnonzero(self.terms.picking)
-        reserve = terms.reserve[picking]
-        own_demand, _ = _yearly_demand(history, RECENT_PERIODS)
-        demand, sd = _yearly_demand(history.with_added(reserve, picking), RECENT_PERIODS)
-        if not self.reviews_done:
+        recent = _last(RECENT_PERIODS, history)
+        own_demand, _ = _yearly_demand(recent)
+        demand, sd = _yearly_demand(recent.with_added(terms.reserve[picking], picking))
+        if not self.reviews:
             self.cycle_days = decision.usual_cycle(demand / DAYS_PER_YEAR, terms)
         lead = terms.lead / DAYS_PER_YEAR
         rates = {"a": terms.order_cost, "h": terms.holding_cost, "B": terms.shortage_cost + terms.waiting_cost * lead}
         items = Items(rates | {"D": demand + 1e-30, "sigma": sd, "L": lead, "lead": lead, "sigma_L": 0 * lead})
 
-        review = np.where(terms.picking, 1, self.cycle_days) / DAYS_PER_YEAR
-        cycle = review * np.maximum(np.round(np.minimum(items(store.deterministic_cycle), 1) / review), 1)
+        interval = np.where(terms.picking, 1, self.cycle_days) / DAYS_PER_YEAR
+        cycle = interval * np.maximum(np.round(np.minimum(items(store.deterministic_cycle), 1) / interval), 1)
+        review = Review(
+            is_due=~terms.picking & (len(self.reviews) * terms.review_days % self.cycle_days == 0),
+            has_demand=demand > 0,
+            lot=_rounded_up(demand * cycle, terms),
+            until_review=periodic_review.exposure(items, interval),
+            until_cycle=periodic_review.exposure(items, cycle),
+        )
+        self.reviews.append(review)
         z = self._safety_factor(items, cycle)
-
-        def level(years: Array) -> Array:
-            mean, deviation = periodic_review.exposure(items, years)
-            return formula(shared.reorder_point)(mu=mean, z=z, sigma_x=deviation) * (demand > 0)
-
-        position = stock.on_hand + stock.due.sum(axis=0)
-        reorder_point, lot = level(review), _rounded_up(demand * cycle, terms)
-        position[reserve] -= (reorder_point + lot - position)[picking]
-        is_due = ~terms.picking & (self.reviews_done * terms.review_days % self.cycle_days == 0)
-        quantity = _rounded_up((level(cycle) - position) * (is_due & (position < reorder_point)), terms)
-        self.reviews_done += 1
         share_short = np.minimum(items(accounts.store_short, t=cycle, z=z) / items["D"], 1)
         rate = own_demand / DAYS_PER_YEAR
-        return Step(Instructions(quantity, reorder_point, lot), rate, rate * share_short)
+        return Step(review.instructions(terms, stock, z), rate, rate * share_short)
 
     def _safety_factor(self, items: Items, cycle: Array) -> Array:
         """From the costs, or the least that meets a row's target. Never below 0."""

@@ -2,6 +2,7 @@
 
 import base64
 import json
+from dataclasses import asdict
 from pathlib import Path
 
 import pandas as pd
@@ -44,6 +45,7 @@ def order_json(found: Order) -> str:
 
 def backtest_json(found: Backtest) -> str:
     figures = {name: getattr(found, name) for name in ("orders", "promised_fill_rate", "fill_rate", "launch_share")}
+    figures["same_fill_rate"] = asdict(found.same_fill_rate) if found.same_fill_rate else None
     tables = {"summary": writers.records(found.summary), "monthly": writers.records(found.monthly)}
     return json.dumps({"start": f"{found.start:%Y-%m-%d}", **figures, **tables}, allow_nan=False)
 
@@ -71,6 +73,9 @@ def write_backtest(found: Backtest, folder: Path) -> None:
         "The fill rate is the share of units sold from stock. It counts the rows that had sold before the order was "
         "placed. The cost is for a year: joint orders, orders, holding, and shortages where they have a cost.</p>",
         _readable(found.summary),
+        "<p>More stock buys a higher fill rate, so these rows alone do not say which method is better. For the stock "
+        "at the same fill rate, at the top, the last rule was replayed with one safety factor for all rows, chosen "
+        "with hindsight to realise what <code>order</code> did. Below 1, <code>order</code> held fewer units.</p>",
         f'<img alt="{drawing.get_suptitle()}" src="data:image/png;base64,{image}">',
         "<h2>Launches</h2><p>Units asked for by rows too new for any order to have covered them, beside the demand "
         "that is counted. Neither is counted before the first order arrives.</p>",

@@ -3,7 +3,7 @@ BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --constraint requirements.lock
 export JUPYTER_PREFER_ENV_PATH := 1
 
-.PHONY: all test lab refresh lint bench site handouts help
+.PHONY: all test lab refresh grocer lint bench site handouts help
 
 all: .venv/.test  ## Run the notebooks; write the figures and tables to figures/
 	@$(BIN)/dcw replicate --out figures
@@ -17,6 +17,10 @@ lab: .venv/.test  ## Open JupyterLab on the first notebook
 
 refresh: .venv/.test  ## Rewrite the committed notebooks' outputs
 	$(BIN)/python -c "from dcw_lib.tools.publishing import runner; runner.run_all(runner.load(), {}, runner.NOTEBOOKS)"
+
+grocer: .venv/.grocer  ## Back-test on a grocer's real sales, and rewrite that notebook's outputs
+	$(BIN)/python -c "from dcw_lib.tools.publishing import runner; runner.run_all(runner.load(('grocer',)), {}, runner.NOTEBOOKS)"
+	@echo "The results are in notebooks/16_grocer.ipynb"
 
 lint: .venv/.test  ## ruff on all code, mypy on the library
 	$(BIN)/ruff check .
@@ -42,7 +46,7 @@ $(BIN)/python:
 	$(PYTHON) -m venv .venv
 
 # Matplotlib reports on building its font cache, so that happens here and not in a notebook.
-.venv/.test .venv/.site: .venv/.%: pyproject.toml requirements.lock | $(BIN)/python
+.venv/.test .venv/.site .venv/.grocer: .venv/.%: pyproject.toml requirements.lock | $(BIN)/python
 	@echo "Installing the pinned packages in .venv"
 	@$(INSTALL) --editable ".[$*]"
 	@$(BIN)/python -c "import matplotlib.font_manager"

@@ -43,7 +43,7 @@ NAVIGATION = {
     "Start": notebooks(0),
     "Check the paper": notebooks(11, 3, 4, 14),
     "Learn the model": notebooks(1, 2, 9, 5, 6, 15, 10),
-    "Plan your own stock": notebooks(8, 7, 13, 12),
+    "Plan your own stock": notebooks(8, 7, 13, 12, 16),
     "Manual": [f"docs/{page}" for page in MANUAL],
     "More": ["docs/teaching", "docs/resumen", "docs/references", "docs/development"],
 }

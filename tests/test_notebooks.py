@@ -10,7 +10,7 @@ from conftest import CHECKS_AFTER_NOTEBOOK
 
 from dcw_lib.tools.publishing import runner
 
-NOTEBOOKS = runner.load()
+NOTEBOOKS = runner.load_with_optional()
 
 
 def code(notebook):

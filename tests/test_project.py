@@ -106,6 +106,17 @@ def test_headline_figures_are_those_of_the_tables(root, quoted, page):
     assert [figure for topic in QUOTED_IN[page] for figure in quoted[topic] if figure not in text] == []
 
 
+def test_the_readme_quotes_the_grocers_notebook(root):
+    cells = nbformat.read(root / "notebooks/16_grocer.ipynb", 4).cells
+    shown = "\n".join(output.data["text/plain"] for cell in cells for output in cell.get("outputs", []))
+    goods, target = re.search(r"(?s)There are (\d+) goods.*asks for a fill rate of ([\d.]+%)", shown).groups()
+    ours, rule = re.findall(r"(?m)^ *(?:order +[\d.]+|13-week rule, tuned) +([\d.]+) +([\d,.]+)$", shown)
+    ratio = float(ours[1].replace(",", "")) / float(rule[1].replace(",", ""))
+    assert ours[0] == rule[0]
+    figures = [f"of {goods} goods", f"sell {target} of", f"realised {ours[0]}%", f"{ratio:.2f} times the stock"]
+    assert [figure for figure in figures if figure not in prose(root / "README.md")] == []
+
+
 def test_the_heuristics_worst_cases_are_quoted_with_their_variability(root):
     cells = nbformat.read(root / "notebooks/05_heuristic_quality.ipynb", 4).cells
     shown = "\n".join(

@@ -16,6 +16,7 @@ import nbformat
 import pandas as pd
 
 from dcw_lib.symbolic import costs
+from dcw_lib.tools.publishing import runner
 
 RELEASES = ("f7bef7c", "a3c177c")
 SMALL = {"instances": 6, "warehouses": 2, "years": 5.0, "replications": 2}
@@ -66,7 +67,7 @@ def passes(label, run, *arguments):
 
 def check(release):
     unpack(release)
-    notebooks = sorted(Path("notebooks").glob("*.ipynb"))
+    notebooks = sorted(path for path in Path("notebooks").glob("*.ipynb") if path.name not in runner.OPTIONAL)
     pages = [page for page in [Path("README.md"), *Path("docs").glob("*.md")] if "```python" in page.read_text("utf-8")]
     names = {}  # the other pages go on from the README's example
     passed = [passes(f"{release}: {path}", run_notebook, path) for path in notebooks]

@@ -9,7 +9,7 @@ from dcw_lib.tools.publishing import runner
 
 def write(folder: Path) -> None:
     """The manual goes into `docs/` inside the folder, so the links between the two are changed to match."""
-    for name, notebook in runner.load().items():
+    for name, notebook in runner.load_with_optional().items():
         copy = runner.student_copy(notebook)
         for cell in copy.cells:
             cell.source = cell.source.replace("](../docs/", "](docs/")

@@ -31,11 +31,13 @@ DOCS = NOTEBOOKS.parent / "docs"
 SLOWEST = "coupled"  # it starts first, while the other worker does the rest
 # A released name still selects all that its notebook wrote.
 ALSO_NAMED = {"15_coupled.ipynb": "06_simulation.ipynb"}
+# These need an extra, so they run only when asked for by this word.
+OPTIONAL = {"16_grocer.ipynb": "grocer"}
 WIDGET = "application/vnd.jupyter.widget-view+json"
 
 
 def load(only: tuple[str, ...] = ()) -> dict[str, NotebookNode]:
-    """The notebooks by file name: all, or those whose name contains one of `only`."""
+    """The notebooks by file name: all but the optional ones, or those whose name contains one of `only`."""
     paths = sorted(NOTEBOOKS.glob("*.ipynb"))
     for part in only:
         if not any(_is_named(path, part) for path in paths):
@@ -43,7 +45,13 @@ def load(only: tuple[str, ...] = ()) -> dict[str, NotebookNode]:
     return {path.name: nbformat.read(path, 4) for path in paths if any(_is_named(path, part) for part in only or [""])}
 
 
+def load_with_optional() -> dict[str, NotebookNode]:
+    return load(("", *OPTIONAL.values()))
+
+
 def _is_named(path: Path, part: str) -> bool:
+    if path.name in OPTIONAL and OPTIONAL[path.name] not in part:
+        return False
     return part in path.name or part in ALSO_NAMED.get(path.name, "")
 
 

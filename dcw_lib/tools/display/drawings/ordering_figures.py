@@ -96,3 +96,16 @@ def error_growth(weeks: Array, measured: Array, square_root_rule: Array) -> Any:
     axes.set_ylim(bottom=0)
     axes.legend()
     return axes
+
+
+def spread_over_seeds(fill_rates: pd.DataFrame, target: float) -> Any:
+    """In percent, with a row for each seed and a column for each of two methods."""
+    spread = (fill_rates.max() - fill_rates.min()).max()
+    title = f"From one history to another, a year's fill rate differs by up to {spread:.1f} points"
+    axes = plots.figure(title, "seed of the history", "realised fill rate (%)", height=3.4)
+    axes.axhline(target, color=plots.GREY, linestyle="--", label="asked for")
+    for method, marker, colour in zip(fill_rates, "so", (plots.OTHER, plots.OURS), strict=True):
+        axes.plot(fill_rates[method], marker, color=colour, label=method)
+    axes.set_xticks(fill_rates.index[:: len(fill_rates) // 20 + 1])
+    axes.figure.legend(loc="outside lower center", ncols=3)
+    return axes

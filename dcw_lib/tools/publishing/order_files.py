@@ -75,7 +75,8 @@ def write_backtest(found: Backtest, folder: Path) -> None:
         _readable(found.summary),
         "<p>More stock buys a higher fill rate, so these rows alone do not say which method is better. For the stock "
         "at the same fill rate, at the top, the last rule was replayed with one safety factor for all rows, chosen "
-        "with hindsight to realise what <code>order</code> did. Below 1, <code>order</code> held fewer units.</p>",
+        "with hindsight to realise what <code>order</code> did. Below 1, <code>order</code> held fewer units. "
+        "Without a target it aims at the least cost, and not at the fewest units.</p>",
         f'<img alt="{drawing.get_suptitle()}" src="data:image/png;base64,{image}">',
         "<h2>Launches</h2><p>Units asked for by rows too new for any order to have covered them, beside the demand "
         "that is counted. Neither is counted before the first order arrives.</p>",

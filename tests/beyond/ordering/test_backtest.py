@@ -14,7 +14,9 @@ from dcw_lib.tools.publishing import order_files
 
 pytestmark = pytest.mark.filterwarnings("ignore::dcw_lib.InputWarning")
 START, REVIEW, LEAD = 140, 14, 7
-SOLD = 1 + np.random.default_rng(0).negative_binomial(2, 2 / (2 + np.arange(3, 15)[:, None]), (12, 196))
+STEADY = 1 + np.random.default_rng(0).negative_binomial(2, 2 / (2 + np.arange(3, 15)[:, None]), (12, 196))
+SOLD = STEADY.copy()
+SOLD[:, START + 1 : START + LEAD] *= 4  # shortages before the first delivery, which must not count
 
 
 def backtest(sold, **options):
@@ -59,7 +61,7 @@ def test_a_fill_rate_outside_the_rules_range_is_said_to_be(ours, words):
 
 
 def test_a_freak_line_counts_in_the_realised_fill_rate():
-    sold = SOLD.copy()
+    sold = STEADY.copy()
     sold[0, START + 20] = 10_000
     found = backtest(sold, lost_sales=True)
     demand = sold[:, START + LEAD :].sum()

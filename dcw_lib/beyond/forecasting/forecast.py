@@ -10,7 +10,7 @@ from dcw_lib.beyond.forecasting.demand import Demand
 from dcw_lib.beyond.forecasting.forecaster import Forecaster
 from dcw_lib.beyond.forecasting.model import YOUNG, Horizon
 from dcw_lib.beyond.items import item_table
-from dcw_lib.beyond.items.messages import warn
+from dcw_lib.beyond.items.messages import check_flag, warn
 from dcw_lib.beyond.sales import intake
 from dcw_lib.beyond.sales.history import History
 from dcw_lib.errors import check_number
@@ -20,7 +20,13 @@ LONGEST_HORIZON = 3650  # days
 
 
 def forecast(
-    sales: pd.DataFrame, today: Any = None, horizon_days: int = 91, *, cumulative: bool = False, period: Any = None
+    sales: pd.DataFrame,
+    today: Any = None,
+    horizon_days: int = 91,
+    *,
+    cumulative: bool = False,
+    period: Any = None,
+    keep_freaks: bool = False,
 ) -> pd.DataFrame:
     """Forecast every item and channel of a sales history (docs/ordering.md).
 
@@ -30,6 +36,7 @@ def forecast(
         horizon_days: How far ahead, rounded up to whole periods. Daily lines give weeks.
         cumulative: Give the demand from today to each period's end. Means can be added up; quantiles cannot.
         period: What a line stands for, such as "day", "week" or "month", where the dates leave it open.
+        keep_freaks: Learn also from sales that are far beyond the row's history and that of similar rows.
 
     Returns:
         A row for each item, channel and period: its first `date`, its `days`, the `mean`, and the quantiles
@@ -42,7 +49,11 @@ def forecast(
     """
     horizon_days = int(check_number("horizon_days", horizon_days, 1, whole=True, most=LONGEST_HORIZON))
     ledger, span = intake.read(sales, None, period, today=today)
-    history, _ = freaks.set_aside(History.of(ledger, span))
+    history = History.of(ledger, span)
+    if not check_flag("keep_freaks", keep_freaks):
+        history, set_aside = freaks.set_aside(history)
+        title = "A freak sale was set aside; keep_freaks=True keeps it"
+        item_table.warn_of_rows(title, ledger.rows.iloc[np.unique(set_aside.row)])
     rows, ends = np.arange(len(ledger.rows)), _period_ends(history, horizon_days)
     forecaster = Forecaster(history, kind=0 * rows, assumed_rate=np.zeros(len(rows)), reach=ends[-1])
     unsold = forecaster.is_assumed(rows, history.today)

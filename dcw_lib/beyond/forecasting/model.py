@@ -4,13 +4,14 @@ Go back to each recent period, note every row's estimates, and see what it then 
 estimates that predicts the mean, the blend that predicts the size of the error, and the shape of the errors.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.optimize import nnls
 
 from dcw_lib.beyond.forecasting import demand, error_growth
-from dcw_lib.beyond.forecasting.smoothers import FAST, LONG_RUN, MEDIUM, SLOW, SLOWER
+from dcw_lib.beyond.forecasting.smoothers import FAST, LONG_RUN, LONGEST_PROMOTION, MEDIUM, SLOW, SLOWER
+from dcw_lib.beyond.forecasting.track_record import LARGEST_ERROR
 from dcw_lib.formulas import Array, formula
 
 YOUNG = 8  # periods, for which a row counts as a launch
@@ -20,6 +21,7 @@ MOST_SHAPES, CASES_PER_SHAPE = 16, 300
 # The starting guesses: a weight for each column of `Known.guesses`, and of `Known.spread_guesses`.
 FIRST_MEAN_BLEND = np.zeros(8)
 FIRST_MEAN_BLEND[[FAST, MEDIUM, SLOW, SLOWER]] = 0.1, 0.3, 0.3, 0.3
+FIRST_MEAN_BLENDS = np.stack([FIRST_MEAN_BLEND] * len(STAGES))
 FIRST_SPREAD_BLEND = np.array([0, 0, 0, 0, 1, 0, 0.5, 0])
 
 
@@ -143,9 +145,20 @@ def _prior(cases: Cases) -> float:
     return PRIOR_CASES * cases.known.periods.max(initial=1)
 
 
+def _without_lone_surprise(cases: Cases) -> Cases:
+    """One event, such as a promotion, falls into several cases. It counts only as far as another has matched it."""
+    mean = cases.known.mean(FIRST_MEAN_BLENDS)
+    spread = _spread(mean, cases.known.spread_guesses(mean), FIRST_SPREAD_BLEND)
+    largest_errors = np.sort((cases.sold - mean) / spread)[-int(cases.known.periods.max()) - LONGEST_PROMOTION :]
+    most = mean + spread * max(largest_errors[0], LARGEST_ERROR)
+    share = np.minimum(most / np.maximum(cases.sold, 1e-30), 1)
+    return replace(cases, sold=share * cases.sold, sold_before_arrival=share * cases.sold_before_arrival)
+
+
 def fit(cases: Cases) -> Model:
     if not len(cases.rows):
         return _first_guess()
+    cases = _without_lone_surprise(cases)
     known, sold, prior = cases.known, cases.sold, _prior(cases)
     blends = mean_blends(cases)
     mean = known.mean(blends)
@@ -165,7 +178,7 @@ def _first_guess() -> Model:
     boundaries = np.geomspace(0.05, 3, MOST_SHAPES)
     losses = np.array([demand.gamma_loss(ratio) for ratio in (*boundaries, 4.0)])
     return Model(
-        np.stack([FIRST_MEAN_BLEND] * len(STAGES)),
+        FIRST_MEAN_BLENDS,
         FIRST_SPREAD_BLEND,
         boundaries,
         np.zeros(len(losses)),

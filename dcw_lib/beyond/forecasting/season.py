@@ -10,12 +10,14 @@ from dcw_lib.formulas import Array
 LOWEST_FACTOR = 0.05
 FADING = 0.7  # what a year counts beside the one after it
 SMOOTHING = 3  # weeks. What is quicker than this, such as Black Friday, needs more proof
-FIRST_TRUST_IN_QUICK = 0.5  # at the most, when it has been seen only once
+FIRST_TRUST = 0.98, 0.5  # in swings and in single periods, at the most, when they have been seen only once
 
 
 def factors(totals: Array, exposure: Array, per_year: int) -> Recurring:
     """By row and period. All are 1 until over a year is known."""
-    if per_year < 2 or totals.shape[1] <= per_year:
+    # Growth is told from a season by the periods that lie a year apart. A day or two of the first is too little.
+    starts_late = exposure[:, 0].max() < exposure.max() / 2
+    if per_year < 2 or totals.shape[1] - starts_late <= per_year:
         return Recurring(np.ones(totals.shape), np.ones((len(totals), max(per_year, 1))))
     pooled = _pooled(totals, exposure, per_year)
     own = _what_recurs(*_deviation(totals, exposure * pooled.past, per_year), per_year, (None, None))
@@ -45,14 +47,19 @@ def _what_recurs(deviation: Array, seen: Array, per_year: int, at_first: tuple[f
     return Recurring(np.maximum(past, LOWEST_FACTOR), np.maximum(coming, LOWEST_FACTOR))
 
 
-def _pooled(totals: Array, exposure: Array, per_year: int) -> Recurring:
-    """One row of factors. A single year is trusted as far as neighbouring periods, and halves of the rows, agree."""
-    with_trend = _against_usual(totals, exposure)
-    ratio = _without_trend(with_trend, per_year)
-    smoothness = min(_likeness(values[:-1] - 1, values[1:] - 1) for values in (ratio, with_trend / with_trend.mean()))
+def _trust_in_one_year(totals: Array, exposure: Array, per_year: int) -> tuple[float, float]:
+    """In its swings, and in its single periods: as far as two halves of the rows agree on them."""
     by_size = np.lexsort((totals @ np.arange(totals.shape[1]), totals.sum(axis=1)))
-    halves = (np.diff(_against_usual(totals[by_size[half::2]], exposure[by_size[half::2]])) for half in (0, 1))
-    first_trust = min(2 * smoothness, 0.98), FIRST_TRUST_IN_QUICK * min(2 * _likeness(*halves), 1)
+    halves = [_against_usual(totals[by_size[half::2]], exposure[by_size[half::2]]) for half in (0, 1)]
+    on_swings = _likeness(*(_without_trend(half, per_year) - 1 for half in halves))
+    on_periods = _likeness(*map(np.diff, halves))
+    return min(2 * on_swings, FIRST_TRUST[0]), FIRST_TRUST[1] * min(2 * on_periods, 1)
+
+
+def _pooled(totals: Array, exposure: Array, per_year: int) -> Recurring:
+    """One row of factors."""
+    ratio = _without_trend(_against_usual(totals, exposure), per_year)
+    first_trust = _trust_in_one_year(totals, exposure, per_year)
     found = _what_recurs(ratio[None] - 1, np.ones((1, len(ratio)), bool), per_year, first_trust)
 
     # A period that has no other year gets today's factor. Its errors would hold a surprise that is one no more.
@@ -75,11 +82,13 @@ def _against_usual(totals: Array, exposure: Array) -> Array:
 def _without_trend(ratio: Array, per_year: int) -> Array:
     """Divide by the mean of the year around each period. At both ends, carry on at the growth from year to year."""
     yearly = np.convolve(ratio, np.ones(per_year) / per_year, "valid") + 1e-9
-    growth = np.log((ratio[per_year:].sum() + 1e-9) / (ratio[:-per_year].sum() + 1e-9)) / per_year
+    earlier, later = ratio[:-per_year].sum(), ratio[per_year:].sum()
+    slope = yearly.mean() * 2 * (later - earlier) / (later + earlier + 1e-9) / per_year
     period, centres = np.arange(len(ratio)), np.arange(len(yearly)) + (per_year - 1) / 2
+    level = np.interp(period, centres, yearly)
     beyond = period - np.clip(period, centres[0], centres[-1])
-    level = ratio / (np.interp(period, centres, yearly) * np.exp(np.clip(growth, -0.05, 0.05) * beyond))
-    return level / max(level.mean(), 1e-9)
+    flat = ratio / np.maximum(level + slope * beyond, level / 10)
+    return flat / max(flat.mean(), 1e-9)
 
 
 def _likeness(first: Array, second: Array) -> float:

@@ -10,6 +10,7 @@ from dcw_lib.formulas import Array
 RIVALS = [FAST, MEDIUM, SLOW, SLOWER, TREND]  # of the pooled blend
 FIRST_ODDS = 0.05  # of each against it
 HALF_LIFE = 13  # periods, of the errors that decide
+LARGEST_ERROR = 8  # times a row's usual one; a larger counts as this
 ERROR_HALF_LIVES = np.array([[9], [27]])
 
 
@@ -40,7 +41,8 @@ def of(levels: Array, pooled: Array, totals: Array, exposure: Array) -> TrackRec
         counts = (exposed > 0) & (pooled[edge] > 0)
         errors = (units - np.vstack([pooled[edge], levels[edge].T[RIVALS]]) * exposed) * counts
         error = errors[0] + (chances * (errors[1:] - errors[0])).sum(axis=0)
-        sizes = 0.5 ** (1 / ERROR_HALF_LIVES) * sizes + np.abs(error)
+        most = np.where(periods > 4, LARGEST_ERROR * sizes[1] / (days[1] + TINY) * exposed, np.inf)
+        sizes = 0.5 ** (1 / ERROR_HALF_LIVES) * sizes + np.minimum(np.abs(error), most)
         days = 0.5 ** (1 / ERROR_HALF_LIVES) * days + exposed * counts
         squares = 0.5 ** (1 / HALF_LIFE) * squares + errors**2 / (exposed + TINY)
         periods = 0.5 ** (1 / HALF_LIFE) * periods + counts

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from dcw_lib.beyond.forecasting.forecaster import Forecaster
+from dcw_lib.beyond.items.item_table import DAYS_PER_YEAR
 from dcw_lib.beyond.ordering import daily_replay
 from dcw_lib.beyond.ordering.decision import Situation
 from dcw_lib.beyond.ordering.terms import Terms
@@ -16,6 +17,8 @@ MOST_ORDERS = 26
 LARGEST_ITEMS, OTHER_ITEMS = 300, 400  # in a replay, at the most
 LEAST_ORDERS = 4  # that have arrived and been used up
 PRIOR_SHORTAGES = 5  # the model's own word weighs as much as this many shortages
+K=1
+CAUTION = 2
 BOLD = 0.5  # the share of the shortage cost at which the second replay orders
 PRICE_FACTORS = (0.4, 1.5)  # how far a replay may move a shortage cost
 
@@ -58,7 +61,7 @@ def _recent_order_days(history: History, terms: Terms, past_periods: int) -> Arr
     if not len(terms.lead):
         return np.zeros(0, int)
     end, review, lead = history.edges[-1], terms.review_days, int(np.median(terms.supply_lead))
-    a_year_or_so = min(min(past_periods, 52) * history.period_days, MOST_ORDERS * review)
+    a_year_or_so = min(past_periods * history.period_days, DAYS_PER_YEAR, MOST_ORDERS * review)
     reach = max(a_year_or_so, 2 * LEAST_ORDERS * review) + lead
     earliest = max(end - reach, history.edges[: LEARNING_PERIODS + 1][-1])
     days = np.arange(end - review, earliest - 1, -review).astype(int)[::-1]
@@ -121,16 +124,16 @@ def _prior(outcome: ReplayTotals, rows: Array, price: Array | float = 1.0) -> fl
 
 
 def real_over_expected(outcome: ReplayTotals, rows: Array, expected: Array) -> float:
-    """The share of demand that will go short, over the share that was expected to. With few shortages it is near 1.
+    """The share of demand that will go short, over the share that was expected to.
 
-    The replay cannot show fewer than the model expected in it: the model was fitted to those very periods. And the
-    less sure its count, the more is added, since a shift of level adds far more shortages than a calm spell saves.
+    A replay is too kind, since the model was fitted to its very periods, and a small one may hold no shift of level.
+    So it never counts fewer shortages than the model expected in it, and the fewer it has, the more are added.
     """
     if not outcome.sold[rows].any():
         return 1.0
     short = outcome.short[rows].sum() * outcome.forecast[rows].sum() / outcome.sold[rows].sum()
-    short, prior = max(short, outcome.expected_short[rows].sum()), _prior(outcome, rows)
-    return (short + prior) / (expected[rows].sum() + prior) * (1 + 2 * relative_error(outcome, rows) ** 2)
+    short, prior = max(short, K*outcome.expected_short[rows].sum()), _prior(outcome, rows)
+    return (short + CAUTION * prior) / (expected[rows].sum() + prior)
 
 
 def relative_error(outcome: ReplayTotals, rows: Array) -> float:

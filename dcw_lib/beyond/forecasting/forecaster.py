@@ -69,9 +69,7 @@ class Forecaster:
         blend = model.mean_blends(self._cases(0, one_period))[model.ESTABLISHED]
         # As a weighted mean. Weights that add up to more would mimic a trend, for this one period only.
         weights = blend[:-1] / (blend[:-1].sum() + 1e-30)
-        edges, rows = np.ogrid[: len(self.history.edges), : len(self.kind)]
-        levels = self.smoothed.ahead(edges, rows, 0.5)
-        return track_record.of(levels, levels @ weights, self.history.totals, self.pattern.exposure)
+        return track_record.of(self.smoothed, weights, self.history.totals, self.pattern.exposure)
 
     def _edge(self, day: Array | int) -> Array:
         """The last one that had come by this day."""

@@ -32,7 +32,7 @@ class Smoothed:
     sale_size: Array
     age: Array
 
-    def ahead(self, edge: Array, rows: Array, periods: Array | float) -> Array:
+    def ahead(self, edge: Array | int, rows: Array, periods: Array | float) -> Array:
         """The levels, with the trend carried so many periods on."""
         levels = self.levels[edge, rows].astype(float)
         damped = (1 - DAMPING**periods) / -np.log(DAMPING)

@@ -17,10 +17,8 @@ MOST_ORDERS = 26
 LARGEST_ITEMS, OTHER_ITEMS = 300, 400  # in a replay, at the most
 LEAST_ORDERS = 4  # that have arrived and been used up
 PRIOR_SHORTAGES = 5  # the model's own word weighs as much as this many shortages
-K=1
-CAUTION = 2
 BOLD = 0.5  # the share of the shortage cost at which the second replay orders
-PRICE_FACTORS = (0.4, 1.5)  # how far a replay may move a shortage cost
+PRICE_FACTORS = (0.65, 1.5)  # how far a replay may move a shortage cost
 
 
 @dataclass(frozen=True)
@@ -123,17 +121,22 @@ def _prior(outcome: ReplayTotals, rows: Array, price: Array | float = 1.0) -> fl
     return PRIOR_SHORTAGES * np.average((price * outcome.shortage_size)[rows], weights=weights) + 1e-100
 
 
+def _margin(sold: Array) -> float:
+    """Among few rows, a year without a shift of level proves little: half as much again for one, 2% for a hundred."""
+    equal_rows = sold.sum() ** 2 / (sold**2).sum()  # so many rows of one size would vary as much
+    return 1 + 2 / (equal_rows + 3)
+
+
 def real_over_expected(outcome: ReplayTotals, rows: Array, expected: Array) -> float:
     """The share of demand that will go short, over the share that was expected to.
 
-    A replay is too kind, since the model was fitted to its very periods, and a small one may hold no shift of level.
-    So it never counts fewer shortages than the model expected in it, and the fewer it has, the more are added.
+    The model was fitted to the replay's very periods, so fewer shortages than it expected there are no evidence.
     """
     if not outcome.sold[rows].any():
         return 1.0
     short = outcome.short[rows].sum() * outcome.forecast[rows].sum() / outcome.sold[rows].sum()
-    short, prior = max(short, K*outcome.expected_short[rows].sum()), _prior(outcome, rows)
-    return (short + CAUTION * prior) / (expected[rows].sum() + prior)
+    short, prior = max(short, outcome.expected_short[rows].sum()), _prior(outcome, rows)
+    return (short + prior) / (expected[rows].sum() + prior) * _margin(outcome.sold[rows])
 
 
 def relative_error(outcome: ReplayTotals, rows: Array) -> float:

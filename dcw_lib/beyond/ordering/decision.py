@@ -1,6 +1,7 @@
 """Today's quantities, from the outlook and the stock."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -18,6 +19,7 @@ from dcw_lib.symbolic import store
 
 LONGEST_CYCLE = 366  # days between joint orders
 CYCLE_CUTS = np.linspace(0, 1, 17) ** 2  # counted back from a cycle's end, where the shortages are
+SAFETY_STOCKS = (0, 1.5, 3, 6)  # in spreads; a review period is cheapest near one of these
 
 
 @dataclass(frozen=True)
@@ -66,7 +68,12 @@ class Situation:
 
         self.review = outlook(np.full(len(terms.lead), terms.review_days))
         self.rate = rate = self.review.period_mean / self.review.days * self.has_demand
-        self.cycle_days = usual_cycle(rate, terms) if cycle_days is None else cycle_days
+        if cycle_days is None:
+            # Over whole weeks, or a closed day would pass for the usual demand.
+            days = 7 * -(-terms.review_days // 7) if terms.joint_cost.any() else terms.review_days
+            weeks = self.review if days == terms.review_days else outlook(np.full(len(rate), days))
+            cycle_days = usual_cycle(weeks.period_mean / weeks.days * self.has_demand, terms)
+        self.cycle_days = cycle_days
         self.cycle = outlook(self.cycle_days) if (self.cycle_days > terms.review_days).any() else self.review
         self.covered_days = terms.lead + self.cycle_days  # a delivery that comes later is no help
 
@@ -78,16 +85,22 @@ class Situation:
         self.demand[self.picking] = self.online_share * rate[self.reserve] * self.has_demand[self.picking]
         self.demand[self.reserve] -= self.demand[self.picking]
 
-    def _period(self, shortage_cost: Array, position: Array) -> PeriodCosts:
-        """A reserve's shortage costs what its two channels' do, in proportion. Only lost sales need the position."""
+    @cached_property
+    def _usual_outlook(self) -> Outlook:
+        """For a cycle, whatever the stock is today."""
+        if self.terms.lost_sales:
+            return period_costs.with_lost_sales(self.cycle, self.cycle.until_next.mean)
+        return self.cycle
+
+    def _usual_period(self, shortage_cost: Array) -> PeriodCosts:
+        """A reserve's shortage costs what its two channels' do, in proportion."""
         blended = shortage_cost.copy()
         blended[self.reserve] += self.online_share * (shortage_cost[self.picking] - shortage_cost[self.reserve])
-        outlook = period_costs.with_lost_sales(self.cycle, position) if self.terms.lost_sales else self.cycle
-        return PeriodCosts(outlook, self.terms, blended)
+        return PeriodCosts(self._usual_outlook, self.terms, blended)
 
     def usual_short(self, shortage_cost: Array) -> Array:
         """Units a day over a whole order cycle, whatever the stock is today."""
-        period = self._period(shortage_cost, self.cycle.until_next.mean)
+        period = self._usual_period(shortage_cost)
         return self._each_day(period_costs.usual_short(period, period_costs.best(period)), self.cycle)
 
     def position(self, stock: Stock) -> Array:
@@ -96,11 +109,20 @@ class Situation:
 
     def decide(self, stock: Stock, shortage_cost: Array) -> Decision:
         in_time = self.position(stock)
-        period = self._period(shortage_cost, in_time)
-        review = period if self.cycle is self.review else replace(period, outlook=self.review)
-        best = period_costs.best(period)
-        reorder_point, lot = self._picking_rule(best)
-        cover = self._cover(stock, in_time, picking_level=reorder_point + lot)
+        period = self._usual_period(shortage_cost)
+        low, high = period_costs.cheapest_range(period)
+        reorder_point, lot = self._picking_rule(low, high)
+        to_be_drawn = self._to_be_drawn(room=reorder_point + lot - in_time)
+        cover = self._cover(stock, in_time, to_be_drawn)
+        review = replace(period, outlook=self.review)
+        if self.terms.lost_sales:
+            change = np.maximum(self._change_of_safety_stock(low, stock, to_be_drawn, cover), -low)
+            low, high = low + change, high + change
+            for_sale = np.where(self.terms.picking, self.cycle.until_next.mean, np.maximum(in_time - to_be_drawn, 0))
+            period = replace(period, outlook=period_costs.with_lost_sales(self.cycle, for_sale))
+            is_same = self.cycle is self.review
+            review = period if is_same else replace(period, outlook=period_costs.with_lost_sales(self.review, for_sale))
+        best = period_costs.levels(period, low, high)
         wants_order = self._wants_order(period, best, cover)
         goes_out = self._goes_out(period, review, best, cover, wants_order)
         quantity = np.where(wants_order & goes_out, self._quantity(best, cover), 0)
@@ -114,20 +136,39 @@ class Situation:
             expected_short=self._expected_short(period, review, best, cover, quantity),
         )
 
-    def _picking_rule(self, best: Levels) -> tuple[Array, Array]:
+    def _picking_rule(self, low: Array, high: Array) -> tuple[Array, Array]:
         """The reorder point and the lot. Both are 0 where a row is no picking area."""
         is_refilled = self.terms.picking & self.has_demand
-        reorder_point = np.floor(best.low) if self.terms.whole_units else best.low
-        return np.where(is_refilled, reorder_point, 0), np.where(is_refilled, best.high - best.low, 0)
+        reorder_point = np.floor(low) if self.terms.whole_units else low
+        return np.where(is_refilled, reorder_point, 0), np.where(is_refilled, high - low, 0)
 
-    def _cover(self, stock: Stock, in_time: Array, picking_level: Array) -> Cover:
+    def _cover(self, stock: Stock, in_time: Array, to_be_drawn: Array) -> Cover:
         lead = self.terms.lead
-        to_be_drawn, lost = self._to_be_drawn(room=picking_level - in_time), np.zeros(len(lead))
+        lost = np.zeros(len(lead))
         if self.terms.lost_sales:
             lost = _lost_before_arrival(self.review.until_arrival, stock, to_be_drawn, lead)
         position = in_time - to_be_drawn + lost
         comes_after_review = in_time - stock.in_time(lead, lead + self.review.days, self.rate)
         return Cover(position, position - comes_after_review, lost, stock.position(self.covered_days) - in_time)
+
+    @cached_property
+    def _spreads_when_empty_and_full(self) -> list[Array]:
+        """With lost sales, in usual spreads."""
+        outlooks = (period_costs.with_lost_sales(self.cycle, np.array(position)) for position in (0, np.inf))
+        return [each.until_next.spread / self._usual_outlook.until_next.spread for each in outlooks]
+
+    def _change_of_safety_stock(self, low: Array, stock: Stock, to_be_drawn: Array, cover: Cover) -> Array:
+        """With lost sales, an empty shelf needs less than a full one: what sells before the delivery is certain.
+
+        The difference counts as more demand before the delivery, which is lost like any other if there is no stock
+        for it. So a unit more on hand never adds more than a unit to the level.
+        """
+        safety_stock = np.where(self.terms.picking, 0, low - self.cycle.until_next.mean)
+        when_empty, when_full = (safety_stock * spread for spread in self._spreads_when_empty_and_full)
+        early = self.review.until_arrival
+        with_more = replace(early, mean=np.maximum(early.mean + when_full - when_empty, 0))
+        more_lost = _lost_before_arrival(with_more, stock, to_be_drawn, self.terms.lead) - cover.lost_before_arrival
+        return when_full - more_lost - safety_stock
 
     def _to_be_drawn(self, room: Array) -> Array:
         """A reserve covers whole lots: all that its picking area could draw beyond what it sells."""
@@ -140,7 +181,7 @@ class Situation:
         position, lost = cover.position, cover.lost_before_arrival
         # With a very large lot the range starts at an empty shelf, which lost sales never fall below.
         is_empty = (position <= lost) & (best.high > 2 * lost) & (cover.comes_late == 0)
-        is_low = ((position < best.low) | is_empty) & (period.cost(position) >= best.average_cost)
+        is_low = ((position < best.low) | is_empty) & (period.cost_of_waiting(position) >= best.average_cost)
         return is_low & ~self.terms.picking & (self.has_demand | (position < 0))
 
     def _goes_out(
@@ -179,10 +220,10 @@ class Situation:
     ) -> Array:
         """Whether waiting for the next review would cost more than an average one does, the joint cost included."""
         terms, share = self.terms, self.terms.review_days / self.cycle_days
-        waiting = review.cost(position)
-        if (share < 1).any():
-            # A row that is still well stocked is dear for its holding cost, which ordering would not lower.
-            waiting = np.where(review.cost(position + 0.01 * self.review.until_next.spread) > waiting, 0, waiting)
+        if not terms.joint_cost.any():
+            return np.ones(len(position), bool)
+        demand = review.outlook.until_next
+        waiting = review.cost_of_waiting(position, [demand.mean + each * demand.spread for each in SAFETY_STOCKS])
         gain = np.where(wants_order, waiting - best.average_cost * share, 0)
         return terms.family_total(np.maximum(gain, 0)) >= terms.joint_cost * share
 

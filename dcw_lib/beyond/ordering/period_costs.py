@@ -1,5 +1,6 @@
 """What a review period costs at each inventory position, and the range of positions that is cheapest."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -84,6 +85,13 @@ class PeriodCosts:
             short=short + np.maximum(-position, 0),  # a backlog that no order covers yet is charged again
         )
 
+    def cost_of_waiting(self, position: Array, lower: Sequence[Array] = ()) -> Array:
+        """The least cost at this position, at 0, or at those of `lower` that lie under it.
+
+        An order cannot undo the holding cost of what is there already, so that cost is no reason to order.
+        """
+        return self.cost(np.minimum(position, [position, 0 * position, *lower])).min(axis=0)
+
 
 @dataclass(frozen=True)
 class Levels:
@@ -108,8 +116,8 @@ def undershoot(outlook: Outlook) -> Array:
     return formula(mean_undershoot)(mu=mean, sigma=sd)
 
 
-def best(period: PeriodCosts) -> Levels:
-    """An (s, S) policy as wide as the economic lot, placed so that its two ends cost the same."""
+def cheapest_range(period: PeriodCosts) -> tuple[Array, Array]:
+    """The ends of an (s, S) policy as wide as the economic lot, placed so that they cost the same."""
     outlook, terms = period.outlook, period.terms
     lot, below = economic_lot(outlook, terms), undershoot(outlook)
     # A picking area orders whole lots. A supplier's order also makes up for the undershoot.
@@ -128,31 +136,46 @@ def best(period: PeriodCosts) -> Levels:
 
     lowest, highest = -np.arcsinh(mean / spread), np.full(len(mean), np.arcsinh(FARTHEST))
     low = position(zoom(dearer_end, lowest, highest, points=9, halvings=5, stacked=True))
-    high = low + width
+    return low, low + width
+
+
+def best(period: PeriodCosts) -> Levels:
+    return levels(period, *cheapest_range(period))
+
+
+def levels(period: PeriodCosts, low: Array, high: Array) -> Levels:
+    """What it costs to keep the position in this range."""
+    outlook, terms = period.outlook, period.terms
+    width, below = high - low, undershoot(outlook)
 
     # Between orders the position lies evenly over the range. After each order it is at the top.
     positions = np.vstack([low + np.outer((RANGE_CUTS[1:] + RANGE_CUTS[:-1]) / 2, width), high])
     at_top = np.where(terms.picking, 1e-9 * below, np.maximum(below, outlook.period_mean - width))
     weights = np.vstack([np.outer(np.diff(RANGE_CUTS), width), at_top]) / (width + at_top)
     orders = np.minimum(outlook.period_mean / (width + below), 1)
-    average = (weights * period.cost(positions)).sum(axis=0) + terms.order_cost * orders
+    costs = period.cost(np.vstack([low, positions]))
+    average = (weights * costs[1:]).sum(axis=0) + terms.order_cost * orders
     # A pack can make the range wider than the order cost would. Its ends then set the threshold.
-    average = np.maximum(average, period.cost(low + ends).min(axis=0))
+    average = np.maximum(average, np.minimum(costs[0], costs[-1]))
     return Levels(low, high, average, positions, weights)
+
+
+def is_worth_stocking(period: PeriodCosts, levels: Levels) -> Array:
+    """Whether an empty shelf costs more than an average period. A picking area is always refilled."""
+    return period.terms.picking | (period.cost(0 * levels.low) >= levels.average_cost)
 
 
 def usual_short(period: PeriodCosts, levels: Levels) -> Array:
     """The units short in an average period. If an empty shelf is cheaper than that period, it is all of them."""
-    worth_stocking = period.terms.picking | (period.cost(0 * levels.low) >= levels.average_cost)
     short = (levels.weights * period.short(levels.positions)).sum(axis=0)
-    return np.where(worth_stocking, short, period.outlook.period_mean)
+    return np.where(is_worth_stocking(period, levels), short, period.outlook.period_mean)
 
 
 def reorder_point(period: PeriodCosts, levels: Levels) -> Array:
     """The position under which an order is worth its cost. It is only shown; a decision compares the costs."""
 
     def can_wait(position: Array) -> Array:
-        return period.cost(position) < levels.average_cost
+        return period.cost_of_waiting(position) < levels.average_cost
 
     return bisect(can_wait, np.zeros(len(levels.low)), levels.low, halvings=20)[0]
 

@@ -6,7 +6,7 @@ import unicodedata
 import numpy as np
 import pandas as pd
 
-from dcw_lib.beyond.items.checker import Checker, place
+from dcw_lib.beyond.items.checker import Checker, Unreadable, place
 from dcw_lib.beyond.items.messages import listing, warn
 from dcw_lib.errors import LARGEST, refuse
 from dcw_lib.formulas import Array, formula
@@ -23,6 +23,7 @@ LEAD_TIME_DEMAND = ("lead_time_demand_mean", "lead_time_demand_sd")
 LEAD_TIMES = ("lead_time", "lead_time_days", "lead_time_sd", "lead_time_sd_days")
 OPTIONAL = ("pack_size", "space", "days_between_sales", "min_order", "backorder_cost_per_year", "joint_cost")
 NUMBERS = ("demand", *COSTS, "demand_sd", *LEAD_TIMES, *LEAD_TIME_DEMAND, *OPTIONAL)
+LABELS = ("description", "supplier_code", "unit_cost")  # shown on an order; they decide nothing
 
 
 def checked(
@@ -70,6 +71,27 @@ def checked(
         check.flag(repeated, "item", "it is a duplicate: one row for each item and channel")
     check.finish()
     return items
+
+
+def with_labels(items: pd.DataFrame, given: pd.DataFrame, source: str) -> pd.DataFrame:
+    """A checked table, and the LABELS of the table as it was given. A bad one is left blank, and stops no order."""
+    labels = {}
+    for name in given.columns.intersection(LABELS):
+        if name == "unit_cost":
+            values = pd.to_numeric(given[name].astype("str"), errors="coerce").to_numpy(float, na_value=np.nan)
+            is_price = (values >= 0) & (values <= LARGEST)
+            is_bad = ~is_price & given[name].notna().to_numpy()
+            _warn_of({"unit_cost is not a price, so it is left blank": is_bad}, items, source)
+            labels[name] = np.where(is_price, values, np.nan)
+        else:
+            labels[name] = np.array([_label(value) for value in given[name]], object)
+    return items.assign(**labels)
+
+
+def _label(value: object) -> str | None:
+    if pd.isna(value) or isinstance(value, Unreadable):
+        return None
+    return str(value).removesuffix(".0") if isinstance(value, float) else str(value)
 
 
 def _check_shortage_is_priced(check: Checker) -> None:
@@ -148,7 +170,8 @@ def _warn_of(signs: dict[str, Array], items: pd.DataFrame, source: str) -> None:
 def warn_of_lead_times(items: pd.DataFrame, source: str) -> None:
     lead, days = years(items, "lead_time"), column(items, "lead_time_days")
     signs = {
-        "the lead time is over a year; days belong in lead_time_days": lead > 1,
+        "the lead time is over a year; days belong in lead_time_days": (lead > 1) & np.isnan(days),
+        "the lead time is over a year": days > DAYS_PER_YEAR,
         "the lead time is exactly one year; days belong in lead_time_days": column(items, "lead_time") == 1,
         "the lead time's deviation is a year or more; days belong in lead_time_sd_days": years(items, "lead_time_sd")
         >= 1,

@@ -1,20 +1,112 @@
-"""What a person should look at before sending an order."""
+"""What a buyer judges an order by: recent sales, how long the stock lasts, and what deserves a look."""
+
+from typing import Any
 
 import numpy as np
+import pandas as pd
 
+from dcw_lib.beyond.forecasting import freaks
 from dcw_lib.beyond.forecasting.freaks import Freaks
+from dcw_lib.beyond.ordering.advice import Advice
+from dcw_lib.beyond.ordering.daily_replay import Stock
+from dcw_lib.beyond.ordering.decision import Situation
+from dcw_lib.beyond.ordering.terms import LONGEST_WAIT
 from dcw_lib.beyond.sales.history import History
 from dcw_lib.formulas import Array
 
+MONTH, QUARTER, YEAR = 28, 91, 364  # days, in whole weeks
+FAR = 2  # times the recent sales, or that part of them
+LOW_DEMAND = 0.05  # a quantile: a row that runs out even then is all but sure to
 
-def freak_lines(freaks: Freaks, history: History, are_kept: bool) -> Array:
+
+def columns(quantity: Array, stock: Stock, advice: Advice, history: History) -> dict[str, Any]:
+    """A reserve's figures are for the demand of both channels."""
+    today, terms = advice.situation, advice.situation.terms
+    as_forecast = history if terms.keep_freaks else freaks.set_aside(history)[0]
+    as_forecast = as_forecast.with_added(today.reserve, today.picking)
+    rates = np.array([_recent_rate(as_forecast, days) for days in (MONTH, QUARTER, YEAR)])
+    recent_sales = history.sold[:, -MONTH:].sum(axis=1, dtype=float)
+    recent_sales[today.reserve] += recent_sales[today.picking]
+
+    days_of_cover = np.floor(_days_of_cover(today, stock, today.review.until_arrival.mean))
+    days_of_cover[days_of_cover > LONGEST_WAIT] = np.nan
+    checks = (
+        _freak_lines(advice.freaks, history, terms.keep_freaks),
+        _far_forecasts(today, rates[:2]),
+        _far_orders(today, quantity + np.minimum(stock.on_hand, 0), np.fmax.reduce(rates)),
+        _early_shortages(today, stock, days_of_cover),
+    )
+    return {
+        "recent_sales": recent_sales.round(3),
+        "days_of_cover": days_of_cover,
+        "runs_out": history.date(history.today) + pd.to_timedelta(days_of_cover, "D"),
+        "check": [" ".join(filter(None, texts)) for texts in zip(*checks, strict=True)],
+    }
+
+
+def _recent_rate(history: History, days: int) -> Array:
+    """Units a day, on those of the last days that are evidence. NaN if there are none."""
+    sold, evidence = history.sold[:, -days:], history.evidence[:, -days:]
+    seen = evidence.sum(axis=1)
+    return (sold * evidence).sum(axis=1, dtype=float) / np.where(seen, seen, np.nan)
+
+
+def _days_of_cover(today: Situation, stock: Stock, until_arrival: Array) -> Array:
+    """Until the shelf is first empty, without today's order, if so much sells before that order could arrive."""
+    lead, outlook = today.terms.lead, today.cycle
+    early_rate, later_rate = until_arrival / np.maximum(lead, 1), outlook.until_next.mean / (lead + outlook.days)
+
+    def days_to_sell(units: Array) -> Array:
+        early = np.maximum(units, 0) / (early_rate + 1e-30)
+        return np.where(units > until_arrival, lead + (units - until_arrival) / (later_rate + 1e-30), early)
+
+    supply = stock.on_hand
+    for day in stock.delivery_days:
+        supply = supply + stock.due[day] * (day <= days_to_sell(supply))
+    return np.where(today.has_demand, days_to_sell(supply), np.inf)
+
+
+def _freak_lines(found: Freaks, history: History, are_kept: bool) -> Array:
     """For each row, a sentence on its largest freak, or ""."""
     texts = np.full(len(history.sold), "", object)
-    count = np.bincount(freaks.row, minlength=len(texts))
+    count = np.bincount(found.row, minlength=len(texts))
     when = "on" if history.period.is_daily else "in the period from"
-    for freak in np.argsort(freaks.sold, kind="stable"):
-        row, date = freaks.row[freak], history.date(freaks.day[freak])
-        treated = "kept" if are_kept else f"counted as {freaks.counted[freak]:,.0f}"
+    for freak in np.argsort(found.sold, kind="stable"):
+        row, date = found.row[freak], history.date(found.day[freak])
+        treated = "kept" if are_kept else f"counted as {found.counted[freak]:,.6g}"
         more = f" (and {count[row] - 1} more)" if count[row] > 1 else ""
-        texts[row] = f"Freak sale of {freaks.sold[freak]:,.0f} {when} {date:%Y-%m-%d}, {treated}{more}."
+        texts[row] = f"Freak sale of {found.sold[freak]:,.6g} {when} {date:%Y-%m-%d}, {treated}{more}."
+    return texts
+
+
+def _far_forecasts(today: Situation, rates: Array) -> Array:
+    """Far from each of these rates, and by more than its own error or the chance in a count of units explains."""
+    demand, days = today.cycle.until_next, today.covered_days
+    recent = np.clip(demand.mean, np.fmin.reduce(rates) * days, np.fmax.reduce(rates) * days)
+    larger, smaller = np.maximum(demand.mean, recent), np.minimum(demand.mean, recent)
+    is_far = (larger > FAR * smaller) & (larger - smaller > np.maximum(2 * demand.spread, 3 * np.sqrt(larger)))
+    texts = np.full(len(days), "", object)
+    # A picking area's few days, and any span under a week, differ from the mean by their weekdays alone.
+    for row in np.flatnonzero(is_far & today.has_demand & ~today.terms.picking & (days >= 7)):
+        texts[row] = (
+            f"Forecast of {demand.mean[row]:,.0f} in {days[row]} days; recent sales would give {recent[row]:,.0f}."
+        )
+    return texts
+
+
+def _far_orders(today: Situation, quantity: Array, rate: Array) -> Array:
+    """More than a year's sales beyond what is far for the days that it must cover."""
+    texts = np.full(len(rate), "", object)
+    for row in np.flatnonzero(quantity > np.maximum(rate * (YEAR + FAR * today.covered_days), 1)):
+        texts[row] = f"The order is over a year's sales, which are about {rate[row] * YEAR:,.0f}."
+    return texts
+
+
+def _early_shortages(today: Situation, stock: Stock, days_of_cover: Array) -> Array:
+    lead, low_demand = today.terms.lead, today.review.until_arrival.quantile(LOW_DEMAND)
+    is_early = (np.fmax(_days_of_cover(today, stock, low_demand), days_of_cover) <= lead - 1) & (low_demand >= 1)
+    texts = np.full(len(lead), "", object)
+    for row in np.flatnonzero(is_early):
+        days = int(lead[row] - days_of_cover[row])
+        texts[row] = f"Runs out {days} {'day' if days == 1 else 'days'} before an order can arrive."
     return texts

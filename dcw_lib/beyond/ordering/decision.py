@@ -31,6 +31,10 @@ class Cover:
     lost_before_arrival: Array
     comes_late: Array  # on order, but too late to count
 
+    @property
+    def is_empty(self) -> Array:
+        return (self.position <= self.lost_before_arrival) & (self.comes_late == 0)
+
 
 @dataclass(frozen=True)
 class Decision:
@@ -180,7 +184,7 @@ class Situation:
     def _wants_order(self, period: PeriodCosts, best: Levels, cover: Cover) -> Array:
         position, lost = cover.position, cover.lost_before_arrival
         # With a very large lot the range starts at an empty shelf, which lost sales never fall below.
-        is_empty = (position <= lost) & (best.high > 2 * lost) & (cover.comes_late == 0)
+        is_empty = cover.is_empty & (best.high > 2 * lost)
         is_low = ((position < best.low) | is_empty) & (period.cost_of_waiting(position) >= best.average_cost)
         return is_low & ~self.terms.picking & (self.has_demand | (position < 0))
 
@@ -190,7 +194,7 @@ class Situation:
         """For each row, whether its family orders today."""
         goes_out = self._joint_cost_is_worth_paying(review, best, cover.for_review, wants_order)
         if not goes_out.all() and not np.isnan(self.terms.target).all():
-            goes_out |= self._target_cannot_wait(review, cover.for_review, period_costs.usual_short(period, best))
+            goes_out |= self._target_cannot_wait(review, cover, period_costs.usual_short(period, best))
         return goes_out
 
     def _quantity(self, best: Levels, cover: Cover) -> Array:
@@ -227,13 +231,15 @@ class Situation:
         gain = np.where(wants_order, waiting - best.average_cost * share, 0)
         return terms.family_total(np.maximum(gain, 0)) >= terms.joint_cost * share
 
-    def _target_cannot_wait(self, review: PeriodCosts, position: Array, allowed_in_a_cycle: Array) -> Array:
+    def _target_cannot_wait(self, review: PeriodCosts, cover: Cover, allowed_in_a_cycle: Array) -> Array:
         """Whether always waiting until the stock is this low would miss the targets. Then the joint cost is paid."""
         terms = self.terms
         # A cycle that ends here has passed through all the higher positions, a review's demand apart.
         reviews_ago = CYCLE_CUTS[:, None] * self.cycle_days / terms.review_days
-        short = review.short(position + reviews_ago * self.review.period_mean)
+        short = review.short(cover.for_review + reviews_ago * self.review.period_mean)
         short_in_a_cycle = np.trapezoid(short, reviews_ago, axis=0)
+        if terms.lost_sales:  # an empty shelf gets no lower, so it would wait for ever
+            short_in_a_cycle = np.where(cover.is_empty, self.cycle.period_mean, short_in_a_cycle)
         is_stocked = allowed_in_a_cycle < 0.999 * self.cycle.period_mean
         counts = ~np.isnan(terms.target) & is_stocked & self.has_demand
         return terms.family_total((short_in_a_cycle - allowed_in_a_cycle) * counts) > 0

@@ -19,9 +19,12 @@ from dcw_lib.beyond.ordering.terms import Terms
 from dcw_lib.beyond.planning.printing import Report
 from dcw_lib.beyond.sales import intake
 from dcw_lib.beyond.sales.history import NEVER, History
+from dcw_lib.errors import printable
 from dcw_lib.formulas import Array
 
 RESERVE_IS_SHORT = "The reserve holds less than the picking area needs."
+NO_SUPPLIER = "No supplier"
+ENOUGH = 0.9  # a row with a lower fill rate is not said to have enough
 NEAR_TARGET = 0.01  # a promise this far under the target is not worth a warning
 
 
@@ -31,7 +34,8 @@ class Order(Report):
 
     Attributes:
         today: The order goes out as this day starts.
-        orders: A row for each cost row, with its index: the `quantity`, the figures behind it, and the `reason`.
+        orders: A row for each cost row, with its index: the `quantity`, the figures behind it, the `reason`, and
+            a `check`: what a person should look at before sending it, or "".
         fill_rate: The share of units that it expects to sell from stock, in the review period in which it arrives.
             It counts the rows that have sold before.
         launch_share: The share of last year's units that went to rows too new for any order to have covered them.
@@ -52,6 +56,22 @@ class Order(Report):
     totals: str
     fill_rate_range: tuple[float, float] = (0.0, 1.0)
 
+    @property
+    def supplier_totals(self) -> pd.DataFrame:
+        """For each supplier with an order: its `lines`, their `total` at `unit_cost`, and how many are `unpriced`."""
+        lines = self.orders[(self.orders["quantity"] > 0) & (self.orders["source"] == "supplier")]
+        lines = lines.reindex(columns=["supplier", "line_total"])
+        by_supplier = lines["line_total"].groupby(lines["supplier"].astype("string").fillna(NO_SUPPLIER))
+        totals = pd.DataFrame({"lines": by_supplier.size(), "total": by_supplier.sum(min_count=1).round(2)})
+        return totals.assign(unpriced=by_supplier.size() - by_supplier.count()).reset_index()
+
+    def _values(self) -> dict[str, str]:
+        values = {}
+        for supplier, _, total, unpriced in self.supplier_totals.dropna().itertuples(index=False):
+            title = f"Total, {printable(supplier)}" if "supplier" in self.orders else "Total"
+            values[title] = f"{total:,.2f}" + (f", and {unpriced:,} without a price" if unpriced else "")
+        return values
+
     def headline(self) -> dict[str, str]:
         ordered = self.orders[self.orders["quantity"] > 0]
         from_reserve = (ordered["source"] == "reserve").sum()
@@ -59,14 +79,34 @@ class Order(Report):
             "Order of": f"{self.today:%Y-%m-%d}",
             "Rows to order": f"{len(ordered) - from_reserve:,}",
             "Lots for the picking area": f"{from_reserve:,}",
+            "Rows to check": f"{(self.orders['check'] != '').sum():,}",
             "Promised fill rate": f"{self.fill_rate:.1%}" + ("" if self.calibrated else " (not calibrated)"),
             "Likely range": "{:.1%} to {:.1%}".format(*self.fill_rate_range),
             "Launches, not counted": f"{self.launch_share:.1%} of recent demand",
-        }
+        } | self._values()
 
     def table(self) -> pd.DataFrame:
-        shown = self.orders[["item", "channel", "quantity", "forecast", "position", "level", "fill_rate", "reason"]]
-        return shown.rename(columns={"reason": "note"}).sort_values("quantity", key=lambda q: q == 0, kind="stable")
+        """The rows to check come first, and then those to order."""
+        rows = self.orders.iloc[np.lexsort((self.orders["quantity"] == 0, self.orders["check"] == ""))]
+        figures = ["quantity", "line_total", "recent_sales", "forecast", "position", "level", "runs_out", "fill_rate"]
+        shown = rows.filter(["item", "description", "channel", *figures, "reason", "check"])
+        return shown.rename(columns={"reason": "note"})
+
+    def _shown(self, rows: int = 24) -> tuple[pd.DataFrame, list[str]]:
+        """Units without needless decimals. Checks are numbered, like the notes."""
+        shown, below = super()._shown(rows)
+        table = self.table().head(rows)
+        for name in ("quantity", "recent_sales", "forecast", "position", "level"):
+            shown[name] = [f"{value:z,.1f}".removesuffix(".0") for value in table[name]]
+        for name, form in {"line_total": "{:,.2f}", "runs_out": "{:%Y-%m-%d}", "fill_rate": "{:.1%}"}.items():
+            if name in shown:
+                shown[name] = ["" if pd.isna(value) else form.format(value) for value in table[name]]
+        if "description" in shown:
+            shown["description"] = [text if len(text) <= 24 else f"{text[:21]}..." for text in shown["description"]]
+        numbers = {text: str(number) for number, text in enumerate(filter(None, table["check"].unique()), 1)}
+        if numbers:
+            shown["check"] = shown["check"].replace(numbers)
+        return shown, [*(f"Check {number}: {text}" for text, number in numbers.items()), *below]
 
 
 def order(
@@ -117,7 +157,7 @@ def order(
     held = inputs.stock_today(table, stock, on_order, history.first_day + history.today)
     advice = advise(history, terms, held)
     orders = _explained(table, terms, held, advice, history)
-    orders["check"] = buyer_checks.freak_lines(advice.freaks, history, terms.keep_freaks)
+    orders = orders.assign(**buyer_checks.columns(orders["quantity"].to_numpy(), held, advice, history))
 
     demand, has_sold = advice.decision.demand, history.first_sale < NEVER
     counted = has_sold if demand[has_sold].any() else np.ones(len(demand), bool)
@@ -161,6 +201,9 @@ def _explained(table: pd.DataFrame, terms: Terms, stock: Stock, advice: Advice, 
     if terms.lost_sales:
         reorder_point, level = np.maximum(reorder_point, 0), np.maximum(level, 0)
     at_arrival = stock.position(terms.lead + 1) - outlook.until_arrival.mean * has_demand + cover.lost_before_arrival
+    fill_rate = 1 - advice.expected_short / np.where(decision.demand > 0, decision.demand, 1)
+    runs_short = fill_rate < ENOUGH
+    is_given_up = runs_short & ~period_costs.is_worth_stocking(decision.period, decision.levels)
     reasons = {
         RESERVE_IS_SHORT: moved < wanted,
         "At or below the reorder point: refill from the reserve.": moved > 0,
@@ -172,8 +215,10 @@ def _explained(table: pd.DataFrame, terms: Terms, stock: Stock, advice: Advice, 
         "What is on order comes too late: order to bridge the time.": (cover.comes_late > 0) & (quantity > 0),
         "Below the reorder point: order up to the level.": quantity > 0,
         "Low, but today's order is not worth the joint cost.": decision.wants_order,
-        "Low, but not worth its own order cost or smallest order.": ~terms.picking
-        & (cover.position <= np.maximum(decision.levels.low, cover.lost_before_arrival)),
+        "Not worth stocking at this backorder cost.": is_given_up & np.isnan(terms.target),
+        "Not worth stocking: the target is met with less stock in other rows.": is_given_up,
+        "Not due for a refill, but it or its reserve may run short.": runs_short & terms.picking,
+        "May run short, but that costs less than ordering now.": runs_short,
     }
     columns = {
         "quantity": quantity,
@@ -188,10 +233,13 @@ def _explained(table: pd.DataFrame, terms: Terms, stock: Stock, advice: Advice, 
         "reorder_point": np.where(terms.picking, instructions.reorder_point, reorder_point),
         "level": np.where(terms.picking, instructions.reorder_point + instructions.lot, level),
         "lot": np.where(terms.picking, instructions.lot, np.nan),
-        "fill_rate": 1 - advice.expected_short / np.where(decision.demand > 0, decision.demand, 1),
+        "fill_rate": fill_rate,
         "reason": np.select(list(reasons.values()), list(reasons), "Enough on hand and on order."),
     }
-    return table.filter(["item", "channel", "supplier", "pack_size"]).assign(**columns)
+    labels = table.filter(["item", "description", "channel", "supplier", "supplier_code", "pack_size", "unit_cost"])
+    if "unit_cost" in labels:  # a refill buys nothing
+        columns["line_total"] = np.where(terms.picking, np.nan, np.round(quantity.round(3) * labels["unit_cost"], 2))
+    return labels.assign(**columns)
 
 
 def _launch_share(history: History, terms: Terms) -> float:

@@ -84,7 +84,9 @@ def checked(
     target = terms_of_supply.targets(table, fill_rate)
     check = Checker(table, "The cost table", ())
     check.flag(table["holding_cost"] == 0, "holding_cost", "with free storage no order is large enough")
-    check.flag(lead > LONGEST_WAIT, "lead_time", "it is over ten years; days belong in lead_time_days")
+    in_days = ~check.blank("lead_time_days")
+    check.flag((lead > LONGEST_WAIT) & in_days, "lead_time_days", "it is over ten years")
+    check.flag((lead > LONGEST_WAIT) & ~in_days, "lead_time", "it is over ten years; days belong in lead_time_days")
     check.flag(target == 1, "target_fill_rate", terms_of_supply.NO_CERTAINTY)
     if check_flag("lost_sales", lost_sales):
         why = "with lost sales nothing waits, so give the cost of a lost unit, or a target_fill_rate"
@@ -94,7 +96,7 @@ def checked(
     family, joint_costs = terms_of_supply.families(table, joint_cost, check_flag("by_supplier", by_supplier))
     step, least = terms_of_supply.steps(table, check_flag("whole_units", whole_units))
     waiting_cost = np.nan_to_num(item_table.column(table, "backorder_cost_per_year"))
-    return table, Terms(
+    return item_table.with_labels(table, costs, "The cost table"), Terms(
         order_cost=table["order_cost"].to_numpy(),
         holding_cost=table["holding_cost"].to_numpy(),
         shortage_cost=np.nan_to_num(item_table.column(table, "backorder_cost")),

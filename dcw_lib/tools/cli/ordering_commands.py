@@ -44,7 +44,7 @@ ordering_options = combined(
 
 def _sales_and_costs(options: dict[str, Any], reading: dict[str, Any], day_first: bool | None) -> tuple[Any, Any]:
     cost_reading = reading | {"sheet": options.pop("costs_sheet"), "has_target": options["fill_rate"] is not None}
-    costs = read(dcw_lib.read_costs, options.pop("costs"), **cost_reading)
+    costs = read(dcw_lib.read_costs, options.pop("costs"), row_numbers=True, **cost_reading)
     return read(dcw_lib.read_sales, options.pop("sales_file"), day_first=day_first, **reading), costs
 
 

@@ -72,13 +72,19 @@ def read_items(
     return _with_description(items, said)
 
 
-def read_costs(path: str | os.PathLike[str], *, has_target: bool = False, **how: Any) -> pd.DataFrame:
-    """Read a cost table: an item table that needs no demand. The options are those of `read_items`."""
-    table, said = _read(Path(path), COST_COLUMNS, ("item", "order_cost", "holding_cost"), **how)
+def read_costs(
+    path: str | os.PathLike[str], *, has_target: bool = False, row_numbers: bool = False, **how: Any
+) -> pd.DataFrame:
+    """Read a cost table: an item table that needs no demand. The options are those of `read_items`.
+
+    With `row_numbers` the index holds the file's own row numbers, so that later messages name those.
+    """
+    table, said = _read(Path(path), (*COST_COLUMNS, *item_table.LABELS), ("item", "order_cost", "holding_cost"), **how)
     has_target = has_target or "backorder_cost" not in table
     costs = item_table.checked(table, str(path), with_demand=False, has_target=has_target)
     item_table.warn_of_lead_times(costs, str(path))
-    return _with_description(costs, said)
+    costs = _with_description(item_table.with_labels(costs, table, str(path)), said)
+    return costs.set_axis(table.index) if row_numbers else costs
 
 
 def read_sales(path: str | os.PathLike[str], *, day_first: bool | None = None, **how: Any) -> pd.DataFrame:

@@ -74,7 +74,7 @@ def write_table(table: pd.DataFrame, path: Path) -> None:
     else:
         # A spreadsheet would run these as formulas. Our readers take the apostrophe off again.
         guarded = table.copy()
-        for name in table.columns.intersection(["item", "supplier"]):
+        for name in table.columns.intersection(["item", "supplier", "description", "supplier_code"]):
             guarded[name] = table[name].astype(object).replace(r"^(?='*[-=+@]|[\t\r])", "'", regex=True)
         guarded.to_csv(path, index=False, sep="\t" if ".tsv" in path.name.lower()[-7:] else ",", lineterminator="\r\n")
 
@@ -88,7 +88,8 @@ def write_workbook(sheets: dict[str, pd.DataFrame], path: Path) -> None:
                 name = f"{name[:24]} ({number})".strip()
             sheet = book.book.add_worksheet(name)
             sheet.add_write_handler(str, _write_text)
-            sheet.set_column(0, table.shape[1] - 1, 16)
+            for place, column in enumerate(table):
+                sheet.set_column(place, place, 40 if column == "description" else 16)
             table.to_excel(book, sheet_name=name, index=False, freeze_panes=(1, 2))
 
 

@@ -5,42 +5,67 @@ import json
 from dataclasses import asdict
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 
 from dcw_lib.beyond.ordering.backtest import Backtest
-from dcw_lib.beyond.ordering.order import Order
+from dcw_lib.beyond.ordering.order import NO_SUPPLIER, Order
 from dcw_lib.beyond.planning.printing import as_text, html_table
 from dcw_lib.tools.display import drawings, plots
 from dcw_lib.tools.files import writers
 from dcw_lib.tools.publishing import report
 
+ORDER_COLUMNS = ["supplier", "item", "supplier_code", "description", "channel", "quantity", "packs", "pack_size"]
+ORDER_COLUMNS += ["unit_cost", "line_total", "order_date", "deliver_by"]
+
 
 def _with_text_dates(found: Order) -> pd.DataFrame:
-    return found.orders.assign(arrives=found.orders["arrives"].dt.strftime("%Y-%m-%d"))
+    return found.orders.assign(**{name: found.orders[name].dt.strftime("%Y-%m-%d") for name in ("arrives", "runs_out")})
+
+
+def _with_whole_numbers(table: pd.DataFrame) -> pd.DataFrame:
+    """So that 12 units are not written as 12.0."""
+    written = table.copy()
+    for name in table.select_dtypes(float):
+        written[name] = np.array([int(value) if value % 1 == 0 else value for value in table[name]], object)
+    return written
+
+
+def _with_total(lines: pd.DataFrame) -> pd.DataFrame:
+    if "line_total" not in lines or lines.empty:
+        return lines
+    title = "Total of the priced lines" if lines["line_total"].hasnans else "Total"
+    total = {lines.columns[0]: title, "line_total": round(lines["line_total"].sum(), 2)}
+    return pd.DataFrame([*lines.to_dict("records"), total])
 
 
 def write_order(found: Order, folder: Path) -> None:
     """The order files hold nothing that a supplier should not see. The figures behind them are in details.csv."""
     rows = _with_text_dates(found)
-    writers.write_table(rows, folder / "details.csv")
+    writers.write_table(_with_whole_numbers(rows), folder / "details.csv")
     lines = rows[rows["quantity"] > 0].assign(order_date=f"{found.today:%Y-%m-%d}", quantity=rows["quantity"].round(3))
     lines = lines[lines["quantity"] > 0]
-    writers.write_table(lines.loc[lines["source"] == "reserve", ["item", "quantity"]], folder / "refill.csv")
+    refills = lines[lines["source"] == "reserve"].filter(["item", "description", "quantity"])
+    writers.write_table(_with_whole_numbers(refills), folder / "refill.csv")
 
     lines = lines[lines["source"] == "supplier"].rename(columns={"arrives": "deliver_by"})
     if "pack_size" in lines:
         lines["packs"] = (lines["quantity"] / lines["pack_size"]).round()
-    lines = lines.filter(["supplier", "item", "channel", "quantity", "packs", "pack_size", "order_date", "deliver_by"])
-    writers.write_table(lines, folder / "order.csv")
-    sheets = dict(list(lines.groupby(lines["supplier"].fillna("No supplier")))) if "supplier" in lines else {}
-    writers.write_workbook(sheets or {"Order": lines}, folder / "order.xlsx")
+    lines = lines.filter(ORDER_COLUMNS)
+    writers.write_table(_with_whole_numbers(lines), folder / "order.csv")
+    sheets = dict(list(lines.groupby(lines["supplier"].fillna(NO_SUPPLIER)))) if "supplier" in lines else {}
+    sheets = {name: _with_total(sheet) for name, sheet in (sheets or {"Order": lines}).items()}
+    writers.write_workbook(sheets, folder / "order.xlsx")
 
 
 def order_json(found: Order) -> str:
-    figures = {name: getattr(found, name) for name in ("fill_rate", "launch_share", "calibrated", "price_factor")}
+    names = ("fill_rate", "fill_rate_range", "launch_share", "calibrated", "price_factor")
+    figures = {name: getattr(found, name) for name in names}
     out_of_reach = [{"target": target, "reached": reached} for target, reached in found.out_of_reach.items()]
     whole = {"today": f"{found.today:%Y-%m-%d}", **figures, "out_of_reach": out_of_reach}
-    return json.dumps(whole | {"orders": writers.records(_with_text_dates(found))}, allow_nan=False)
+    tables = {"supplier_totals": found.supplier_totals, "orders": _with_text_dates(found)}
+    records = {name: writers.records(_with_whole_numbers(table)) for name, table in tables.items()}
+    return json.dumps(whole | records, allow_nan=False)
 
 
 def backtest_json(found: Backtest) -> str:

@@ -37,3 +37,15 @@ def shop(seed):
         "fill_rate": 0.95 if seed % 4 < 2 else None,
         "whole_units": seed % 3 == 0,
     }
+
+
+def steady_shop(on_hand, items="A", **costs):
+    """The tables of `order`, for items that sell 10 a day until 2025-06-01."""
+    rows = pd.DataFrame({"item": list(items), "channel": "store"})
+    sales = rows.merge(pd.DataFrame({"date": pd.date_range(end="2025-06-01", periods=140)}), "cross")
+    usual = {"order_cost": 5, "holding_cost": 2, "backorder_cost": 4, "lead_time_days": 14}
+    return {
+        "sales": sales.assign(quantity=np.random.default_rng(0).poisson(10, len(sales))),
+        "costs": rows.assign(**usual | costs),
+        "stock": rows.assign(on_hand=on_hand),
+    }

@@ -11,13 +11,15 @@ import numpy as np
 import pandas as pd
 
 from dcw_lib.beyond.items.checker import CHANNELS, Unreadable
+from dcw_lib.beyond.items.item_table import LABELS
 from dcw_lib.beyond.items.messages import warn
 from dcw_lib.errors import InputError, refuse
 from dcw_lib.formulas import Array
 from dcw_lib.tools.files.reading import headers, numbers
 from dcw_lib.tools.files.reading.cells import EDGE_SPACE, ONLY_TO_SORT_LINES, Grid, Shown, Wanted
 
-TEXTS = ("item", "channel", "date", "due_date", "supplier", "in_stock", "target_fill_rate", *ONLY_TO_SORT_LINES)
+NAMES = ("item", "supplier", "description", "supplier_code")
+TEXTS = (*NAMES, "channel", "date", "due_date", "in_stock", "target_fill_rate", *ONLY_TO_SORT_LINES)
 UNITS = "Give money, units and years (or days for a lead time), and take the remark out of the header"
 SPILT = "the row has more cells than the header; put quotation marks around a cell that holds the separator"
 ERROR_VALUE = re.compile(r"#(REF!|N/A|VALUE!|DIV/0!|NAME\?|NUM!|NULL!|SPILL!|¡REF!|¡VALOR!|N/D|####+)")
@@ -47,6 +49,10 @@ def places(grid: Grid, wanted: Wanted, required: Collection[str], path: Path) ->
             match for match in matches if len(matches) == 1 or not is_blank(grid.cells[match.place])
         ] or matches
         found[name], header = best.place, grid.header[best.place]
+        if name in LABELS:  # no doubt about a label is a reason to refuse the table
+            if name not in TEXTS and best.rank != headers.CHOSEN and headers.in_another_unit(header):
+                del found[name]
+            continue
         if name == "status":
             found |= {f"status {number}": match.place for number, match in enumerate(others, 2)}
         elif others and others[0].rank == best.rank and name not in ONLY_TO_SORT_LINES:
@@ -55,10 +61,12 @@ def places(grid: Grid, wanted: Wanted, required: Collection[str], path: Path) ->
             problems.append(both if is_named_twice else f'{both}. Choose one, as in --column "{name}={header}"')
         if name not in TEXTS and best.rank != headers.CHOSEN and headers.in_another_unit(header):
             problems.append(f"the column {header!r} has a unit that is not converted. {UNITS}")
+    if found.get("description", -1) == found.get("item"):  # names serve as codes where there are none
+        del found["description"]
     if missing := [name for name in required if name not in found]:
         problems += [_how_to_name(name, grid) for name in missing]
         problems[-1] += f". The file's columns are {listed(grid, range(len(grid.header)))}"
-    absent = {headers.key(name): name for name in wanted.names if name not in (*found, *ONLY_TO_SORT_LINES)}
+    absent = {headers.key(name): name for name in wanted.names if name not in (*found, *LABELS, *ONLY_TO_SORT_LINES)}
     for place, cell in enumerate(grid.header):
         near = difflib.get_close_matches(headers.key(cell), absent, 1, 0.7)
         if near and place not in found.values() and not headers.candidates([cell], headers.COLUMNS):
@@ -99,11 +107,12 @@ def table(grid: Grid, used: dict[str, int], path: Path, decimal: str | None, cha
         cells[name] = list(map(trim, distinct))
 
     filled, as_in_header = np.zeros((2, len(grid.cells)), np.int8)
-    for name, place in used.items():
+    deciding = {name: place for name, place in used.items() if name not in LABELS}
+    for name, place in deciding.items():
         header = trim(grid.header[place])
         filled += np.array([cell != "" for cell in cells[name]], np.int8)[codes[name]]
         as_in_header += np.array([cell == header for cell in cells[name]], np.int8)[codes[name]]
-    keep = (filled > 0) & (as_in_header < len(used))
+    keep = (filled > 0) & (as_in_header < len(deciding))
     keep[_footer(grid.cells, used, keep, path)] = False
     if not keep.all():
         for name in used:
@@ -111,7 +120,11 @@ def table(grid: Grid, used: dict[str, int], path: Path, decimal: str | None, cha
             cells[name] = [cells[name][index] for index in kept]
 
     numeric = {name: cells[name] for name in used if name.split()[0] not in TEXTS}
-    values = numbers.parse(numeric, decimal, grid.delimiter == ",")
+    values = numbers.parse(
+        {name: numeric[name] for name in numeric if name in deciding}, decimal, grid.delimiter == ","
+    )
+    if "unit_cost" in numeric:  # the other columns can show its decimal mark, but it has no say in theirs
+        values["unit_cost"] = numbers.parse(numeric, decimal, grid.delimiter == ",")["unit_cost"]
     for name in cells.keys() - values.keys():
         values[name] = _texts(name, cells[name], channel, path)
     found = pd.DataFrame({name: values[name][codes[name]] for name in used}, grid.cells.index[keep], copy=False)

@@ -43,6 +43,13 @@ COLUMNS = {
     "target_fill_rate": "fill rate target, tasa de servicio objetivo",
     "backorder_cost_per_year": "costo de faltante por año",
     "supplier": "default supplier, vendor, proveedor",
+    "description": "item description, product description, descripción, descripción del artículo, item name, "
+    "product name, nombre del artículo, nombre del producto, nombre",
+    "supplier_code": "supplier sku, supplier item code, supplier part number, supplier part no, vendor sku, "
+    "vendor item code, vendor product code, vendor part number, referencia del proveedor, supplier_code, "
+    "vendor code, código del proveedor",
+    "unit_cost": "cost per unit, cost per item, cost price, purchase price, costo unitario, coste unitario, "
+    "precio de compra, precio de coste, precio de costo",
     "joint_cost": "costo conjunto, costo de pedido conjunto",
     "on_hand": "stock on hand, quantity on hand, qty on hand, current quantity, actual qty, balance qty, existencias, "
     "stock, inventario, quantity, qty, cantidad, variant inventory qty",

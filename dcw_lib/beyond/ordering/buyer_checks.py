@@ -33,7 +33,9 @@ def columns(quantity: Array, stock: Stock, advice: Advice, history: History) -> 
     checks = (
         _freak_lines(advice.freaks, history, terms.keep_freaks),
         _far_forecasts(today, rates[:2]),
-        _far_orders(today, quantity + np.minimum(stock.on_hand, 0), np.fmax.reduce(rates)),
+        _far_orders(
+            today, quantity + np.minimum(stock.on_hand, 0), np.fmax.reduce(rates), as_forecast.totals.max(axis=1)
+        ),
         _early_shortages(today, stock, days_of_cover),
     )
     return {
@@ -94,10 +96,11 @@ def _far_forecasts(today: Situation, rates: Array) -> Array:
     return texts
 
 
-def _far_orders(today: Situation, quantity: Array, rate: Array) -> Array:
-    """More than a year's sales beyond what is far for the days that it must cover."""
+def _far_orders(today: Situation, quantity: Array, rate: Array, largest_period: Array) -> Array:
+    """A year's sales beyond the days to cover. A part that sells rarely may hold what a few large sales would take."""
+    ordinary = np.maximum(rate * (YEAR + FAR * today.covered_days), FAR**2 * largest_period)
     texts = np.full(len(rate), "", object)
-    for row in np.flatnonzero(quantity > np.maximum(rate * (YEAR + FAR * today.covered_days), 1)):
+    for row in np.flatnonzero(quantity > ordinary):
         texts[row] = f"The order is over a year's sales, which are about {rate[row] * YEAR:,.0f}."
     return texts
 

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import pairwise
 
 import numpy as np
 
@@ -120,7 +121,7 @@ class Situation:
         cover = self._cover(stock, in_time, to_be_drawn)
         review = replace(period, outlook=self.review)
         if self.terms.lost_sales:
-            change = np.maximum(self._change_of_safety_stock(low, stock, to_be_drawn, cover), -low)
+            change = np.maximum(self._change_of_safety_stock(low, high, stock, to_be_drawn, cover), -low)
             low, high = low + change, high + change
             for_sale = np.where(self.terms.picking, self.cycle.until_next.mean, np.maximum(in_time - to_be_drawn, 0))
             period = replace(period, outlook=period_costs.with_lost_sales(self.cycle, for_sale))
@@ -161,13 +162,15 @@ class Situation:
         outlooks = (period_costs.with_lost_sales(self.cycle, np.array(position)) for position in (0, np.inf))
         return [each.until_next.spread / self._usual_outlook.until_next.spread for each in outlooks]
 
-    def _change_of_safety_stock(self, low: Array, stock: Stock, to_be_drawn: Array, cover: Cover) -> Array:
+    def _change_of_safety_stock(self, low: Array, high: Array, stock: Stock, to_be_drawn: Array, cover: Cover) -> Array:
         """With lost sales, an empty shelf needs less than a full one: what sells before the delivery is certain.
 
         The difference counts as more demand before the delivery, which is lost like any other if there is no stock
         for it. So a unit more on hand never adds more than a unit to the level.
         """
-        safety_stock = np.where(self.terms.picking, 0, low - self.cycle.until_next.mean)
+        usual = self._usual_outlook.until_next
+        cheapest = low + np.minimum(high - low, usual.spread) / 2  # mid-way in a narrow range, low in a wide one
+        safety_stock = np.where(self.terms.picking, 0, cheapest - usual.mean)
         when_empty, when_full = (safety_stock * spread for spread in self._spreads_when_empty_and_full)
         early = self.review.until_arrival
         with_more = replace(early, mean=np.maximum(early.mean + when_full - when_empty, 0))
@@ -263,16 +266,17 @@ def _lost_before_arrival(demand: Demand, stock: Stock, to_be_drawn: Array, lead:
     """The demand that will find the shelf empty, from one delivery to the next until today's order arrives."""
 
     def until(day: int) -> Demand:
+        if day >= lead.max() and lead.all():
+            return demand
         share = np.minimum(day, lead) / np.maximum(lead, 1)
         return replace(demand, mean=share * demand.mean, spread=model.spread_of_part(demand.spread, share))
 
     delivery_days = stock.delivery_days[stock.delivery_days < lead.max()]
     days = np.union1d(delivery_days, [0, lead.max()])
     supply, lost = stock.on_hand - to_be_drawn, np.zeros(len(lead))
-    for first, last in zip(days[:-1], days[1:], strict=True):
+    for first, (before, after) in zip(days, pairwise(map(until, days)), strict=False):
         if first in delivery_days:
             supply = supply + stock.due[first]
-        before, after = until(first), until(last)
         more = np.maximum(after.excess(supply + lost) - before.excess(supply + lost), 0)
         lost += np.where(supply > 0, more, after.mean - before.mean)
     return np.minimum(lost, demand.mean)

@@ -93,19 +93,25 @@ class Situation:
     @cached_property
     def _usual_outlook(self) -> Outlook:
         """For a cycle, whatever the stock is today."""
-        if self.terms.lost_sales:
-            return period_costs.with_lost_sales(self.cycle, self.cycle.until_next.mean)
-        return self.cycle
+        return self._outlook_with(self.cycle.until_next.mean)
 
-    def _usual_period(self, shortage_cost: Array) -> PeriodCosts:
+    @cached_property
+    def _empty_outlook(self) -> Outlook:
+        """For a cycle, if the shelf is empty. A picking area follows one rule whatever it holds."""
+        return self._outlook_with(self.cycle.until_next.mean * self.terms.picking)
+
+    def _outlook_with(self, stock: Array) -> Outlook:
+        return period_costs.with_lost_sales(self.cycle, stock) if self.terms.lost_sales else self.cycle
+
+    def _period(self, outlook: Outlook, shortage_cost: Array) -> PeriodCosts:
         """A reserve's shortage costs what its two channels' do, in proportion."""
         blended = shortage_cost.copy()
         blended[self.reserve] += self.online_share * (shortage_cost[self.picking] - shortage_cost[self.reserve])
-        return PeriodCosts(self._usual_outlook, self.terms, blended)
+        return PeriodCosts(outlook, self.terms, blended)
 
     def usual_short(self, shortage_cost: Array) -> Array:
         """Units a day over a whole order cycle, whatever the stock is today."""
-        period = self._usual_period(shortage_cost)
+        period = self._period(self._usual_outlook, shortage_cost)
         return self._each_day(period_costs.usual_short(period, period_costs.best(period)), self.cycle)
 
     def position(self, stock: Stock) -> Array:
@@ -114,7 +120,7 @@ class Situation:
 
     def decide(self, stock: Stock, shortage_cost: Array) -> Decision:
         in_time = self.position(stock)
-        period = self._usual_period(shortage_cost)
+        period = self._period(self._empty_outlook, shortage_cost)
         low, high = period_costs.cheapest_range(period)
         reorder_point, lot = self._picking_rule(low, high)
         to_be_drawn = self._to_be_drawn(room=reorder_point + lot - in_time)
@@ -124,7 +130,7 @@ class Situation:
             change = np.maximum(self._change_of_safety_stock(low, high, stock, to_be_drawn, cover), -low)
             low, high = low + change, high + change
             for_sale = np.where(self.terms.picking, self.cycle.until_next.mean, np.maximum(in_time - to_be_drawn, 0))
-            period = replace(period, outlook=period_costs.with_lost_sales(self.cycle, for_sale))
+            period = replace(period, outlook=self._outlook_with(for_sale))
             is_same = self.cycle is self.review
             review = period if is_same else replace(period, outlook=period_costs.with_lost_sales(self.review, for_sale))
         best = period_costs.levels(period, low, high)
@@ -157,25 +163,21 @@ class Situation:
         return Cover(position, position - comes_after_review, lost, stock.position(self.covered_days) - in_time)
 
     @cached_property
-    def _spreads_when_empty_and_full(self) -> list[Array]:
-        """With lost sales, in usual spreads."""
-        outlooks = (period_costs.with_lost_sales(self.cycle, np.array(position)) for position in (0, np.inf))
-        return [each.until_next.spread / self._usual_outlook.until_next.spread for each in outlooks]
+    def _spread_when_full(self) -> Array:
+        return self._outlook_with(np.array(np.inf)).until_next.spread
 
     def _change_of_safety_stock(self, low: Array, high: Array, stock: Stock, to_be_drawn: Array, cover: Cover) -> Array:
-        """With lost sales, an empty shelf needs less than a full one: what sells before the delivery is certain.
+        """With lost sales, a full shelf needs more than an empty one, whose sales before the delivery are certain.
 
-        The difference counts as more demand before the delivery, which is lost like any other if there is no stock
-        for it. So a unit more on hand never adds more than a unit to the level.
+        The difference counts as more demand before the delivery, and is needed only as far as the stock meets that
+        demand. So a unit more on hand never adds more than a unit to the level.
         """
-        usual = self._usual_outlook.until_next
-        cheapest = low + np.minimum(high - low, usual.spread) / 2  # mid-way in a narrow range, low in a wide one
-        safety_stock = np.where(self.terms.picking, 0, cheapest - usual.mean)
-        when_empty, when_full = (safety_stock * spread for spread in self._spreads_when_empty_and_full)
-        early = self.review.until_arrival
-        with_more = replace(early, mean=np.maximum(early.mean + when_full - when_empty, 0))
+        empty, early = self._empty_outlook.until_next, self.review.until_arrival
+        cheapest = low + np.minimum(high - low, empty.spread) / 2  # mid-way in a narrow range, low in a wide one
+        more = np.where(self.terms.picking, 0, (cheapest - empty.mean) * (self._spread_when_full / empty.spread - 1))
+        with_more = replace(early, mean=np.maximum(early.mean + more, 0))
         more_lost = _lost_before_arrival(with_more, stock, to_be_drawn, self.terms.lead) - cover.lost_before_arrival
-        return when_full - more_lost - safety_stock
+        return with_more.mean - early.mean - more_lost
 
     def _to_be_drawn(self, room: Array) -> Array:
         """A reserve covers whole lots: all that its picking area could draw beyond what it sells."""

@@ -16,6 +16,7 @@ from dcw_lib.formulas import Array
 
 MONTH, QUARTER, YEAR = 28, 91, 364  # days, in whole weeks
 FAR = 2  # times the recent sales, or that part of them
+REGULAR = 0.4  # a regular seller sold in over this share of the last year's periods, and a unit a day in all
 LOW_DEMAND = 0.05  # a quantile: a row that runs out even then is all but sure to
 
 
@@ -33,9 +34,7 @@ def columns(quantity: Array, stock: Stock, advice: Advice, history: History) -> 
     checks = (
         _freak_lines(advice.freaks, history, terms.keep_freaks),
         _far_forecasts(today, rates[:2]),
-        _far_orders(
-            today, quantity + np.minimum(stock.on_hand, 0), np.fmax.reduce(rates), as_forecast.totals.max(axis=1)
-        ),
+        _far_orders(today, quantity + np.minimum(stock.on_hand, 0), rates, as_forecast),
         _early_shortages(today, stock, days_of_cover),
     )
     return {
@@ -96,12 +95,19 @@ def _far_forecasts(today: Situation, rates: Array) -> Array:
     return texts
 
 
-def _far_orders(today: Situation, quantity: Array, rate: Array, largest_period: Array) -> Array:
-    """A year's sales beyond the days to cover. A part that sells rarely may hold what a few large sales would take."""
-    ordinary = np.maximum(rate * (YEAR + FAR * today.covered_days), FAR**2 * largest_period)
+def _far_orders(today: Situation, quantity: Array, rates: Array, history: History) -> Array:
+    """A year's sales beyond the days to cover.
+
+    A regular seller is judged by its last month. Any other row may hold what a few of its largest sales would take.
+    """
+    periods = int(np.ceil(YEAR / history.period_days))
+    with_sales, seen = ((table[:, -periods:] > 0).sum(axis=1) for table in (history.totals, history.exposure))
+    is_regular = (with_sales > REGULAR * seen) & (rates[-1] >= 1)
+    rate = np.where(is_regular, rates[0], np.fmax.reduce(rates))
+    large_sales = np.where(is_regular, 0, FAR**2 * history.totals.max(axis=1))
     texts = np.full(len(rate), "", object)
-    for row in np.flatnonzero(quantity > ordinary):
-        texts[row] = f"The order is over a year's sales, which are about {rate[row] * YEAR:,.0f}."
+    for row in np.flatnonzero(quantity > np.maximum(rate * (YEAR + FAR * today.covered_days), large_sales)):
+        texts[row] = f"The order is over a year's sales: about {rate[row] * YEAR:,.0f} at the recent rate."
     return texts
 
 

@@ -279,6 +279,8 @@ def _lost_before_arrival(demand: Demand, stock: Stock, to_be_drawn: Array, lead:
     for first, (before, after) in zip(days, pairwise(map(until, days)), strict=False):
         if first in delivery_days:
             supply = supply + stock.due[first]
-        more = np.maximum(after.excess(supply + lost) - before.excess(supply + lost), 0)
+        level = supply + lost
+        at_least = np.maximum(after.mean - level, 0)  # what a certain demand would lose
+        more = np.maximum(after.excess(level) - before.excess(level), at_least)
         lost += np.where(supply > 0, more, after.mean - before.mean)
     return np.minimum(lost, demand.mean)

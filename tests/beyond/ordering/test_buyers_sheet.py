@@ -77,3 +77,10 @@ def test_labels_change_nothing_in_how_the_other_columns_are_read(tmp_path):
     path.write_text("Item name;channel;order_cost;holding_cost;lead_time_days;Unit cost\nTea;store;1,5;2.000;7;3.25\n")
     costs = dcw_lib.read_costs(path)
     assert costs.iloc[0].tolist() == ["Tea", "store", 1.5, 2000, 7, 3.25]
+
+
+def test_any_order_for_a_row_that_has_stopped_selling_is_pointed_out():
+    given = steady_shop(-1, "AB", backorder_cost=100, min_order=50)
+    given["sales"].loc[105:139, "quantity"] = 0
+    stopped = dcw_lib.order(**given).orders.iloc[0]
+    assert "about 0 at the recent rate" in stopped["check"]

@@ -13,7 +13,7 @@ from dcw_lib.beyond.forecasting.track_record import TrackRecord
 from dcw_lib.beyond.sales.history import History
 from dcw_lib.formulas import Array
 
-MOST_ROWS = 2500  # to fit the blends on; more would only take longer
+MOST_ROWS = 1200  # to fit the blends on; more would only take longer
 PAST_PERIODS = (26, 156)  # the fewest and the most to fit them on
 ENOUGH_CASES = 30_000
 HORIZON_RATIO = 1.6  # horizons that are this close share a model

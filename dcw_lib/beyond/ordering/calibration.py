@@ -17,6 +17,7 @@ MOST_ORDERS = 26
 LARGEST_ITEMS, OTHER_ITEMS = 300, 400  # in a replay, at the most
 LEAST_ORDERS = 4  # that have arrived and been used up
 PRIOR_SHORTAGES = 5  # the model's own word weighs as much as this many shortages
+LEAST_SHARE = 0.9  # of the shortages that the model expected in a replay
 BOLD = 0.5  # the share of the shortage cost at which the second replay orders
 PRICE_FACTORS = (0.65, 1.5)  # how far a replay may move a shortage cost
 
@@ -122,20 +123,20 @@ def _prior(outcome: ReplayTotals, rows: Array, price: Array | float = 1.0) -> fl
 
 
 def _margin(sold: Array) -> float:
-    """Among few rows, a year without a shift of level proves little: half as much again for one, 2% for a hundred."""
+    """Among few rows, a year without a shift of level proves little: 45% more for one, 25% for seven."""
     equal_rows = sold.sum() ** 2 / (sold**2).sum()  # so many rows of one size would vary as much
-    return 1 + 2 / (equal_rows + 3)
+    return 1 + 0.5 * np.exp(-equal_rows / 10)
 
 
 def real_over_expected(outcome: ReplayTotals, rows: Array, expected: Array) -> float:
     """The share of demand that will go short, over the share that was expected to.
 
-    The model was fitted to the replay's very periods, so fewer shortages than it expected there are no evidence.
+    The model was fitted to the replay's very periods, so far fewer shortages than it expected are no evidence.
     """
     if not outcome.sold[rows].any():
         return 1.0
     short = outcome.short[rows].sum() * outcome.forecast[rows].sum() / outcome.sold[rows].sum()
-    short, prior = max(short, outcome.expected_short[rows].sum()), _prior(outcome, rows)
+    short, prior = max(short, LEAST_SHARE * outcome.expected_short[rows].sum()), _prior(outcome, rows)
     return (short + prior) / (expected[rows].sum() + prior) * _margin(outcome.sold[rows])
 
 

@@ -57,7 +57,7 @@ def counts_by_choice(free: pd.DataFrame, count_with: Callable[[int, float], int]
     return panels
 
 
-def break_even(joint: Callable[[float], float], separate: Callable[[float], float], table_v: float, even: float) -> Any:
+def break_even(joint: Callable[[float], float], fair: Callable[[float], float], table_v: float, even: float) -> Any:
     """The store cost of both policies against the joint cost: around their crossing, and up to the paper's A."""
     title = f"The paper's method beats separate orders once A exceeds {even:.1f}"
     panels = plots.figure(title, "joint cost A", "store cost a year", 2)
@@ -65,7 +65,7 @@ def break_even(joint: Callable[[float], float], separate: Callable[[float], floa
         panels, {"around the crossing": 3 * even, "up to the paper's A": 320}.items(), strict=True
     ):
         costs = np.linspace(0.01, last, 17)
-        axes.plot(costs, list(map(separate, costs)), "--", color=plots.OURS, label="separate orders, like for like")
+        axes.plot(costs, list(map(fair, costs)), "--", color=plots.OURS, label="separate orders, like for like")
         axes.plot(costs, list(map(joint, costs)), color=plots.STORE, label="joint replenishment")
         axes.plot(even, joint(even), "o", color="black", label="break-even")
         axes.set_title(name)

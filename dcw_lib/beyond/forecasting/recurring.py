@@ -30,10 +30,10 @@ def trust(deviation: Array, seen: Array, length: int, width: int = 1, at_first: 
     both = seen[:, length:] & seen[:, :-length]
     earlier, later = deviation[:, :-length] * both, deviation[:, length:] * both
     correlation = 2 * (earlier * later).sum(axis=1) / ((earlier**2 + later**2).sum(axis=1) + 1e-12)
-    pairs, prior_pairs = both.sum(axis=1) / width, length / 6 / width
+    pairs, prior_pairs = np.maximum(both.sum(axis=1) - 3, 0) / width, length / 6 / width
     if at_first is None:
         at_first, prior_pairs = max(pairs @ correlation / (pairs.sum() + 5 * OWN_SAY), 0), OWN_SAY
-    # Correlations are averaged on Fisher's scale, where one near 1 is strong evidence.
+    # Correlations are averaged on Fisher's scale, where one near 1 is strong evidence, and three pairs are none.
     own, prior = (np.arctanh(np.clip(value, -0.999, 0.999)) for value in (correlation, at_first))
     return np.maximum(np.tanh((pairs * own + prior_pairs * prior) / (pairs + prior_pairs)), 0)
 

@@ -6,8 +6,7 @@ import numpy as np
 
 from dcw_lib.formulas import Array
 
-HALF_LIVES = np.array([1, 3, 9, 27])  # in periods: a sale that old counts half
-LONG_RUN_HALF_LIFE = 52
+HALF_LIVES = np.array([1, 3, 6, 24])  # in periods: a sale that old counts half
 FAST, MEDIUM, SLOW, SLOWER, TREND, LONG_RUN, USUAL = range(7)
 DAMPING = 0.98  # of a trend, from one period to the next
 HIGH = 4  # typical errors above the usual level
@@ -62,8 +61,21 @@ def _trend_line(sold: _Sums, days: _Sums) -> tuple[Array, Array]:
     weight = days.plain[SLOW] + TINY
     level, mean_age = sold.plain[SLOW] / weight, days.by_age / weight
     variance = days.by_square / weight - mean_age**2
-    slope = (level * mean_age - sold.by_age / weight) / (variance + 4)
+    slope = (level * mean_age - sold.by_age / weight) / (variance + 2)
     return level + slope * (mean_age + 0.5), slope
+
+
+class _FadingMean:
+    def __init__(self, rows: int, half_life: float) -> None:
+        self.fading, (self.total, self.weight) = 0.5 ** (1 / half_life), np.zeros((2, rows))
+
+    def add(self, total: Array, weight: Array, counts: Array | bool = True) -> None:
+        self.total = self.fading * self.total + total * counts
+        self.weight = self.fading * self.weight + weight * counts
+
+    @property
+    def value(self) -> Array:
+        return self.total / (self.weight + TINY)
 
 
 def run(totals: Array, exposure: Array, period_days: float) -> Smoothed:
@@ -71,30 +83,30 @@ def run(totals: Array, exposure: Array, period_days: float) -> Smoothed:
     rows, periods = totals.shape
     found = Smoothed(np.zeros((periods + 1, rows, 7), np.float32), *np.zeros((3, periods + 1, rows), np.float32))
     sold, days, promotion = _Sums(rows), _Sums(rows), _Sums(rows)
-    long_run, errors, sizes = np.zeros((3, 2, rows))  # each a fading sum, and what to divide it by
+    long_run, error, sale_size = _FadingMean(rows, 52), _FadingMean(rows, 9), _FadingMean(rows, 27)
     usual, high_for = np.zeros(rows), np.zeros(rows)
     for period, (units, exposed) in enumerate(zip(totals.T, exposure.T, strict=True)):
-        extra, is_seen = units - usual * exposed, exposed > 0
-        limit = HIGH * errors[0] / (errors[1] + TINY) * exposed
-        is_high = (extra > limit) & (units > 2 * sizes[0] / (sizes[1] + TINY) * exposed / period_days)
-        is_high &= found.age[period] >= LONGEST_PROMOTION
-        high_for = np.where(is_seen, (high_for + 1) * is_high, high_for)
+        # A period is high if it is far above the usual level, and more than a slow row's ordinary sale.
+        extra, limit = units - usual * exposed, HIGH * error.value * exposed
+        size = units * period_days / (exposed + TINY)
+        is_high = (extra > limit) & (size > 2 * sale_size.value) & (found.age[period] >= LONGEST_PROMOTION)
+        high_for = np.where(exposed > 0, (high_for + 1) * is_high, high_for)
 
+        # What a high run added is noted, and taken off again if the run ends in time.
         sold.add(units)
         days.add(exposed)
         promotion.add(extra * is_high)
         sold.take_off(promotion, np.flatnonzero(high_for == 0))
         promotion.take_off(promotion, np.flatnonzero((high_for == 0) | (high_for > LONGEST_PROMOTION)))
 
-        size = units * period_days / (exposed + TINY)
-        long_run = 0.5 ** (1 / LONG_RUN_HALF_LIFE) * long_run + [units, exposed]
-        errors = 0.5 ** (1 / 9) * errors + np.array([np.where(is_high, limit, np.abs(extra)), exposed]) * (usual > 0)
-        sizes = 0.5 ** (1 / 27) * sizes + np.array([size, units > 0]) * ~is_high
+        long_run.add(units, exposed)
+        error.add(np.where(is_high, limit, np.abs(extra)), exposed, counts=usual > 0)
+        sale_size.add(size, units > 0, counts=~is_high)
         usual = np.maximum(sold.plain[SLOW] - promotion.plain[SLOW], 0) / (days.plain[SLOW] + TINY)
 
         line, found.slope[period + 1] = _trend_line(sold, days)
         smoothers = np.maximum(sold.plain, 0) / (days.plain + TINY)
-        found.levels[period + 1] = np.vstack([smoothers, line, long_run[0] / (long_run[1] + TINY), usual]).T
-        found.sale_size[period + 1] = sizes[0] / (sizes[1] + TINY)
-        found.age[period + 1] = found.age[period] + is_seen
+        found.levels[period + 1] = np.vstack([smoothers, line, long_run.value, usual]).T
+        found.sale_size[period + 1] = sale_size.value
+        found.age[period + 1] = found.age[period] + (exposed > 0)
     return found

@@ -58,7 +58,7 @@ def test_the_smoothers_and_the_trend_line_equal_weighted_least_squares():
     for place, half_life in enumerate(smoothers.HALF_LIVES):
         weights = 0.5 ** (age / half_life)
         assert found.levels[-1, 0, place] == approx(weights @ sold / (weights @ days))
-    slope, level = np.polyfit(-age - 0.5, sold / np.maximum(days, 1), 1, w=np.sqrt(days * 0.5 ** (age / 9)))
+    slope, level = np.polyfit(-age - 0.5, sold / np.maximum(days, 1), 1, w=np.sqrt(days * 0.5 ** (age / 6)))
     assert found.slope[-1, 0] == approx(slope, rel=0.06)  # it is shrunk a little
     assert found.levels[-1, 0, smoothers.TREND] == approx(level, rel=0.005)
 

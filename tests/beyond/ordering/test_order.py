@@ -131,7 +131,7 @@ def test_a_target_is_the_same_however_written_and_may_be_out_of_reach():
     surprises[:, 0] = 1
     surprises[np.arange(200), np.arange(200) % 40 + 40] = 1000
     with pytest.warns(InputWarning, match="99% is out of reach"):
-        found = order(costs_for(200, order_cost=1e9), sales=weekly(surprises), fill_rate=0.99)
+        found = order(costs_for(200, order_cost=1e9), sales=weekly(surprises), fill_rate=0.99, keep_freaks=True)
     assert found.out_of_reach[0.99] < 0.95
 
 
@@ -251,4 +251,5 @@ def test_errors_from_an_items_tiny_first_weeks_do_not_blow_up_its_order():
     sales = pd.DataFrame({"date": days, "item": "0", "channel": "store", "quantity": sold})
     found = order(costs_for(1, lead_time_days=7), sales=sales, fill_rate=0.95).orders
     true_demand = np.arange(400, 414).sum()
-    assert true_demand < found["quantity"].iloc[0] < 2 * true_demand
+    may_go_short = 0.05 * np.arange(407, 414).sum()
+    assert found["quantity"].iloc[0] == approx(true_demand - may_go_short, rel=0.05)

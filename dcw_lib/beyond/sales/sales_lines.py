@@ -45,6 +45,8 @@ def checked(
     if "in_stock" in sales:
         lines["in_stock"] = _yes_or_no(check, "in_stock")
     check.finish()
+    if dated_by := sales.attrs.get("dated_by"):
+        lines.attrs["dated_by"] = dated_by
     if label := dates.labelled_period(sales["date"]) or sales.attrs.get("period"):
         lines.attrs["period"] = label
     return lines

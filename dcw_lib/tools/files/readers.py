@@ -87,12 +87,15 @@ def read_costs(
     return costs.set_axis(table.index) if row_numbers else costs
 
 
-def read_sales(path: str | os.PathLike[str], *, day_first: bool | None = None, **how: Any) -> pd.DataFrame:
-    """Read sales lines. `day_first` says whether 03/04/2025 is 3 April; the rest is as in `read_items`."""
+def read_sales(
+    path: str | os.PathLike[str], *, day_first: bool | None = None, row_numbers: bool = False, **how: Any
+) -> pd.DataFrame:
+    """Read sales lines. `day_first` says whether 03/04/2025 is 3 April; the rest is as in `read_costs`."""
     table, said = _read(
         Path(path), (*sales_lines.COLUMNS, "in_stock", *ONLY_TO_SORT_LINES), ("date", "item", "quantity"), **how
     )
-    return _with_description(sales_lines.checked(table, str(path), day_first), said)
+    sales = _with_description(sales_lines.checked(table, str(path), day_first), said)
+    return sales.set_axis(table.index) if row_numbers else sales
 
 
 def read_stock(path: str | os.PathLike[str], **how: Any) -> pd.DataFrame:
@@ -154,6 +157,8 @@ def _read(
     table = table_columns.table(found, places, path, decimal, channel)
     if "order_cost" not in names:
         table = line_kinds.that_count(table, {name: str(found.header[place]) for name, place in places.items()}, path)
+    if is_history and (dated_by := headers.dated_by(found.header[places["date"]])):
+        table.attrs["dated_by"] = dated_by
     return table, said or table_columns.description(found, places)
 
 

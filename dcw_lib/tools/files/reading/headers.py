@@ -14,6 +14,17 @@ class Match(NamedTuple):
     place: int
 
 
+# Headers of a date column that say which day of its period a total is dated by.
+DATED_BY = {
+    "end": "week ending, week ended, week end, week end date, week ending date, week ending on, w/e, w/e date, "
+    "wk ending, end of week, month ending, month ended, month end, month end date, end of month, quarter ending, "
+    "quarter ended, quarter end, period ending, period ended, period end, period end date, end of period, "
+    "semana terminada, semana finalizada, semana que termina, semana hasta, semana al, cierre de semana, "
+    "fin de semana, fin de mes, cierre de mes, mes terminado, fin del periodo, cierre del periodo, fecha de cierre",
+    "start": "week starting, week beginning, week commencing, week start, week start date, w/c, start of week, "
+    "month starting, month beginning, month start, period starting, period beginning, period start, "
+    "period start date, inicio de semana, semana que empieza, semana desde, inicio de mes, inicio del periodo",
+}
 # Where a file has two names for one column, the one that comes first here wins. So a code wins over a name.
 COLUMNS = {
     "item": "sku, lineitem sku, variant sku, product variant sku, seller sku, item code, item id, stock code, "
@@ -55,7 +66,8 @@ COLUMNS = {
     "stock, inventario, quantity, qty, cantidad, variant inventory qty",
     "in_stock": "was in stock, con existencias",
     "date": "fecha, invoice date, order date, fecha de venta, purchase date, posting date, transaction date, "
-    "sale date, created at, date/time, day, día, week, semana, month, mes, quarter, trimestre, period, periodo",
+    "sale date, created at, date/time, day, día, week, semana, month, mes, quarter, trimestre, period, periodo, "
+    + ", ".join(DATED_BY.values()),
     "due_date": "expected arrival, expected delivery date, expected date, delivery date, arrival date, arrives, "
     "deliver by, eta, fecha de entrega, fecha de llegada, expected delivery, required by, reqd by date, "
     "schedule date, scheduled date, due date, fecha prevista, date, fecha",
@@ -111,10 +123,16 @@ def _ranks(names: dict[str, str]) -> dict[str, dict[str, int]]:
 
 
 _COLUMNS, _CHANNELS = _ranks(COLUMNS), _ranks(CHANNELS)
+_DATED_BY = _ranks(DATED_BY)
 
 
 def channel(text: Any) -> Any:
     return next(iter(_CHANNELS.get(key(text), [text])))
+
+
+def dated_by(header: Any) -> str | None:
+    """Whether a date column's header says "start" or "end". A remark in brackets, such as "(Sat)", is passed over."""
+    return next(iter(_DATED_BY.get(key(re.split(r"[(\[]", str(header))[0]), [None])))
 
 
 def _meanings(header: Any) -> dict[str, int]:

@@ -16,8 +16,6 @@ from dcw_lib.beyond.ordering.terms import Terms
 from dcw_lib.beyond.sales.history import History
 from dcw_lib.formulas import Array
 
-MOST_ROUNDS = 3  # of two replays each; more than one only while a target is far off
-
 
 @dataclass(frozen=True)
 class Calibration:
@@ -70,27 +68,23 @@ def advise(history: History, terms: Terms, stock: Stock) -> Advice:
         found = _calibrate(rehearsal, targets, terms)
     else:
         found = Calibration(0, np.ones(len(assumed)), 1.0, relative_error=calibration.PRIOR_SHORTAGES**-0.5)
+    targets.settle(rehearsal)
     decision = today.decide(stock, targets.shortage_costs(found.price_factor))
     return Advice(today, decision, found, targets.out_of_reach(), found_freaks)
 
 
 def _calibrate(rehearsal: Rehearsal, targets: Targets, terms: Terms) -> Calibration:
-    """Replay twice. Each time corrects the targets' prices, and the two together correct the given costs."""
-    for _ in range(MOST_ROUNDS):
-        outcomes = []
-        for factor in (1, calibration.BOLD):
-            outcomes.append(rehearsal.run(targets.shortage_costs(factor)))
-            targets.learn_from(outcomes[-1], rehearsal.rows)
-        if not targets.missed_in_replay:
-            break
+    """Each replay narrows the targets' prices, and the first two together correct the given costs."""
+    factors = (1, calibration.BOLD, 1) if targets.has_target.any() else (1, calibration.BOLD)
+    outcomes = [targets.replay_the_middle(rehearsal, factor) for factor in factors]
 
     is_priced = np.isnan(rehearsal.terms.target)
-    cautious, bold = outcomes
+    cautious, bold = outcomes[:2]
     price_factor = calibration.price_factor(cautious, bold, is_priced, rehearsal.terms) if is_priced.any() else 1.0
     shortage_factor = np.ones(len(terms.lead))
     for is_picking in (False, True):
         kind = rehearsal.terms.picking == is_picking
-        ratios = [calibration.real_over_expected(outcome, kind, outcome.expected_short) for outcome in outcomes]
+        ratios = [calibration.real_over_expected(outcome, kind, outcome.expected_short) for outcome in outcomes[-2:]]
         shortage_factor[terms.picking == is_picking] = np.mean(ratios)
-    error = calibration.relative_error(cautious, np.ones(len(rehearsal.rows), bool))
+    error = calibration.relative_error(outcomes[-1], np.ones(len(rehearsal.rows), bool))
     return Calibration(len(rehearsal.order_days), shortage_factor, price_factor, error)

@@ -102,6 +102,7 @@ class Model:
         mean = known.mean(self.mean_blends)
         spread = _spread(mean, known.spread_guesses(mean), self.spread_blend)
         shape = np.searchsorted(self.boundaries, spread / mean)
+        spread = _possible(mean, spread)
         return np.maximum(mean + self.bias[shape] * np.minimum(spread, mean), 0.1 * mean), spread, shape
 
 
@@ -109,6 +110,11 @@ def stage_of(age: Array, periods_known: Array) -> Array:
     """A newcomer is past its launch, but first sold well after the history began."""
     is_newcomer = age < np.minimum(0.6 * periods_known, 52)
     return np.select([age < YOUNG, is_newcomer], [LAUNCH, NEWCOMER], ESTABLISHED)
+
+
+def _possible(mean: Array, spread: Array) -> Array:
+    """Demand is never negative, so its mean error is under twice its mean, whatever a row's errors used to be."""
+    return np.minimum(spread, 2 * mean)
 
 
 def _spread(mean: Array, guesses: Array, blend: Array) -> Array:
@@ -166,11 +172,12 @@ def fit(cases: Cases) -> Model:
     # Stock guards against selling more than forecast, so those errors set the spread. They are half of all.
     guesses, error_size = known.spread_guesses(mean), 2 * np.maximum(sold - mean, 0)
     spread_blend = _blend(guesses, error_size, _weights(known), FIRST_SPREAD_BLEND, prior / len(sold))
-    spread = _spread(mean, guesses, spread_blend)
+    erratic = _spread(mean, guesses, spread_blend) / mean
+    spread = _possible(mean, erratic * mean)
 
     share = cases.share_before_arrival
     early_errors = (cases.sold_before_arrival - share * mean) / spread_of_part(spread, share)
-    shapes = _shapes(mean, spread, (sold - mean) / spread, early_errors, _importance(cases.rows, spread), prior)
+    shapes = _shapes(mean, erratic, (sold - mean) / spread, early_errors, _importance(cases.rows, spread), prior)
     return Model(blends, spread_blend, *shapes)
 
 
@@ -199,10 +206,9 @@ def spread_of_part(spread: Array, share: Array) -> Array:
 
 
 def _shapes(
-    mean: Array, spread: Array, errors: Array, early_errors: Array, importance: Array, prior: float
+    mean: Array, erratic: Array, errors: Array, early_errors: Array, importance: Array, prior: float
 ) -> tuple[Array, Array, Array, Array]:
     """Sort the cases from steady to erratic, cut them into groups, and take each group's errors as its shape."""
-    erratic = spread / mean
     order = np.argsort(erratic)
     count = int(np.clip(len(order) // CASES_PER_SHAPE, 1, MOST_SHAPES))
     size = np.sqrt(mean[order]).cumsum()
@@ -211,7 +217,7 @@ def _shapes(
     bias, losses, early_losses = list[float](), list[Array](), list[Array]()
     for group in np.split(order, cuts):
         trust, weights = len(group) / (len(group) + prior), importance[group]
-        assumed = demand.gamma_loss(float(np.clip(erratic[group[len(group) // 2]].round(2), 0.01, 10)))
+        assumed = demand.gamma_loss(float(np.clip(erratic[group[len(group) // 2]].round(2), 0.01, 2)))
         for found, values in ((losses, errors[group]), (early_losses, early_errors[group])):
             observed = demand.loss_function(values - np.average(values, weights=weights), weights)
             found.append(trust * observed + (1 - trust) * assumed)

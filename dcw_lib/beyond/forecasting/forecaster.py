@@ -49,7 +49,7 @@ class Forecaster:
     def __init__(self, history: History, kind: Array, assumed_rate: Array, reach: int) -> None:
         self.history, self.kind, self.assumed_rate = history, kind, assumed_rate
         self.pattern = pattern.of(history, history.today + reach, has_weekdays=kind == 0)
-        self.smoothed = smoothers.run(history.totals, self.pattern.exposure, history.period_days)
+        self.smoothed = smoothers.run(self.pattern.totals, self.pattern.exposure, history.period_days)
         self.sample = np.concatenate([sample(history.totals * (kind == each)[:, None]) for each in np.unique(kind)])
         # Recent periods say most, so go back only as far as it takes to have cases enough.
         self.past_periods = int(np.clip(ENOUGH_CASES / max(np.sum(kind[self.sample] == 0), 1), *PAST_PERIODS))
@@ -69,7 +69,7 @@ class Forecaster:
         blend = model.mean_blends(self._cases(0, one_period))[model.ESTABLISHED]
         # As a weighted mean. Weights that add up to more would mimic a trend, for this one period only.
         weights = blend[:-1] / (blend[:-1].sum() + 1e-30)
-        return track_record.of(self.smoothed, weights, self.history.totals, self.pattern.exposure)
+        return track_record.of(self.smoothed, weights, self.pattern.totals, self.pattern.exposure)
 
     def _edge(self, day: Array | int) -> Array:
         """The last one that had come by this day."""

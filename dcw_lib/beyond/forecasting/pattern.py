@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.ndimage import maximum_filter1d, minimum_filter1d
 
 from dcw_lib.beyond.forecasting import recurring, season
 from dcw_lib.beyond.items.item_table import DAYS_PER_YEAR
@@ -10,6 +11,7 @@ from dcw_lib.beyond.sales.history import History
 from dcw_lib.formulas import Array
 
 WEEKDAY_WEEKS, STRETCHES = 52, 6  # weekdays are learnt from so many weeks, cut into stretches that must agree
+STEEP = 2.5  # a season's rise or fall within three periods, beyond which a period counts less
 LOWEST_WEEKDAY = 0.01
 
 
@@ -18,12 +20,14 @@ class Pattern:
     """Over the history's periods, and those to come.
 
     Attributes:
-        exposure: By row and past period, its days of evidence, each counted by its factor.
+        totals: By row and past period, its sales; and `exposure`, its days of evidence, each counted by its factor.
+            Both are scaled down where the period says little about the level.
         before: By row and period, all the days before it, counted so.
         of_week: By row, the share of a week that has passed after 0 to 7 of its days. None for totals.
     """
 
     edges: Array
+    totals: Array
     exposure: Array
     before: Array
     of_week: Array | None
@@ -77,5 +81,10 @@ def of(history: History, last_day: int, has_weekdays: Array) -> Pattern:
     edges = history.edges_until(last_day)
     by_season = season.factors(history.totals, exposure, round(DAYS_PER_YEAR / history.period_days))
     coming = np.arange(len(edges) - len(history.edges)) % by_season.coming.shape[1]
-    days = np.hstack([by_season.past, by_season.coming[:, coming]]) * np.diff(edges)
-    return Pattern(edges, exposure * by_season.past, np.pad(days.cumsum(axis=1), ((0, 0), (1, 0))), of_week)
+    factors = np.hstack([by_season.past, by_season.coming[:, coming]])
+    before = np.pad((factors * np.diff(edges)).cumsum(axis=1), ((0, 0), (1, 0)))
+
+    # Where a season is about to start or end, a few days' difference from last year would pass for a new level.
+    jump = (maximum_filter1d(factors, 3) / minimum_filter1d(factors, 3))[:, : exposure.shape[1]]
+    steadiness = np.minimum(STEEP / jump, 1) ** 2
+    return Pattern(edges, history.totals * steadiness, exposure * by_season.past * steadiness, before, of_week)

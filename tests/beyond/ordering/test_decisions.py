@@ -47,7 +47,7 @@ def test_more_stock_never_raises_a_rows_order(seed):
 
 @pytest.mark.parametrize("seed", [0, 1, 5, 8])
 def test_a_higher_target_never_lowers_the_total(seed):
-    totals = [orders(shop(seed), fill_rate=target)["quantity"].sum() for target in (90, 97, 98)]
+    totals = [orders(shop(seed), fill_rate=target)["quantity"].sum() for target in (90, 95, 96, 98)]
     assert totals == sorted(totals)
 
 

@@ -253,3 +253,14 @@ def test_errors_from_an_items_tiny_first_weeks_do_not_blow_up_its_order():
     true_demand = np.arange(400, 414).sum()
     may_go_short = 0.05 * np.arange(407, 414).sum()
     assert found["quantity"].iloc[0] == approx(true_demand - may_go_short, rel=0.05)
+
+
+def test_the_promise_has_a_range_that_is_wider_for_a_small_catalogue():
+    def width(rows):
+        sales = weekly(np.random.default_rng(0).poisson(20, (rows, 60)))
+        found = order(costs_for(rows), sales=sales, fill_rate=0.95)
+        low, high = found.fill_rate_range
+        assert low < found.fill_rate < high < 1
+        return high - low
+
+    assert width(3) > 2 * width(200)

@@ -16,6 +16,7 @@ from dcw_lib.symbolic import shared
 EXACT_LOSSES = ("gamma", "poisson")
 FAR = 7  # standard deviations; beyond them lies a chance of 1e-12
 SMALLEST_SIZE = 1e-10  # in years of demand. It stands in for a variance of 0
+LARGEST_STEADY_DEMAND, STEADY = 1e9, 0.01  # units a year; and the deviation, as a share of them
 
 
 class Losses(NamedTuple):
@@ -90,6 +91,11 @@ def _integrated_loss(loss: str) -> Callable[[Array], Any]:
 
 def is_exact(items: Items) -> bool:
     return items.loss in EXACT_LOSSES
+
+
+def is_too_fine(demand: Array, demand_sd: Array) -> Array:
+    """Whether a demand is so large and so steady that the gamma's and the Poisson's costs lose their accuracy."""
+    return (demand > LARGEST_STEADY_DEMAND) & (demand_sd < STEADY * demand)
 
 
 def order_size(items: Items) -> Array:

@@ -11,12 +11,13 @@ from dcw_lib.beyond.forecasting.forecaster import Forecaster
 from dcw_lib.beyond.forecasting.model import YOUNG, Horizon
 from dcw_lib.beyond.items import item_table
 from dcw_lib.beyond.items.messages import check_flag, warn
-from dcw_lib.beyond.sales import intake
+from dcw_lib.beyond.sales import intake, periods
 from dcw_lib.beyond.sales.history import History
 from dcw_lib.errors import check_number
 
 QUANTILES = (5, 20, 50, 80, 95)  # percent
 LONGEST_HORIZON = 3650  # days
+BYTES_PER_RESULT = 400  # for each row and period, while the table is put together
 
 
 def forecast(
@@ -27,6 +28,7 @@ def forecast(
     cumulative: bool = False,
     period: Any = None,
     keep_freaks: bool = False,
+    dated_by: str | None = None,
 ) -> pd.DataFrame:
     """Forecast every item and channel of a sales history (docs/ordering.md).
 
@@ -37,10 +39,11 @@ def forecast(
         cumulative: Give the demand from today to each period's end. Means can be added up; quantiles cannot.
         period: What a line stands for, such as "day", "week" or "month", where the dates leave it open.
         keep_freaks: Learn also from sales that are far beyond the row's history and that of similar rows.
+        dated_by: Whether a total's date is its period's "start" or "end". By default as the file's header says.
 
     Returns:
         A row for each item, channel and period: its first `date`, its `days`, the `mean`, and the quantiles
-        `q05`, `q20`, `q50`, `q80` and `q95`.
+        `q05`, `q20`, `q50`, `q80` and `q95`. Its `attrs` hold `"today"`, `"why_today"` and `"sales_taken_as"`.
 
     >>> days = pd.date_range("2025-01-01", periods=140)
     >>> steady = pd.DataFrame({"date": days, "item": "Tea", "channel": "store", "quantity": 10})
@@ -48,8 +51,8 @@ def forecast(
     [70.0, 70.0]
     """
     horizon_days = int(check_number("horizon_days", horizon_days, 1, whole=True, most=LONGEST_HORIZON))
-    ledger, span = intake.read(sales, None, period, today=today)
-    history = History.of(ledger, span)
+    ledger, span = intake.read(sales, None, period, today=today, dated_by=dated_by)
+    history = History.of(ledger, span, BYTES_PER_RESULT * horizon_days / max(ledger.period.days, 7))
     if not check_flag("keep_freaks", keep_freaks):
         history, set_aside = freaks.set_aside(history)
         title = "A freak sale was set aside; keep_freaks=True keeps it"
@@ -69,7 +72,13 @@ def forecast(
         figures = {"mean": demand.mean} | {f"q{percent:02}": demand.quantile(percent / 100) for percent in QUANTILES}
         figures = {name: np.where(unsold, 0, values) for name, values in figures.items()}
         tables.append(ledger.rows.assign(date=history.date(history.today + first), days=last - first, **figures))
-    return pd.concat(tables).sort_index(kind="stable").reset_index(drop=True)
+    found = pd.concat(tables).sort_index(kind="stable").reset_index(drop=True)
+    found.attrs = {
+        "today": periods.iso(span.today),
+        "why_today": span.why_today,
+        "sales_taken_as": ledger.period.reading,
+    }
+    return found
 
 
 def _period_ends(history: History, horizon_days: int) -> list[int]:

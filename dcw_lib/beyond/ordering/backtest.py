@@ -39,6 +39,7 @@ class Backtest(Report):
         launch_share: The share of all demand that went to launches, which no order could meet.
         totals: What the sales lines were taken for, such as "weekly". It is empty for daily lines.
         same_fill_rate: The stock that the 13-week rule needs for `order`'s fill rate, and our `stock_ratio` to it.
+        sales_taken_as: As `totals`, in full.
     """
 
     start: pd.Timestamp
@@ -48,6 +49,7 @@ class Backtest(Report):
     launch_share: float
     totals: str
     same_fill_rate: SameFillRate | None = None
+    sales_taken_as: str = ""
 
     @property
     def fill_rate(self) -> float:
@@ -61,6 +63,7 @@ class Backtest(Report):
     def headline(self) -> dict[str, str]:
         figures = {
             "Orders": f"{self.orders:,}, from {self.start:%Y-%m-%d}",
+            "Sales taken as": self.sales_taken_as,
             "Promised fill rate": f"{self.promised_fill_rate:.1%}",
             "Realised": f"{self.fill_rate:.1%}",
             "Launches, not counted": f"{self.launch_share:.1%} of demand",
@@ -87,6 +90,7 @@ def backtest(
     period: Any = None,
     keep_freaks: bool = False,
     progress: bool = True,
+    dated_by: str | None = None,
 ) -> Backtest:
     """Order again and again through a history, each time on what was known then (docs/ordering.md).
 
@@ -99,9 +103,10 @@ def backtest(
     table, terms = cost_terms.checked(
         costs, joint_cost, review_days, fill_rate, lost_sales, whole_units, by_supplier, keep_freaks
     )
-    ledger, whole_span = intake.read(sales, table, period)
-    truth = History.of(ledger, whole_span)
-    order_days, terms = _order_days(truth, terms, intake.day("start", start))
+    ledger, whole_span = intake.read(sales, table, period, dated_by=dated_by)
+    first_order = intake.day("start", start)
+    truth = History.of(ledger, whole_span, _bytes_per_row(whole_span, terms, first_order))
+    order_days, terms = _order_days(truth, terms, first_order)
 
     ours, at_start = rivals.ForecastRule(terms), _known_on(truth.first_day + order_days[0], ledger)
     unit = "week" if truth.period_days == 7 else "month" if truth.period.months == 1 else "period"
@@ -120,7 +125,7 @@ def backtest(
     found = _scored(daily, truth, order_days)
     replay = partial(_replay_again, recent.reviews, truth, terms, scoring)
     matched = same_fill_rate.match(recent_name, replay, found.fill_rate, float(found.summary["stock"].iloc[0]))
-    return replace(found, same_fill_rate=matched)
+    return replace(found, same_fill_rate=matched, sales_taken_as=truth.period.reading)
 
 
 @dataclass(frozen=True)
@@ -151,6 +156,13 @@ class _Scoring:
     @property
     def days_to_next_order(self) -> Array:
         return np.diff(self.order_days, append=self.days[-1] + 1)
+
+
+def _bytes_per_row(whole_span: span.Span, terms: Terms, first_order: int | None) -> float:
+    """Beside one forecast: the true history and the opening one, and what three warehouses record. As measured."""
+    replayed = min(whole_span.days, 364 if first_order is None else max(whole_span.today - first_order, 0))
+    histories = 25 * min(whole_span.days, span.TEN_YEARS)
+    return histories + (120 + 200 / terms.review_days) * replayed + 24 * terms.lead.max()
 
 
 def _known_on(day: int, ledger: Ledger) -> History:

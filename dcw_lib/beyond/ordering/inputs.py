@@ -6,12 +6,14 @@ import pandas as pd
 from dcw_lib.beyond.items import item_table
 from dcw_lib.beyond.items.checker import Checker
 from dcw_lib.beyond.ordering.daily_replay import Stock
-from dcw_lib.beyond.ordering.terms import LONGEST_WAIT
+from dcw_lib.beyond.ordering.decision import LONGEST_CYCLE
+from dcw_lib.beyond.ordering.terms import Terms
 from dcw_lib.beyond.sales import sales_lines
 from dcw_lib.errors import InputError
 from dcw_lib.formulas import Array
 
 STOCK_COLUMNS = ("item", "channel", "on_hand")
+LATE = 60  # days beyond twice the lead time, from which a delivery date is doubted
 
 
 def checked_stock(stock: pd.DataFrame, source: str = "The stock table") -> pd.DataFrame:
@@ -32,7 +34,9 @@ def checked_deliveries(
     return sales_lines.checked(on_order, source, day_first, signed=False)
 
 
-def stock_today(rows: pd.DataFrame, stock: pd.DataFrame, on_order: pd.DataFrame | None, today: int) -> Stock:
+def stock_today(
+    rows: pd.DataFrame, stock: pd.DataFrame, on_order: pd.DataFrame | None, today: int, terms: Terms
+) -> Stock:
     """On hand and due for each row of the cost table. `today` is in days since 1970."""
     stock = checked_stock(stock)
     place = item_table.positions(stock, rows)
@@ -41,10 +45,20 @@ def stock_today(rows: pd.DataFrame, stock: pd.DataFrame, on_order: pd.DataFrame 
         raise InputError("No row of the stock table has the item and channel of a cost row")
     item_table.warn_of_rows("Stock but no costs, so left out", unknown)
     item_table.warn_of_rows("Costs but no row in the stock table, so taken to have none", rows[place < 0])
-    return Stock(np.append(stock["on_hand"], 0.0)[place], _due(rows, on_order, today))
+    return Stock(np.append(stock["on_hand"], 0.0)[place], _due(rows, on_order, today, terms))
 
 
-def _due(rows: pd.DataFrame, on_order: pd.DataFrame | None, today: int) -> Array:
+def _horizon(terms: Terms) -> Array:
+    """By row, in days. No order is meant to last so long, so a later delivery changes none."""
+    return np.maximum(terms.lead, terms.supply_lead) + max(terms.review_days, LONGEST_CYCLE)
+
+
+def bytes_per_row(terms: Terms) -> int:
+    """The most that the table of deliveries takes."""
+    return 8 * int(_horizon(terms).max())
+
+
+def _due(rows: pd.DataFrame, on_order: pd.DataFrame | None, today: int, terms: Terms) -> Array:
     if on_order is None or (coming := checked_deliveries(on_order)).empty:
         return np.zeros((1, len(rows)))
     row = item_table.positions(rows, coming)
@@ -54,7 +68,15 @@ def _due(rows: pd.DataFrame, on_order: pd.DataFrame | None, today: int) -> Array
     item_table.warn_of_rows(
         "Overdue, and counted as arriving today. Remove or redate what will not come", coming[overdue]
     )
-    wait = np.clip(wait, 0, 2 * LONGEST_WAIT)[row >= 0]
+    is_coming = (row >= 0) & (coming["quantity"].to_numpy() > 0)
+    counts = is_coming & (wait <= _horizon(terms)[row])
+    item_table.warn_of_rows(
+        "Due far beyond the lead time. Check the dates", coming[counts & (wait > 2 * terms.supply_lead[row] + LATE)]
+    )
+    item_table.warn_of_rows(
+        "Due over a year beyond the lead time, so left out. Check the dates", coming[is_coming & ~counts]
+    )
+    wait = np.maximum(wait[counts], 0)
     due = np.zeros((wait.max(initial=0) + 1, len(rows)))
-    np.add.at(due, (wait, row[row >= 0]), coming["quantity"].to_numpy()[row >= 0])
+    np.add.at(due, (wait, row[counts]), coming["quantity"].to_numpy()[counts])
     return due

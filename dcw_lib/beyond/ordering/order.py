@@ -44,6 +44,8 @@ class Order(Report):
         out_of_reach: Each target that cannot be met, and the fill rate that can.
         totals: What the sales lines were taken for, such as "weekly". It is empty for daily lines.
         fill_rate_range: Where orders like this one should land, nine times in ten, over as long as the replay was.
+        why_today: How `today` was chosen.
+        sales_taken_as: As `totals`, in full: "weekly totals, dated by their first days".
     """
 
     today: pd.Timestamp
@@ -55,6 +57,8 @@ class Order(Report):
     out_of_reach: dict[float, float]
     totals: str
     fill_rate_range: tuple[float, float] = (0.0, 1.0)
+    why_today: str = "as given"
+    sales_taken_as: str = ""
 
     @property
     def supplier_totals(self) -> pd.DataFrame:
@@ -77,6 +81,8 @@ class Order(Report):
         from_reserve = (ordered["source"] == "reserve").sum()
         return {
             "Order of": f"{self.today:%Y-%m-%d}",
+            "Why that day": self.why_today,
+            "Sales taken as": self.sales_taken_as,
             "Rows to order": f"{len(ordered) - from_reserve:,}",
             "Lots for the picking area": f"{from_reserve:,}",
             "Rows to check": f"{(self.orders['check'] != '').sum():,}",
@@ -124,6 +130,7 @@ def order(
     *,
     period: Any = None,
     keep_freaks: bool = False,
+    dated_by: str | None = None,
 ) -> Order:
     """Decide what to order today, from a forecast of the sales (docs/ordering.md).
 
@@ -141,6 +148,7 @@ def order(
         by_supplier: Give each `supplier` an order and a `joint_cost` of its own.
         period: What a sales line stands for, such as "day", "week" or "month", where the dates leave it open.
         keep_freaks: Forecast on every sale, even one far beyond all others of its row and of similar rows.
+        dated_by: Whether a total's date is its period's "start" or "end". By default as the file's header says.
 
     >>> tea = {"item": ["Tea"], "channel": "store"}
     >>> sales = pd.DataFrame({"date": pd.date_range("2025-01-01", periods=200), "quantity": 10}).merge(
@@ -153,8 +161,9 @@ def order(
     table, terms = cost_terms.checked(
         costs, joint_cost, review_days, fill_rate, lost_sales, whole_units, by_supplier, keep_freaks
     )
-    history = History.of(*intake.read(sales, table, period, today=today))
-    held = inputs.stock_today(table, stock, on_order, history.first_day + history.today)
+    ledger, span = intake.read(sales, table, period, today=today, dated_by=dated_by)
+    history = History.of(ledger, span, 0 if on_order is None else inputs.bytes_per_row(terms))
+    held = inputs.stock_today(table, stock, on_order, span.today, terms)
     advice = advise(history, terms, held)
     orders = _explained(table, terms, held, advice, history)
     orders = orders.assign(**buyer_checks.columns(orders["quantity"].to_numpy(), held, advice, history))
@@ -171,6 +180,8 @@ def order(
         out_of_reach=advice.out_of_reach,
         totals=history.period.name,
         fill_rate_range=_likely_range(_share_met(advice, counted), advice.calibration.relative_error),
+        why_today=span.why_today,
+        sales_taken_as=history.period.reading,
     )
     _warn(found, advice, terms, counted)
     return found

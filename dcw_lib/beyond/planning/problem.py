@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from dcw_lib.beyond.exact.laws import EXACT_LOSSES
+from dcw_lib.beyond.exact.laws import EXACT_LOSSES, is_too_fine
 from dcw_lib.beyond.items import item_table, terms_of_supply
 from dcw_lib.beyond.items.checker import CHANNELS, Checker
 from dcw_lib.beyond.items.lead_times import with_lead_time
@@ -139,6 +139,8 @@ def _service(values: dict[str, Array], options: PlanOptions, check: Checker) -> 
     only_exact = "needs the loss 'gamma' or 'poisson' for this channel (--store-loss, --online-loss)"
     check.flag((waiting_cost > 0) & ~exact, "backorder_cost_per_year", f"it {only_exact}")
     check.flag((target <= 0.5) & ~exact, "target_fill_rate", f"a target of 50% or less {only_exact}")
+    too_fine = "it is too large and steady for the gamma or Poisson. Use the normal loss, or count in larger units"
+    check.flag(exact & is_too_fine(values["D"], values["sigma"]), "demand", too_fine)
 
     floor = options.min_safety_factor
     default_floor = np.where(exact | (target > 0), -np.inf, 0.0)

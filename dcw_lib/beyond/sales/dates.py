@@ -4,6 +4,7 @@ import re
 from datetime import date
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from dcw_lib.beyond.items.checker import Unreadable
@@ -23,6 +24,7 @@ LABELS = {
         rf"{YEAR}(?:[-/.]|[- ]?m|(?=\d\d$))(?P<number>\d\d?)",
         rf"(?P<number>\d\d?)[-/.]{YEAR}",
         r"(?P<name>[a-z]{3,})\.?(?:[-/, ]+| del? )'?(?P<year>\d{4}|\d\d)",
+        r"(?P<year>\d\d)[-/ ](?P<name>[a-z]{3,})\.?",
         rf"{YEAR}[-/ ](?P<name>[a-z]{{3,}})",
     ],
     "year": [YEAR],
@@ -30,6 +32,8 @@ LABELS = {
 CLOCK = r"(?:[t ,]+(?P<hour>\d\d?):(?P<minute>\d\d)(?::(?P<second>\d\d)[.\d]*)?\s*(?P<half>[ap])?[.\sm]*)?$"
 PARTS = r"^(?P<first>\d{1,4})[-/.]\s?(?P<middle>\d\d?)[-/.]\s?(?P<last>\d{4}|\d\d?)\.?" + CLOCK
 EXCEL_DAYS = r"[2-6]\d{4}(?:[.,]\d+)?"  # a date that lost its format, 1954 to 2091
+MONTH_AND_NUMBER = r"[a-z]{3,}\.?[-/, ]+\d\d?|\d\d?[-/ ][a-z]{3,}\.?"  # the number may be a year or a day
+NO_YEAR = "it may be a day without a year; write the year in full, as in 2025-12-28, or 2025-12 for a month"
 AMBIGUOUS = "the day or the month may come first; settle it with --day-first or --month-first (day_first=True or False)"
 
 
@@ -67,11 +71,24 @@ def _label(text: str, six_digits: str) -> tuple[str, str] | None:
     return None
 
 
-def _labels(texts: pd.Series) -> pd.Series:
+def _are_months(labels: pd.Series, texts: pd.Series) -> bool:
+    """Whether the numbers in "24-Jan" or "Dec 28" are years. Read so, days would scatter over decades."""
+    months = np.unique(np.array([first_day for _, first_day in labels], "datetime64[M]")).astype(int)
+    years = np.unique(months // 12)
+    is_a_run = len(months) > 2 and np.median(np.diff(months)) <= 3 and len(years) < 28
+    is_as_spreadsheets_write = texts.str.fullmatch(r"[a-z]+\.?-\d\d").all() and np.ptp(years) < 7
+    return bool(is_a_run or is_as_spreadsheets_write or texts.str.contains(r"3[2-9]|[4-9]\d").any())
+
+
+def _labels(texts: pd.Series, short_years: bool = True) -> pd.Series:
     """Of the texts that name a period. A column in which 202513 occurs counts in weeks."""
     short = texts[~texts.str.contains(r":|\d{8}|\d[-/.]\d+[-/.]\d", na=True)]
     six_digits = "week" if short.str.fullmatch(r"\d{4}(?:1[3-9]|[2-5]\d)").any() else "month"
-    return pd.Series([_label(text, six_digits) for text in short], short.index, object).dropna()
+    labels = pd.Series([_label(text, six_digits) for text in short], short.index, object).dropna()
+    unsure = short[labels.index][short[labels.index].str.fullmatch(MONTH_AND_NUMBER).astype(bool)]
+    if len(unsure) and not (short_years and _are_months(labels[unsure.index], unsure)):
+        return labels.drop(unsure.index)
+    return labels
 
 
 def _distinct_texts(column: pd.Series) -> tuple[Any, pd.Series]:
@@ -81,7 +98,7 @@ def _distinct_texts(column: pd.Series) -> tuple[Any, pd.Series]:
 
 def labelled_period(column: pd.Series) -> str | None:
     """The kind of period, if every date is the label of one."""
-    if column.dtype.kind == "M" or not _labels(_distinct_texts(column.head(1))[1].str.strip().str.lower()).size:
+    if column.dtype.kind == "M" or column.empty or not _label(str(column.iloc[0]).strip().lower(), "month"):
         return None
     texts = _distinct_texts(column)[1].str.strip().str.lower()
     kinds = [kind for kind, _ in _labels(texts)]
@@ -107,18 +124,22 @@ def _from_parts(texts: pd.Series, day_first: bool | None) -> tuple[pd.Series, pd
     return pd.to_datetime(pd.DataFrame(fields).fillna(0), errors="coerce").mask(ambiguous), ambiguous
 
 
-def parse(column: pd.Series, day_first: bool | None = None) -> pd.Series:
-    """Timestamps, with `Unreadable` in the place of what is no date. One date such as 25/03 settles the order."""
+def parse(column: pd.Series, day_first: bool | None = None, short_years: bool = True) -> pd.Series:
+    """Timestamps, with `Unreadable` in the place of what is no date. One date such as 25/03 settles the order.
+
+    Without `short_years`, "Dec-28" is never a month.
+    """
     if column.dtype.kind == "M":
         return column.dt.tz_localize(None)
     codes, given = _distinct_texts(column)
     texts = given.fillna("").str.strip().str.lower()
     texts = texts.str.replace(NAMED_ZONE, r"\1", regex=True).str.replace(ZONE, "", regex=True)
-    first_days = _labels(texts).map(lambda label: label[1])
+    first_days = _labels(texts, short_years).map(lambda label: label[1])
     texts = first_days.reindex(texts.index).where(texts.index.isin(first_days.index), texts).astype(str)
     iso = texts.where(texts.str.fullmatch(r"(?:\d{4}-\d\d-\d\d|\d{8})(?:[t ][\d:.]+)?"), "").str.upper()
     dates = pd.to_datetime(iso, format="ISO8601", errors="coerce").dt.as_unit("us")
     why = pd.Series("it must be a date such as 2025-04-03", texts.index)
+    why = why.mask(texts.str.fullmatch(MONTH_AND_NUMBER), NO_YEAR)
     if (serial := texts.str.fullmatch(EXCEL_DAYS)).any():
         days = texts[serial].str.replace(",", ".").astype(float)
         dates = dates.mask(serial, pd.Timestamp("1899-12-30") + pd.to_timedelta((days * 86400).round(), unit="s"))

@@ -23,6 +23,7 @@ def estimate(
     *,
     period: Any = None,
     active_only: bool = False,
+    dated_by: str | None = None,
 ) -> pd.DataFrame:
     """Add the yearly demand and its standard deviation to each row of a cost table (docs/sales-history.md).
 
@@ -36,6 +37,7 @@ def estimate(
         day_first: Whether 03/04/2025 is 3 April, where no other date shows it.
         period: What a line stands for: "day", "week", "month", "quarter", "year" or a length such as "2 weeks".
         active_only: For a row that began late or stopped, leave out the days before and after.
+        dated_by: Whether a total's date is its period's "start" or "end". By default as the file's header says.
 
     Returns:
         The item table. Its `attrs` hold the first and last day used (`"window"`), the kind of `"totals"`, and whether
@@ -43,7 +45,7 @@ def estimate(
     """
     costs = item_table.checked(costs, "The cost table", with_demand=False, has_target=True)
     kept = costs.drop(columns=[*ESTIMATED, *item_table.LEAD_TIME_DEMAND], errors="ignore").reset_index(drop=True)
-    ledger, span = intake.read(sales, kept, period, start=start, end=end, day_first=day_first)
+    ledger, span = intake.read(sales, kept, period, start=start, end=end, day_first=day_first, dated_by=dated_by)
     edges = rates.whole_periods(span, ledger.period, period_days)
     found = rates.of(ledger, span, edges, check_flag("active_only", active_only))
     days_between_sales = found.days / np.where(found.cells_with_sale > 0, found.cells_with_sale, np.nan)
@@ -55,6 +57,7 @@ def estimate(
     items = pd.concat([kept.iloc[:, :2], pd.DataFrame(estimated), kept.iloc[:, 2:]], axis=1)
     _report(items, found, len(edges) - 1, active_only)
     items.attrs = {"window": span.dates(), "totals": ledger.period.name, "drifts": rates.drifts(ledger, span, edges)}
+    items.attrs["sales_taken_as"] = ledger.period.reading
     return items
 
 

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from dcw_lib.beyond.sales import periods
+from dcw_lib.beyond.sales import periods, size
 from dcw_lib.beyond.sales.ledger import Ledger
 from dcw_lib.beyond.sales.periods import Period
 from dcw_lib.beyond.sales.span import TEN_YEARS, Span
@@ -39,9 +39,13 @@ class History:
     period: Period  # what one line stands for
 
     @classmethod
-    def of(cls, ledger: Ledger, span: Span) -> "History":
-        """Only lines whose day, or whose whole period, has ended by today count. So do only their cancellations."""
+    def of(cls, ledger: Ledger, span: Span, more_per_row: float = 0) -> "History":
+        """Only lines whose day, or whose whole period, has ended by today count. So do only their cancellations.
+
+        It refuses what would not fit in memory, where the caller needs `more_per_row` bytes beside the forecast.
+        """
         period, edges = ledger.period, _recent_periods(ledger, span)
+        size.check(len(ledger.rows), int(edges[-1] - edges[0]), len(edges) - 1, len(ledger.day), more_per_row)
         cells = np.arange(edges[0], edges[-1] + 1) if period.is_daily else edges
         first, known = int(edges[0]), ledger.before(edges[-1])
         amounts, in_stock = known.by_cell(cells, np.arange(len(ledger.rows)))

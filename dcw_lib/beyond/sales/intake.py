@@ -1,16 +1,17 @@
 """The one way in for a sales history. `estimate`, `forecast`, `order` and `backtest` share its checks and warnings."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from dcw_lib.beyond.items import item_table
-from dcw_lib.beyond.items.messages import warn
-from dcw_lib.beyond.sales import dates, periods, sales_lines, span
+from dcw_lib.beyond.items.messages import listing, warn
+from dcw_lib.beyond.sales import dates, part_period, periods, sales_lines, span, strays
 from dcw_lib.beyond.sales.ledger import Ledger
 from dcw_lib.beyond.sales.span import Span
-from dcw_lib.errors import InputError
+from dcw_lib.errors import InputError, check_choice
 
 
 def read(
@@ -22,15 +23,26 @@ def read(
     end: Any = None,
     today: Any = None,
     day_first: bool | None = None,
+    dated_by: str | None = None,
 ) -> tuple[Ledger, Span]:
     """Check the lines, match them to the cost rows, choose the days that count, and warn of what deserves a look."""
-    lines = sales_lines.checked(sales, day_first=day_first)
+    lines = sales_lines.checked(sales, day_first=day_first).set_axis(sales.index)
+    if dated_by is not None:
+        check_choice("dated_by", dated_by, ("start", "end"))
+    last_line = lines["date"].max()
     start, end, today = day("start", start, day_first), day("end", end, day_first), day("today", today, day_first)
     if today is not None:  # before anything is read from the dates
         lines = _before(today, lines)
-    ledger = Ledger.of(lines, costs, period)
+    goes_on = lines["date"].max() < last_line
+    lines = strays.left_out(lines, start is not None, end is not None, today is not None)
+    ledger = Ledger.of(lines, costs, period, dated_by)
     _check_the_match(ledger.rows, ledger.series)
-    chosen = span.choose(ledger, start, end, today)
+    # Where the file goes on after today, the last period before today is known to be whole.
+    whole = ledger if end is not None or goes_on else _without_a_part_period(ledger, today)
+    chosen = span.choose(whole, start, end, today)
+    if whole is not ledger and today is None:
+        chosen = replace(chosen, why_today="the start of the last period, which looks unfinished")
+    ledger = whole
     for doubt in chosen.doubts:
         warn(doubt)
     if unmatched := ledger.net[1]:
@@ -58,6 +70,25 @@ def _before(today: int, lines: pd.DataFrame) -> pd.DataFrame:
         first = lines["date"].min()
         raise InputError(f"today is {periods.iso(today)}, but the sales history starts on {first:%Y-%m-%d}")
     return known
+
+
+def _without_a_part_period(ledger: Ledger, today: int | None) -> Ledger:
+    last = ledger.day[ledger.signed >= 0].max()
+    if today is not None and today < ledger.period.edges(last, last)[-1]:
+        return ledger  # the span leaves out what has not ended
+    found = part_period.find(ledger, is_said_to_have_ended=today is not None)
+    if found is None:
+        return ledger
+    first_day, share = found
+    what = "day," if ledger.period.is_daily else "period, from"
+    title = (
+        f"The last {what} {periods.iso(first_day)}, has {share:.0%} of the usual sales and is low for nearly all "
+        "items. It is taken for a part period and left out"
+    )
+    rows = [f"row {label}" for label in ledger.label[ledger.day >= first_day]]
+    remedy = ". Give order the real date with --today (today=), or estimate an --end" if today is None else ""
+    warn(listing(title, rows) + remedy)
+    return ledger.before(first_day)
 
 
 def _check_the_match(costs: pd.DataFrame, series: pd.DataFrame) -> None:

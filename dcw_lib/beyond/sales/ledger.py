@@ -22,21 +22,24 @@ class Ledger:
     period: Period
     row: Array  # the place in `rows`, or -1
     owner: Array  # the place in `series`
+    label: Array  # the row number that messages give
     when: Array
     day: Array  # since 1970
     signed: Array  # the quantity as given: below 0 for a cancellation
     in_stock: Array
 
     @classmethod
-    def of(cls, lines: pd.DataFrame, rows: pd.DataFrame | None, period: Any) -> "Ledger":
+    def of(cls, lines: pd.DataFrame, rows: pd.DataFrame | None, period: Any, dated_by: str | None = None) -> "Ledger":
         """From checked lines. Without `rows`, each item and channel that has a line is one."""
-        lines, period = sales_lines.in_whole_periods(lines, period)
+        lines, period = sales_lines.in_whole_periods(lines, period, dated_by)
         series, owner = sales_lines.owners(lines)
         rows = series if rows is None else rows
         row = item_table.positions(rows, series)[owner]
         when, signed = lines["date"].to_numpy(), lines["quantity"].to_numpy()
         in_stock = lines["in_stock"].to_numpy() if "in_stock" in lines else np.ones(len(lines), bool)
-        return cls(rows, series, period, row, owner, when, sales_lines.days_of(lines), signed, in_stock)
+        return cls(
+            rows, series, period, row, owner, lines.index.to_numpy(), when, sales_lines.days_of(lines), signed, in_stock
+        )
 
     @cached_property
     def net(self) -> tuple[Array, float]:
@@ -52,7 +55,7 @@ class Ledger:
         known = self.day < day
         if known.all():
             return self
-        by_line = ("row", "owner", "when", "day", "signed", "in_stock")
+        by_line = ("row", "owner", "label", "when", "day", "signed", "in_stock")
         return replace(self, **{name: getattr(self, name)[known] for name in by_line})
 
     def by_cell(self, cells: Array, rows: Array) -> tuple[Array, Array]:

@@ -1,7 +1,7 @@
 """What one sales line stands for: a day, or the total of a period."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -20,13 +20,16 @@ FEW_SALES = 5  # a period. With fewer, one without any is nothing unusual
 class Period:
     """So many calendar `months`, or else so many `days`. One such period starts on the day `anchor`.
 
-    `part_days` are the dates of lines at either end that cover only a part of one.
+    `part_days` are the dates of lines at either end that cover only a part of one. `odd_days` are other dates
+    that break the pattern. A line is `dated_by` its period's "start" or "end", or by a "label" such as 2025-W02.
     """
 
     days: float
     months: int = 0
     anchor: int = 0
     part_days: tuple[int, ...] = ()
+    odd_days: tuple[int, ...] = ()
+    dated_by: str = "start"
 
     @property
     def is_daily(self) -> bool:
@@ -38,6 +41,15 @@ class Period:
         if self.months:
             return {1: "monthly", 3: "quarterly", 12: "yearly"}.get(self.months, f"{self.months}-month")
         return {1: "", 7: "weekly"}.get(int(self.days), f"{self.days:g}-day")
+
+    @property
+    def reading(self) -> str:
+        """What the lines were taken for, in words."""
+        if self.is_daily:
+            return "daily lines"
+        if self.dated_by == "label" or self.months == 1:
+            return f"{self.name} totals"
+        return f"{self.name} totals, dated by their {'last' if self.dated_by == 'end' else 'first'} days"
 
     def edges(self, first: int, last: int) -> Array:
         """Where the periods that hold these two days and all between start, and where the last ends."""
@@ -63,19 +75,29 @@ def _length(stated: Any) -> tuple[int, int]:
     return days * int(found[1] or 1), months * int(found[1] or 1)
 
 
-def _months(days: Array, count: int, part_days: tuple[int, ...] = ()) -> Period:
-    """A date late in its month is taken for the end of its period, and any other for the start."""
+def line_counts(line_days: Array) -> tuple[Array, Array]:
+    """The distinct days in order, and the number of lines on each."""
+    counts = np.bincount(line_days - line_days.min())
+    return np.flatnonzero(counts) + line_days.min(), counts[counts > 0]
+
+
+def _months(days: Array, count: int) -> Period:
+    """Calendar periods, of which one starts in the first date's month."""
     month = np.datetime64(int(days[0]), "D").astype("datetime64[M]")
-    is_late = pd.Timestamp(iso(days[0])).day > 24
-    return Period(
-        count * DAYS_PER_MONTH,
-        count,
-        int((month - (count - 1) * is_late).astype("datetime64[D]").astype(int)),
-        part_days,
-    )
+    return Period(count * DAYS_PER_MONTH, count, int(month.astype("datetime64[D]").astype(int)))
 
 
-def _pattern(days: Array, part_days: tuple[int, ...] = ()) -> Period | None:
+def dated(period: Period, first_date: int, dated_by: str | None) -> Period:
+    """With its edges where `dated_by` puts them. If nothing says, only a date late in its month marks an end."""
+    if dated_by is None:
+        dated_by = "end" if period.months and pd.Timestamp(iso(first_date)).day > 24 else "start"
+    anchor = period.anchor
+    if dated_by == "end":
+        anchor += 31 if period.months else 1  # into the next period
+    return replace(period, anchor=anchor, dated_by=dated_by)
+
+
+def _pattern(days: Array) -> Period | None:
     """Dates that keep to one place in the month, or to one weekday, belong to the totals of periods."""
     if len(days) < 2:
         return None
@@ -86,9 +108,9 @@ def _pattern(days: Array, part_days: tuple[int, ...] = ()) -> Period | None:
     is_regular = len(days) > 3 and np.mean(gaps == step) > 0.5
     if months.all() and drift <= (3 if len(days) > 2 else 0) and not (is_regular and step == 28):
         every = int(np.gcd.reduce(months))
-        return _months(days, every if every in (3, 12) or np.sum(months == every) > 1 else 1, part_days)
+        return _months(days, every if every in (3, 12) or np.sum(months == every) > 1 else 1)
     if step % 7 == 0:
-        return Period(step if is_regular else 7, 0, int(days[0]), part_days)
+        return Period(step if is_regular else 7, 0, int(days[0]))
     return None
 
 
@@ -97,13 +119,30 @@ def pattern_name(days: Array) -> str:
     return found.name if found else ""
 
 
-def choose(days: Array, stated: Any = None, lines_per_day: float = 1) -> Period:
-    """From the distinct days that have a line, in order. The user may have `stated` the period."""
-    found = _pattern(days)
-    for inner, ends in ((days[1:], days[:1]), (days[:-1], days[-1:]), (days[1:-1], days[[0, -1]])):
-        if found is None and len(inner) > 2 and (trial := _pattern(inner, tuple(map(int, ends)))):
-            # A part period lies next to the whole ones. A date far from them is just a date.
-            found = trial if np.diff(days).max() <= max(trial.days + 4, np.diff(inner).max()) else None
+def _pattern_of_most(days: Array, counts: Array) -> Period | None:
+    """The pattern that is left without a first or last date, or without a few lines anywhere."""
+    stamps, place = pd.DatetimeIndex(days.astype("datetime64[D]")), np.arange(len(days))
+    for keeps in (place > 0, place < place[-1], (place > 0) & (place < place[-1])):
+        found = _pattern(days[keeps]) if keeps.sum() > 2 else None
+        # A part period lies next to the whole ones. A date far from them is just a date.
+        if found and np.diff(days).max() <= max(found.days + 4, np.diff(days[keeps]).max()):
+            return replace(found, part_days=tuple(days[~keeps].tolist()))
+    for position in map(np.asarray, (days % 7, stamps.day, stamps.days_in_month - stamps.day)):
+        keeps = position == np.bincount(position, counts).argmax()
+        kept, others = days[keeps], days[~keeps]
+        are_few = counts[~keeps].sum() <= 0.1 * counts.sum() and len(others) <= len(kept) / 2
+        if are_few and len(kept) > 5 and (found := _pattern(kept)) and np.mean(np.diff(kept)) < 1.25 * found.days:
+            is_inside = (others > kept[0]) & (others < kept[-1])
+            return replace(
+                found, part_days=tuple(others[~is_inside].tolist()), odd_days=tuple(others[is_inside].tolist())
+            )
+    return None
+
+
+def choose(days: Array, stated: Any = None, counts: Array | None = None) -> Period:
+    """From the distinct days that have a line, in order, and their `counts` of lines. The user may have `stated` it."""
+    counts = np.ones(len(days)) if counts is None else counts
+    found = _pattern(days) or _pattern_of_most(days, counts)
     if stated is not None:
         length, months = _length(stated)
         if found and found.months == months and (months or found.days == length):
@@ -113,7 +152,7 @@ def choose(days: Array, stated: Any = None, lines_per_day: float = 1) -> Period:
         return found
 
     gaps = np.diff(days)
-    if len(days) > 3 and gaps.min() > 1 and np.ptp(gaps) == 0 and lines_per_day > 1.5:
+    if len(days) > 3 and gaps.min() > 1 and np.ptp(gaps) == 0 and counts.mean() > 1.5:
         return Period(int(gaps[0]), 0, int(days[0]))
     if len(days) > 3 and gaps.min() > 3 and gaps.max() <= 1.35 * gaps.min():
         warn(

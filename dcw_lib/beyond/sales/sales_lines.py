@@ -7,10 +7,10 @@ import pandas as pd
 
 from dcw_lib.beyond.items import item_table
 from dcw_lib.beyond.items.checker import Checker, Unreadable
-from dcw_lib.beyond.items.messages import warn
+from dcw_lib.beyond.items.messages import listing, warn
 from dcw_lib.beyond.sales import dates, periods
 from dcw_lib.beyond.sales.periods import Period
-from dcw_lib.errors import InputError
+from dcw_lib.errors import MOST_LISTED, InputError
 from dcw_lib.formulas import Array
 
 COLUMNS = ("date", "item", "channel", "quantity")
@@ -31,7 +31,7 @@ def checked(
     sales: pd.DataFrame, source: str = "The sales history", day_first: bool | None = None, signed: bool = True
 ) -> pd.DataFrame:
     check = Checker(sales, source, COLUMNS)
-    when = dates.parse(sales["date"], day_first)
+    when = dates.parse(sales["date"], day_first, short_years=signed)  # a delivery is due on a day
     if when.dtype == object:  # keep a reader's own reason
         when = when.mask(sales["date"].map(lambda value: isinstance(value, Unreadable)).astype(bool), sales["date"])
     check.given = sales.assign(date=when)
@@ -45,14 +45,22 @@ def checked(
     if "in_stock" in sales:
         lines["in_stock"] = _yes_or_no(check, "in_stock")
     check.finish()
-    if dated_by := sales.attrs.get("dated_by"):
-        lines.attrs["dated_by"] = dated_by
-    if label := dates.labelled_period(sales["date"]) or sales.attrs.get("period"):
-        lines.attrs["period"] = label
+    lines.attrs = {name: sales.attrs[name] for name in ("period", "dated_by") if sales.attrs.get(name)}
+    if label := dates.labelled_period(sales["date"]):
+        lines.attrs = {"period": label, "dated_by": "label"}
     return lines
 
 
-def in_whole_periods(lines: pd.DataFrame, stated: Any = None) -> tuple[pd.DataFrame, Period]:
+def named(lines: pd.DataFrame) -> list[str]:
+    """For `listing`, which counts them all and shows the first."""
+    first = lines.head(MOST_LISTED)
+    names = [f"row {row} ({item}, {date:%Y-%m-%d})" for row, item, date in first[["item", "date"]].itertuples()]
+    return names + [""] * (len(lines) - len(first))
+
+
+def in_whole_periods(
+    lines: pd.DataFrame, stated: Any = None, dated_by: str | None = None
+) -> tuple[pd.DataFrame, Period]:
     """Checked lines without the part periods at their ends, and what a line stands for."""
     quantity, day = lines["quantity"].to_numpy(), days_of(lines)
     is_sale = quantity >= 0
@@ -65,16 +73,24 @@ def in_whole_periods(lines: pd.DataFrame, stated: Any = None) -> tuple[pd.DataFr
             "Most lines are negative, so the sales history holds little or nothing but cancellations. It looks like a "
             "stock ledger. Export only the sales, or keep only the lines that go out and make them positive"
         )
-    sale_days = np.flatnonzero(np.bincount(day[is_sale] - day.min())) + day.min()
-    period = periods.choose(sale_days, stated, is_sale.sum() / len(sale_days))
+    sale_days, counts = periods.line_counts(day[is_sale])
+    period = periods.choose(sale_days, stated, counts)
     label = lines.attrs.get("period")
     if stated is None and label and not (period.months and label == "month"):
-        period = periods.choose(sale_days, label)
+        period = periods.choose(sale_days, label, counts)
+    if dated_by is None or lines.attrs.get("dated_by") == "label":
+        dated_by = lines.attrs.get("dated_by")
+    period = periods.dated(period, np.setdiff1d(sale_days, period.part_days)[0], dated_by)
+    if period.odd_days:
+        title = f"Dates that break the pattern of the {period.name} totals count in the period that holds them"
+        warn(listing(title, named(lines[np.isin(day, period.odd_days)])))
     if not period.part_days:
         return lines, period
-    dated = " and ".join(map(periods.iso, period.part_days))
-    warn(f"The lines of {dated} cover only a part of a period of the {period.name} totals, and are left out")
-    return lines[~np.isin(day, period.part_days)], period
+    is_part = np.isin(day, period.part_days)
+    dated = " and ".join(map(periods.iso, period.part_days[:MOST_LISTED]))
+    title = f"The lines of {dated} cover only a part of a period of the {period.name} totals, and are left out"
+    warn(listing(title, named(lines[is_part])))
+    return lines[~is_part], period
 
 
 def days_of(lines: pd.DataFrame) -> Array:

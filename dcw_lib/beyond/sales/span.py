@@ -24,6 +24,7 @@ class Span:
     recorded: Array  # for each cell, False if it is missing for all items
     today: int
     doubts: list[str]  # what the user should be warned of
+    why_today: str
 
     @property
     def days(self) -> int:
@@ -39,8 +40,10 @@ def choose(ledger: Ledger, start: int | None = None, end: int | None = None, tod
     days, quantity = ledger.day[is_sale], ledger.quantity[is_sale]
     covered = period.edges(days.min(), days.max())
     cells, doubts = _between(start, end, covered, period, days)
+    why_today = "as given"
     if today is None:
         today = int(cells[-1])
+        why_today = "the day after the last " + ("sale" if period.is_daily else "whole period")
     else:
         cells, about_today = _ended_by(today, cells, period)
         doubts += about_today
@@ -56,7 +59,7 @@ def choose(ledger: Ledger, start: int | None = None, end: int | None = None, tod
     else:
         recorded, gaps = _recorded_totals(cells, period, days[inside], quantity[inside])
         gaps += _part_periods(cells, recorded, ledger.all_rows_by_cell(cells))
-    return Span(cells, recorded, today, doubts + gaps)
+    return Span(cells, recorded, today, doubts + gaps, why_today)
 
 
 def _between(
@@ -118,7 +121,7 @@ def _recorded_totals(cells: Array, period: Period, sale_days: Array, quantity: A
 
 
 def _part_periods(cells: Array, recorded: Array, sold: Array) -> list[str]:
-    """An export that starts or ends within a period dates that total like any other. Only its size gives it away."""
+    """A low first total, or a last one that is not low enough for `part_period` to be sure."""
     rates = (sold / np.diff(cells))[recorded]
     return [
         f"The total of the period from {iso(start)} is far below all others. "

@@ -57,7 +57,10 @@ reading_options = combined(
         help="The header under which a file has a column. Give it as often as needed.",
     ),
 )
-line_period = click.option("--period", help='What a sales line stands for: day, week, month, quarter, year, "2 weeks".')
+line_period = combined(
+    click.option("--period", help='What a sales line stands for: day, week, month, quarter, year, "2 weeks".'),
+    click.option("--dated-by", type=click.Choice(["start", "end"]), help="Which day of its period dates a total."),
+)
 date_order = click.option("--day-first/--month-first", default=None, help="How to read 03/04/2025.")
 
 
@@ -80,8 +83,11 @@ def check_columns_were_found(reading: dict[str, Any]) -> None:
             raise InputError(f"--column {name}={header}: no file that needs {name!r} has a column {header!r}")
 
 
-def taken_as(totals: str) -> str:
-    return f"The sales were taken as {f'{totals} totals' if totals else 'daily lines'}; --period says otherwise."
+def taken_as(reading: str) -> str:
+    said = f"The sales were taken as {reading}; --period says otherwise."
+    if reading.endswith("first days"):
+        said += " If the dates are the periods' last days, give --dated-by end."
+    return said
 
 
 @contextmanager

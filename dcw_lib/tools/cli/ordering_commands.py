@@ -45,7 +45,7 @@ ordering_options = combined(
 def _sales_and_costs(options: dict[str, Any], reading: dict[str, Any], day_first: bool | None) -> tuple[Any, Any]:
     cost_reading = reading | {"sheet": options.pop("costs_sheet"), "has_target": options["fill_rate"] is not None}
     costs = read(dcw_lib.read_costs, options.pop("costs"), row_numbers=True, **cost_reading)
-    return read(dcw_lib.read_sales, options.pop("sales_file"), day_first=day_first, **reading), costs
+    return read(dcw_lib.read_sales, options.pop("sales_file"), day_first=day_first, row_numbers=True, **reading), costs
 
 
 @click.command()
@@ -72,7 +72,11 @@ def order(
     coming = read(dcw_lib.read_on_order, on_order, **coming_reading) if on_order else None
     check_columns_were_found(reading)
     found = dcw_lib.order(sales, costs, held, on_order=coming, **options)
-    tell(taken_as(found.totals))
+    tell(taken_as(found.sales_taken_as))
+    tell(
+        f"Today is {found.today:%Y-%m-%d}, {found.why_today}"
+        + ("." if options["today"] else "; --today says otherwise.")
+    )
     if (sales["quantity"] % 1 == 0).all() and (found.orders["quantity"] % 1 != 0).any():
         tell("The sales are in whole units. Add --whole-units to order in whole units too.")
     if out:
@@ -96,7 +100,7 @@ def backtest(out: Path | None, as_json: bool, day_first: bool | None, **options:
     sales, costs = _sales_and_costs(options, reading, day_first)
     check_columns_were_found(reading)
     found = dcw_lib.backtest(sales, costs, **options)
-    tell(taken_as(found.totals))
+    tell(taken_as(found.sales_taken_as))
     if out:
         with writers.staged(out) as folder:
             order_files.write_backtest(found, folder)

@@ -110,12 +110,12 @@ def estimate(
     writers.protect([sales_file, costs], [out])
     writers.check_suffix(out)
     cost_table = read(dcw_lib.read_costs, costs, **reading | {"sheet": costs_sheet, "has_target": True})
-    sales = read(dcw_lib.read_sales, sales_file, day_first=day_first, **reading)
+    sales = read(dcw_lib.read_sales, sales_file, day_first=day_first, row_numbers=True, **reading)
     check_columns_were_found(reading)
     items = dcw_lib.estimate(sales, cost_table, day_first=day_first, **options)
     with writers.staged(out.parent) as folder:
         writers.write_table(items, folder / out.name)
-    tell(taken_as(items.attrs["totals"]))
+    tell(taken_as(items.attrs["sales_taken_as"]))
     tell(f"Window: {' to '.join(items.attrs['window'])}. Wrote {len(items):,} rows to {out}")
     if items.attrs["drifts"]:
         tell("These sales have a clear season or trend, which one steady rate misses. `dcw order` plans on a forecast.")

@@ -59,7 +59,15 @@ def write_order(found: Order, folder: Path) -> None:
 
 
 def order_json(found: Order) -> str:
-    names = ("fill_rate", "fill_rate_range", "launch_share", "calibrated", "price_factor")
+    names = (
+        "fill_rate",
+        "fill_rate_range",
+        "launch_share",
+        "calibrated",
+        "price_factor",
+        "why_today",
+        "sales_taken_as",
+    )
     figures = {name: getattr(found, name) for name in names}
     out_of_reach = [{"target": target, "reached": reached} for target, reached in found.out_of_reach.items()]
     whole = {"today": f"{found.today:%Y-%m-%d}", **figures, "out_of_reach": out_of_reach}
@@ -70,6 +78,7 @@ def order_json(found: Order) -> str:
 
 def backtest_json(found: Backtest) -> str:
     figures = {name: getattr(found, name) for name in ("orders", "promised_fill_rate", "fill_rate", "launch_share")}
+    figures["sales_taken_as"] = found.sales_taken_as
     figures["same_fill_rate"] = asdict(found.same_fill_rate) if found.same_fill_rate else None
     tables = {"summary": writers.records(found.summary), "monthly": writers.records(found.monthly)}
     return json.dumps({"start": f"{found.start:%Y-%m-%d}", **figures, **tables}, allow_nan=False)

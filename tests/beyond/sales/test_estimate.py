@@ -60,8 +60,8 @@ def test_quarterly_totals_are_quarters():
 
 def test_a_stray_date_is_warned_of_and_a_late_return_does_not_widen_the_window():
     sales = lines(range(70), 10)
-    with pytest.warns(InputWarning, match="Nothing at all sold from 2015-06-15 to 2025-01-06"):
-        estimate(pd.concat([sales, lines([0], 10, start="2015-06-15")]), costs())
+    with pytest.warns(InputWarning, match=r"left out \(1\): row 0 \(A, 2015-06-15\)"):
+        assert demand(pd.concat([sales, lines([0], 10, start="2015-06-15")]), costs()) == approx((3650, 0), abs=1e-6)
     assert estimate(pd.concat([sales, lines([200], -1)]), costs()).attrs["window"][1] == "2025-03-16"
 
 

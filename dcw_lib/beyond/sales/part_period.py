@@ -1,0 +1,57 @@
+"""An export made within a period dates its last total like any other. Only the size gives it away."""
+
+import numpy as np
+import pandas as pd
+
+from dcw_lib.beyond.sales.ledger import Ledger
+
+RECENT = 3  # periods that say what is usual. A day is compared with its own weekday
+FAR_BELOW = 0.75  # of the usual rate
+SURELY_BELOW = 0.35  # for a short history, and for a period that is said to have ended
+NEXT_TO_NOTHING = 0.1  # for a single day, which a holiday can bring low
+NEARLY_ALL = 0.8  # of the items
+
+
+def find(ledger: Ledger, is_said_to_have_ended: bool) -> tuple[int, float] | None:
+    """If the last period is only a part of one: its first day, and its share of the usual sales."""
+    period, is_sale = ledger.period, ledger.signed >= 0
+    step = 7 if period.is_daily else 1
+    edges = period.edges(ledger.day[is_sale].min(), ledger.day[is_sale].max())
+    lengths = np.diff(edges)
+    if len(lengths) <= RECENT * step:
+        return None
+    cell = np.repeat(np.arange(len(lengths)), lengths)[ledger.day[is_sale] - edges[0]]
+    rate_of_line = ledger.signed[is_sale] / lengths[cell]
+    rates = pd.Series(np.bincount(cell, rate_of_line))
+    recent = np.array([rates.shift(step * back) for back in range(1, RECENT + 1)])
+    usual = pd.Series(np.median(recent, axis=0))
+    shares = (rates / usual.where(usual > 0)).where(np.bincount(cell) > 0)
+
+    surprises = shares / _seasonal_dip(shares, period.days)
+    limit = NEXT_TO_NOTHING if period.is_daily else SURELY_BELOW if is_said_to_have_ended else FAR_BELOW
+    expected, sold = usual.iloc[-1] * lengths[-1], rates.iloc[-1] * lengths[-1]
+    is_far_below = surprises.iloc[-1] < min(limit, _lowest_by_chance(surprises.iloc[:-1].dropna()))
+    is_beyond_chance = expected - sold > 4 * np.sqrt(expected) and rates.iloc[-1] < FAR_BELOW * recent[:, -1].min()
+    if not (is_far_below and is_beyond_chance):
+        return None
+    owner, last = ledger.owner[is_sale], len(lengths) - 1
+    is_recent = np.isin(cell, last - step * np.arange(1, RECENT + 1))
+    before, now = (np.bincount(owner, rate_of_line * chosen) for chosen in (is_recent / RECENT, cell == last))
+    is_low = now < before * (1 + shares.iloc[-1]) / 2  # nearer to that share than to its usual sales
+    if is_low[before > 0].mean() < NEARLY_ALL:
+        return None
+    return int(edges[-2]), float(shares.iloc[-1])
+
+
+def _seasonal_dip(shares: pd.Series, period_days: float) -> pd.Series:
+    """The share a year before, if it was under 1. Days and weeks do not fall on the same dates, so neighbours count."""
+    year, slack = round(365 / period_days), int(period_days < 28)
+    a_year_before = pd.DataFrame({back: shares.shift(back) for back in range(year - slack, year + slack + 1)})
+    return a_year_before.min(axis=1).fillna(1).clip(1e-9, 1)
+
+
+def _lowest_by_chance(earlier: pd.Series) -> float:
+    """Well below what the history's own ups and downs have brought."""
+    if len(earlier) < 5:
+        return SURELY_BELOW
+    return float(min(earlier.quantile(0.02), earlier.quantile(0.1) ** 2) * FAR_BELOW**0.5)

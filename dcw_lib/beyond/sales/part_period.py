@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from dcw_lib.beyond.sales.ledger import Ledger
+from dcw_lib.formulas import Array
 
 RECENT = 3  # periods that say what is usual. A day is compared with its own weekday
 FAR_BELOW = 0.75  # of the usual rate
@@ -34,13 +35,21 @@ def find(ledger: Ledger, is_said_to_have_ended: bool) -> tuple[int, float] | Non
     is_beyond_chance = expected - sold > 4 * np.sqrt(expected) and rates.iloc[-1] < FAR_BELOW * recent[:, -1].min()
     if not (is_far_below and is_beyond_chance):
         return None
-    owner, last = ledger.owner[is_sale], len(lengths) - 1
-    is_recent = np.isin(cell, last - step * np.arange(1, RECENT + 1))
-    before, now = (np.bincount(owner, rate_of_line * chosen) for chosen in (is_recent / RECENT, cell == last))
-    is_low = now < before * (1 + shares.iloc[-1]) / 2  # nearer to that share than to its usual sales
-    if is_low[before > 0].mean() < NEARLY_ALL:
-        return None
-    return int(edges[-2]), float(shares.iloc[-1])
+    last, share = len(lengths) - 1, float(shares.iloc[-1])
+    by_item = [
+        np.bincount(ledger.owner[is_sale], rate_of_line * (cell == last - step * back)) for back in range(RECENT + 1)
+    ]
+    return (int(edges[-2]), share) if _are_nearly_all_low(by_item[0], np.array(by_item[1:]), share) else None
+
+
+def _are_nearly_all_low(now: Array, recent: Array, share: float) -> bool:
+    """Low is nearer to that share than to the usual. Slow items are low in most periods, so fewer of them must sell."""
+    half_way, usual = (1 + share) / 2, recent.mean(axis=0)
+    usual_sellers = (recent > 0).sum(axis=1).mean()
+    are_slow = usual_sellers < (usual > 0).sum() / 2
+    if are_slow and (now > 0).sum() > half_way * usual_sellers:
+        return False
+    return bool((now < half_way * usual)[usual > 0].mean() >= NEARLY_ALL)
 
 
 def _seasonal_dip(shares: pd.Series, period_days: float) -> pd.Series:

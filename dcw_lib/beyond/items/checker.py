@@ -1,15 +1,17 @@
 """Checks that item tables, cost tables and sales histories share."""
 
+import re
 from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
-from dcw_lib.errors import LARGEST, MOST_LISTED, InputError, refuse
+from dcw_lib.errors import LARGEST, InputError, refuse
 from dcw_lib.formulas import Array
 
 CHANNELS = ("store", "online")
+FIRST_ROWS = 20  # a fault that more rows share is reported once
 
 
 @dataclass(frozen=True)
@@ -33,17 +35,28 @@ class Checker:
         missing = [f"there is no column {name!r} (found: {found})" for name in required if name not in table]
         twice = [f"the column {name!r} appears twice" for name in table.columns[table.columns.duplicated()]]
         refuse(missing + twice + ["there are no rows"] * table.empty, source)
-        self.given, self.source, self.count = table, source, 0
+        self.given, self.source = table, source
         self.problems: list[tuple[int, str]] = []
 
     def flag(self, bad: Array | pd.Series, column: str, why: str) -> None:
         rows = np.flatnonzero(bad)
-        self.count += len(rows)
-        for row in rows[:MOST_LISTED]:
-            value = self.given[column].iloc[row] if column in self.given else None
-            shown = "missing" if pd.isna(value) else repr(value) if isinstance(value, str) else f"{value}"
-            reason = value.why if isinstance(value, Unreadable) else why
-            self.problems.append((row, f"{place(self.given, row)}: {column} is {shown}; {reason}"))
+        if not rows.size:
+            return
+        values = self.given[column].iloc[rows] if column in self.given else pd.Series([None] * len(rows))
+        faults = _faults(values)
+        for fault in range(faults.max() + 1):
+            alike = rows[faults == fault]
+            if len(alike) <= FIRST_ROWS:
+                self.problems += [(row, self._problem(row, column, why)) for row in alike]
+            else:
+                first_rows = ", ".join(map(str, self.given.index[alike[:FIRST_ROWS]]))
+                count = f"{len(alike):,} rows have this fault: {first_rows}, ..."
+                self.problems.append((alike[0], f"{self._problem(alike[0], column, why)}. {count}"))
+
+    def _problem(self, row: int, column: str, why: str) -> str:
+        value = self.given[column].iloc[row] if column in self.given else None
+        shown = "missing" if pd.isna(value) else repr(value) if isinstance(value, str) else f"{value}"
+        return f"{place(self.given, row)}: {column} is {shown}; {value.why if isinstance(value, Unreadable) else why}"
 
     def keys(self) -> dict[str, pd.Series]:
         item, channel = self.texts("item"), self.given["channel"]
@@ -78,7 +91,15 @@ class Checker:
         return pd.isna(self.given[column].array) if column in self.given else np.ones(len(self.given), bool)
 
     def finish(self) -> None:
-        refuse([text for _, text in sorted(self.problems, key=lambda problem: problem[0])], self.source, self.count)
+        refuse([text for _, text in sorted(self.problems, key=lambda problem: problem[0])], self.source)
+
+
+def _faults(values: pd.Series) -> Array:
+    """A number for each kind of fault. A reader's reasons are of one kind if they differ only in their figures."""
+    if values.dtype != object:
+        return np.zeros(len(values), int)
+    codes, reasons = pd.factorize(values.map(lambda value: value.why if isinstance(value, Unreadable) else ""))
+    return pd.factorize(pd.Series([re.sub(r"[-+\d.e]*\d", "", reason) for reason in reasons]))[0][codes]
 
 
 def as_share(given: pd.Series) -> Array:

@@ -6,6 +6,7 @@ import unicodedata
 import numpy as np
 import pandas as pd
 
+from dcw_lib.beyond.items import discontinued
 from dcw_lib.beyond.items.checker import Checker, Unreadable, place
 from dcw_lib.beyond.items.messages import listing, warn
 from dcw_lib.errors import LARGEST, refuse
@@ -70,6 +71,8 @@ def checked(
         repeated = items.duplicated(["item", "channel"], keep=False).to_numpy() & ~check.blank("item")
         check.flag(repeated, "item", "it is a duplicate: one row for each item and channel")
     check.finish()
+    for name, flags in discontinued.flags(table, source).items():
+        items[name] = flags
     return items
 
 
@@ -186,6 +189,7 @@ def warn_of_units(items: pd.DataFrame, source: str) -> None:
     sold = values["D"] > 0
     warn_of_lead_times(items, source)
     signs = {
+        "it is discontinued, but a plan goes by demand; set that to 0": sold & (column(items, "discontinued") > 0),
         "demand_sd is over five times the demand; both are per year": sold & (values["sigma"] > 5 * values["D"]),
         "one order would last over 20 years; demand and holding_cost are per year": (
             sold & (formula(store.deterministic_cycle)(**values) > 20)

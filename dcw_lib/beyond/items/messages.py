@@ -11,9 +11,9 @@ def warn(message: str) -> None:
     warnings.warn(printable(message), InputWarning, stacklevel=3)
 
 
-def listing(title: str, names: Sequence[str]) -> str:
-    more = ", ..." if len(names) > MOST_LISTED else ""
-    return f"{title} ({len(names):,}): {', '.join(names[:MOST_LISTED])}{more}"
+def listing(title: str, names: Sequence[str], most: int = MOST_LISTED) -> str:
+    more = ", ..." if len(names) > most else ""
+    return f"{title} ({len(names):,}): {', '.join(names[:most])}{more}"
 
 
 def check_flag(name: str, value: Any) -> bool:

@@ -51,7 +51,7 @@ class Advice:
 
 
 def advise(history: History, terms: Terms, stock: Stock) -> Advice:
-    picking = np.flatnonzero(terms.picking)
+    picking = np.flatnonzero(terms.picking & ~terms.discontinued)
     reserve = terms.reserve[picking]
     without_freaks, found_freaks = freaks.set_aside(history)
     if not terms.keep_freaks:
@@ -61,7 +61,7 @@ def advise(history: History, terms: Terms, stock: Stock) -> Advice:
     reach = terms.lead.max() + max(terms.review_days, LONGEST_CYCLE * terms.joint_cost.any())
     forecaster = Forecaster(history.with_added(reserve, picking), terms.picking.astype(int), assumed, reach)
     today = Situation(forecaster, np.arange(len(assumed)), history.today, terms)
-    rehearsal = Rehearsal(forecaster, history.sold, today)
+    rehearsal = Rehearsal(forecaster, terms.to_supply(history).sold, today)
 
     targets = Targets(today)
     if rehearsal.situations:

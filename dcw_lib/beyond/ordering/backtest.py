@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 from tqdm import tqdm
 
-from dcw_lib.beyond.items.item_table import DAYS_PER_YEAR
+from dcw_lib.beyond.items.item_table import DAYS_PER_YEAR, warn_of_rows
 from dcw_lib.beyond.items.messages import warn
 from dcw_lib.beyond.ordering import daily_replay, rivals, same_fill_rate
 from dcw_lib.beyond.ordering import terms as cost_terms
@@ -105,7 +105,10 @@ def backtest(
     )
     ledger, whole_span = intake.read(sales, table, period, dated_by=dated_by)
     first_order = intake.day("start", start)
-    truth = History.of(ledger, whole_span, _bytes_per_row(whole_span, terms, first_order))
+    truth = terms.to_supply(History.of(ledger, whole_span, _bytes_per_row(whole_span, terms, first_order)))
+    if terms.discontinued.all():
+        raise InputError("Every row of the cost table is discontinued, so there is nothing to order or to score")
+    warn_of_rows("Discontinued, so not ordered and not scored", table[terms.discontinued])
     order_days, terms = _order_days(truth, terms, first_order)
 
     ours, at_start = rivals.ForecastRule(terms), _known_on(truth.first_day + order_days[0], ledger)
@@ -113,7 +116,7 @@ def backtest(
     recent, recent_name = rivals.RecentRule(terms), f"{rivals.RECENT_PERIODS}-{unit} rule"
     rules: dict[str, Rule] = {
         "order": ours.step,
-        "static plan": rivals.StaticPlan(at_start, table, terms, joint_cost, by_supplier).step,
+        "static plan": rivals.StaticPlan(terms.to_supply(at_start), table, terms, joint_cost, by_supplier).step,
         recent_name: recent.step,
     }
     scoring = _Scoring.of(truth, terms, order_days)

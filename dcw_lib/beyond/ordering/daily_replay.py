@@ -61,7 +61,8 @@ def transfers(terms: Terms, instructions: Instructions, position: Array, in_rese
     """The lots that would lift each picking area above its reorder point, and what the reserve can give of them."""
     gap, lot = instructions.reorder_point - position, instructions.lot
     whole_lots = (np.floor(gap / np.where(lot > 0, lot, 1)) + 1) * lot
-    wanted = np.where(terms.picking & (gap >= 0), np.where(lot > 0, whole_lots, rounding.up(gap, terms.step)), 0)
+    is_due = terms.picking & ~terms.discontinued & (gap >= 0)
+    wanted = np.where(is_due, np.where(lot > 0, whole_lots, rounding.up(gap, terms.step)), 0)
     available = rounding.down(np.maximum(in_reserve[terms.reserve], 0), terms.step)
     return wanted, np.minimum(wanted, np.where(available >= terms.least, available, 0))
 

@@ -62,7 +62,7 @@ class Situation:
         self, forecaster: Forecaster, rows: Array, day: int, terms: Terms, cycle_days: Array | None = None
     ) -> None:
         self.terms = terms
-        long_run = forecaster.long_run_rate(rows, day)
+        long_run = forecaster.long_run_rate(rows, day) * ~terms.discontinued
         self.has_demand = long_run > 0
 
         def outlook(days: Array) -> Outlook:
@@ -191,7 +191,7 @@ class Situation:
         # With a very large lot the range starts at an empty shelf, which lost sales never fall below.
         is_empty = cover.is_empty & (best.high > 2 * lost)
         is_low = ((position < best.low) | is_empty) & (period.cost_of_waiting(position) >= best.average_cost)
-        return is_low & ~self.terms.picking & (self.has_demand | (position < 0))
+        return is_low & ~self.terms.picking & ~self.terms.discontinued & (self.has_demand | (position < 0))
 
     def _goes_out(
         self, period: PeriodCosts, review: PeriodCosts, best: Levels, cover: Cover, wants_order: Array

@@ -4,7 +4,6 @@ import numpy as np
 import pandas as pd
 
 from dcw_lib.beyond.items import item_table
-from dcw_lib.beyond.items.checker import Checker
 from dcw_lib.beyond.ordering.daily_replay import Stock
 from dcw_lib.beyond.ordering.decision import LONGEST_CYCLE
 from dcw_lib.beyond.ordering.terms import Terms
@@ -12,17 +11,13 @@ from dcw_lib.beyond.sales import sales_lines
 from dcw_lib.errors import InputError
 from dcw_lib.formulas import Array
 
-STOCK_COLUMNS = ("item", "channel", "on_hand")
 LATE = 60  # days beyond twice the lead time, from which a delivery date is doubted
 
 
-def checked_stock(stock: pd.DataFrame, source: str = "The stock table") -> pd.DataFrame:
-    check = Checker(stock, source, STOCK_COLUMNS)
-    table = pd.DataFrame(check.keys() | {"on_hand": check.numbers("on_hand", signed=True)})
-    check.flag(check.blank("on_hand"), "on_hand", "every row needs one; write 0 for none")
-    check.flag(table.duplicated(["item", "channel"], keep=False), "item", "one row for each item and channel")
-    check.finish()
-    return table
+def with_discontinued(terms: Terms, rows: pd.DataFrame, stock: pd.DataFrame) -> Terms:
+    """The terms, with the rows that a checked stock table flags."""
+    flags = np.append(item_table.column(stock, "discontinued") > 0, False)
+    return terms.discontinuing(flags[item_table.positions(stock, rows)])
 
 
 def checked_deliveries(
@@ -37,8 +32,7 @@ def checked_deliveries(
 def stock_today(
     rows: pd.DataFrame, stock: pd.DataFrame, on_order: pd.DataFrame | None, today: int, terms: Terms
 ) -> Stock:
-    """On hand and due for each row of the cost table. `today` is in days since 1970."""
-    stock = checked_stock(stock)
+    """On hand and due for each row of the cost table. `stock` is checked. `today` is in days since 1970."""
     place = item_table.positions(stock, rows)
     unknown = stock[item_table.positions(rows, stock) < 0]
     if (place < 0).all():

@@ -9,7 +9,7 @@ from scipy.special import ndtri
 
 from dcw_lib.beyond.forecasting.demand import SD_PER_SPREAD
 from dcw_lib.beyond.forecasting.model import YOUNG
-from dcw_lib.beyond.items import item_table
+from dcw_lib.beyond.items import item_table, stock_table
 from dcw_lib.beyond.items.messages import warn
 from dcw_lib.beyond.ordering import buyer_checks, daily_replay, inputs, period_costs
 from dcw_lib.beyond.ordering import terms as cost_terms
@@ -137,7 +137,8 @@ def order(
     Args:
         sales: Lines with `date`, `item`, `channel` and `quantity`. Where `in_stock` is false, a line is no evidence.
         costs: An item table without the demand. A row that has never sold uses `demand`, if it has one.
-        stock: `item`, `channel` and `on_hand`. Below 0 it is a backlog.
+        stock: `item`, `channel` and `on_hand`. Below 0 it is a backlog. It may have a `location`, `committed` units
+            and, like `costs`, a column `discontinued`.
         joint_cost: A, paid for each order that goes out.
         today: By default the day after the history. Sales from this day on are not read.
         review_days: Until the next chance to order.
@@ -163,6 +164,8 @@ def order(
     )
     ledger, span = intake.read(sales, table, period, today=today, dated_by=dated_by)
     history = History.of(ledger, span, 0 if on_order is None else inputs.bytes_per_row(terms))
+    stock = stock_table.checked(stock)
+    terms = inputs.with_discontinued(terms, table, stock)
     held = inputs.stock_today(table, stock, on_order, span.today, terms)
     advice = advise(history, terms, held)
     orders = _explained(table, terms, held, advice, history)
@@ -174,7 +177,7 @@ def order(
         today=history.date(history.today),
         orders=orders,
         fill_rate=_share_met(advice, counted),
-        launch_share=_launch_share(history, terms),
+        launch_share=_launch_share(terms.to_supply(history), terms),
         calibrated=advice.calibration.replayed_orders > 0,
         price_factor=advice.calibration.price_factor,
         out_of_reach=advice.out_of_reach,
@@ -216,6 +219,7 @@ def _explained(table: pd.DataFrame, terms: Terms, stock: Stock, advice: Advice, 
     runs_short = fill_rate < ENOUGH
     is_given_up = runs_short & ~period_costs.is_worth_stocking(decision.period, decision.levels)
     reasons = {
+        "Discontinued: not ordered, and not counted in the fill rate.": terms.discontinued,
         RESERVE_IS_SHORT: moved < wanted,
         "At or below the reorder point: refill from the reserve.": moved > 0,
         "No sales history, and no demand in the cost table: not ordered.": ~has_demand & (quantity == 0),
@@ -263,7 +267,7 @@ def _launch_share(history: History, terms: Terms) -> float:
 
 def _warn(found: Order, advice: Advice, terms: Terms, counted: Array) -> None:
     orders = found.orders
-    left_out = ~advice.situation.has_demand & (orders["quantity"] == 0)
+    left_out = ~advice.situation.has_demand & (orders["quantity"] == 0) & ~terms.discontinued
     item_table.warn_of_rows("No sales history and no demand, so not ordered", orders[left_out])
     if not terms.keep_freaks:
         title = "Freak sales were set aside; keep_freaks (--keep-freaks) keeps them"

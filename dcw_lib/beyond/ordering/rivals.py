@@ -156,7 +156,7 @@ class RecentRule:
 
     def step(self, history: History, stock: Stock) -> Step:
         terms, picking = self.terms, np.flatnonzero(self.terms.picking)
-        recent = _last(RECENT_PERIODS, history)
+        recent = _last(RECENT_PERIODS, terms.to_supply(history))
         own_demand, _ = _yearly_demand(recent)
         demand, sd = _yearly_demand(recent.with_added(terms.reserve[picking], picking))
         if not self.reviews:

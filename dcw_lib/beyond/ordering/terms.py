@@ -9,6 +9,7 @@ from dcw_lib.beyond.items import item_table, terms_of_supply
 from dcw_lib.beyond.items.checker import Checker
 from dcw_lib.beyond.items.item_table import DAYS_PER_YEAR
 from dcw_lib.beyond.items.messages import check_flag
+from dcw_lib.beyond.sales.history import NEVER, History
 from dcw_lib.errors import check_number
 from dcw_lib.formulas import Array
 
@@ -25,6 +26,7 @@ class Terms:
         target: A fill rate, or NaN where the shortage cost decides.
         step: The multiple in which a row is ordered, or 0.
         assumed_rate: Units a day for a row that has not sold.
+        discontinued: Such a row is not ordered, and its demand counts in no fill rate.
     """
 
     order_cost: Array
@@ -40,6 +42,7 @@ class Terms:
     step: Array
     least: Array
     assumed_rate: Array
+    discontinued: Array
     review_days: int
     lost_sales: bool
     whole_units: bool
@@ -57,6 +60,19 @@ class Terms:
     def family_total(self, values: Array) -> Array:
         """For each row, the sum over its family."""
         return np.bincount(self.family + 1, values)[self.family + 1]
+
+    def discontinuing(self, flags: Array) -> "Terms":
+        """With these rows discontinued too, and the picking areas that draw on them."""
+        flags = self.discontinued | flags | (self.picking & flags[self.reserve])
+        return replace(self, discontinued=flags, assumed_rate=np.where(flags, 0, self.assumed_rate))
+
+    def to_supply(self, history: History) -> History:
+        """Without the sales of discontinued rows. The other rows would have to make up for their shortages."""
+        if not self.discontinued.any():
+            return history
+        kept = ~self.discontinued[:, None]
+        first_sale = np.where(self.discontinued, NEVER, history.first_sale)
+        return replace(history, sold=history.sold * kept, evidence=history.evidence & kept, first_sale=first_sale)
 
     def take(self, rows: Array) -> "Terms":
         """Some of the rows. Each picking area's reserve must be among them."""
@@ -96,7 +112,7 @@ def checked(
     family, joint_costs = terms_of_supply.families(table, joint_cost, check_flag("by_supplier", by_supplier))
     step, least = terms_of_supply.steps(table, check_flag("whole_units", whole_units))
     waiting_cost = np.nan_to_num(item_table.column(table, "backorder_cost_per_year"))
-    return item_table.with_labels(table, costs, "The cost table"), Terms(
+    terms = Terms(
         order_cost=table["order_cost"].to_numpy(),
         holding_cost=table["holding_cost"].to_numpy(),
         shortage_cost=np.nan_to_num(item_table.column(table, "backorder_cost")),
@@ -110,8 +126,11 @@ def checked(
         step=step,
         least=least,
         assumed_rate=np.nan_to_num(item_table.column(table, "demand")) / DAYS_PER_YEAR,
+        discontinued=np.zeros(len(table), bool),
         review_days=review_days,
         lost_sales=bool(lost_sales),
         whole_units=bool(whole_units),
         keep_freaks=check_flag("keep_freaks", keep_freaks),
     )
+    terms = terms.discontinuing(item_table.column(table, "discontinued") > 0)
+    return item_table.with_labels(table, costs, "The cost table"), terms

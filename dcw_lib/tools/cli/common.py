@@ -61,6 +61,9 @@ line_period = combined(
     click.option("--period", help='What a sales line stands for: day, week, month, quarter, year, "2 weeks".'),
     click.option("--dated-by", type=click.Choice(["start", "end"]), help="Which day of its period dates a total."),
 )
+sale_type_option = click.option(
+    "--sale-type", "sale_types", multiple=True, metavar="TYPE", help="A movement type that is a sale; may be repeated."
+)
 date_order = click.option("--day-first/--month-first", default=None, help="How to read 03/04/2025.")
 
 

@@ -16,6 +16,7 @@ from dcw_lib.tools.cli.common import (
     line_period,
     read,
     reading_options,
+    sale_type_option,
     take,
     taken_as,
     tell,
@@ -38,6 +39,7 @@ ordering_options = combined(
     click.option("--json", "as_json", is_flag=True, help="Print only JSON."),
     line_period,
     date_order,
+    sale_type_option,
     reading_options,
 )
 
@@ -45,13 +47,15 @@ ordering_options = combined(
 def _sales_and_costs(options: dict[str, Any], reading: dict[str, Any], day_first: bool | None) -> tuple[Any, Any]:
     cost_reading = reading | {"sheet": options.pop("costs_sheet"), "has_target": options["fill_rate"] is not None}
     costs = read(dcw_lib.read_costs, options.pop("costs"), row_numbers=True, **cost_reading)
-    return read(dcw_lib.read_sales, options.pop("sales_file"), day_first=day_first, row_numbers=True, **reading), costs
+    sales_reading = reading | {"day_first": day_first, "sale_types": options.pop("sale_types")}
+    return read(dcw_lib.read_sales, options.pop("sales_file"), row_numbers=True, **sales_reading), costs
 
 
 @click.command()
 @ordering_options
 @click.option("--stock", type=FILE, required=True, help="A table of item, channel and on_hand.")
 @click.option("--stock-sheet", help="As --sheet, for the stock table.")
+@click.option("--location", "locations", multiple=True, metavar="NAME", help="Count its stock.  [default: all]")
 @click.option("--on-order", type=FILE, help="A table of item, channel, date and quantity: what is on its way.")
 @click.option("--on-order-sheet", help="As --sheet, for the on-order table.")
 @click.option("--today", help="As 2025-01-31.  [default: the day after the history]")
@@ -67,7 +71,9 @@ def order(
     sources = filter(None, (options["sales_file"], options["costs"], stock, on_order))
     writers.protect(sources, [out / name for name in ORDER_FILES] if out else [])
     sales, costs = _sales_and_costs(options, reading, day_first)
-    held = read(dcw_lib.read_stock, stock, **reading | {"sheet": options.pop("stock_sheet")})
+    held = read(
+        dcw_lib.read_stock, stock, locations=options.pop("locations"), **reading | {"sheet": options.pop("stock_sheet")}
+    )
     coming_reading = reading | {"sheet": options.pop("on_order_sheet"), "day_first": day_first}
     coming = read(dcw_lib.read_on_order, on_order, **coming_reading) if on_order else None
     check_columns_were_found(reading)

@@ -20,6 +20,7 @@ from dcw_lib.tools.cli.common import (
     read,
     reading_options,
     remembered_warnings,
+    sale_type_option,
     take,
     taken_as,
     tell,
@@ -99,6 +100,7 @@ def plan(items_file: Path, out: Path | None, as_json: bool, **options: Any) -> N
 @click.option("--active-only", is_flag=True, help="Leave out the days before an item began, and after it stopped.")
 @click.option("--costs-sheet", help="As --sheet, for the cost table.")
 @date_order
+@sale_type_option
 @reading_options
 def estimate(
     sales_file: Path, costs: Path, out: Path, costs_sheet: str | None, day_first: bool | None, **options: Any
@@ -110,7 +112,8 @@ def estimate(
     writers.protect([sales_file, costs], [out])
     writers.check_suffix(out)
     cost_table = read(dcw_lib.read_costs, costs, **reading | {"sheet": costs_sheet, "has_target": True})
-    sales = read(dcw_lib.read_sales, sales_file, day_first=day_first, row_numbers=True, **reading)
+    sales_reading = reading | {"day_first": day_first, "sale_types": options.pop("sale_types")}
+    sales = read(dcw_lib.read_sales, sales_file, row_numbers=True, **sales_reading)
     check_columns_were_found(reading)
     items = dcw_lib.estimate(sales, cost_table, day_first=day_first, **options)
     with writers.staged(out.parent) as folder:
@@ -137,6 +140,7 @@ def estimate(
 @click.option("--warm-up", type=float, help="Years to leave out at the start.")
 @click.option("--history", type=FILE, help="Sales lines to replay.")
 @date_order
+@sale_type_option
 @click.option("--true-items", type=FILE, help="An item table with the true demand, if it is not the plan's.")
 @click.option("--out", type=FOLDER, help="Write simulation.csv here.")
 def simulate(
@@ -146,6 +150,7 @@ def simulate(
     out: Path | None,
     as_json: bool,
     day_first: bool | None,
+    sale_types: tuple[str, ...],
     **options: Any,
 ) -> None:
     """Plan the items in a file, then simulate that plan."""
@@ -160,7 +165,7 @@ def simulate(
         tell("The plan is for two areas in series, but this run keeps them apart. Add --in-series.")
     has_target = "target_fill_rate" in found.items
     truth = true_items and read(dcw_lib.read_items, true_items, **others, has_target=has_target)
-    sales = history and read(dcw_lib.read_sales, history, day_first=day_first, **others)
+    sales = history and read(dcw_lib.read_sales, history, sale_types=sale_types, day_first=day_first, **others)
     check_columns_were_found(reading)
     run = dcw_lib.simulate(found, truth, in_series=in_series, history=sales, **settings)
     if out:

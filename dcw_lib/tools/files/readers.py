@@ -8,14 +8,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from dcw_lib.beyond.items import item_table
+from dcw_lib.beyond.items import discontinued, item_table, stock_table
 from dcw_lib.beyond.items.checker import CHANNELS
 from dcw_lib.beyond.ordering import inputs
 from dcw_lib.beyond.sales import sales_lines
 from dcw_lib.errors import InputError, check_choice
+from dcw_lib.tools.files.reading import calendar_columns, grid, headers, line_kinds, movements, not_modelled, wide
 from dcw_lib.tools.files.reading import columns as table_columns
-from dcw_lib.tools.files.reading import grid, headers, line_kinds, wide
-from dcw_lib.tools.files.reading.cells import ONLY_TO_SORT_LINES, Wanted
+from dcw_lib.tools.files.reading.cells import OF_STOCK, ONLY_TO_SORT_LINES, Grid, Wanted
 
 MOST_ITEM_ROWS = 3_000_000
 MOST_SALES_LINES = 20_000_000
@@ -88,20 +88,38 @@ def read_costs(
 
 
 def read_sales(
-    path: str | os.PathLike[str], *, day_first: bool | None = None, row_numbers: bool = False, **how: Any
+    path: str | os.PathLike[str],
+    *,
+    day_first: bool | None = None,
+    row_numbers: bool = False,
+    sale_types: str | Sequence[str] | None = None,
+    **how: Any,
 ) -> pd.DataFrame:
-    """Read sales lines. `day_first` says whether 03/04/2025 is 3 April; the rest is as in `read_costs`."""
+    """Read sales lines. The other options are those of `read_costs`.
+
+    `day_first` says whether 03/04/2025 is 3 April. `sale_types` are the movement types that are sales, such as "601".
+    """
+    types = [sale_types] if isinstance(sale_types, str | int) else list(sale_types or ())
     table, said = _read(
-        Path(path), (*sales_lines.COLUMNS, "in_stock", *ONLY_TO_SORT_LINES), ("date", "item", "quantity"), **how
+        Path(path),
+        (*sales_lines.COLUMNS, "in_stock", "movement", *ONLY_TO_SORT_LINES),
+        ("date", "item", "quantity"),
+        sale_types=list(map(str, types)),
+        **how,
     )
     sales = _with_description(sales_lines.checked(table, str(path), day_first), said)
     return sales.set_axis(table.index) if row_numbers else sales
 
 
-def read_stock(path: str | os.PathLike[str], **how: Any) -> pd.DataFrame:
-    """Read today's stock: `item`, `channel` and `on_hand`. The options are those of `read_items`."""
-    table, said = _read(Path(path), (*inputs.STOCK_COLUMNS, "unit"), ("item", "on_hand"), **how)
-    return _with_description(inputs.checked_stock(table, str(path)), said)
+def read_stock(
+    path: str | os.PathLike[str], *, locations: str | Sequence[str] | None = None, **how: Any
+) -> pd.DataFrame:
+    """Read today's stock: `item`, `channel` and `on_hand`, without what is committed.
+
+    It is added up over the `locations`, by default all. The other options are those of `read_items`.
+    """
+    table, said = _read(Path(path), (*stock_table.COLUMNS, *OF_STOCK, "unit"), ("item", "on_hand"), **how)
+    return _with_description(stock_table.checked(table, str(path), locations), said)
 
 
 def read_on_order(path: str | os.PathLike[str], *, day_first: bool | None = None, **how: Any) -> pd.DataFrame:
@@ -123,7 +141,7 @@ def _chosen(columns: Columns | None) -> dict[str, list[str]]:
         raise InputError(f'columns is {columns!r}; it must be like {{"item": "Lineitem sku"}}')
     chosen = {name: [given] if isinstance(given, str) else list(given) for name, given in (columns or {}).items()}
     for name in chosen:
-        check_choice("A column's name", name, headers.COLUMNS)
+        check_choice("A column's name", name, [*headers.COLUMNS, "discontinued"])
     return {"due_date": chosen.get("date", [])} | chosen
 
 
@@ -136,6 +154,7 @@ def _read(
     sheet: str | None = None,
     channel: str | None = None,
     columns: Columns | None = None,
+    sale_types: Sequence[str] = (),
 ) -> tuple[pd.DataFrame, str]:
     """The columns with these names, by the file's row numbers; and the line that says which were used."""
     for name, value, choices in (("decimal", decimal, (".", ",")), ("channel", channel, CHANNELS)):
@@ -148,6 +167,10 @@ def _read(
     _check_chosen_headers(found, wanted, columns, path)
 
     said = ""
+    if is_history:
+        found, wanted = calendar_columns.with_one_date(found, wanted)
+    if "on_hand" in names:
+        found = wide.stock_as_lines(found, wanted)
     if is_history and (reshaped := wide.as_lines(found, wanted)):
         (found, said), wanted = reshaped, Wanted(names, {}, wanted.enough, most_rows)
     if "outstanding" in headers.candidates(found.header, names, wanted.chosen):
@@ -155,15 +178,40 @@ def _read(
     places = table_columns.places(found, wanted, [*required, *([] if channel else ["channel"])], path)
     places = dict(sorted(places.items(), key=lambda pair: names.index(pair[0].split()[0])))
     table = table_columns.table(found, places, path, decimal, channel)
+    is_named = sale_types or wanted.chosen.get("movement")
+    if "movement" in places and not is_named and movements.is_about_products(table, found.header[places["movement"]]):
+        del table["movement"], places["movement"]
+    if "quantity" not in names:
+        not_modelled.warn_of_columns(found, places.values(), path)
+        table, places = _with_discontinued(table, places, found, wanted, path)
     if "order_cost" not in names:
-        table = line_kinds.that_count(table, {name: str(found.header[place]) for name, place in places.items()}, path)
+        table = line_kinds.that_count(
+            table, {name: str(found.header[place]) for name, place in places.items()}, path, sale_types
+        )
     if is_history and (dated_by := headers.dated_by(found.header[places["date"]])):
         table.attrs["dated_by"] = dated_by
     return table, said or table_columns.description(found, places)
 
 
+def _with_discontinued(
+    table: pd.DataFrame, places: dict[str, int], found: Grid, wanted: Wanted, path: Path
+) -> tuple[pd.DataFrame, dict[str, int]]:
+    """The table and its columns' places, with the columns that tell which items are no longer bought."""
+    chosen = wanted.chosen.get("discontinued", ())
+    rows = found.cells[~found.cells.index.duplicated()]
+    stopped, used = np.zeros(len(table), bool), {}
+    for place, header in enumerate(found.header):
+        is_known = discontinued.can_tell(header)
+        if any(headers.is_same(header, name) for name in chosen) or (is_known and "" not in chosen):
+            cells = rows.loc[table.index, [place]].set_axis([header if is_known else "discontinued"], axis=1)
+            if flags := discontinued.flags(cells, str(path)):
+                stopped |= flags["discontinued"]
+                used[f"discontinued {place}"] = place
+    return (table.assign(discontinued=stopped) if used else table), places | used
+
+
 def _check_chosen_headers(found: Any, wanted: Wanted, columns: Columns | None, path: Path) -> None:
-    for name in wanted.names:
+    for name in (*wanted.names, *(() if "quantity" in wanted.names else ["discontinued"])):
         for header in filter(None, wanted.chosen.get(name, ())):
             is_there = any(headers.is_same(cell, header) for cell in found.header)
             if is_there and isinstance(columns, SharedColumns):

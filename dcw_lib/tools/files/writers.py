@@ -82,15 +82,26 @@ def write_table(table: pd.DataFrame, path: Path) -> None:
 def write_workbook(sheets: dict[str, pd.DataFrame], path: Path) -> None:
     """A sheet for each table, under the nearest name that a spreadsheet allows."""
     with pd.ExcelWriter(path, engine="xlsxwriter") as book:
-        for number, (wanted, table) in enumerate(sheets.items(), 1):
-            name = re.sub(r"[][:*?/\\\x00-\x1f]", " ", wanted)[:31].strip(" '")
-            if name.lower() in ("", "history", *map(str.lower, book.sheets)):
-                name = f"{name[:24]} ({number})".strip()
+        for wanted, table in sheets.items():
+            name = _sheet_name(wanted, book.sheets)
             sheet = book.book.add_worksheet(name)
             sheet.add_write_handler(str, _write_text)
             for place, column in enumerate(table):
                 sheet.set_column(place, place, 40 if column == "description" else 16)
             table.to_excel(book, sheet_name=name, index=False, freeze_panes=(1, 2))
+
+
+def _sheet_name(wanted: str, taken: Iterable[str]) -> str:
+    """At most 31 UTF-16 units, of which an emoji takes two. A name that is taken gets the first free number."""
+    refused = {"", "history", *map(str.casefold, taken)}
+    units = re.sub(r"[][:*?/\\\x00-\x1f]", " ", wanted).encode("utf-16-le", "replace")
+    for number in range(1, len(refused) + 2):
+        ending = f" ({number})" if number > 1 else ""
+        start = units[: 2 * (31 - len(ending))].decode("utf-16-le", "ignore")
+        name = (start.strip(" '") + ending).strip()
+        if name.casefold() not in refused:
+            break
+    return name
 
 
 def _write_text(sheet: Any, row: int, column: int, text: str, *style: Any) -> int:

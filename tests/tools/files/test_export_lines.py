@@ -118,9 +118,10 @@ def test_stock_exports(read, rows):
     assert read(read_stock, *rows).to_numpy().tolist() == [["A", "store", 4]]
 
 
-def test_stock_at_two_locations_asks_for_one(read):
-    with pytest.raises(InputError, match='--column "on_hand=Current Quantity North"'):
-        read(read_stock, "SKU,Current Quantity North,Current Quantity South", "A,4,5")
+def test_stock_at_two_locations_is_added_up_unless_one_column_is_named(read):
+    rows = "SKU,Current Quantity North,Current Quantity South", "A,4,5"
+    assert read(read_stock, *rows)["on_hand"].tolist() == [9]
+    assert read(read_stock, *rows, on_hand="Current Quantity North")["on_hand"].tolist() == [4]
 
 
 def test_a_placeholder_is_no_cancellation(read):

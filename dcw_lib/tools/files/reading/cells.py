@@ -14,7 +14,9 @@ from dcw_lib.tools.files.reading import headers
 MOST_COLUMNS = 1000
 HEADER_WITHIN = 100  # rows
 ONLY_TO_SORT_LINES = ("status", "unit", "order_id")
-EDGE_SPACE = " \t\r\n\f\v\xa0\u202f\u200b\ufeff"
+OF_STOCK = ("available", "committed", "location", "lot")
+BESIDE = (*ONLY_TO_SORT_LINES, "movement", *OF_STOCK)  # no table needs these
+EDGE_SPACE = "".join(filter(str.isspace, map(chr, range(0x3001)))) + "\u200b\u2060\ufeff"
 
 
 class Grid(NamedTuple):
@@ -47,13 +49,25 @@ class Wanted:
 
     def find_header(self, rows: Iterable[Sequence[Any]]) -> tuple[int, int, int]:
         """The row with most known names, or failing that most cells: those two counts, and its number."""
-        names, best = [name for name in self.names if name not in ONLY_TO_SORT_LINES], (0, 0, 1)
+        names, best = [name for name in self.names if name not in BESIDE or name == "available"], (0, 0, 1)
         for number, row in enumerate(islice(rows, HEADER_WITHIN), 1):
             filled = [cell for cell in row if cell not in ("", None)][:MOST_COLUMNS]
             known = len(headers.candidates(filled, names, self.chosen)) if len(filled) > 1 else 0
             if known > best[0] or (known == best[0] <= 1 and len(filled) > best[1]):
                 best = known, len(filled), number
         return best
+
+    def may_be_wide(self, header: Sequence[Any]) -> bool:
+        """Whether each cell could be a sales line."""
+        known = headers.candidates(header, self.names, self.chosen)
+        return "date" in self.names and "quantity" not in known and not ("date" in known and "item" in known)
+
+    def check_cells(self, count: int, path: Path) -> None:
+        if count > self.most_rows:
+            raise InputError(
+                f"{path} has no quantity column, so each of its {count:,} filled cells would be a sales line. "
+                f"That is over the limit of {self.most_rows:,} lines. Split it into smaller files"
+            )
 
 
 def without_blank_end(row: Sequence[Any], path: Path) -> list[Any]:

@@ -13,13 +13,25 @@ import pandas as pd
 from dcw_lib.beyond.items.checker import CHANNELS, Unreadable
 from dcw_lib.beyond.items.item_table import LABELS
 from dcw_lib.beyond.items.messages import warn
+from dcw_lib.beyond.sales import dates
 from dcw_lib.errors import InputError, refuse
 from dcw_lib.formulas import Array
 from dcw_lib.tools.files.reading import headers, numbers
-from dcw_lib.tools.files.reading.cells import EDGE_SPACE, ONLY_TO_SORT_LINES, Grid, Shown, Wanted
+from dcw_lib.tools.files.reading.cells import BESIDE, EDGE_SPACE, ONLY_TO_SORT_LINES, Grid, Shown, Wanted
 
 NAMES = ("item", "supplier", "description", "supplier_code")
-TEXTS = (*NAMES, "channel", "date", "due_date", "in_stock", "target_fill_rate", *ONLY_TO_SORT_LINES)
+PLACES = ("location", "lot")
+TEXTS = (
+    *NAMES,
+    *PLACES,
+    "movement",
+    "channel",
+    "date",
+    "due_date",
+    "in_stock",
+    "target_fill_rate",
+    *ONLY_TO_SORT_LINES,
+)
 UNITS = "Give money, units and years (or days for a lead time), and take the remark out of the header"
 SPILT = "the row has more cells than the header; put quotation marks around a cell that holds the separator"
 ERROR_VALUE = re.compile(r"#(REF!|N/A|VALUE!|DIV/0!|NAME\?|NUM!|NULL!|SPILL!|¡REF!|¡VALOR!|N/D|####+)")
@@ -40,10 +52,37 @@ def is_blank(column: pd.Series) -> bool:
     return all(trim(cell) == "" for cell in column)
 
 
+def _has_digits(column: pd.Series) -> bool:
+    return any(re.search(r"\d", str(cell)) for cell in column)
+
+
+def is_a_date(label: object) -> bool:
+    """A date whose day and month could be either way round is one too."""
+    return not isinstance(label, Unreadable) or label.why == dates.AMBIGUOUS
+
+
+def _candidates(grid: Grid, wanted: Wanted) -> dict[str, list[headers.Match]]:
+    """Where a header leaves doubt, the cells decide: "Units" may name a unit, and "Reserved" hold a yes or no."""
+    found = headers.candidates(grid.header, wanted.names, wanted.chosen)
+    for match in list(found.get("unit", ())):
+        if match.rank != headers.CHOSEN and headers.candidates([grid.header[match.place]], ["quantity"]):
+            cells = [str(trim(cell)) for cell in grid.cells[match.place].head(200)]
+            if sum(cell[:1].isalpha() for cell in cells) <= sum(map(bool, cells)) / 2:
+                found["unit"].remove(match)
+            elif len(found.get("quantity", ())) > 1:
+                found["quantity"] = [other for other in found["quantity"] if other.place != match.place]
+    for name in found.keys() & {"available", "committed"}:
+        in_units = [match for match in found[name] if match.rank < headers.IN_ANOTHER_UNIT]
+        found[name] = [match for match in in_units if _has_digits(grid.cells[match.place])]
+    if "on_hand" in wanted.names and "on_hand" not in found:
+        found["on_hand"] = found.pop("available", [])
+    return {name: matches for name, matches in found.items() if matches}
+
+
 def places(grid: Grid, wanted: Wanted, required: Collection[str], path: Path) -> dict[str, int]:
-    """Where each wanted column stands. Further status columns are called "status 2" and so on."""
+    """Where each wanted column stands. Further columns of a kind are called "status 2" and so on."""
     found, problems = {}, []
-    for name, matches in headers.candidates(grid.header, wanted.names, wanted.chosen).items():
+    for name, matches in _candidates(grid, wanted).items():
         # An empty column gives way to the next best, such as the names where no item has a code.
         best, *others = [
             match for match in matches if len(matches) == 1 or not is_blank(grid.cells[match.place])
@@ -53,20 +92,27 @@ def places(grid: Grid, wanted: Wanted, required: Collection[str], path: Path) ->
             if name not in TEXTS and best.rank != headers.CHOSEN and headers.in_another_unit(header):
                 del found[name]
             continue
-        if name == "status":
-            found |= {f"status {number}": match.place for number, match in enumerate(others, 2)}
-        elif others and others[0].rank == best.rank and name not in ONLY_TO_SORT_LINES:
+        if name in headers.SEVERAL:
+            if best.rank == headers.CHOSEN and name == "committed":  # one may be a part of another
+                others = [match for match in others if match.rank == headers.CHOSEN]
+            found |= {f"{name} {number}": match.place for number, match in enumerate(others, 2)}
+        elif others and others[0].rank == best.rank and name not in BESIDE:
             both = f"columns {best.place + 1} and {others[0].place + 1} are both {name!r}"
             is_named_twice = headers.is_same(header, str(grid.header[others[0].place]))
             problems.append(both if is_named_twice else f'{both}. Choose one, as in --column "{name}={header}"')
-        if name not in TEXTS and best.rank != headers.CHOSEN and headers.in_another_unit(header):
+        if name in headers.IN_UNITS and headers.says_money(header):
+            problems.append(
+                f"the column {header!r} is in money, but {name} is in units. "
+                f"Give it in units, or leave it out with --column {name}="
+            )
+        elif name not in TEXTS and best.rank != headers.CHOSEN and headers.in_another_unit(header):
             problems.append(f"the column {header!r} has a unit that is not converted. {UNITS}")
     if found.get("description", -1) == found.get("item"):  # names serve as codes where there are none
         del found["description"]
     if missing := [name for name in required if name not in found]:
         problems += [_how_to_name(name, grid) for name in missing]
         problems[-1] += f". The file's columns are {listed(grid, range(len(grid.header)))}"
-    absent = {headers.key(name): name for name in wanted.names if name not in (*found, *LABELS, *ONLY_TO_SORT_LINES)}
+    absent = {headers.key(name): name for name in wanted.names if name not in (*found, *LABELS, *BESIDE)}
     for place, cell in enumerate(grid.header):
         near = difflib.get_close_matches(headers.key(cell), absent, 1, 0.7)
         if near and place not in found.values() and not headers.candidates([cell], headers.COLUMNS):

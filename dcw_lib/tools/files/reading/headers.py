@@ -1,12 +1,14 @@
 """The names that columns and channels go by, in English, in Spanish and in the paper's symbols."""
 
 import re
-import unicodedata
 from collections.abc import Collection, Mapping, Sequence
 from typing import Any, NamedTuple
 
+from dcw_lib.beyond.items.wording import phrase, words
+
 Chosen = Mapping[str, Sequence[str]]  # for a column, the headers that the user says it has
 CHOSEN = -1  # the rank of such a header
+IN_ANOTHER_UNIT = 1000  # added to the rank of a header such as "Demand (monthly)"
 
 
 class Match(NamedTuple):
@@ -63,7 +65,25 @@ COLUMNS = {
     "precio de compra, precio de coste, precio de costo",
     "joint_cost": "costo conjunto, costo de pedido conjunto",
     "on_hand": "stock on hand, quantity on hand, qty on hand, current quantity, actual qty, balance qty, existencias, "
-    "stock, inventario, quantity, qty, cantidad, variant inventory qty",
+    "stock, inventario, quantity, qty, cantidad, variant inventory qty, on hand quantity, on hand qty, "
+    "physical inventory, physical stock, unrestricted, unrestricted stock, stock quantity, inventory, stock físico, "
+    "cantidad a mano",
+    "available": "available quantity, available qty, quantity available, qty available, available stock, "
+    "stock available, available physical, available for sale, available to sell, free to use, free to use quantity, "
+    "free stock, free qty, afn fulfillable quantity, disponible, disponibles, cantidad disponible, stock disponible",
+    "committed": ", ".join(
+        form.format(word)
+        for word in ("committed", "reserved", "allocated")
+        for form in ("{}", "{} quantity", "{} qty", "{} stock", "{} units", "quantity {}", "qty {}", "stock {}")
+    )
+    + ", physical reserved, reserved physical, afn reserved quantity, qty on sales order, on sales order, "
+    "comprometido, reservado, asignado, reservadas, cantidad comprometida, cantidad reservada, cantidad asignada, "
+    "stock comprometido, stock reservado, unidades reservadas",
+    "location": "warehouse, warehouse name, warehouse code, warehouse id, whse, plant, site, branch, depot, location, "
+    "location name, location code, location id, stock location, inventory location, storage location, sloc, store, "
+    "store id, store name, fulfillment center, fulfillment center id, almacén, bodega, sucursal, centro, tienda, "
+    "ubicación, bin, bin code, bin name, bin location",
+    "lot": "lot number, lot no, lot/serial number, batch, batch no, batch number, serial number, lote, número de lote",
     "in_stock": "was in stock, con existencias",
     "date": "fecha, invoice date, order date, fecha de venta, purchase date, posting date, transaction date, "
     "sale date, created at, date/time, day, día, week, semana, month, mes, quarter, trimestre, period, periodo, "
@@ -82,29 +102,40 @@ COLUMNS = {
     "state, order state, line status, payment status, fulfillment status, fulfilment status, transaction status, "
     "invoice status, receipt status, po status, docstatus, estado del pedido, estado del pago, "
     "cancelled, canceled, cancelled at, canceled at, voided, anulado, is cancelled, is canceled, is void, is voided",
-    "unit": "uom, unit of measure, product unit of measure, unidad de medida",
+    "unit": "uom, unit of measure, product unit of measure, unidad de medida, unit of measure code, "
+    "base unit of measure, unidad, units, unidades",
+    "movement": "movement type, mvt, mvt type, bwart, entry type, item ledger entry type, transaction type, "
+    "trans type, txn type, type of movement, type of transaction, movement, operation type, voucher type, "
+    "document type, doc type, tipo de movimiento, clase de movimiento, tipo de transacción, tipo de operación, "
+    "movimiento, tipo de documento, type, tipo",
     "order_id": "order id, order number, order reference, amazon order id, name",
 }
 CHANNELS = {
     "store": "stores, retail, traditional, tienda, tiendas, tradicional, canal tradicional, minorista, 1",
     "online": "web, internet, e-commerce, en línea, canal online, canal en línea, directo, 2",
 }
+SEVERAL = ("status", "committed", "location", "lot")  # all such columns count, as "status 2" and so on
+IN_UNITS: tuple[str, ...] = (
+    "demand",
+    "demand_sd",
+    "sigma",
+    "lead_time_demand_mean",
+    "lead_time_demand_sd",
+    "pack_size",
+    "min_order",
+)
+IN_UNITS += ("quantity", "received", "outstanding", "on_hand", "available", "committed")
+MONEY = re.compile(
+    r"\b(usd|eur|euros?|gbp|cop|mxn|clp|ars|brl|chf|cad|aud|inr|jpy|pesos|dollars?|dolares|order value|importe)\b"
+)
 YES_OR_NO = ("in_stock", "status")  # all that a header with a question mark can be
-AT_A_LOCATION = re.compile(r"(?i)\s*(current quantity) \S")  # Square has such a column for each location
+AT_A_LOCATION = re.compile(r"(?i)\s*(current quantity) (\S.*)")  # Square has such a column for each location
 FILLERS = {"de", "del", "la", "el", "en", "por", "in", "of", "years", "year", "anos", "ano"}
 # What a header may say in brackets: money, units, a year or an order.
 HARMLESS = re.compile(
     r"(per|por|a|an|units?|unidad(es)?|uds?|und|u|pcs|piezas?|each|yr|y|annual|anual|yearly|order|pedido|short|optional|"
-    r"opcional|usd|us|eur|euros?|gbp|cop|mxn|pesos|dollars|dolares|m[23]|kg|cases|cajas)*"
+    r"opcional|usd|us|eur|euros?|gbp|cop|mxn|pesos|dollars|dolares|m[23]|kg|cases|cajas|noteditable|current)*"
 )
-
-
-def _plain(text: Any) -> str:
-    return "".join(c for c in unicodedata.normalize("NFKD", str(text)).casefold() if not unicodedata.combining(c))
-
-
-def words(text: Any) -> list[str]:
-    return re.findall(r"[^\W_]+", _plain(text))
 
 
 def key(text: Any) -> str:
@@ -145,10 +176,16 @@ def _meanings(header: Any) -> dict[str, int]:
     return {name: rank for name, rank in found.items() if name in YES_OR_NO or not text.rstrip().endswith("?")}
 
 
+def says_money(header: Any) -> bool:
+    return bool(re.search("[$€£¥₹]", str(header)) or MONEY.search(phrase(header)))
+
+
 def in_another_unit(header: Any) -> bool:
     """Whether a number column's header says something in brackets that could change its meaning."""
     remark = "".join(re.split(r"[(\[]", str(header), maxsplit=1)[1:])
     own_symbol = _COLUMNS.get(key(remark), {}).keys() & _meanings(header).keys()
+    if says_money(header) and _meanings(header).keys() & set(IN_UNITS):
+        return True
     return "%" in str(header) or not (key(header) in _COLUMNS or own_symbol or HARMLESS.fullmatch(key(remark)))
 
 
@@ -164,7 +201,7 @@ def candidates(row: Sequence[Any], wanted: Collection[str], chosen: Chosen | Non
         for name, rank in (dict.fromkeys(named, CHOSEN) or _meanings(cell)).items():
             if name in wanted and "" not in chosen.get(name, ()):
                 # "Demand (monthly)" counts only where there is no plain "Demand" beside it.
-                penalty = 100 * (rank != CHOSEN and in_another_unit(cell))
+                penalty = IN_ANOTHER_UNIT * (rank != CHOSEN and in_another_unit(cell))
                 found.setdefault(name, []).append(Match(rank + penalty, place))
     return {name: sorted(matches) for name, matches in found.items()}
 

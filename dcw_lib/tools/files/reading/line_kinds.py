@@ -1,6 +1,7 @@
 """Which lines of an export are sales, stock or still to come. The others are left out and counted, or else refused."""
 
 import re
+from collections.abc import Sequence
 from pathlib import Path
 
 import numpy as np
@@ -8,21 +9,29 @@ import pandas as pd
 
 from dcw_lib.beyond.items.checker import Unreadable
 from dcw_lib.beyond.items.messages import warn
+from dcw_lib.beyond.items.wording import phrase
 from dcw_lib.beyond.sales.sales_lines import NO
 from dcw_lib.errors import InputError
 from dcw_lib.formulas import Array
-from dcw_lib.tools.files.reading import headers, statuses
+from dcw_lib.tools.files.reading import columns, headers, movements, statuses
 from dcw_lib.tools.files.reading.cells import ONLY_TO_SORT_LINES
 
 PROGRESS = ("received", "outstanding")  # of a line on order
+NONE_HERE = ("not stocked",)  # as Shopify writes for a location that does not carry the item
 PACK = re.compile(r"(?<![a-z])(box(es)?|(case|pack|carton|pallet|dozen|caja|paquete|docena)s?)(?![a-z])", re.I)
 
 
-def that_count(table: pd.DataFrame, header_of: dict[str, str], path: Path) -> pd.DataFrame:
+def that_count(
+    table: pd.DataFrame, header_of: dict[str, str], path: Path, sale_types: Sequence[str] = ()
+) -> pd.DataFrame:
     """Of a sales, stock or on-order table. `header_of` gives the file's header for each of its columns."""
     if "quantity" not in table and "outstanding" in table:
         table = table.rename(columns={"outstanding": "quantity"})
         header_of = header_of | {"quantity": header_of["outstanding"]}
+    if "movement" in table:
+        table = movements.sales_only(table, header_of["movement"], sale_types, path).drop(columns="movement")
+    elif sale_types:
+        raise InputError(f'{path} has no column of movement types to choose from. Give --column "movement=HEADER"')
     if len(table):
         table = _stock(table, header_of, path) if "on_hand" in table else _dated_lines(table, header_of, path)
     return table[[name for name in table if name.split()[0] not in (*ONLY_TO_SORT_LINES, *PROGRESS)]]
@@ -30,7 +39,18 @@ def that_count(table: pd.DataFrame, header_of: dict[str, str], path: Path) -> pd
 
 def _stock(table: pd.DataFrame, header_of: dict[str, str], path: Path) -> pd.DataFrame:
     table = _without_blank(table, "item", "without a code", path)
+    if "location" in table:
+        is_total = table["location"].astype(object).map(columns.is_total).to_numpy(bool)
+        table = _leave_out(table, is_total, "with a total over locations", path)
+    if "unit" in table:
+        for _, rows in table.groupby("channel"):  # only a channel's own rows are added up
+            _refuse_mixed_units(rows, header_of["unit"], path)
     _warn_of_packs(table, header_of["on_hand"], path)
+    if headers.candidates([header_of["on_hand"]], ["available"]):  # what is committed has been taken off
+        table = table[[name for name in table if not name.startswith("committed")]]
+    for name in table.columns[table.dtypes == "object"]:
+        if name.split()[0] in ("on_hand", "available", "committed"):
+            table = table.assign(**{name: table[name].map(lambda cell: 0 if phrase(cell) in NONE_HERE else cell)})
     return table
 
 

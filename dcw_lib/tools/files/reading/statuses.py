@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from dcw_lib.beyond.items.wording import phrase
 from dcw_lib.beyond.sales.sales_lines import NO
 from dcw_lib.formulas import Array
 from dcw_lib.tools.files.reading import headers, numbers
@@ -27,10 +28,6 @@ DOCSTATUS = {"0": "draft", "2": "cancelled"}  # ERPNext's codes
 ABOUT_MONEY = re.compile("payment|financial|invoice|pago")
 
 
-def _words(cell: Any) -> str:
-    return " ".join(headers.words(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", str(cell))))
-
-
 def _in_words(cell: Any, header: str) -> str:
     """A code is spelt out, and a yes or a date under a header such as "Is Cancelled" stands for that header."""
     value, subject = str(cell).lower().removesuffix(".0"), headers.key(header).removeprefix("is").removesuffix("at")
@@ -38,7 +35,7 @@ def _in_words(cell: Any, header: str) -> str:
         return DOCSTATUS[value]
     if re.fullmatch(NOT_SOLD, subject):
         return "" if value in NO or value in numbers.BLANKS else subject
-    return _words(cell)
+    return phrase(cell)
 
 
 def _any_column(table: pd.DataFrame, header_of: dict[str, str], test: Callable[[str, str], Any]) -> Array:

@@ -27,6 +27,8 @@ def read(text: str, path: Path, wanted: Wanted) -> Grid:
     written = (list(islice(reader, number)) or [[]])[-1]
     header = without_blank_end(written, path)
     body = text[sum(map(len, islice(io.StringIO(head, newline=""), reader.line_num))) :].rstrip("\x1a\r\n")
+    if len(body) > wanted.most_rows and wanted.may_be_wide(header):
+        wanted.check_cells(_filled_cells(body, delimiter), path)
     cells = _cells(body, delimiter, len(written), number, path)
 
     lines = max(body.count("\n"), body.count("\r")) + 1
@@ -41,6 +43,16 @@ def read(text: str, path: Path, wanted: Wanted) -> Grid:
         delimiter,
         cells.index[spilt],
     )
+
+
+def _filled_cells(body: str, delimiter: str) -> int:
+    """Beyond each row's first. They are counted without being read, which could take more memory than there is."""
+    count, piece = 0, 2**24
+    for start in range(0, len(body), piece):
+        letters = np.frombuffer(body[start : start + piece + 1].encode(errors="replace"), np.uint8)
+        following = letters[1:][letters[:-1] == ord(delimiter)]
+        count += int(np.isin(following, list(f"{delimiter}\r\n".encode()), invert=True, kind="table").sum())
+    return count
 
 
 def _cells(body: str, delimiter: str, columns: int, header_row: int, path: Path) -> pd.DataFrame:

@@ -7,7 +7,7 @@ import pandas as pd
 
 from dcw_lib.beyond.items.checker import Unreadable
 from dcw_lib.beyond.sales import dates
-from dcw_lib.tools.files.reading import columns, headers, numbers
+from dcw_lib.tools.files.reading import calendar_columns, columns, headers, numbers
 from dcw_lib.tools.files.reading.cells import Grid, Wanted
 
 # A header made of these words alone, such as "Code" or "Amount Sold", says what its cells are. It names no item.
@@ -23,40 +23,54 @@ def as_lines(grid: Grid, wanted: Wanted) -> tuple[Grid, str] | None:
     known = {
         name: matches[0].place for name, matches in headers.candidates(grid.header, wanted.names, wanted.chosen).items()
     }
-    if "quantity" in known or ("date" in known) == ("item" in known):
+    if not wanted.may_be_wide(grid.header) or not known.keys() & {"date", "item"}:
         return None
     kept = {name: place for name, place in known.items() if name in ("date", "item", "channel")}
     others = [place for place, cell in enumerate(grid.header) if place not in kept.values() and cell != ""]
     others = [place for place in others if not columns.is_total(grid.header[place])]
     if "item" in known:
         across, labels = "date", pd.Series([str(grid.header[place]) for place in others], dtype=object)
-        spread = [place for place, label in zip(others, dates.parse(labels), strict=True) if _is_a_date(label)]
+        spread = [place for place, label in zip(others, dates.parse(labels), strict=True) if columns.is_a_date(label)]
     else:
-        across, spread = "item", others
+        calendar = [place for place in others if calendar_columns.part(grid.header[place])]
+        across, spread = "item", [place for place in others if place not in calendar]
         if len(spread) > 1 and any(FIELD_WORDS.fullmatch(headers.key(grid.header[place])) for place in spread):
             return None
-        if grid.cells[list(kept.values())][grid.cells[kept["date"]] != ""].duplicated().any() or not _mostly_numbers(
-            grid, spread
-        ):
+        keys = grid.cells[[*kept.values(), *calendar]][grid.cells[kept["date"]].map(columns.trim) != ""]
+        if keys.duplicated().any() or not _mostly_numbers(grid, spread):
             return None
     if len(spread) < (2 if across == "date" else 1):
         return None
 
     rows = grid.cells[~grid.cells[kept["item" if across == "date" else "date"]].map(columns.is_total).astype(bool)]
-    lines = {name: np.repeat(rows[place].to_numpy(), len(spread)) for name, place in kept.items()}
-    lines[across] = np.tile(np.array([grid.header[place] for place in spread], object), len(rows))
-    lines["quantity"] = rows[spread].to_numpy().ravel()
-    cells = pd.DataFrame(dict(enumerate(lines.values())), np.repeat(rows.index, len(spread)), dtype=object)
-    cells = cells[[str(columns.trim(cell)).lower() not in numbers.BLANKS for cell in lines["quantity"]]]
+    quantities = rows[spread].to_numpy()
+    codes, distinct = pd.factorize(quantities.ravel())
+    is_filled = np.array([str(columns.trim(cell)).lower() not in numbers.BLANKS for cell in distinct], bool)[codes]
+    row, column = np.nonzero(is_filled.reshape(quantities.shape))
+    lines = {name: rows[place].to_numpy()[row] for name, place in kept.items()}
+    lines[across] = np.array([grid.header[place] for place in spread], object)[column]
+    lines["quantity"] = quantities[row, column]
+    cells = pd.DataFrame(dict(enumerate(lines.values())), rows.index[row], dtype=object, copy=False)
     unused = columns.description(grid, kept | {f"x {place}": place for place in spread}).rpartition("; ")[-1]
     each = "period" if across == "date" else "item"
     said = f"used {columns.listed(grid, kept.values())} and {len(spread):,} columns, one for each {each}; {unused}"
     return grid._replace(header=list(lines), cells=cells), said
 
 
-def _is_a_date(label: object) -> bool:
-    """A date whose day and month could be either way round is one too."""
-    return not isinstance(label, Unreadable) or label.why == dates.AMBIGUOUS
+def stock_as_lines(grid: Grid, wanted: Wanted) -> Grid:
+    """A stock table with a column for each location, as one row for each item and location."""
+    matches = headers.candidates(grid.header, ["on_hand"], wanted.chosen).get("on_hand", [])
+    located = {match.place: headers.AT_A_LOCATION.match(str(grid.header[match.place])) for match in matches}
+    names = {place: found[2].strip() for place, found in located.items() if found}
+    if len(names) < max(len(matches), 2) or matches[0].rank == headers.CHOSEN:
+        return grid
+    others = [place for place in range(len(grid.header)) if place not in names]
+    parts = [grid.cells[others].assign(location=name, on_hand=grid.cells[place]) for place, name in names.items()]
+    cells = pd.concat(parts).astype(object).sort_index(kind="stable")
+    is_stocked = cells["on_hand"] != ""  # a location that does not carry the item has a blank
+    cells = cells[is_stocked | ~is_stocked.groupby(level=0).transform("any")]
+    header = [*(grid.header[place] for place in others), "location", "on_hand"]
+    return grid._replace(header=header, cells=cells.set_axis(range(len(header)), axis=1))
 
 
 def _mostly_numbers(grid: Grid, places: list[int]) -> bool:

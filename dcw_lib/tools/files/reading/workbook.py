@@ -7,8 +7,10 @@ from typing import Any
 
 import openpyxl
 import pandas as pd
+from openpyxl.cell.text import Text
 from openpyxl.utils import range_boundaries
 from openpyxl.utils.escape import unescape
+from openpyxl.xml.functions import fromstring
 
 from dcw_lib.beyond.items.checker import Unreadable
 from dcw_lib.beyond.items.messages import warn
@@ -88,10 +90,21 @@ def _choose_sheet(book: Any, path: Path, wanted: Wanted, sheet: str | None) -> t
     return book[best], found[best][2], [title for title in found if title != best and found[title][1]]
 
 
+def _restore_escapes(book: Any, page: Any) -> None:
+    """openpyxl drops "x005F_" from shared texts, and from no others. What is left can look like another escape."""
+    for name in book._archive.namelist():
+        if name.lower().endswith("sharedstrings.xml") and b"x005F_" in (xml := book._archive.read(name)):
+            page._shared_strings = [Text.from_tree(node).content for node in fromstring(xml).iterfind("{*}si")]
+
+
 def read(data: bytes, path: Path, wanted: Wanted, sheet: str | None) -> Grid:
     book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
     page, number, other_sheets = _choose_sheet(book, path, wanted, sheet)
     xml = book._archive.read(page._worksheet_path)
+    titles = next(page.iter_rows(min_row=number, values_only=True), ())
+    if wanted.may_be_wide(titles):  # the values, without the header and each row's first
+        wanted.check_cells(xml.count(b"</v>") - xml.count(b"</row>") - len(titles) + 1, path)
+    _restore_escapes(book, page)
     unsaved = _unsaved_formulas(xml, b'fullCalcOnLoad="1"' in book._archive.read("xl/workbook.xml"))
     rows = {}
     for row_number, row in enumerate(page.iter_rows(min_row=number), number):

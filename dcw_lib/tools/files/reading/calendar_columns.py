@@ -1,0 +1,119 @@
+"""Columns that hold a part of the date: year, month, week and the like."""
+
+import re
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from dcw_lib.beyond.items.wording import phrase
+from dcw_lib.beyond.sales import dates
+from dcw_lib.tools.files.reading import columns, headers
+from dcw_lib.tools.files.reading.cells import Grid, Wanted
+
+PARTS = {
+    "year": "year|yr|ano|anio",
+    "quarter": "quarter|qtr|trimestre",
+    "month": "month|mon|mth|mes",
+    "week": "week|wk|semana",
+    "day": "day|dia",
+    "other": "week ?day|day ?of ?(the )?(week|year)|dow|dia (de )?(la )?semana|hour|hora|time|minute|year ?month|"
+    "week ?end|holiday|festivo|fin de semana|season|temporada",
+}
+HEADER = (
+    r"((iso|calendar|cal|is|order|sales?|invoice|(numero|nombre) del?) )?({})"
+    r"( ?(name|number|num|no|nr|id|of ?(the )?(year|month|day)|del (ano|mes)|de venta))?"
+)
+# The parts that make a date, the finest first, and how they are written for `dates.parse`.
+FORMS = {
+    ("year", "month", "day"): "{year}-{month}-{day}",
+    ("year", "week"): "{year}-W{week}",
+    ("year", "month"): "{year}-{month}",
+    ("year", "quarter"): "{year}-Q{quarter}",
+}
+SAMPLE = 200  # rows
+
+
+def part(header: Any) -> str | None:
+    """The last part that fits, so that a "Weekday" is no week."""
+    fits = [name for name, words in PARTS.items() if re.fullmatch(HEADER.format(words), phrase(header))]
+    return fits[-1] if fits else None
+
+
+def _number(cell: Any, name: str) -> int | None:
+    """Of "2024", "06", "W23", "Week 23", "June" or "06 - Jun"."""
+    text = phrase(str(columns.trim(cell)).removesuffix(".0"))
+    if name == "year":
+        return int(text) + 2000 * (len(text) == 2) if re.fullmatch(r"\d\d|\d{4}", text) else None
+    if found := re.fullmatch(r"(?:[mwsqt]|wk|week|sem|semana|month|mes)? ?(\d\d?)(?: [a-z]+)?", text):
+        return int(found[1])
+    month = dates.SPANISH.get(text[:3], text[:3])
+    return dates.MONTHS.index(month) + 1 if name == "month" and text.isalpha() and month in dates.MONTHS else None
+
+
+def _places(grid: Grid) -> dict[str, int]:
+    """The columns that are headed by a part of the date and hold just that part."""
+    places: dict[str, int] = {}
+    for place, header in enumerate(grid.header):
+        if name := part(header):
+            numbers = [_number(cell, name) for cell in grid.cells[place].head(SAMPLE) if cell != ""]
+            if numbers.count(None) < len(numbers) / 2:
+                places.setdefault(name, place)
+    # Beside a month, the weeks may be counted within it, and the days within a week.
+    for name, most in (("week", 6), ("day", 7)):
+        if name in places and "month" in places and grid.cells[places["month"]].nunique() > 2:
+            seen = {_number(cell, name) or 0 for cell in grid.cells[places[name]].unique()}
+            if max(seen) <= most and len(seen - {0}) > 1:
+                del places[name]
+    return places
+
+
+def _holds_days(column: pd.Series) -> bool:
+    texts = pd.Series([str(columns.trim(cell)) for cell in column.head(SAMPLE) if cell != ""], dtype=object)
+    is_written_as_days = len(texts) > 0 and texts.str.match(r"\d{1,4}[-/.]\d\d?[-/.]\d").all()
+    return bool(is_written_as_days and all(map(columns.is_a_date, dates.parse(texts))))
+
+
+def _is_the_date(grid: Grid, match: headers.Match, parts: dict[str, int]) -> bool:
+    """Under "Day" or "Month" there may be whole dates, or only a part such as "Monday"."""
+    if match.place in parts.values():
+        return False
+    if match.rank == headers.CHOSEN or not part(grid.header[match.place]):
+        return True
+    return any(map(columns.is_a_date, dates.parse(grid.cells[match.place].head(SAMPLE).map(str))))
+
+
+def with_one_date(grid: Grid, wanted: Wanted) -> tuple[Grid, Wanted]:
+    """Where the date is spread over several columns, they become one, headed like "Year + Month"."""
+    places = _places(grid)
+    matches = headers.candidates(grid.header, ["date"], wanted.chosen).get("date", [])
+    names = next((names for names in FORMS if set(names) <= set(places)), None)
+    if names is None or any(_is_the_date(grid, match, places) for match in matches):
+        return grid, wanted
+    with_days = [place for place, header in enumerate(grid.header) if header != "" and _holds_days(grid.cells[place])]
+    if len(with_days) == 1 and not wanted.chosen.get("date") and _is_in_the_year(grid, with_days[0], places["year"]):
+        return grid, replace(wanted, chosen={**wanted.chosen, "date": [str(grid.header[with_days[0]])]})
+
+    def joined(row: tuple[Any, ...]) -> str:
+        numbers = {name: _number(cell, name) for name, cell in zip(names, row, strict=True)}
+        if None in numbers.values():  # a blank row, a repeated header, a total or a fault
+            return " + ".join(filter(None, (str(columns.trim(cell)) for cell in row)))
+        return FORMS[names].format(**{name: f"{number:02}" for name, number in numbers.items()}).replace("Q0", "Q")
+
+    parts = [places[name] for name in names]
+    codes = grid.cells.groupby(parts, sort=False).ngroup().to_numpy()
+    labels = np.array([joined(row) for row in grid.cells[parts].drop_duplicates().itertuples(index=False)], object)
+    title = joined(tuple(grid.header[place] for place in parts))
+    others = [place for place in range(len(grid.header)) if place not in parts]
+    cells = pd.concat([pd.Series(labels[codes], grid.cells.index, object), grid.cells[others]], axis=1)
+    header = [title, *(grid.header[place] for place in others)]
+    joined_grid = grid._replace(header=header, cells=cells.set_axis(range(len(header)), axis=1))
+    return joined_grid, replace(wanted, chosen={**wanted.chosen, "date": [title]})
+
+
+def _is_in_the_year(grid: Grid, place: int, year_place: int) -> bool:
+    """Whether the days are those of the sales, and not of something else, such as a product's launch."""
+    rows = grid.cells[[place, year_place]].drop_duplicates(year_place).head(SAMPLE)
+    years = [(_number(year, "year"), str(day)) for day, year in rows.itertuples(index=False)]
+    return grid.cells[place].nunique() > 1 and all(str(year) in day for year, day in years if year)

@@ -79,12 +79,13 @@ def _without_a_part_period(ledger: Ledger, today: int | None) -> Ledger:
     found = part_period.find(ledger, is_said_to_have_ended=today is not None)
     if found is None:
         return ledger
-    first_day, share = found
-    what = "day," if ledger.period.is_daily else "period, from"
-    title = (
-        f"The last {what} {periods.iso(first_day)}, has {share:.0%} of the usual sales and is low for nearly all "
-        "items. It is taken for a part period and left out"
-    )
+    first_day, what = found.first_day, "day," if ledger.period.is_daily else "period, from"
+    seen = f"The last {what} {periods.iso(first_day)}, has {found.share:.0%} of the usual sales"
+    if not found.is_part:
+        if today is None:
+            warn(f"{seen}. Sales vary that much, so it is taken as whole. If not, give --today (estimate: --end)")
+        return ledger
+    title = f"{seen}. Nearly all items are low, so it is taken for a part period and left out"
     rows = [f"row {label}" for label in ledger.label[ledger.day >= first_day]]
     remedy = ". Give order the real date with --today (today=), or estimate an --end" if today is None else ""
     warn(listing(title, rows) + remedy)

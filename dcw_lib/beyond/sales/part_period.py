@@ -1,5 +1,7 @@
 """An export made within a period dates its last total like any other. Only the size gives it away."""
 
+from typing import NamedTuple
+
 import numpy as np
 import pandas as pd
 
@@ -13,8 +15,14 @@ NEXT_TO_NOTHING = 0.1  # for a single day, which a holiday can bring low
 NEARLY_ALL = 0.8  # of the items
 
 
-def find(ledger: Ledger, is_said_to_have_ended: bool) -> tuple[int, float] | None:
-    """If the last period is only a part of one: its first day, and its share of the usual sales."""
+class LowPeriod(NamedTuple):
+    first_day: int
+    share: float  # of the usual sales
+    is_part: bool  # otherwise the history has been as low before, and there is no telling
+
+
+def find(ledger: Ledger, is_said_to_have_ended: bool) -> LowPeriod | None:
+    """The last period, if it is far below the others for nearly all items and the season does not explain it."""
     period, is_sale = ledger.period, ledger.signed >= 0
     step = 7 if period.is_daily else 1
     edges = period.edges(ledger.day[is_sale].min(), ledger.day[is_sale].max())
@@ -31,15 +39,16 @@ def find(ledger: Ledger, is_said_to_have_ended: bool) -> tuple[int, float] | Non
     surprises = shares / _seasonal_dip(shares, period.days)
     limit = NEXT_TO_NOTHING if period.is_daily else SURELY_BELOW if is_said_to_have_ended else FAR_BELOW
     expected, sold = usual.iloc[-1] * lengths[-1], rates.iloc[-1] * lengths[-1]
-    is_far_below = surprises.iloc[-1] < min(limit, _lowest_by_chance(surprises.iloc[:-1].dropna()))
     is_beyond_chance = expected - sold > 4 * np.sqrt(expected) and rates.iloc[-1] < FAR_BELOW * recent[:, -1].min()
-    if not (is_far_below and is_beyond_chance):
+    if not (surprises.iloc[-1] < limit and is_beyond_chance):
         return None
     last, share = len(lengths) - 1, float(shares.iloc[-1])
     by_item = [
         np.bincount(ledger.owner[is_sale], rate_of_line * (cell == last - step * back)) for back in range(RECENT + 1)
     ]
-    return (int(edges[-2]), share) if _are_nearly_all_low(by_item[0], np.array(by_item[1:]), share) else None
+    if not _are_nearly_all_low(by_item[0], np.array(by_item[1:]), share):
+        return None
+    return LowPeriod(int(edges[-2]), share, surprises.iloc[-1] < _lowest_by_chance(surprises.iloc[:-1].dropna()))
 
 
 def _are_nearly_all_low(now: Array, recent: Array, share: float) -> bool:

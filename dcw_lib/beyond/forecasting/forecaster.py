@@ -13,7 +13,7 @@ from dcw_lib.beyond.forecasting.track_record import TrackRecord
 from dcw_lib.beyond.sales.history import History
 from dcw_lib.formulas import Array
 
-MOST_ROWS = 1200  # to fit the blends on; more would only take longer
+MOST_ROWS = 2500  # to fit the blends on; more would only take longer
 PAST_PERIODS = (26, 156)  # the fewest and the most to fit them on
 ENOUGH_CASES = 30_000
 HORIZON_RATIO = 1.6  # horizons that are this close share a model
@@ -50,7 +50,7 @@ class Forecaster:
         self.history, self.kind, self.assumed_rate = history, kind, assumed_rate
         self.pattern = pattern.of(history, history.today + reach, has_weekdays=kind == 0)
         self.smoothed = smoothers.run(self.pattern.totals, self.pattern.exposure, history.period_days)
-        self.sample = np.concatenate([sample(history.totals * (kind == each)[:, None]) for each in np.unique(kind)])
+        self.sample = sample(history.totals)
         # Recent periods say most, so go back only as far as it takes to have cases enough.
         self.past_periods = int(np.clip(ENOUGH_CASES / max(np.sum(kind[self.sample] == 0), 1), *PAST_PERIODS))
         sold, evidence = history.sold[self.sample], history.evidence[self.sample]
@@ -119,7 +119,8 @@ class Forecaster:
 
         known = self.known(rows, day, horizon.first, horizon.last)
         share = self.pattern.days(rows, day + horizon.first, day + horizon.arrival) / known.days
-        return Cases(rows, known, sold_until(horizon.last), share, sold_until(horizon.arrival))
+        reach = horizon.last / self.history.period_days
+        return Cases(rows, known, sold_until(horizon.last), share, sold_until(horizon.arrival), reach)
 
     def outlook(self, rows: Array, day: int, lead: Array, days: Array) -> Outlook:
         """For rows whose order goes out on that day and takes `lead` days, and must then last for `days`."""

@@ -9,7 +9,7 @@ from dcw_lib.formulas import Array
 
 RANK = 3  # a row's third largest sale is its yardstick, so that two freaks cannot hide each other
 FACTORS = (4, 100)  # a freak is at least so many yardsticks; and so many are always one
-SIMILAR_ROWS = 50
+SIMILAR_ROWS = 300  # in a group at least, if there are so many
 
 
 @dataclass(frozen=True)

@@ -20,7 +20,7 @@ PRIOR_CASES = 20  # what the starting guesses weigh, in cases that do not overla
 MOST_SHAPES, CASES_PER_SHAPE = 16, 300
 # The starting guesses: a weight for each column of `Known.guesses`, and of `Known.spread_guesses`.
 FIRST_MEAN_BLEND = np.zeros(8)
-FIRST_MEAN_BLEND[[MEDIUM, SLOW, SLOWER]] = 0.3, 0.4, 0.3
+FIRST_MEAN_BLEND[[FAST, MEDIUM, SLOW, SLOWER]] = 0.05, 0.25, 0.35, 0.35
 FIRST_MEAN_BLENDS = np.stack([FIRST_MEAN_BLEND] * len(STAGES))
 FIRST_SPREAD_BLEND = np.array([0, 0, 0, 0, 1, 0, 0.5, 0])
 
@@ -86,6 +86,7 @@ class Cases:
     sold: Array
     share_before_arrival: Array  # by the pattern
     sold_before_arrival: Array
+    reach: float  # periods, from the day of the forecast to the horizon's end
 
 
 @dataclass(frozen=True)
@@ -148,7 +149,7 @@ def mean_blends(cases: Cases) -> Array:
 
 def _prior(cases: Cases) -> float:
     """Cases a period apart share most of a long horizon, so they count for less."""
-    return PRIOR_CASES * cases.known.periods.max(initial=1)
+    return PRIOR_CASES * max(cases.reach, 1)
 
 
 def _without_lone_surprise(cases: Cases) -> Cases:

@@ -10,7 +10,7 @@ from dcw_lib.beyond.items.item_table import DAYS_PER_YEAR
 from dcw_lib.beyond.sales.history import History
 from dcw_lib.formulas import Array
 
-WEEKDAY_WEEKS, STRETCHES = 52, 6  # weekdays are learnt from so many weeks, cut into stretches that must agree
+WEEKDAY_WEEKS, STRETCHES = 104, 6  # weekdays are learnt from so many weeks, cut into stretches that must agree
 STEEP = 2.5  # a season's rise or fall within three periods, beyond which a period counts less
 LOWEST_WEEKDAY = 0.01
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from dcw_lib.formulas import Array
 
-HALF_LIVES = np.array([1, 3, 6, 24])  # in periods: a sale that old counts half
+HALF_LIVES = np.array([1, 2, 6, 24])  # in periods: a sale that old counts half
 FAST, MEDIUM, SLOW, SLOWER, TREND, LONG_RUN, USUAL = range(7)
 DAMPING = 0.98  # of a trend, from one period to the next
 HIGH = 4  # typical errors above the usual level

@@ -198,12 +198,12 @@ def _with_discontinued(
 ) -> tuple[pd.DataFrame, dict[str, int]]:
     """The table and its columns' places, with the columns that tell which items are no longer bought."""
     chosen = wanted.chosen.get("discontinued", ())
-    rows = found.cells[~found.cells.index.duplicated()]
     stopped, used = np.zeros(len(table), bool), {}
     for place, header in enumerate(found.header):
         is_known = discontinued.can_tell(header)
         if any(headers.is_same(header, name) for name in chosen) or (is_known and "" not in chosen):
-            cells = rows.loc[table.index, [place]].set_axis([header if is_known else "discontinued"], axis=1)
+            column = found.cells[place][~found.cells.index.duplicated()]  # a row may stand for several locations
+            cells = column.loc[table.index].to_frame(header if is_known else "discontinued")
             if flags := discontinued.flags(cells, str(path)):
                 stopped |= flags["discontinued"]
                 used[f"discontinued {place}"] = place

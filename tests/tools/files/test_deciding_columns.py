@@ -85,6 +85,15 @@ def test_a_date_in_several_columns(read, header, row, first_day):
         assert set(sales["date"]) == {pd.Timestamp(first_day)}
 
 
+def test_a_year_column_beside_a_column_for_each_month(read):
+    sales = read(read_sales, "SKU,Year,Margin,Jan,Feb,Total", "A,2023,9,1,2,3", "A,2024,9,4,,4", "Total,,,5,2,7")
+    assert dict(zip(sales["date"].dt.strftime("%Y-%m"), sales["quantity"], strict=True)) == {
+        "2023-01": 1,
+        "2023-02": 2,
+        "2024-01": 4,
+    }
+
+
 def test_whole_dates_under_an_unknown_header_win_over_their_parts(read):
     rows = ["1/13/2014,3,2014,1,248,Monday", "1/14/2014,4,2014,1,276,Tuesday"]
     sales = read(read_sales, "datum,M01AB,Year,Month,Hour,Weekday Name", *rows)
@@ -142,6 +151,9 @@ def test_the_stock_that_can_be_sold(read, rows, locations, on_hand):
         (read_sales, ["date,sku,Qty sold,Units", "2025-01-01,A,1,Box", "2025-01-02,A,1,Each"], {}, "two units"),
         (read_sales, ["date,sku,qty,MvT", "2025-01-01,A,1,601", "2025-01-01,A,1,101"], {}, "'601', '101'.*--sale-type"),
         (read_sales, ["date,sku,qty,MvT", "2025-01-01,A,1,601"], {"sale_types": "61"}, "no line of the type '61'"),
+        (read_sales, ["Year,Month,sku,qty", "2024,5,A,1", "2024,,A,1"], {}, "row 3.*must be a date"),
+        (read_sales, ["sku,Year,Jan,Feb", "A,2024,1,1", "B,,1,1"], {}, "row 3.*must be a date"),
+        (read_sales, ["date,sku,qty,Movement", "2025-01-01,A,1,Sale", "2025-01-01,A,-1,Void sale"], {}, "not clear"),
         (read_sales, ["date,sku,qty,Movement", "2025-01-01,A,1,Purchase"], {}, "not clear"),
     ],
 )
@@ -212,6 +224,18 @@ def test_a_discontinued_item_is_not_ordered_and_the_others_do_not_make_up_for_it
     assert found.orders["quantity"].tolist() == approx([0, *alone.orders["quantity"]], rel=0.01)
     assert found.orders["reason"][0].startswith("Discontinued")
     assert found.fill_rate == approx(alone.fill_rate, abs=0.002)
+
+
+@pytest.mark.parametrize("lost_sales", [False, True])
+def test_a_picking_area_is_discontinued_with_its_reserve_but_not_the_other_way_round(lost_sales):
+    sales, costs, stock = (pd.concat([table, table.assign(channel="online")]) for table in tables())
+    costs["discontinued"] = ["yes", "no", None, "yes"]
+    options = {"joint_cost": 5, "lost_sales": lost_sales, "whole_units": True}
+    orders = dcw_lib.order(sales, costs, stock.assign(on_hand=[50, 0, -3, 0]), **options).orders
+    assert (orders["quantity"] > 0).tolist() == [False, True, False, False]
+    assert orders["reason"].str.startswith("Discontinued").tolist() == [True, False, True, True]
+    assert orders["forecast"].iloc[1] == approx(4 * orders["forecast_days"].iloc[1])
+    assert dcw_lib.backtest(sales, costs, start="2025-05-05", **options).monthly["demand"].max() <= 4 * 31
 
 
 def test_a_backtest_leaves_a_discontinued_item_out():

@@ -32,6 +32,10 @@ FORMS = {
     ("year", "month"): "{year}-{month}",
     ("year", "quarter"): "{year}-Q{quarter}",
 }
+MONTH_NAME = re.compile(
+    "jan(uary)?|ene(ro)?|feb(ruary|rero)?|mar(ch|zo)?|apr(il)?|abr(il)?|mayo?|jun(e|io)?|jul(y|io)?|aug(ust)?|"
+    "ago(sto)?|sep(t|tember|tiembre)?|set(iembre)?|oct(ober|ubre)?|nov(ember|iembre)?|dec(ember)?|dic(iembre)?"
+)
 SAMPLE = 200  # rows
 
 
@@ -69,6 +73,17 @@ def _places(grid: Grid) -> dict[str, int]:
     return places
 
 
+def months_with_years(grid: Grid, places: list[int]) -> tuple[list[int], pd.DataFrame]:
+    """Of these columns, those headed like "Jan" beside a year column; and for each of their cells, its month."""
+    year_place = _places(grid).get("year")
+    months = {place: _number(grid.header[place], "month") for place in places}
+    named = [place for place in places if months[place] and MONTH_NAME.fullmatch(phrase(grid.header[place]))]
+    if year_place is None or not named:
+        return [], pd.DataFrame()
+    years = grid.cells[year_place].map(lambda cell: str(_number(cell, "year") or f"{cell}?"))
+    return named, pd.DataFrame({place: years + f"-{months[place]:02}" for place in named})
+
+
 def _holds_days(column: pd.Series) -> bool:
     texts = pd.Series([str(columns.trim(cell)) for cell in column.head(SAMPLE) if cell != ""], dtype=object)
     is_written_as_days = len(texts) > 0 and texts.str.match(r"\d{1,4}[-/.]\d\d?[-/.]\d").all()
@@ -97,8 +112,9 @@ def with_one_date(grid: Grid, wanted: Wanted) -> tuple[Grid, Wanted]:
 
     def joined(row: tuple[Any, ...]) -> str:
         numbers = {name: _number(cell, name) for name, cell in zip(names, row, strict=True)}
-        if None in numbers.values():  # a blank row, a repeated header, a total or a fault
-            return " + ".join(filter(None, (str(columns.trim(cell)) for cell in row)))
+        if None in numbers.values():  # a blank row, a total, a repeated header or a fault
+            texts = [str(columns.trim(cell)) for cell in row]
+            return "".join(texts) if not any(texts) or columns.is_total("".join(texts)) else " + ".join(texts)
         return FORMS[names].format(**{name: f"{number:02}" for name, number in numbers.items()}).replace("Q0", "Q")
 
     parts = [places[name] for name in names]

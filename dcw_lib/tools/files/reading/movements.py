@@ -14,11 +14,12 @@ from dcw_lib.tools.files.reading import statuses
 
 # The first row with a word of the type decides: a "Purchase return" is no return, and a "Sales receipt" is a sale.
 MEANINGS = (
+    ("unknown", f"{statuses.CANCELLED}|{statuses.NEVER_PAID}"),  # the sale itself, or a line that undoes it
     ("sale", "customer (purchase|receipt)s?"),
     (
         "other",
         r"purchas\w+|suppliers?|vendors?|transfers?|adj(mt|ust\w*)?|compras?|proveedor|traspasos?|traslados?|"
-        rf"transferencias?|ajustes?|quotes?|estimate|presupuesto|production|{statuses.CANCELLED}|{statuses.NEVER_PAID}",
+        "transferencias?|ajustes?|quotes?|estimate|presupuesto|production",
     ),
     ("return", rf"returns?|refunds?|credit (memo|note)|devolucion(es)?|abono|nota de credito|{statuses.REFUNDED}"),
     ("sale", "sales?|sold|sell|ventas?|vendid[oa]"),

@@ -28,9 +28,12 @@ def as_lines(grid: Grid, wanted: Wanted) -> tuple[Grid, str] | None:
     kept = {name: place for name, place in known.items() if name in ("date", "item", "channel")}
     others = [place for place, cell in enumerate(grid.header) if place not in kept.values() and cell != ""]
     others = [place for place in others if not columns.is_total(grid.header[place])]
+    months = pd.DataFrame()
     if "item" in known:
         across, labels = "date", pd.Series([str(grid.header[place]) for place in others], dtype=object)
         spread = [place for place, label in zip(others, dates.parse(labels), strict=True) if columns.is_a_date(label)]
+        if not spread:
+            spread, months = calendar_columns.months_with_years(grid, others)
     else:
         calendar = [place for place in others if calendar_columns.part(grid.header[place])]
         across, spread = "item", [place for place in others if place not in calendar]
@@ -48,7 +51,10 @@ def as_lines(grid: Grid, wanted: Wanted) -> tuple[Grid, str] | None:
     is_filled = np.array([str(columns.trim(cell)).lower() not in numbers.BLANKS for cell in distinct], bool)[codes]
     row, column = np.nonzero(is_filled.reshape(quantities.shape))
     lines = {name: rows[place].to_numpy()[row] for name, place in kept.items()}
-    lines[across] = np.array([grid.header[place] for place in spread], object)[column]
+    if months.empty:
+        lines[across] = np.array([grid.header[place] for place in spread], object)[column]
+    else:
+        lines[across] = months.loc[rows.index].to_numpy(object)[row, column]
     lines["quantity"] = quantities[row, column]
     cells = pd.DataFrame(dict(enumerate(lines.values())), rows.index[row], dtype=object, copy=False)
     unused = columns.description(grid, kept | {f"x {place}": place for place in spread}).rpartition("; ")[-1]

@@ -19,7 +19,7 @@ LEAST_ORDERS = 4  # that have arrived and been used up
 PRIOR_SHORTAGES = 5  # the model's own word weighs as much as this many shortages
 LEAST_SHARE = 0.95  # of the shortages that the model expected in a replay
 BOLD = 0.5  # the share of the shortage cost at which the second replay orders
-PRICE_FACTORS = (0.65, 1.5)  # how far a replay may move a shortage cost
+PRICE_FACTORS = (0.5, 1.5)  # how far a replay may move a shortage cost
 
 
 @dataclass(frozen=True)

@@ -11,7 +11,6 @@ from dcw_lib.beyond.sales.history import History
 from dcw_lib.formulas import Array
 
 WEEKDAY_WEEKS, STRETCHES = 104, 6  # weekdays are learnt from so many weeks, cut into stretches that must agree
-STEEP = 2.5  # a season's rise or fall within three periods, beyond which a period counts less
 LOWEST_WEEKDAY = 0.01
 
 
@@ -84,7 +83,7 @@ def of(history: History, last_day: int, has_weekdays: Array) -> Pattern:
     factors = np.hstack([by_season.past, by_season.coming[:, coming]])
     before = np.pad((factors * np.diff(edges)).cumsum(axis=1), ((0, 0), (1, 0)))
 
-    # Where a season is about to start or end, a few days' difference from last year would pass for a new level.
-    jump = (maximum_filter1d(factors, 3) / minimum_filter1d(factors, 3))[:, : exposure.shape[1]]
-    steadiness = np.minimum(STEEP / jump, 1) ** 2
+    # Half-way up or down a season's steep side, a few days' difference from last year would pass for a new level.
+    on_a_slope = np.minimum(maximum_filter1d(factors, 3) / factors, factors / minimum_filter1d(factors, 3))
+    steadiness = on_a_slope[:, : exposure.shape[1]] ** -3
     return Pattern(edges, history.totals * steadiness, exposure * by_season.past * steadiness, before, of_week)

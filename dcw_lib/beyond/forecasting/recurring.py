@@ -21,6 +21,23 @@ class Recurring:
     coming: Array
 
 
+def _correlation(earlier: Array, later: Array) -> Array:
+    return 2 * (earlier * later).sum(axis=1) / ((earlier**2 + later**2).sum(axis=1) + 1e-12)
+
+
+def _for_one_row(earlier: Array, later: Array, both: Array) -> tuple[Array, Array]:
+    """A correlation, and the most pairs that it may count for, that a slow row's lone sales cannot fake.
+
+    Two years without a sale are equally far below the level, so the pattern must also recur about its own mean. And
+    one sale in the same month twice is one coincidence, however many empty months there were.
+    """
+    count = np.maximum(both.sum(axis=1, keepdims=True), 1)
+    centred = [(values - values.sum(axis=1, keepdims=True) / count) * both for values in (earlier, later)]
+    sizes = centred[0] ** 2 + centred[1] ** 2
+    large_pairs = sizes.sum(axis=1) ** 2 / ((sizes**2).sum(axis=1) + 1e-30)
+    return np.minimum(_correlation(earlier, later), _correlation(*centred)), 6 * (large_pairs - 1)
+
+
 def trust(deviation: Array, seen: Array, length: int, width: int = 1, at_first: float | None = None) -> Array:
     """For each row, the correlation between one cycle and the next, pulled towards that of all rows.
 
@@ -29,10 +46,13 @@ def trust(deviation: Array, seen: Array, length: int, width: int = 1, at_first: 
     """
     both = seen[:, length:] & seen[:, :-length]
     earlier, later = deviation[:, :-length] * both, deviation[:, length:] * both
-    correlation = 2 * (earlier * later).sum(axis=1) / ((earlier**2 + later**2).sum(axis=1) + 1e-12)
-    pairs, prior_pairs = np.maximum(both.sum(axis=1) - 3, 0) / width, length / 6 / width
+    pairs = both.sum(axis=1) - 3.0
     if at_first is None:
-        at_first, prior_pairs = max(pairs @ correlation / (pairs.sum() + 5 * OWN_SAY), 0), OWN_SAY
+        correlation, most_pairs = _for_one_row(earlier, later, both)
+        pairs, prior_pairs = np.maximum(np.minimum(pairs, most_pairs), 0) / width, float(OWN_SAY)
+        at_first = max(pairs @ correlation / (pairs.sum() + 5 * OWN_SAY), 0)
+    else:
+        correlation, pairs, prior_pairs = _correlation(earlier, later), np.maximum(pairs, 0) / width, length / 6 / width
     # Correlations are averaged on Fisher's scale, where one near 1 is strong evidence, and three pairs are none.
     own, prior = (np.arctanh(np.clip(value, -0.999, 0.999)) for value in (correlation, at_first))
     return np.maximum(np.tanh((pairs * own + prior_pairs * prior) / (pairs + prior_pairs)), 0)

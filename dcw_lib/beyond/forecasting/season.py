@@ -7,7 +7,7 @@ from dcw_lib.beyond.forecasting import recurring
 from dcw_lib.beyond.forecasting.recurring import Recurring
 from dcw_lib.formulas import Array
 
-LOWEST_FACTOR = 0.05
+LOWEST_FACTOR = 0.01
 FADING = 0.7  # what a year counts beside the one after it
 SMOOTHING = 3  # weeks. What is quicker than this, such as Black Friday, needs more proof
 FIRST_TRUST = 0.98, 0.5  # in swings and in single periods, at the most, when they have been seen only once

@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from dcw_lib.beyond.forecasting.smoothers import FAST, MEDIUM, SLOW, SLOWER, TINY, TREND, Smoothed
+from dcw_lib.beyond.forecasting.smoothers import FAST, LONG_RUN, MEDIUM, SLOW, SLOWER, TINY, TREND, Smoothed
 from dcw_lib.formulas import Array
 
-RIVALS = [FAST, MEDIUM, SLOW, SLOWER, TREND]  # of the pooled blend
+RIVALS = [FAST, MEDIUM, SLOW, SLOWER, TREND, LONG_RUN]  # of the pooled blend
 FIRST_ODDS = 0.05  # of each against it
 FADING = 0.5 ** (1 / 13)  # of the errors that decide, from one period to the next
 SIZE_FADING = 0.5 ** (1 / np.array([[9], [27]]))  # of those that give a size: lately, and in the long run
@@ -49,9 +49,10 @@ def of(smoothed: Smoothed, blend: Array, totals: Array, exposure: Array) -> Trac
         days = SIZE_FADING * days + exposed * counts
         record.errors[edge + 1] = (sizes / (days + TINY)).T
 
-        # A period in which no sale came, and hardly one was expected, says little.
-        evidence = FADING * evidence + counts * np.minimum((units + expected[0]) / (smoothed.sale_size[edge] + TINY), 1)
-        squares = FADING * squares + errors**2 / (exposed + TINY)
+        # A period in which no sale came, and hardly one was expected, says little and makes little fade.
+        say = counts * np.minimum((units + expected[0]) / (smoothed.sale_size[edge] + TINY), 1)
+        evidence = FADING**say * evidence + say
+        squares = FADING**say * squares + errors**2 / (exposed + TINY)
         chances = _chances(squares, evidence)
         record.weights[edge + 1][:, RIVALS] = chances.T
     return record

@@ -19,7 +19,7 @@ LEAST_ORDERS = 4  # that have arrived and been used up
 PRIOR_SHORTAGES = 5  # the model's own word weighs as much as this many shortages
 LEAST_SHARE = 0.95  # of the shortages that the model expected in a replay
 BOLD = 0.5  # the share of the shortage cost at which the second replay orders
-PRICE_FACTORS = (0.5, 1.5)  # how far a replay may move a shortage cost
+HIGHEST_FACTOR = 1.5  # on a shortage cost
 
 
 @dataclass(frozen=True)
@@ -165,4 +165,6 @@ def price_factor(cautious: ReplayTotals, bold: ReplayTotals, rows: Array, terms:
     spent = (cautious.other_cost - bold.other_cost)[rows].sum()
     order_cost = (terms.order_cost + terms.joint_cost)[rows].mean()
     prior = _prior(bold, rows, terms.shortage_cost) + PRIOR_SHORTAGES * order_cost
-    return float(np.clip((max(saved, 0) + prior) / (max(spent, 0) + prior), *PRICE_FACTORS))
+    # A replay tends to overshoot. The shorter the period, the more a decision misses, and the further it may go.
+    lowest = np.interp(terms.review_days, [7, 21], [0.35, 0.6])
+    return float(np.clip((max(saved, 0) + prior) / (max(spent, 0) + prior), lowest, HIGHEST_FACTOR))

@@ -7,7 +7,7 @@ from histories import weekly
 from pytest import approx
 
 import dcw_lib
-from dcw_lib.beyond.forecasting import recurring, smoothers
+from dcw_lib.beyond.forecasting import recurring, season, smoothers
 
 pytestmark = pytest.mark.filterwarnings("ignore::dcw_lib.InputWarning")
 DAYS = 3 * 364
@@ -72,3 +72,16 @@ def test_trust_is_the_share_of_a_pattern_that_recurs_and_no_period_predicts_itse
     changed = deviation + 100 * (np.arange(208) == 60)
     before, after = (recurring.expected(table, seen, 52, trust, 0.7).past for table in (deviation, changed))
     assert np.flatnonzero(~np.isclose(before, after).all(axis=0)).tolist() == [8, 112, 164]
+
+
+def test_a_slow_parts_lone_sales_make_no_season():
+    rng = np.random.default_rng(0)
+    sold = (rng.random((1000, 72)) < 0.06) * rng.integers(1, 20, (1000, 72))
+    coming = season.factors(sold * 1.0, np.full(sold.shape, 30.0), 12).coming
+    assert np.mean(coming.min(axis=1) < 0.2) < 0.005
+
+
+def test_an_item_that_sells_only_in_one_month_has_that_season():
+    sold = np.random.default_rng(0).poisson(np.vstack([500 * (np.arange(48) % 12 == 0), np.full((20, 48), 50)]))
+    found = dcw_lib.forecast(weekly(sold, "MS"), horizon_days=45).query("item == '0'")
+    assert found["mean"].tolist() == approx([500, 0], abs=75)

@@ -77,7 +77,8 @@ def typed(parameters: dict[str, str], notebooks: dict[str, NotebookNode]) -> dic
     values: dict[str, Any] = {}
     for name, text in parameters.items():
         if name not in known:
-            hint = "".join(f" Did you mean {near!r}?" for near in difflib.get_close_matches(name, known, 1))
+            near = sorted(difflib.get_close_matches(name, known, 2))
+            hint = f" Did you mean {' or '.join(map(repr, near))}?" if near else ""
             raise InputError(
                 f"No notebook of this run has the parameter {name!r}.{hint} There are: {', '.join(sorted(known))}"
             )

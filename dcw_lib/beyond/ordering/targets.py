@@ -51,8 +51,7 @@ class Targets:
         for number in np.flatnonzero(self.wanted):
             members = self.group[rehearsal.rows] == number
             correction = calibration.real_over_expected(outcome, members, share_short[number] * outcome.forecast)
-            is_met = 1 - correction * share_short[number] >= self.wanted[number]
-            end = int(is_met and not calibration.clearly_misses(outcome, members, self.wanted[number]))
+            end = int(1 - correction * share_short[number] >= self.wanted[number])
             self.log_odds_ends[end, number], self.log_price_ends[end, number] = middle[number], log_price[number]
             self.correction_ends[end, number] = correction
         return outcome

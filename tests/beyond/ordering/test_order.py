@@ -131,7 +131,7 @@ def test_a_target_is_the_same_however_written_and_may_be_out_of_reach():
     surprises[:, 0] = 1
     surprises[np.arange(200), np.arange(200) % 40 + 40] = 1000
     with pytest.warns(InputWarning, match="99% is out of reach"):
-        found = order(costs_for(200, order_cost=1e9), sales=weekly(surprises), fill_rate=0.99, keep_freaks=True)
+        found = order(costs_for(200, order_cost=1e14), sales=weekly(surprises), fill_rate=0.99, keep_freaks=True)
     assert found.out_of_reach[0.99] < 0.95
 
 

@@ -35,6 +35,7 @@ def _for_one_row(earlier: Array, later: Array, both: Array) -> tuple[Array, Arra
     centred = [(values - values.sum(axis=1, keepdims=True) / count) * both for values in (earlier, later)]
     sizes = centred[0] ** 2 + centred[1] ** 2
     large_pairs = sizes.sum(axis=1) ** 2 / ((sizes**2).sum(axis=1) + 1e-30)
+    # Normal deviations make about half of all pairs large, so only lone sales come under this limit.
     return np.minimum(_correlation(earlier, later), _correlation(*centred)), 6 * (large_pairs - 1)
 
 

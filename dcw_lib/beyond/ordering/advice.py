@@ -41,6 +41,7 @@ class Advice:
     calibration: Calibration
     out_of_reach: dict[float, float]  # each such target, and the fill rate that is reached
     freaks: Freaks
+    learnt_from: History  # without the freaks, unless they were kept
 
     @property
     def expected_short(self) -> Array:
@@ -70,7 +71,7 @@ def advise(history: History, terms: Terms, stock: Stock) -> Advice:
         found = Calibration(0, np.ones(len(assumed)), 1.0, relative_error=calibration.PRIOR_SHORTAGES**-0.5)
     targets.settle(rehearsal)
     decision = today.decide(stock, targets.shortage_costs(found.price_factor))
-    return Advice(today, decision, found, targets.out_of_reach(), found_freaks)
+    return Advice(today, decision, found, targets.out_of_reach(), found_freaks, history)
 
 
 def _calibrate(rehearsal: Rehearsal, targets: Targets, terms: Terms) -> Calibration:

@@ -5,7 +5,6 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from dcw_lib.beyond.forecasting import freaks
 from dcw_lib.beyond.forecasting.freaks import Freaks
 from dcw_lib.beyond.ordering.advice import Advice
 from dcw_lib.beyond.ordering.daily_replay import Stock
@@ -23,8 +22,7 @@ LOW_DEMAND = 0.05  # a quantile: a row that runs out even then is all but sure t
 def columns(quantity: Array, stock: Stock, advice: Advice, history: History) -> dict[str, Any]:
     """A reserve's figures are for the demand of both channels."""
     today, terms = advice.situation, advice.situation.terms
-    as_forecast = history if terms.keep_freaks else freaks.set_aside(history)[0]
-    as_forecast = as_forecast.with_added(today.reserve, today.picking)
+    as_forecast = advice.learnt_from.with_added(today.reserve, today.picking)
     rates = np.array([_recent_rate(as_forecast, days) for days in (MONTH, QUARTER, YEAR)])
     recent_sales = history.sold[:, -MONTH:].sum(axis=1, dtype=float)
     recent_sales[today.reserve] += recent_sales[today.picking]

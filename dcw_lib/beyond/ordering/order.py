@@ -173,16 +173,17 @@ def order(
 
     demand, has_sold = advice.decision.demand, history.first_sale < NEVER
     counted = has_sold if demand[has_sold].any() else np.ones(len(demand), bool)
+    promised = _share_met(advice, counted)
     found = Order(
         today=history.date(history.today),
         orders=orders,
-        fill_rate=_share_met(advice, counted),
+        fill_rate=promised,
         launch_share=_launch_share(terms.to_supply(history), terms),
         calibrated=advice.calibration.replayed_orders > 0,
         price_factor=advice.calibration.price_factor,
         out_of_reach=advice.out_of_reach,
         totals=history.period.name,
-        fill_rate_range=_likely_range(_share_met(advice, counted), advice.calibration.relative_error),
+        fill_rate_range=_likely_range(promised, advice.calibration.relative_error),
         why_today=span.why_today,
         sales_taken_as=history.period.reading,
     )

@@ -90,7 +90,7 @@ def _branch_and_bound(
 
 
 def _below(items: Items, edge: float) -> Array:
-    """A lower bound on g(t) for every t under `edge`. The bracket of g is least there, whatever its sign."""
+    """A lower bound on g(t) for every t under `edge`. The factor of σ√(t+L) is least there, whatever its sign."""
     certain = items.changed(D=0 * items["D"])
     return np.minimum(
         *(periodic_review.cost(certain.changed(L=items["L"] - less), np.array(edge)) for less in (0, edge))

@@ -1,54 +1,66 @@
 PYTHON ?= python3
-BIN := .venv/bin
-INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --constraint requirements.lock
 export JUPYTER_PREFER_ENV_PATH := 1
+
+# An active conda environment that has the project is used as it is. Any other, such as base, is left alone.
+ifneq ($(and $(CONDA_PREFIX),$(wildcard $(CONDA_PREFIX)/bin/dcw)),)
+ENV := $(CONDA_PREFIX)
+READY :=
+VERSIONS :=
+# The environment may have been made from another clone.
+export PYTHONPATH := $(CURDIR)$(if $(PYTHONPATH),:$(PYTHONPATH))
+else
+ENV := .venv
+READY := .venv/.test
+VERSIONS := --constraint requirements.lock
+endif
+BIN := $(ENV)/bin
 
 .PHONY: all test lab refresh grocer lint bench site handouts help
 
-all: .venv/.test  ## Run the notebooks; write the figures and tables to figures/
+all: $(READY)  ## Run the notebooks; write the figures and tables to figures/
 	@$(BIN)/dcw replicate --out figures
 
-test: .venv/.test  ## pytest, doctests, and nbval on the committed notebooks
+test: $(READY)  ## pytest, doctests, and nbval on the committed notebooks
 	OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/pytest --quiet -n 2 --dist loadfile --no-loadscope-reorder \
 		--nbval --nbval-current-env notebooks tests dcw_lib
 
-lab: .venv/.test  ## Open JupyterLab on the first notebook
+lab: $(READY)  ## Open JupyterLab on the first notebook
 	$(BIN)/jupyter lab notebooks/00_start_here.ipynb --ServerApp.root_dir=.
 
-refresh: .venv/.test  ## Rewrite the committed notebooks' outputs
+refresh: $(READY)  ## Rewrite the committed notebooks' outputs
 	$(BIN)/python -c "from dcw_lib.tools.publishing import runner; runner.run_all(runner.load(), {}, runner.NOTEBOOKS)"
 
-grocer: .venv/.grocer  ## Back-test on a grocer's real sales, and rewrite that notebook's outputs
+grocer: $(ENV)/.grocer  ## Back-test on a grocer's real sales, and rewrite that notebook's outputs
 	$(BIN)/python -c "from dcw_lib.tools.publishing import runner; runner.run_all(runner.load(('grocer',)), {}, runner.NOTEBOOKS)"
 	@echo "The results are in notebooks/16_grocer.ipynb"
 
-lint: .venv/.test  ## ruff on all code, mypy on the library
+lint: $(READY)  ## ruff on all code, mypy on the library
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 
-bench: .venv/.test .venv-stockpyl/.ready  ## Measure speed beside stockpyl
+bench: $(READY) .venv-stockpyl/.ready  ## Measure speed beside stockpyl
 	$(BIN)/python tests/benchmarks/bench.py .venv-stockpyl/bin/python
 
-site: .venv/.site  ## Build the static site in build/site
+site: $(ENV)/.site  ## Build the static site in build/site
 	$(BIN)/sphinx-build --quiet --fail-on-warning --fresh-env -c docs -d build/doctrees . build/site
 	@echo "Open build/site/index.html"
 
-handouts: .venv/.test  ## Write the notebooks without solutions to build/handouts
+handouts: $(READY)  ## Write the notebooks without solutions to build/handouts
 	@$(BIN)/dcw handouts --out build/handouts
 
 help:  ## List the targets
 	@awk -F ':.*## ' '/^[a-z]+:.*## / {printf "make %-9s %s\n", $$1, $$2}' Makefile
 
-$(BIN)/python:
+.venv/bin/python:
 	@$(PYTHON) -c "import sys; sys.exit(sys.version_info < (3, 11))" || { \
 		echo "Python 3.11 or later is needed, and $(PYTHON) is $$($(PYTHON) --version 2>&1). Try: make PYTHON=python3.11" >&2; exit 1; }
 	$(PYTHON) -m venv .venv
 
 # Matplotlib reports on building its font cache, so that happens here and not in a notebook.
-.venv/.test .venv/.site .venv/.grocer: .venv/.%: pyproject.toml requirements.lock | $(BIN)/python
-	@echo "Installing the pinned packages in .venv"
-	@$(INSTALL) --editable ".[$*]"
+$(ENV)/.test $(ENV)/.site $(ENV)/.grocer: $(ENV)/.%: pyproject.toml requirements.lock | $(BIN)/python
+	@echo "Installing packages in $(ENV)"
+	@$(BIN)/python -m pip install --quiet --disable-pip-version-check $(VERSIONS) --editable ".[$*]"
 	@$(BIN)/python -c "import matplotlib.font_manager"
 	@touch $@
 

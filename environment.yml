@@ -1,31 +1,34 @@
-# The versions of requirements.lock for Python 3.11. This route has not been run.
+# The ranges of pyproject.toml. requirements.lock records the exact versions that gave the stored results.
 name: dcw
 channels:
   - conda-forge
+  - nodefaults
 dependencies:
-  - python=3.11
+  - python>=3.11
   - pip
-  - charset-normalizer=3.5.3
-  - click=8.5.1
-  - ipykernel=7.4.0
-  - ipywidgets=8.1.9
-  - jupyterlab=4.7.0
-  - matplotlib=3.11.2
-  - mypy=2.5.0
-  - nbconvert=7.18.0
-  - nbformat=5.11.1
-  - nbval=0.11.0
-  - numpy=2.4.6
-  - openpyxl=3.1.5
-  - pandas=3.1.2
-  - papermill=2.7.0
-  - pytest=9.2.0
-  - pytest-xdist=3.9.0
-  - ruff=0.17.8
-  - scipy=1.17.1
-  - sympy=1.14.0
-  - tabulate=0.10.0
-  - tqdm=4.70.2
-  - xlsxwriter=3.3.6
+  - charset-normalizer>=3.4
+  - click>=8.2
+  - ipykernel>=6.17.1
+  - ipython>=7.34
+  - ipywidgets>=7.7.1
+  - jupyterlab>=4.4
+  - matplotlib-base>=3.10
+  - mpmath>=1.3
+  - nbconvert>=7.16.5
+  - nbformat>=5.10
+  - numpy>=2.1.3
+  - openpyxl>=3.1
+  - pandas>=2.2.3
+  - papermill>=2.6
+  - scipy>=1.15
+  - sympy>=1.14
+  - tabulate>=0.9
+  - tqdm>=4.66
+  - xlsxwriter>=3.2
+  - mypy
+  - nbval>=0.11,<0.12
+  - pytest>=9,<9.3
+  - pytest-xdist
+  - ruff
   - pip:
       - --editable .

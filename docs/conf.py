@@ -37,7 +37,7 @@ def notebooks(*numbers: int) -> list[str]:
     return [f"notebooks/{number:02}_*" for number in numbers]
 
 
-MANUAL = ["install", "your-items", "files", "sales-history", "ordering", "forecasting", "real-data"]
+MANUAL = ["install", "tables", "your-items", "files", "sales-history", "ordering", "forecasting", "real-data"]
 MANUAL += ["optimum", "coupled", "exact", "simulation", "performance", "api"]
 NAVIGATION = {
     "Start": notebooks(0),

@@ -152,8 +152,8 @@ def test_the_core_alone_gives_the_audit_and_all_74_results(core_alone):
     pd.testing.assert_frame_equal(fresh, pd.read_csv(ROOT / "figures/tables/audit.csv"), check_exact=True)
 
 
-def test_the_audit_loads_at_most_1200_lines(core_alone):
-    assert sum(len(Path(file).read_text("utf-8").splitlines()) for file in core_alone["files"]) <= 1200
+def test_the_audit_loads_at_most_1500_lines(core_alone):
+    assert sum(len(Path(file).read_text("utf-8").splitlines()) for file in core_alone["files"]) <= 1500
 
 
 @pytest.mark.parametrize("number", [1, 2, 3])

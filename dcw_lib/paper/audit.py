@@ -60,7 +60,7 @@ def _proofs(found: pd.DataFrame, inputs: str) -> dict[tuple[str, str], str]:
 
 
 def audit(inputs: str = "recovered", joint_cost: float = paper.JOINT_COST) -> pd.DataFrame:
-    """The printed results with `recomputed`, `verdict` and `reason`."""
+    """The printed results with `recomputed`, `verdict` and `reason`, and the setting that gave them."""
     found = results.recompute(inputs, joint_cost)
     agreed, agreed_in_papers_setting, proofs = agrees(found), agrees(results.recompute()), _proofs(found, inputs)
     basis = f"the {inputs} inputs" + f" and A = {joint_cost:g}" * (joint_cost != paper.JOINT_COST)
@@ -76,7 +76,9 @@ def audit(inputs: str = "recovered", joint_cost: float = paper.JOINT_COST) -> pd
         return proofs.get((table, quantity), f"Does not follow from {basis}.")
 
     reasons = list(map(reason, found.index, found["table"], found["quantity"]))
-    return found.assign(verdict=agreed.map({True: "reproduced", False: "refuted"}), reason=reasons)
+    verdicts = agreed.map({True: "reproduced", False: "refuted"})
+    cheaper = found.pop("cheaper")  # the released columns keep their places
+    return found.assign(verdict=verdicts, reason=reasons, cheaper=cheaper, inputs=inputs, joint_cost=joint_cost)
 
 
 def summary(audited: pd.DataFrame) -> str:

@@ -9,7 +9,9 @@ from scipy.optimize import approx_fprime, least_squares
 
 from dcw_lib import paper
 from dcw_lib.formulas import Array
-from dcw_lib.paper import audit, results
+from dcw_lib.paper import audit, method, results
+from dcw_lib.solvers import heuristic, periodic_review
+from dcw_lib.symbolic import store
 
 # Table III repeats these columns of Table I, so one choice serves both.
 IN_TABLE_ONE = {
@@ -101,3 +103,18 @@ def held_out_pairs() -> pd.DataFrame:
         predicted = held_out(list(pair))
         rows.append((" and ".join(pair), len(predicted), predicted["agrees"].sum()))
     return pd.DataFrame(rows, columns=["fitted to items", "results predicted", "of which agree"])
+
+
+def cut_off_to(values: pd.Series, printed: pd.Series) -> pd.Series:
+    """Whether each value gives the printed text when its further digits are cut off, and not rounded."""
+    excess = values - printed.astype(float)
+    return (excess >= 0) & (excess < printed.map(audit.last_digit))
+
+
+def store_safety_factors(inputs: str = "recovered") -> pd.DataFrame:
+    """Table IV's store safety factors, beside z at the end of the expansion, T*, and at its start, T₀."""
+    items = method.channel_items(paper.items(inputs), "store")
+    factors = paper.printed_results().query("table == 'IV' and quantity == 'Z1'").set_index("item")[["printed"]]
+    factors["z at T*"] = periodic_review.safety_factor(items, heuristic.taylor_curves(items).own_cycle)
+    factors["z at T₀"] = periodic_review.safety_factor(items, items(store.deterministic_cycle))
+    return factors

@@ -11,11 +11,18 @@ from dcw_lib.solvers import heuristic, periodic_review
 from dcw_lib.symbolic import shared
 
 KEYS = ["table", "item", "quantity"]
+NUMERALS = {1: "I", 2: "II", 3: "III", 4: "IV", 5: "V"}
 
 
 def gap_percent(one: float, other: float) -> float:
     """Eq. 24. It does not say which of the two is the cheaper."""
     return float(formula(shared.gap_percent)(larger=max(one, other), smaller=min(one, other)))
+
+
+def cheaper(mixed: float, baseline: float) -> str:
+    if mixed == baseline:
+        return "neither"
+    return "the mixed policy" if mixed < baseline else "the baseline"
 
 
 def printed_totals() -> pd.Series:
@@ -41,7 +48,10 @@ def _by_item(policy: pd.DataFrame, stage: int) -> pd.DataFrame:
 
 
 def recompute(inputs: paper.Inputs = "recovered", joint_cost: float = paper.JOINT_COST) -> pd.DataFrame:
-    """The 74 printed results with ours beside them. Without a joint cost there is no T and no k."""
+    """The 74 printed results with ours beside them, and who is `cheaper` beside the gap.
+
+    Without a joint cost there is no T and no k.
+    """
     items = paper.items(inputs)
     stores = method.solve_stores(items, joint_cost)
     online = method.solve_online(items)
@@ -63,17 +73,22 @@ def recompute(inputs: paper.Inputs = "recovered", joint_cost: float = paper.JOIN
         ours[table, "", "total_cost"] = store_cost + online.cost
     ours["text", "", "gap_percent"] = gap_percent(stores.cost + online.cost, separate.cost + online.cost)
     printed = paper.printed_results()
-    return printed.assign(recomputed=np.array([ours[tuple(key)] for key in printed[KEYS].to_numpy()], float))
+    return printed.assign(
+        recomputed=np.array([ours[tuple(key)] for key in printed[KEYS].to_numpy()], float),
+        cheaper=np.where(printed["quantity"] == "gap_percent", cheaper(stores.cost, separate.cost), ""),
+    )
 
 
 def table(number: int, inputs: str = "recovered", joint_cost: float = paper.JOINT_COST) -> pd.DataFrame:
-    """One of Tables I-V, a row for each figure in it. The gap goes with Table V."""
+    """One of Tables I-V, a row for each figure in it, with the setting that gave it. The gap goes with Table V."""
     check_number("number", number, 1, whole=True, most=5)
     if number > 3:
         found = recompute(inputs, joint_cost)
-        return found[(found["table"] == "IV") == (number == 4)].drop(columns="table").reset_index(drop=True)
+        rows = found[(found["table"] == "IV") == (number == 4)].drop(columns="table").reset_index(drop=True)
+        return rows.assign(table=NUMERALS[number], inputs=inputs, joint_cost=joint_cost)
     both = {"printed": paper.printed_inputs(number), "recomputed": paper.input_table(number, inputs)}
-    return pd.DataFrame({name: each.unstack() for name, each in both.items()}).swaplevel().reset_index(names=KEYS[1:])
+    rows = pd.DataFrame({name: each.unstack() for name, each in both.items()}).swaplevel().reset_index(names=KEYS[1:])
+    return rows.assign(table=NUMERALS[number], inputs=inputs)
 
 
 moved.keep_old_names(__name__)

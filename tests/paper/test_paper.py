@@ -68,3 +68,11 @@ def test_the_count_depends_on_the_choice_but_held_out_items_do_not():
 def test_like_for_like():
     assert baseline(joint_cost=300).total_cost == approx(13909.49, abs=0.005)
     assert continuous_review(paper.items(), 300).total_cost == approx(13441.88, abs=0.005)
+
+
+def test_cut_off_the_store_safety_factors_are_those_at_the_end_of_the_expansion():
+    factors = evidence.store_safety_factors()
+    assert factors["z at T*"].tolist() == approx([2.40986, 2.32660, 2.40014, 2.29920, 2.42779, 2.27377], abs=1e-5)
+    assert factors["z at T₀"].tolist() == approx([2.40875, 2.32557, 2.39905, 2.29820, 2.42667, 2.27280], abs=1e-5)
+    assert evidence.cut_off_to(factors["z at T*"], factors["printed"]).all()
+    assert not evidence.cut_off_to(factors["z at T₀"], factors["printed"]).any()

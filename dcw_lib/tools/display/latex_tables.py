@@ -1,0 +1,88 @@
+"""One of the paper's tables as a LaTeX float that fits a 12 pt A4 page. It needs only booktabs."""
+
+import pandas as pd
+
+from dcw_lib.errors import printable
+from dcw_lib.paper import audit
+from dcw_lib.tools.display import table_text
+
+LEGEND = "The figures printed in the paper are in italics."
+STAR_LEGEND = "A star marks ours where the two differ."
+ESCAPES = {character: rf"\{character}" for character in "&%$#_{}"} | {
+    "\\": r"\textbackslash{}",
+    "~": r"\textasciitilde{}",
+    "^": r"\textasciicircum{}",
+    "<": r"\textless{}",
+    ">": r"\textgreater{}",
+    "|": r"\textbar{}",
+    "[": "{[}",  # at the start of a row, these two would be read as options of the \\ before them
+    "*": "{*}",
+}
+
+
+def escape(text: str) -> str:
+    return printable(text).translate(str.maketrans(ESCAPES))
+
+
+def _figures(table: pd.DataFrame, with_printed: bool) -> pd.DataFrame:
+    """The table with `ours` and, if wanted, `theirs` as LaTeX, and each quantity as its heading."""
+    headings = {name: latex for name, (_, latex) in table_text.HEADINGS.items()}
+    figures = table.assign(ours=table_text.our_figures(table), quantity=table["quantity"].replace(headings))
+    if not with_printed:
+        return figures
+    missing_digits = figures["ours"].str.partition(".")[2].str.len() - table_text.printed_decimals(table)
+    figures["theirs"] = list(map(_in_italics, table["printed"], missing_digits))
+    figures.loc[~audit.agrees(table), "ours"] += r"\rlap{$^*$}"
+    return figures
+
+
+def _in_italics(printed: str, missing_digits: int) -> str:
+    """Padded with blank digits, so that its point stands under ours."""
+    if missing_digits < 0:
+        printed = printed.removesuffix(".0")
+    padding = "0" * missing_digits
+    if padding and "." not in printed:
+        padding = "." + padding
+    return rf"\textit{{{printed}}}" + (rf"\phantom{{{padding}}}" if padding else "")
+
+
+def _row(cells: list[str]) -> str:
+    return " & ".join(cells) + r" \\"
+
+
+def _tabular(headings: list[str], lines: list[str]) -> list[str]:
+    begin = rf"\begin{{tabular}}{{l{'r' * (len(headings) - 1)}}}"
+    return [begin, r"\toprule", _row(headings), r"\midrule", *lines, r"\bottomrule", r"\end{tabular}"]
+
+
+def _by_item(figures: pd.DataFrame) -> list[str]:
+    """The printed figures go under ours: beside them, they would be wider than the page."""
+    lines = []
+    for item, rows in figures.groupby("item", sort=False):
+        if lines and "theirs" in rows:
+            lines.append(r"\addlinespace[2pt]")
+        lines.append(_row([escape(str(item)), *rows["ours"]]))
+        if "theirs" in rows:
+            lines.append(_row(["", *rows["theirs"]]))
+    return _tabular(["Item", *figures["quantity"].unique()], lines)
+
+
+def _totals(figures: pd.DataFrame) -> list[str]:
+    columns = {"quantity": "", "ours": "Recomputed", "theirs": "Printed"}
+    shown = figures.filter(columns).rename(columns=columns)
+    return _tabular(list(shown), [_row(list(cells)) for cells in shown.to_numpy()])
+
+
+def to_latex(table: pd.DataFrame, name: str, with_printed: bool = True) -> str:
+    """A table of `paper.results`, labelled tab:`name`."""
+    caption = table_text.caption(table)
+    if with_printed:
+        caption += f" {LEGEND}" if audit.agrees(table).all() else f" {LEGEND} {STAR_LEGEND}"
+    figures = _figures(table, with_printed)
+    is_total = figures["item"] == ""
+    lines = [r"% Needs \usepackage{booktabs}.", r"\begin{table}[htbp]", r"\centering"]
+    lines += [rf"\caption{{{escape(caption.strip())}}}", rf"\label{{tab:{name}}}", r"\smallskip"]
+    lines += _by_item(figures[~is_total])
+    if is_total.any():
+        lines += [r"\par\medskip", *_totals(figures[is_total])]
+    return "\n".join([*lines, r"\end{table}", ""])

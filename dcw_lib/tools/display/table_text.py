@@ -1,0 +1,61 @@
+"""What every form of the paper's tables shares: symbols, digits and the caption."""
+
+import pandas as pd
+
+# Each quantity's heading, as plain text and in LaTeX.
+HEADINGS = {
+    "order_cost": ("a", "$a$"),
+    "holding_cost": ("h", "$h$"),
+    "demand": ("D", "$D$"),
+    "demand_sd": ("σ", r"$\sigma$"),
+    "lead_time": ("L", "$L$"),
+    "backorder_cost": ("B", "$B$"),
+    "lead_time_demand_sd": ("σₓ", r"$\sigma_x$"),
+    "lead_time_demand_mean": ("μ", r"$\mu$"),
+    **{name: (name, f"${name[0]}_{name[1]}$") for name in ("k1", "Z1", "Q1", "R1", "Z2", "Q2", "R2")},
+    "T1": ("T1", "Base cycle $T_1$ (years)"),
+    "store_cost": ("store cost", "Store cost a year"),
+    "online_cost": ("online cost", "Online cost a year"),
+    "total_cost": ("total cost", "Total cost a year"),
+    "gap_percent": ("gap percent", r"Gap (\%)"),
+}
+TITLES = {
+    "I": "The store channel's inputs.",
+    "II": "The online channel's inputs.",
+    "III": "The store channel's inputs, restated for continuous review.",
+    "IV": "The mixed policy: joint replenishment for the stores (1) and continuous review online (2).",
+    "V": "The baseline: continuous review for the stores (1) and online (2). Its orders pay no joint cost.",
+}
+INPUTS = {
+    "recovered": "The inputs are the unrounded ones recovered from Torres and Sanabria (2022).",
+    "printed": "The inputs are the rounded ones printed by Torres and Sanabria (2022).",
+}
+
+
+def our_figures(table: pd.DataFrame) -> pd.Series:
+    """As text, with one decimal more than the paper prints for that quantity, and none for whole numbers."""
+    texts = []
+    for _, rows in table.groupby("quantity"):
+        ours = rows["recomputed"]
+        decimals = 0 if (ours % 1 == 0).all() else printed_decimals(rows).max() + 1
+        texts.append(ours.map(f"{{:.{decimals}f}}".format).where(ours.notna(), "none"))
+    return pd.concat(texts)
+
+
+def printed_decimals(rows: pd.DataFrame) -> pd.Series:
+    return rows["printed"].str.partition(".")[2].str.len()
+
+
+def caption(table: pd.DataFrame) -> str:
+    """What the table shows and the setting that gave it, as far as its columns tell."""
+    first = table.iloc[0]
+    sentences = [TITLES.get(first.get("table"), ""), INPUTS.get(first.get("inputs"), "")]
+    if "joint_cost" in table:
+        sentences.append(f"The mixed policy's joint cost is {first['joint_cost']:g}.")
+    if first.get("table") == "IV":
+        sentences.append("A store item's safety factor is that of its own best cycle, as in the paper.")
+    for winner in filter(None, table.get("cheaper", [])):
+        sentences.append(
+            f"The gap is the difference from the mixed policy over the smaller total: {winner} is cheaper."
+        )
+    return " ".join(filter(None, sentences))

@@ -1,6 +1,9 @@
 """The project's own files agree with each other."""
 
+import os
 import re
+import shutil
+import subprocess
 import tomllib
 
 import nbformat
@@ -15,17 +18,37 @@ from dcw_lib.tools.files.reading import headers
 from dcw_lib.tools.publishing import article
 
 
-def test_environment_yml_has_the_locked_version_of_every_dependency(root):
-    pins = map(Requirement, (root / "requirements.lock").read_text().splitlines())
-    python = {"python_full_version": "3.11.7", "python_version": "3.11"}
-    locked = {pin.name: str(pin.specifier)[2:] for pin in pins if not pin.marker or pin.marker.evaluate(python)}
+def test_environment_yml_has_the_ranges_of_pyproject_and_the_lock_file_lies_within_them(root):
     project = tomllib.loads((root / "pyproject.toml").read_text())["project"]
-    wanted = [Requirement(text) for text in project["dependencies"] + project["optional-dependencies"]["test"]]
-    conda = yaml.safe_load((root / "environment.yml").read_text())["dependencies"]
-    found = dict(entry.split("=") for entry in conda if "=" in entry)
-    assert found == {"python": "3.11"} | {each.name: locked[each.name] for each in wanted}
-    assert all(locked[each.name] in each.specifier for each in wanted)
+    wanted = map(Requirement, project["dependencies"] + project["optional-dependencies"]["test"])
+    ranges = {each.name: each.specifier for each in wanted}
+
+    environment = yaml.safe_load((root / "environment.yml").read_text())
+    *packages, by_pip = environment["dependencies"]
+    # conda-forge's `matplotlib` would bring Qt, which nothing here uses.
+    conda = {each.name.removesuffix("-base"): each.specifier for each in map(Requirement, packages)}
+    assert conda == ranges | {"python": project["requires-python"], "pip": ""}
+    assert (environment["channels"], by_pip) == (["conda-forge", "nodefaults"], {"pip": ["--editable ."]})
+
+    pins = map(Requirement, (root / "requirements.lock").read_text().splitlines())
+    locked = [(pin.name, str(pin.specifier).removeprefix("==")) for pin in pins if pin.name in ranges]
+    assert {name for name, _ in locked} == ranges.keys()
+    assert [name for name, version in locked if version not in ranges[name]] == []
     assert yaml.safe_load((root / "CITATION.cff").read_text("utf-8"))["version"] == project["version"]
+
+
+@pytest.mark.skipif(not shutil.which("make"), reason="make is not installed")
+@pytest.mark.parametrize("has_the_project", [True, False])
+def test_make_uses_an_active_conda_environment_only_if_it_has_the_project(root, tmp_path, has_the_project):
+    (conda := tmp_path / "conda/bin").mkdir(parents=True)
+    if has_the_project:
+        (conda / "dcw").touch()
+    for name in ("Makefile", "pyproject.toml", "requirements.lock"):
+        shutil.copy(root / name, tmp_path)
+    environment = {"PATH": os.environ["PATH"], "CONDA_PREFIX": str(conda.parent)}
+    steps = subprocess.check_output(["make", "--dry-run", "all", "test"], cwd=tmp_path, env=environment, text=True)
+    assert (f"{conda}/dcw replicate" in steps, f"{conda}/pytest" in steps) == (has_the_project, has_the_project)
+    assert ("venv" in steps) != has_the_project
 
 
 @pytest.fixture(scope="module")
@@ -48,17 +71,21 @@ def quoted(root):
     behind, error = papers["over the cheapest, %"], papers["±"]
     stores = dcw_lib.plan(dcw_lib.paper.items(), 300, "paper").store_cost
     loss = total["the paper's"] / total["separate, paying 50 for A"] - 1
+    against, repair = table("like_for_like")["mixed against baseline, %"], table("repair_elsewhere").iloc[0]
+    slack = (table("expansion_evidence").set_index("coefficient").loc[["b", "b′"]] - 1).abs().max(axis=None)
     return {
         "counts": [
             f"**{(table('audit')['verdict'] == 'reproduced').sum()} ",
             f" {as_printed}",
             f" {reproduced - repeats} ",
         ],
-        "saving": [f"{-table('like_for_like').iloc[-1, -1]:.1f}%"],
-        "baselines": [
-            f"{table('like_for_like').iloc[0, -1]:.1f}%",
-            *map("{:,.0f}".format, table("printed_policy").iloc[0]),
-        ],
+        "saving": [f"{-against.iloc[-1]:.1f}%", f"{against.iloc[0]:.1f}%"],
+        "baselines": list(map("{:,.0f}".format, table("printed_policy").iloc[0, :2])),
+        "bound": [f"{bound:,.1f}"],
+        "last digits": [f"{table('last_digits')['ours, cut off'][0]} ", f"{100 * slack:.0f}%"],
+        "repair": [f" {repair['dearer in']:.0f} ", f"{simulated['simulated'][2]:,.0f}"],
+        "repair's range": [f"{-repair['least, %']:.0f}%", f"{repair['most, %']:.0f}%"],
+        "without lots": [f"{table('without_lots')['simulated'][0]:,}"],
         "held out": [f" {table('held_out').iloc[:, -1].sum()} "],
         "in series": [f"{cost:,.0f}" for cost in (simulated["predicted"][0], *simulated["simulated"][[0, 2]])],
         "coupled": [f"{simulated['simulated'][3]:,.0f}"],
@@ -70,25 +97,20 @@ def quoted(root):
             f"{-gap:.0f} ± {margin:.0f}",
             f"{behind[10]:.1f} ± {error[10]:.1f}%",
             f"{behind[100]:.0f} ± {error[100]:.0f}%",
-            f"{bound:,.1f}",
         ],
     }
 
 
+EVERYWHERE = ["bound", "repair", "without lots"]
+IN_SUMMARIES = [*EVERYWHERE, "counts", "saving", "in series", "rivals", "last digits", "repair's range"]
 QUOTED_IN = {
-    "README.md": ["counts", "saving", "in series", "rivals"],
-    "docs/resumen.md": [
-        "counts",
-        "saving",
-        "baselines",
-        "held out",
-        "in series",
-        "coupled",
-        "heuristic",
-        "rivals",
-        "tie",
+    "README.md": IN_SUMMARIES,
+    "docs/resumen.md": [*IN_SUMMARIES, "baselines", "held out", "coupled", "heuristic", "tie"],
+    "notebooks/04_audit.ipynb": EVERYWHERE,
+    "notebooks/11_article.ipynb": [
+        *EVERYWHERE,
+        *["heuristic", "fallback", "rivals", "tie", "intervals", "last digits", "repair's range"],
     ],
-    "notebooks/11_article.ipynb": ["heuristic", "fallback", "rivals", "tie", "intervals"],
 }
 
 

@@ -1,6 +1,6 @@
 """Print a release's interface, for `data/released/`. Run it with that release as `dcw_lib`.
 
-python tests/releases/record.py tests/data/released/names.txt > tests/data/released/interface_2.json
+python tests/releases/record.py tests/data/released/names.txt > tests/data/released/interface_3.json
 """
 
 import inspect

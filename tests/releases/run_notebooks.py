@@ -18,7 +18,7 @@ import pandas as pd
 from dcw_lib.symbolic import costs
 from dcw_lib.tools.publishing import runner
 
-RELEASES = ("f7bef7c", "a3c177c")
+RELEASES = ("f7bef7c", "a3c177c", "7c89df2")
 SMALL = {"instances": 6, "warehouses": 2, "years": 5.0, "replications": 2}
 ROOT = Path(__file__).parents[2]
 

@@ -24,7 +24,7 @@ STORED = Path(__file__).parents[1] / "data/released"
 VERSION_1, VERSION_2 = STORED / "version_1", STORED / "version_2"
 
 
-@pytest.fixture(params=[1, 2], ids="release {}".format)
+@pytest.fixture(params=[1, 2, 3], ids="release {}".format)
 def released(request):
     return json.loads((STORED / f"interface_{request.param}.json").read_text())
 

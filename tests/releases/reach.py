@@ -44,9 +44,10 @@ def by_attribute(name):
     """No old name is imported. A module that has stayed in place must be, as in any package."""
     parts = name.split(".")
     for length in range(2, len(parts) + 1):
-        if ".".join(parts[1:length]) in MOVED or ".".join(parts[:length]) not in MODULES:
+        if ".".join(parts[1:length]) in MOVED:
             break
-        import_module(".".join(parts[:length]))
+        if ".".join(parts[:length]) in MODULES:
+            import_module(".".join(parts[:length]))
     return eval(name, {"dcw_lib": import_module("dcw_lib")})
 
 

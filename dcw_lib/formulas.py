@@ -1,4 +1,4 @@
-"""The symbolic results as NumPy functions, lambdified on first use and cached."""
+"""The symbolic results as NumPy functions, lambdified on first use and cached until the model changes."""
 
 from collections.abc import Callable, Collection, Iterable
 from dataclasses import dataclass, replace
@@ -8,18 +8,23 @@ from typing import Any
 import numpy as np
 import sympy as sp
 from numpy.typing import NDArray
-from scipy.special import gammaln, ndtr, ndtri
+from scipy import special
 
-from dcw_lib.errors import InputError
-from dcw_lib.symbolic import costs, shared, symbols
-from dcw_lib.symbolic.symbols import G
+from dcw_lib.errors import InputError, check_choice
+from dcw_lib.symbolic import costs, current, losses, shared
+from dcw_lib.symbolic.symbols import NOTATION, G, z
 
 Array = NDArray[Any]
-Derivation = Callable[[], sp.Basic]
+Derivation = Callable[[], sp.Basic]  # its result may depend on `costs`, and on nothing else that changes
 
-_NORMAL = {"phi": lambda x: np.exp(-0.5 * x * x) / np.sqrt(2 * np.pi), "Phi": ndtr, "Phi_inverse": ndtri}
-_SPECIAL = _NORMAL | {"loggamma": gammaln}
-_NOTATION = {symbol.name for symbol in vars(symbols).values() if isinstance(symbol, sp.Symbol)}
+EXACT_LOSSES = ("gamma", "poisson")  # these have no G(z); only `beyond` can price them
+_FUNCTIONS = {
+    "phi": lambda x: np.exp(-0.5 * x * x) / np.sqrt(2 * np.pi),
+    "Phi": special.ndtr,
+    "Phi_inverse": special.ndtri,
+    "loggamma": special.gammaln,
+    **{name: getattr(special, name) for name in ("erf", "erfc", "erfinv", "erfcinv", "gamma", "polygamma")},
+}
 
 
 class Formula:
@@ -29,38 +34,59 @@ class Formula:
         arguments = sorted(expression.free_symbols, key=str)
         body = list(expression) if isinstance(expression, sp.Tuple) else expression
         self.names = [symbol.name for symbol in arguments]
-        self.function = sp.lambdify(arguments, body, modules=[_SPECIAL, np], cse=True, docstring_limit=0)
+        try:
+            self.function = sp.lambdify(arguments, body, modules=[_FUNCTIONS, np], cse=True, docstring_limit=0)
+        except NotImplementedError:
+            raise InputError(f"NumPy cannot evaluate {expression}") from None
 
     def __call__(self, **values: Any) -> Any:
         try:
             arguments = [values[name] for name in self.names]
+            # Solvers compute whole arrays and then mask the entries that do not apply; their callers check the result.
+            with np.errstate(all="ignore"):
+                return self.function(*arguments)
         except KeyError as missing:
             raise InputError(f"The formula needs a value for {missing.args[0]}") from None
-        # Solvers compute whole arrays and then mask the entries that do not apply; their callers check the result.
-        with np.errstate(all="ignore"):
-            return self.function(*arguments)
+        except NameError as unknown:
+            raise InputError(f"The formula has the function {unknown.name}, which NumPy cannot evaluate") from None
 
 
 lambdify = Formula  # the name that SymPy gives to this step
 
 
-@cache
-def _stable_loss(loss: str) -> sp.Expr:
-    """The loss with a difference such as √(1+z²) - z rationalised: it would lose its digits at a large z."""
-    shape = costs.LOSSES[loss]
-    return 1 / sp.radsimp(1 / shape) if not shape.atoms(sp.Function) else shape
+def _lost_accuracy(form: sp.Expr, trials: Array, exact: Array) -> float:
+    errors = np.abs(lambdify(form)(z=trials) - exact) / np.maximum(np.abs(exact), 1e-300)
+    return np.nan_to_num(errors, nan=1).clip(1e-12, 1).sum()
 
 
 @cache
+def _accurate(shape: sp.Expr, order: int) -> sp.Expr:
+    """A derivative of a loss function, on each side of 0 in the form that keeps the most digits there."""
+    forms = losses.equal_forms(shape, order)
+    if len(forms) == 1:
+        return forms[0]
+
+    def best_at(trials: Array) -> sp.Expr:
+        exact = np.array([losses.exact_value(forms[0], trial) for trial in trials])
+        return min(forms, key=lambda form: _lost_accuracy(form, trials, exact))
+
+    far_out = np.array([6.0, 30.0, 1e8])
+    return sp.Piecewise((best_at(far_out), z > 0), (best_at(-far_out), True))
+
+
+@current.cached
 def formula(derivation: Derivation, loss: str = "normal") -> Formula:
+    check_choice("loss", loss, [*costs.LOSSES, *EXACT_LOSSES])
     expression = derivation()
     if not expression.has(G):
         return lambdify(expression)
-    # Gamma and Poisson demand have no G(z). Their solvers use such a formula only where G drops out of it.
-    return lambdify(shared.with_loss(expression, _stable_loss(loss if loss in costs.LOSSES else "normal")))
+    shape = losses.named(loss)
+    orders = {G(z): 0} | {each: each.derivative_count for each in expression.atoms(sp.Derivative) if each.expr == G(z)}
+    accurate = expression.xreplace({each: _accurate(shape, order) for each, order in orders.items()})
+    return lambdify(shared.with_loss(accurate, shape))  # for a G of something other than z
 
 
-@cache
+@current.cached
 def _inverse_tail(loss: str) -> Formula:
     return lambdify(shared.safety_factor(loss))
 
@@ -78,6 +104,9 @@ class Items:
     loss: str = "normal"
     floor: float = 0.0
 
+    def __post_init__(self) -> None:
+        check_choice("loss", self.loss, [*costs.LOSSES, *EXACT_LOSSES])
+
     def __call__(self, derivation: Derivation, **variables: Any) -> Any:
         """A derivation's value for each item. The keywords add to the items' own values, or replace some."""
         function = formula(derivation, self.loss)
@@ -86,7 +115,7 @@ class Items:
 
     def _check_names(self, names: Iterable[str], also_known: Collection[str] = ()) -> None:
         for name in names:
-            if name not in self.values and name not in _NOTATION and name not in also_known:
+            if name not in self.values and name not in NOTATION and name not in also_known:
                 known = ", ".join(sorted({*self.values, *also_known}))
                 raise InputError(f"{name!r} is no symbol of the model. These items know {known}")
 
@@ -109,4 +138,5 @@ class Items:
 
     def safety_factor(self, probability: Array) -> Array:
         """The z, no lower than the floor, at which a cycle runs out with this probability."""
-        return np.where(probability < 1, np.fmax(_inverse_tail(self.loss)(p=probability), self.floor), self.floor)
+        z = _inverse_tail(self.loss)(p=np.maximum(probability, 0))  # infinite, if more stock always pays
+        return np.where(probability < 1, np.fmax(z, self.floor), self.floor)

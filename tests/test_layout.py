@@ -12,6 +12,7 @@ from collections import Counter
 from importlib.util import resolve_name
 from pathlib import Path
 
+import jedi
 import nbformat
 import pandas as pd
 import pytest
@@ -152,8 +153,8 @@ def test_the_core_alone_gives_the_audit_and_all_74_results(core_alone):
     pd.testing.assert_frame_equal(fresh, pd.read_csv(ROOT / "figures/tables/audit.csv"), check_exact=True)
 
 
-def test_the_audit_loads_at_most_1500_lines(core_alone):
-    assert sum(len(Path(file).read_text("utf-8").splitlines()) for file in core_alone["files"]) <= 1500
+def test_the_audit_loads_at_most_1650_lines(core_alone):
+    assert sum(len(Path(file).read_text("utf-8").splitlines()) for file in core_alone["files"]) <= 1650
 
 
 @pytest.mark.parametrize("number", [1, 2, 3])
@@ -172,3 +173,15 @@ def test_the_project_itself_uses_no_old_name():
             if any(within(name, f"dcw_lib.{old}") for old in MOVED):
                 wrong.append((path.name, name))
     assert wrong == []
+
+
+def test_a_search_for_an_equations_number_finds_its_code():
+    text = "".join(path.read_text("utf-8") for path in ROOT.glob("dcw_lib/symbolic/*.py"))
+    assert [number for number in range(1, 25) if not re.search(rf"[Ee]q\. {number}\b(?!-)", text)] == []
+
+
+def test_editors_see_each_public_name_where_it_lives():
+    seen = names_used((ROOT / "dcw_lib/__init__.pyi").read_text("utf-8"))
+    assert seen == {"dcw_lib.paper", *(f"dcw_lib.{home}.{name}" for name, home in dcw_lib._HOMES.items())}
+    (signature,) = jedi.Script("import dcw_lib\ndcw_lib.plan(", project=jedi.Project(ROOT)).get_signatures()
+    assert [parameter.name for parameter in signature.params[:2]] == ["items", "joint_cost"]

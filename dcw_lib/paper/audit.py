@@ -5,7 +5,7 @@ from decimal import Decimal
 import pandas as pd
 
 from dcw_lib import paper
-from dcw_lib.paper import method, results
+from dcw_lib.paper import method, model_changes, results
 from dcw_lib.symbolic import store as symbolic
 
 RULE = (
@@ -61,6 +61,7 @@ def _proofs(found: pd.DataFrame, inputs: str) -> dict[tuple[str, str], str]:
 
 def audit(inputs: str = "recovered", joint_cost: float = paper.JOINT_COST) -> pd.DataFrame:
     """The printed results with `recomputed`, `verdict` and `reason`, and the setting that gave them."""
+    model_changes.require_the_papers_model("The audit")
     found = results.recompute(inputs, joint_cost)
     agreed, agreed_in_papers_setting, proofs = agrees(found), agrees(results.recompute()), _proofs(found, inputs)
     basis = f"the {inputs} inputs" + f" and A = {joint_cost:g}" * (joint_cost != paper.JOINT_COST)

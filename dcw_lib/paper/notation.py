@@ -14,6 +14,7 @@ COLUMNS = {
     "D": "demand",
     "sigma": "demand_sd",
     "lead": "lead_time",
+    "L": "lead_time",
     "mu": "lead_time_demand_mean",
     "sigma_x": "lead_time_demand_sd",
 }
@@ -35,8 +36,9 @@ def years(items: pd.DataFrame, name: str) -> Array:
 def symbols(items: pd.DataFrame, online: Array | bool) -> dict[str, Array]:
     """μ and σₓ follow from eq. 1 and 2, unless an online row gives them itself, as in Table II."""
     values = {symbol: column(items, name) for symbol, name in COLUMNS.items()}
-    values |= {"lead": years(items, "lead_time"), "sigma_L": np.fmax(years(items, "lead_time_sd"), 0)}
-    mean, sd = formula(shared.lead_time_demand)(L=values["lead"], **values)
+    lead = years(items, "lead_time")
+    values |= {"lead": lead, "L": lead, "sigma_L": np.fmax(years(items, "lead_time_sd"), 0)}
+    mean, sd = formula(shared.lead_time_demand)(**values)
     given = online & ~np.isnan(values["mu"])
     mean[given], sd[given] = values["mu"][given], values["sigma_x"][given]
     return values | {"mu": mean, "sigma_x": sd}

@@ -6,12 +6,16 @@ import pandas as pd
 from dcw_lib import moved, paper
 from dcw_lib.errors import check_number
 from dcw_lib.formulas import Array, formula
-from dcw_lib.paper import method
+from dcw_lib.paper import method, model_changes
 from dcw_lib.solvers import heuristic, periodic_review
 from dcw_lib.symbolic import shared
 
 KEYS = ["table", "item", "quantity"]
 NUMERALS = {1: "I", 2: "II", 3: "III", 4: "IV", 5: "V"}
+TWO_MODELS = (
+    "The gap compares two models, and not only two policies: the baseline's stores pay the online cost, "
+    "which no longer has the same terms as the store cost."
+)
 
 
 def gap_percent(one: float, other: float) -> float:
@@ -42,41 +46,54 @@ def baseline_items(inputs: paper.Inputs = "recovered", joint_cost: float = 0) ->
     return table.assign(channel="online", order_cost=table["order_cost"] + joint_cost)
 
 
-def _by_item(policy: pd.DataFrame, stage: int) -> pd.DataFrame:
+def _by_item(policy: pd.DataFrame, stage: int) -> dict[str, pd.Series]:
     names = {"order_quantity": f"Q{stage}", "reorder_point": f"R{stage}", "safety_factor": f"Z{stage}"}
-    return policy[list(names)].rename(columns=names)
+    return {name: policy[column] for column, name in names.items()}
 
 
-def recompute(inputs: paper.Inputs = "recovered", joint_cost: float = paper.JOINT_COST) -> pd.DataFrame:
-    """The 74 printed results with ours beside them, and who is `cheaper` beside the gap.
-
-    Without a joint cost there is no T and no k.
-    """
-    items = paper.items(inputs)
-    stores = method.solve_stores(items, joint_cost)
-    online = method.solve_online(items)
-    separate = method.solve_online(baseline_items(inputs))
+def figures(items: pd.DataFrame, baseline: pd.DataFrame, joint_cost: float) -> pd.DataFrame:
+    """A row for each figure of Tables IV and V, and for the gap. Without a joint cost there is no T and no k."""
+    stores, separate = method.solve_stores(items, joint_cost), method.solve_online(baseline)
+    online_cost, online_columns = 0.0, {}
+    if (items["channel"] == "online").any():
+        online = method.solve_online(items)
+        online_cost, online_columns = online.cost, _by_item(online.policy, 2)
 
     # Table IV's safety factors are those of each item's own cycle T*, not of the cycle k T it gets.
     store_items = method.channel_items(items, "store")
     own_z = periodic_review.safety_factor(store_items, heuristic.taylor_curves(store_items).own_cycle)
-    by_item = {
-        "IV": _by_item(online.policy, 2).assign(k1=stores.policy["multiplier"], Z1=own_z),
-        "V": _by_item(online.policy, 2).join(_by_item(separate.policy, 1)),
+    columns = {
+        "IV": {"k1": stores.policy["multiplier"], "Z1": pd.Series(own_z, stores.policy.index)} | online_columns,
+        "V": _by_item(separate.policy, 1) | online_columns,
     }
-    ours = {("IV", "", "T1"): stores.base_cycle}
+    rows = [("IV", "", "T1", stores.base_cycle)]
     for table, store_cost in (("IV", stores.cost), ("V", separate.cost)):
-        for (quantity, item), value in by_item[table].unstack().items():
-            ours[table, item, quantity] = value
-        ours[table, "", "store_cost"] = store_cost
-        ours[table, "", "online_cost"] = online.cost
-        ours[table, "", "total_cost"] = store_cost + online.cost
-    ours["text", "", "gap_percent"] = gap_percent(stores.cost + online.cost, separate.cost + online.cost)
-    printed = paper.printed_results()
-    return printed.assign(
-        recomputed=np.array([ours[tuple(key)] for key in printed[KEYS].to_numpy()], float),
-        cheaper=np.where(printed["quantity"] == "gap_percent", cheaper(stores.cost, separate.cost), ""),
-    )
+        for quantity, column in columns[table].items():
+            rows += [(table, item, quantity, value) for item, value in column.items()]
+        totals = {"store_cost": store_cost, "online_cost": online_cost, "total_cost": store_cost + online_cost}
+        rows += [(table, "", quantity, value) for quantity, value in totals.items()]
+    rows.append(("text", "", "gap_percent", gap_percent(stores.cost + online_cost, separate.cost + online_cost)))
+
+    found = pd.DataFrame(rows, columns=[*KEYS, "recomputed"]).astype({"recomputed": float})
+    is_gap = found["quantity"] == "gap_percent"
+    found["cheaper"] = is_gap.map({True: cheaper(stores.cost, separate.cost), False: ""})
+    if not model_changes.channels_share_a_model():
+        found["remark"] = is_gap.map({True: TWO_MODELS, False: ""})
+    return found
+
+
+def recompute(inputs: paper.Inputs = "recovered", joint_cost: float = paper.JOINT_COST) -> pd.DataFrame:
+    """The 74 printed results with ours beside them, and who is `cheaper` beside the gap."""
+    ours = figures(paper.items(inputs), baseline_items(inputs), joint_cost)
+    return paper.printed_results().merge(ours, "left", KEYS)
+
+
+def with_setting(rows: pd.DataFrame, number: int, inputs: str, joint_cost: float) -> pd.DataFrame:
+    """The rows of Table IV or V, with columns that say what gave them."""
+    setting = {"table": NUMERALS[number], "inputs": inputs, "joint_cost": joint_cost}
+    if changes := model_changes.describe():
+        setting["model"] = changes
+    return rows.drop(columns="table").reset_index(drop=True).assign(**setting)
 
 
 def table(number: int, inputs: str = "recovered", joint_cost: float = paper.JOINT_COST) -> pd.DataFrame:
@@ -84,8 +101,7 @@ def table(number: int, inputs: str = "recovered", joint_cost: float = paper.JOIN
     check_number("number", number, 1, whole=True, most=5)
     if number > 3:
         found = recompute(inputs, joint_cost)
-        rows = found[(found["table"] == "IV") == (number == 4)].drop(columns="table").reset_index(drop=True)
-        return rows.assign(table=NUMERALS[number], inputs=inputs, joint_cost=joint_cost)
+        return with_setting(found[(found["table"] == "IV") == (number == 4)], number, inputs, joint_cost)
     both = {"printed": paper.printed_inputs(number), "recomputed": paper.input_table(number, inputs)}
     rows = pd.DataFrame({name: each.unstack() for name, each in both.items()}).swaplevel().reset_index(names=KEYS[1:])
     return rows.assign(table=NUMERALS[number], inputs=inputs)

@@ -1,9 +1,11 @@
-"""The online channel: each item's best Q and z, by eq. 19-23."""
+"""The online channel: each item's best Q and z, by eq. 19-23.
 
-import numpy as np
+The paper eliminates Q and solves eq. 23 for z. We eliminate z and solve for Q. That gives the same policy, and
+works for a changed cost too.
+"""
 
 from dcw_lib.formulas import Array, Items
-from dcw_lib.solvers.roots import falling_root
+from dcw_lib.solvers import minimum
 from dcw_lib.symbolic import online
 
 
@@ -12,21 +14,25 @@ def safety_factor(items: Items, quantity: Array) -> Array:
     return items.safety_factor(items(online.best_stockout_probability, Q=quantity))
 
 
-def next_safety_factor(items: Items, z: Array | float) -> Array:
-    """The best z for the Q that is best for this z."""
-    return safety_factor(items, items(online.best_quantity, z=z))
+def cost(items: Items, quantity: Array) -> Array:
+    """Eq. 9 with the best z."""
+    return items(online.cost, Q=quantity, z=safety_factor(items, quantity))
+
+
+def slopes(items: Items, quantity: Array) -> tuple[Array, Array]:
+    """Eq. 19 with the best z, and its derivative by Q."""
+    return items(online.slope_and_curvature, Q=quantity, z=safety_factor(items, quantity), z_floor=items.floor)
+
+
+def best_quantity(items: Items) -> Array:
+    return minimum.find(items, cost, slopes)
 
 
 def best_safety_factor(items: Items) -> Array:
-    """The root of eq. 23 from z = 0 up, where it changes sign at most once. The z that suits the EOQ lies above it."""
-    start = max(float(items.floor), 0.0)
-    z = np.full(len(items), start)
-    value, _ = items(online.newton_terms, z=start)
-    has_root = np.flatnonzero(value > 0)
-    with_root = items.take(has_root)
-    z[has_root] = falling_root(
-        lambda unsolved, trial: with_root.take(unsolved)(online.newton_terms, z=trial),
-        low=z[has_root],
-        high=next_safety_factor(with_root.changed(sigma_x=0 * with_root["sigma_x"]), start),
-    )
-    return z
+    """The root of eq. 23, or the floor."""
+    return safety_factor(items, best_quantity(items))
+
+
+def next_safety_factor(items: Items, z: Array | float) -> Array:
+    """The best z for the Q that is best for this z: eq. 20, then eq. 22."""
+    return safety_factor(items, items(online.best_quantity, z=z))

@@ -6,7 +6,8 @@ import numpy as np
 
 from dcw_lib import moved
 from dcw_lib.formulas import Array, Items, formula
-from dcw_lib.solvers import periodic_review
+from dcw_lib.solvers import minimum, periodic_review
+from dcw_lib.symbolic import shared
 from dcw_lib.symbolic import store as symbolic
 
 
@@ -21,6 +22,7 @@ class Curves:
 
     @property
     def own_cycle(self) -> Array:
+        """T*, eq. 18."""
         return np.maximum(formula(symbolic.own_cycle)(u=self.u, v=self.v), periodic_review.SHORTEST_CYCLE)
 
 
@@ -38,77 +40,102 @@ class Trace:
     base_cycle: float
 
 
+def centres(items: Items) -> Array:
+    """T₀, each item's best cycle under certain demand: by eq. 10, or numerically where that has no closed form."""
+    try:
+        return items(symbolic.deterministic_cycle)
+    except shared.NoClosedForm:
+        return minimum.find(
+            items,
+            cost=lambda items, cycle: items(symbolic.certain_cost, t=cycle),
+            slopes=lambda items, cycle: items(symbolic.certain_slope_and_curvature, t=cycle),
+        )
+
+
 def taylor_curves(items: Items) -> Curves:
-    """Eq. 10-16. They need an order cost and a z above its floor, and are of use only if u and v come out positive."""
-    centre = items(symbolic.deterministic_cycle)
+    """Eq. 10-16. They need a T₀ above 0 and a z above its floor, and are of use only if u and v come out positive."""
+    centre = centres(items)
     z = periodic_review.safety_factor(items, centre)
-    uncertain = items["sigma"] > 0
-    b, b1, b2 = np.where(uncertain, items(symbolic.taylor_coefficients, t=centre, z=z), 0)
-    u, v, w = items(symbolic.uvw, T_0=centre, b=b, bprime=b1, bprimeprime=b2)
-    valid = (u > 0) & (v > 0) & (items["a"] > 0) & ((z > items.floor) | ~uncertain)
+    value, slope, curvature = items(symbolic.value_slope_and_curvature, t=centre, z=z, z_floor=items.floor)
+    u, v, w = formula(symbolic.expansion)(T_0=centre, g=value, gprime=slope, gprimeprime=curvature)
+    valid = (u > 0) & (v > 0) & (centre > 0) & ((z > items.floor) | (items["sigma"] == 0))
     return Curves(u, v, w, invalid=~valid)
 
 
-def _terms(curves: Curves, multipliers: Array | float) -> Array:
-    return np.stack(formula(symbolic.family_terms)(u=curves.u, v=curves.v, k=multipliers))
+def _trial_cycles(curves: Curves, order: Array, joint_cost: float) -> Array:
+    """T′: the best common cycle of the first 1, 2, ... items alone, which bear all of the joint cost."""
+    cycles, _ = formula(symbolic.family_optimum)(A=joint_cost, U=curves.u[order].cumsum(), V=curves.v[order].cumsum())
+    return cycles
 
 
-def _optimum(totals: Array, joint_cost: float) -> tuple[Array, Array]:
-    return formula(symbolic.family_optimum)(A=joint_cost, U=totals[0], V=totals[1])
+def _count_frequent(trial_cycles: Array, sorted_own_cycles: Array) -> int:
+    """s: stop at the first T′ that is shorter than the next item's T*."""
+    next_own_cycle = np.append(sorted_own_cycles[1:], np.inf)
+    return int(np.argmax(trial_cycles < next_own_cycle)) + 1
 
 
-def _frequent_items(curves: Curves, own_cycle: Array, joint_cost: float) -> tuple[Array, Array, int]:
-    """Add items in the order of their own cycles, until the next one's is longer than their common cycle T′."""
-    order = np.argsort(own_cycle, kind="stable")
-    trial_cycles, _ = _optimum(_terms(curves, 1.0)[:, order].cumsum(axis=1), joint_cost)
-    next_own_cycle = np.append(own_cycle[order][1:], np.inf)
-    return order, trial_cycles, int(np.argmax(trial_cycles < next_own_cycle)) + 1
+def _nearest_powers_of_two(wanted: Array) -> Array:
+    """The k = 2^m with 2^(m-½) ≤ wanted < 2^(m+½)."""
+    return 2 ** np.floor(np.log2(wanted) + 0.5)
 
 
-def _powers_of_two(ratio: Array) -> tuple[Array, Array, Array]:
-    """The nearest powers of two, the order in which to halve them, and the counts of halvings that split a tie."""
-    exponent, above_lower_edge = np.divmod(np.log2(ratio) + 0.5, 1)
-    above_one = np.flatnonzero(exponent > 0)
-    halved = above_one[np.argsort(above_lower_edge[above_one], kind="stable")]
-    splits_tie = np.zeros(len(halved) + 1, bool)
-    splits_tie[1:-1] = np.diff(above_lower_edge[halved]) < 1e-12
-    return 2**exponent, halved, splits_tie
-
-
-def _whole_numbers(curves: Curves, ratio: Array, base_cycle: float) -> Array:
-    """The cheaper of the two whole numbers next to each ratio."""
+def _nearest_whole_numbers(curves: Curves, wanted: Array, base_cycle: float) -> Array:
+    """The cheaper of the two whole numbers next to each wanted multiplier."""
 
     def cost(multipliers: Array) -> Array:
         return formula(symbolic.eoq_curve)(u=curves.u, v=curves.v, w=0, t=multipliers * base_cycle)
 
-    below = np.floor(ratio)
+    below = np.floor(wanted)
     return np.where(cost(below + 1) < cost(below), below + 1, below)
 
 
+def _order_of_halving(start: Array, wanted: Array) -> Array:
+    """The items with k above 1, from the one that was rounded up the most."""
+    above_one = np.flatnonzero(start > 1)
+    return above_one[np.argsort(wanted[above_one] / start[above_one], kind="stable")]
+
+
 def _after_each_halving(curves: Curves, joint_cost: float, start: Array, halved: Array) -> tuple[Array, Array]:
-    """The best base cycle and eq. 17 after 0, 1, ... halvings."""
-    terms = _terms(curves, start)
-    changes = (_terms(curves, start / 2) - terms)[:, halved]
-    cycles, costs = _optimum(np.column_stack([terms.sum(axis=1), changes]).cumsum(axis=1), joint_cost)
+    """The best base cycle and eq. 17, after 0, 1, ... halvings.
+
+    A halving changes one term of U = Σ u/k and one of V = Σ k v. So running sums give all the trials at once.
+    """
+    u_before, v_before = formula(symbolic.family_terms)(u=curves.u, v=curves.v, k=start)
+    u_after, v_after = formula(symbolic.family_terms)(u=curves.u, v=curves.v, k=start / 2)
+    sum_u = np.append(u_before.sum(), (u_after - u_before)[halved]).cumsum()
+    sum_v = np.append(v_before.sum(), (v_after - v_before)[halved]).cumsum()
+    cycles, costs = formula(symbolic.family_optimum)(A=joint_cost, U=sum_u, V=sum_v)
     return cycles, costs + curves.w.sum()
 
 
 def search(curves: Curves, joint_cost: float, powers_of_two: bool = True) -> Trace:
-    """Choose multipliers and the base cycle, in O(n log n): each trial's totals are a running sum."""
+    """Choose the multipliers and the base cycle, in O(n log n)."""
+    # Step 1: find the s items that join every order.
     own_cycle = curves.own_cycle
-    order, trial_cycles, frequent = _frequent_items(curves, own_cycle, joint_cost)
+    order = np.argsort(own_cycle, kind="stable")
+    trial_cycles = _trial_cycles(curves, order, joint_cost)
+    frequent = _count_frequent(trial_cycles, own_cycle[order])
     common_cycle = trial_cycles[frequent - 1]
-    ratio = np.maximum(own_cycle / common_cycle, 1)
+
+    # Step 2: round the other items' multipliers. The integer variant halves none.
+    wanted = np.maximum(own_cycle / common_cycle, 1)
     if powers_of_two:
-        start, halved, splits_tie = _powers_of_two(ratio)
+        start = _nearest_powers_of_two(wanted)
+        halved = _order_of_halving(start, wanted)
     else:
-        start, halved, splits_tie = _whole_numbers(curves, ratio, common_cycle), np.arange(0), np.array([False])
+        start = _nearest_whole_numbers(curves, wanted, common_cycle)
+        halved = np.array([], int)
+
+    # Step 3: halve them one after another. Items that tie are halved together, so we may not stop between them.
     cycles, costs = _after_each_halving(curves, joint_cost, start, halved)
-    costs[splits_tie] = np.inf
-    best = int(costs.argmin())
+    ties_with_next = np.diff(wanted[halved] / start[halved]) < 1e-12
+    costs[1:-1][ties_with_next] = np.inf
+
+    # Step 4: keep the cheapest trial, with its T.
+    halvings = int(costs.argmin())
     multipliers = start.copy()
-    multipliers[halved[:best]] /= 2
-    return Trace(order, trial_cycles, frequent, start, halved, costs, multipliers, float(cycles[best]))
+    multipliers[halved[:halvings]] /= 2
+    return Trace(order, trial_cycles, frequent, start, halved, costs, multipliers, float(cycles[halvings]))
 
 
 def solve(curves: Curves, joint_cost: float, powers_of_two: bool) -> periodic_review.Schedule:

@@ -33,5 +33,5 @@ def exposure(items: Items, cycle: Array) -> tuple[Array, Array]:
 
 def order_up_to(items: Items, cycle: Array) -> Array:
     """S: the reorder point of a lead time that is a cycle longer."""
-    mean, sd = exposure(items, cycle)
-    return items(shared.reorder_point, mu=mean, sigma_x=sd, z=safety_factor(items, cycle))
+    mean, _ = exposure(items, cycle)
+    return items(shared.reorder_point, mu=mean, sigma_x=items(store.deviation, t=cycle), z=safety_factor(items, cycle))

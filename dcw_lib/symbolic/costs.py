@@ -1,4 +1,8 @@
-"""The paper's model. All its other formulas are derived from this file."""
+"""The paper's model. All its other formulas are derived from this file.
+
+To change the model, edit `store_cost`, `online_cost` or `LOSSES` here, or assign to them in a notebook's cell.
+docs/your-model.md says which terms the solvers can follow.
+"""
 
 import sympy as sp
 
@@ -6,9 +10,9 @@ from dcw_lib.symbolic.normal import Phi, phi
 from dcw_lib.symbolic.symbols import B, D, G, L, Q, a, h, mu, sigma, sigma_L, sigma_x, t, z
 
 # One more entry here is one more choice of `store_loss` and `online_loss`.
-# The solvers need G″, the density, to have a single peak at 0.
+# `plan` needs G″, the density, to have a single peak at 0.
 LOSSES: dict[str, sp.Expr] = {
-    "normal": phi(z) - z * Phi(-z),
+    "normal": phi(z) - z * Phi(-z),  # eq. 7 for normal demand, over σₓ
     "distribution-free": (sp.sqrt(1 + z**2) - z) / 2,  # eq. 8: Scarf's bound
 }
 
@@ -25,13 +29,13 @@ store_stock = D * t / 2 + z * store_sd
 store_short = store_sd * G(z) / t
 store_cost = yearly_cost(store_orders, store_stock, store_short)
 
-# An online item is ordered Q at a time: eq. 9.
+# An online item is ordered Q at a time: eq. 6, in the form of eq. 9.
 online_orders = D / Q
 online_stock = Q / 2 + z * sigma_x
 online_short = D / Q * sigma_x * G(z)
 online_cost = yearly_cost(online_orders, online_stock, online_short)
 
-lead_time_mean = L * D  # eq. 1 and 3
+lead_time_mean = L * D  # eq. 1 and eq. 3
 lead_time_sd = sp.sqrt(L * sigma**2 + D**2 * sigma_L**2)  # eq. 2; eq. 4 where σ_L = 0
 reorder_point = mu + z * sigma_x
 

@@ -1,16 +1,19 @@
 """Derivations that serve both channels."""
 
-from functools import cache
-
 import sympy as sp
 
-from dcw_lib.symbolic import costs
+from dcw_lib.errors import InputError
+from dcw_lib.symbolic import costs, current, losses
 from dcw_lib.symbolic.symbols import G, p, z
+
+
+class NoClosedForm(InputError):
+    """An equation that algebra does not solve. A solver then finds its root numerically."""
 
 
 def with_loss(expression: sp.Basic, loss: str | sp.Expr) -> sp.Basic:
     """Put a loss function, by name or as an expression in z, in the place of G."""
-    shape = costs.LOSSES[loss] if isinstance(loss, str) else loss
+    shape = losses.named(loss) if isinstance(loss, str) else loss
     replaced = expression.replace(G, sp.Lambda(z, shape))
     return replaced.doit() if replaced.has(sp.Derivative) else replaced
 
@@ -20,13 +23,16 @@ def solve_linear(equation: sp.Expr, unknown: sp.Expr) -> sp.Expr:
     x = sp.Dummy()
     line = equation.xreplace({unknown: x})
     if line.diff(x).has(x):
-        raise ValueError(f"{equation} is not linear in {unknown}")
+        raise NoClosedForm(f"{equation} is not linear in {unknown}")
     return sp.factor_terms(-line.subs(x, 0) / line.diff(x))
 
 
 def stationary_point(cost: sp.Expr, x: sp.Symbol) -> sp.Expr:
     """The positive x at which a cost of the form c/x + d x + e is least."""
-    return sp.sqrt(solve_linear(sp.expand_mul(x**2 * cost.diff(x)), x**2))
+    square = solve_linear(sp.expand_mul(x**2 * cost.diff(x)), x**2)
+    if square.has(x, sp.zoo):
+        raise NoClosedForm(f"The best {x} for {cost} has no closed form; the solvers find it numerically")
+    return sp.sqrt(square)
 
 
 def stockout_probability(cost: sp.Expr) -> sp.Expr:
@@ -34,15 +40,36 @@ def stockout_probability(cost: sp.Expr) -> sp.Expr:
     return -solve_linear(cost.diff(z), G(z).diff(z))
 
 
-@cache
+def safety_factor_slope(cost: sp.Expr, x: sp.Symbol) -> sp.Expr:
+    """How the best z follows x, by the implicit function theorem."""
+    condition = G(z).diff(z) + stockout_probability(cost)
+    return -condition.diff(x) / condition.diff(z)
+
+
+def slope_and_curvature(cost: sp.Expr, x: sp.Symbol) -> sp.Tuple:
+    """The first two derivatives by x of the cost at its best z, which moves with x where it is above its floor.
+
+    The first needs no term for that: ∂cost/∂z is 0 at the best z.
+    """
+    slope = sp.expand_mul(cost.diff(x))
+    z_slope = sp.Piecewise((safety_factor_slope(cost, x), z > sp.Symbol("z_floor")), (0, True))
+    return sp.Tuple(slope, slope.diff(x) + slope.diff(z) * z_slope)
+
+
+@current.cached
 def safety_factor(loss: str) -> sp.Expr:
     """The z at which a cycle runs out with probability p."""
-    tail = -costs.LOSSES[loss].diff(z)
+    tail = -losses.with_erfc(losses.named(loss)).diff(z)
     trials = (sp.Rational(1, 10), sp.Rational(9, 10))
-    for root in sp.solve(tail - p, z, check=False, simplify=False, rational=False):
-        if root.has(p) and all(abs(tail.subs(z, root).subs(p, trial).n() - trial) < 1e-9 for trial in trials):
+    try:
+        roots = sp.solve(tail - p, z, check=False, simplify=False, rational=False)
+    except NotImplementedError:
+        roots = []
+    for root in roots:
+        is_real = root.has(p) and not root.subs(p, trials[0]).n().has(sp.I)
+        if is_real and all(abs(tail.subs(z, root).subs(p, trial).n() - trial) < 1e-9 for trial in trials):
             return root
-    raise ValueError(f"SymPy cannot solve -G'(z) = p for the loss function {loss!r}")
+    raise InputError(f"The loss function {loss!r} cannot be used: SymPy finds no z at which {tail} = p")
 
 
 def tail() -> sp.Expr:

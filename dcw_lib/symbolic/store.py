@@ -1,46 +1,90 @@
 """What follows from the store channel's cost: eq. 5 and 10-18."""
 
-from functools import cache
-
 import sympy as sp
 
-from dcw_lib.symbolic import costs, shared
+from dcw_lib.symbolic import costs, current, shared
 from dcw_lib.symbolic.symbols import T_0, A, B, G, T, b, b1, b2, k, sigma, t, u, v, w, z
 
 sum_u, sum_v = sp.symbols("U V", positive=True)  # Σ u/k and Σ k v
+g, g1, g2 = sp.symbols("g gprime gprimeprime", real=True)  # the cost and its two derivatives at T₀
 
 
 def cost() -> sp.Expr:
-    return costs.store_cost
+    return current.checked_cost("store_cost", t)
 
 
-@cache
+def deviation() -> sp.Expr:
+    return costs.store_sd
+
+
 def stockout_probability() -> sp.Expr:
     return shared.stockout_probability(cost())
 
 
-@cache
+def certain_cost() -> sp.Expr:
+    """Without uncertainty: no deviation, no safety stock and no shortage."""
+    return cost().subs(G(z), 0).subs({z: 0, sigma: 0})
+
+
 def reduced_cost() -> sp.Expr:
     """Eq. 5. At the best z, ∂g/∂z = 0, so z ∂g/∂z may be subtracted; that removes the safety stock term."""
-    reduced = sp.expand_mul(cost() - z * cost().diff(z))
-    certain = reduced.subs(sigma, 0)
-    return certain + sp.factor_terms(reduced - certain)
+    uncertain = sp.expand_mul(cost() - z * cost().diff(z) - certain_cost())
+    return certain_cost() + sp.factor_terms(uncertain)
 
 
 def deterministic_cycle() -> sp.Expr:
-    """T₀, eq. 10."""
-    return shared.stationary_point(cost().subs(sigma, 0), t)
+    """T₀, eq. 10. A changed cost may have no such formula: `heuristic.centres` serves any."""
+    return shared.stationary_point(certain_cost(), t)
+
+
+def certain_slope_and_curvature() -> sp.Tuple:
+    return sp.Tuple(certain_cost().diff(t), certain_cost().diff(t, 2))
+
+
+# The expansion, for any cost.
+
+
+def parabola(value: sp.Expr, slope: sp.Expr, curvature: sp.Expr) -> sp.Expr:
+    """The second-order Taylor polynomial around T₀."""
+    return value + slope * (t - T_0) + curvature * (t - T_0) ** 2 / 2
+
+
+def eoq_curve() -> sp.Expr:
+    return u / t + v * t / 2 + w
+
+
+def eoq_coefficients(curve: sp.Expr, cycle: sp.Symbol) -> sp.Tuple:
+    """Read u, v and w off a curve of the form u/cycle + v cycle/2 + w."""
+    terms = sp.expand(curve)
+    return sp.Tuple(terms.coeff(cycle, -1), 2 * terms.coeff(cycle, 1), terms.coeff(cycle, 0))
+
+
+def value_slope_and_curvature() -> sp.Tuple:
+    """The cost and its derivatives by t, with z following t."""
+    return sp.Tuple(cost(), *shared.slope_and_curvature(cost(), t))
+
+
+def expansion() -> sp.Tuple:
+    """u, v and w from the cost's value, slope and curvature at T₀.
+
+    One cycle costs t g(t). Put its Taylor polynomial in its place, and g(t) has the form u/t + v t/2 + w.
+    """
+    one_cycle = t * parabola(g, g1, g2)
+    derivatives = [one_cycle.diff(t, order).subs(t, T_0) for order in range(3)]
+    return eoq_coefficients(parabola(*derivatives) / t, t)
+
+
+# The same expansion as the paper writes it, through b, b′ and b″.
 
 
 def expanded_function() -> sp.Expr:
     """The factor of eq. 5 that the paper expands (the left side of eq. 11)."""
-    return reduced_cost().diff(sigma) * t / B
+    return (reduced_cost() - certain_cost()) * t / (B * sigma)
 
 
 def safety_factor_slope() -> sp.Expr:
-    """dz/dt, by the implicit function theorem."""
-    condition = G(z).diff(z) + stockout_probability()
-    return -condition.diff(t) / condition.diff(z)
+    """dz/dt."""
+    return shared.safety_factor_slope(cost(), t)
 
 
 def total_derivative(expression: sp.Expr) -> sp.Expr:
@@ -49,28 +93,23 @@ def total_derivative(expression: sp.Expr) -> sp.Expr:
 
 
 def taylor_coefficients() -> sp.Tuple:
-    """b, b′ and b″ (eq. 12 and 13), to be evaluated at t = T₀."""
+    """b (eq. 12), and b′ and b″ (eq. 13), to be evaluated at t = T₀."""
     first = total_derivative(expanded_function())
     return sp.Tuple(expanded_function(), first, total_derivative(first))
 
 
 def taylor_cost() -> sp.Expr:
-    """Eq. 5 with the second-order polynomial of eq. 11 in it."""
-    polynomial = sum(c * (t - T_0) ** n / sp.factorial(n) for n, c in enumerate((b, b1, b2)))
-    weight = reduced_cost().diff(sigma) * sigma / expanded_function()
-    return reduced_cost().subs(sigma, 0) + weight * polynomial
+    """Eq. 5 with the polynomial of eq. 11 in the place of `expanded_function`."""
+    return certain_cost() + B * sigma / t * parabola(b, b1, b2)
 
 
 def uvw() -> sp.Tuple:
-    """u, v and w (eq. 14-16): the coefficients that give `taylor_cost` the form of `eoq_curve`."""
-    found = sp.collect(sp.expand(taylor_cost()), t, evaluate=False)
-    form = sp.collect(eoq_curve(), t, evaluate=False)
-    pairs = ((1 / t, u), (t, v), (sp.S.One, w))
-    return sp.Tuple(*(found[power] / form[power].diff(name) for power, name in pairs))
+    """u (eq. 14), v (eq. 15) and w (eq. 16), in terms of b, b′ and b″."""
+    value, slope, curvature = (taylor_cost().diff(t, order).subs(t, T_0) for order in range(3))
+    return sp.Tuple(*(sp.expand(each.xreplace({g: value, g1: slope, g2: curvature})) for each in expansion()))
 
 
-def eoq_curve() -> sp.Expr:
-    return u / t + v * t / 2 + w
+# The items together.
 
 
 def own_cycle() -> sp.Expr:
@@ -79,9 +118,10 @@ def own_cycle() -> sp.Expr:
 
 
 def family_terms() -> sp.Tuple:
-    """What one item with multiplier k adds to U and to V, the totals in `family_cost`."""
-    item = eoq_curve().subs(t, k * T)
-    return sp.Tuple(item.coeff(T, -1) / eoq_curve().coeff(u / t), item.coeff(T) / eoq_curve().coeff(v * t))
+    """What an item adds to U and to V. With t = k T, its cost is an EOQ curve in T too, with u/k and k v."""
+    in_base_cycles = eoq_curve().subs(t, k * T)
+    adds_to_u, adds_to_v, _ = eoq_coefficients(in_base_cycles, T)
+    return sp.Tuple(adds_to_u, adds_to_v)
 
 
 def family_cost() -> sp.Expr:

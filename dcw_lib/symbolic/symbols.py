@@ -15,4 +15,6 @@ b, b1, b2 = sp.symbols("b bprime bprimeprime", real=True)  # Taylor coefficients
 
 G = sp.Function("G")  # any loss function: units short per cycle, in standard deviations
 
+NOTATION = {value.name: value for value in list(globals().values()) if isinstance(value, sp.Symbol)}
+
 moved.keep_old_names(__name__)

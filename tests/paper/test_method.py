@@ -4,13 +4,13 @@ import numpy as np
 import pandas as pd
 import pytest
 from pytest import approx
-from reference import LOSSES, one_item, online_cost, store_cost
+from reference import LOSSES, one_item, online_cost, rough_items, store_cost
 
 import dcw_lib
 from dcw_lib import InputError
 from dcw_lib.beyond.items import examples
 from dcw_lib.paper import method
-from dcw_lib.symbolic import store
+from dcw_lib.symbolic import online, store
 
 
 @pytest.mark.parametrize("loss", LOSSES)
@@ -18,16 +18,18 @@ from dcw_lib.symbolic import store
 def test_the_policies_cost_what_the_reference_says_and_are_those_of_plan(loss, joint_cost):
     items = examples.warehouse(5, variability=0.01)
     items["backorder_cost"] *= 10
-    stores, online = method.solve_stores(items, joint_cost, loss), method.solve_online(items, loss)
+    stores, picking = method.solve_stores(items, joint_cost, loss), method.solve_online(items, loss)
     for row, found in zip(items[:5].itertuples(), stores.policy.itertuples(), strict=True):
         assert found.cost == approx(store_cost(row, found.cycle, loss))
-    for row, found in zip(items[5:].itertuples(), online.policy.itertuples(), strict=True):
+    for row, found in zip(items[5:].itertuples(), picking.policy.itertuples(), strict=True):
         assert found.cost == approx(online_cost(row, found.order_quantity, found.safety_factor, loss))
 
     plan = dcw_lib.plan(items, joint_cost, "paper", loss, loss)
-    assert (stores.base_cycle, stores.cost, online.cost) == approx((plan.base_cycle, plan.store_cost, plan.online_cost))
+    assert (stores.base_cycle, stores.cost, picking.cost) == approx(
+        (plan.base_cycle, plan.store_cost, plan.online_cost)
+    )
     assert stores.policy["order_up_to"].tolist() == approx(plan.policy["order_up_to"][:5])
-    assert online.policy["reorder_point"].tolist() == approx(plan.policy["reorder_point"][5:])
+    assert picking.policy["reorder_point"].tolist() == approx(plan.policy["reorder_point"][5:])
 
 
 def test_arrays_will_do_and_days_count_as_years():
@@ -64,3 +66,20 @@ def test_a_mistyped_or_missing_symbol_is_an_error():
         items.changed(sigam=0)
     with pytest.raises(InputError, match="needs a value for t"):
         items(store.cost, T=0.1, z=1)
+
+
+@pytest.mark.parametrize("column", ["demand_sd", "lead_time_sd", "lead_time_sd_days"])
+@pytest.mark.parametrize("value", [-5, "five"])
+def test_a_bad_deviation_online_is_refused_before_it_is_squared(column, value):
+    with pytest.raises(InputError, match=f"'A': {column} must be a number from 0"):
+        method.solve_online(one_item("online", **{column: value}))
+
+
+@pytest.mark.parametrize("loss", LOSSES)
+def test_the_online_policy_solves_eq_20_and_23_or_is_at_the_floor(loss):
+    table = rough_items(5, 200, "online").query("order_cost > 0")
+    items, policy = method.channel_items(table, "online", loss), method.solve_online(table, loss).policy
+    z = policy["safety_factor"].to_numpy()
+    assert policy["order_quantity"].to_numpy() == approx(items(online.best_quantity, z=z), rel=1e-10)
+    assert 20 < (z > 0).sum() < len(z)
+    assert items(online.equation_23, z=z)[z > 0] == approx(0, abs=1e-7)

@@ -11,7 +11,8 @@ from dcw_lib.beyond.coupled import coupling
 from dcw_lib.beyond.exact import accounts, lumpy, space
 from dcw_lib.beyond.optimum import bounds
 from dcw_lib.formulas import Items, formula, lambdify
-from dcw_lib.symbolic import costs, online, shared, store
+from dcw_lib.solvers import continuous_review
+from dcw_lib.symbolic import costs, shared, store
 from dcw_lib.symbolic.normal import Phi_inverse, phi
 from dcw_lib.symbolic.symbols import T_0, B, D, L, a, b, b1, b2, h, p, sigma, t, z
 
@@ -80,8 +81,11 @@ def test_online_conditions_match_finite_differences(loss):
     quantity = at(space.order_quantity, z=1.2)
     assert abs(mp.diff(priced, (quantity, 1.2), (1, 0))) < 1e-12
     assert at(space.safety_factor_equation, z=1.2) == pytest.approx(float(mp.diff(priced, (quantity, 1.2), (0, 1))))
-    above, below = (at(online.newton_terms, z=1.2 + step)[0] for step in (1e-6, -1e-6))
-    assert at(online.newton_terms, z=1.2)[1] == pytest.approx((above - below) / 2e-6, rel=1e-7)
+    for floor in (0.0, 3.0):
+        item = Items({name: np.array(value) for name, value in POINT.items()}, loss, floor)
+        below, middle, above = continuous_review.cost(item, np.array([89.99, 90, 90.01]))
+        by_differences = (above - below) / 0.02, (above - 2 * middle + below) / 0.01**2
+        assert continuous_review.slopes(item, 90.0) == pytest.approx(by_differences, rel=1e-5)
 
 
 @pytest.mark.parametrize(("loss", "x"), [("normal", -8.0), ("normal", 8.0), ("distribution-free", 1e7)])

@@ -11,7 +11,7 @@ from dcw_lib.beyond.exact import accounts, laws, levels, periodic, positions
 from dcw_lib.beyond.exact.laws import Law, Losses, Lumpy, Standardised
 from dcw_lib.beyond.exact.levels import Policies, Year
 from dcw_lib.beyond.exact.outcome import each_field
-from dcw_lib.formulas import Array, Items
+from dcw_lib.formulas import EXACT_LOSSES, Array, Items
 
 UNLIKELY = 1e-8  # a chance
 gauss_rule = cache(np.polynomial.legendre.leggauss)
@@ -47,7 +47,7 @@ class WithLots:
 def _demand(items: Items, years: Array, quantity: Array) -> tuple[WithLots, LotCounts]:
     """Over a lead time and so many years. The smooth part is the stores' own demand, where the lots leave it so."""
     counts = lot_counts.of(items, np.maximum(years, 1e-9), quantity)
-    if items.loss in ("normal", *laws.EXACT_LOSSES):
+    if items.loss in ("normal", *EXACT_LOSSES):
         law = "poisson" if items.loss == "poisson" else "gamma"
         # The third moment is a gamma's. A Poisson with the same mean and variance has half of it, and the same size.
         size = np.maximum(counts.third_moment / counts.sd**2 / 2, 1e-4 * counts.sd)

@@ -5,8 +5,7 @@ import numpy as np
 from dcw_lib.beyond.exact import accounts, laws, levels, positions
 from dcw_lib.beyond.exact.levels import Policies, Year
 from dcw_lib.formulas import Array, Items
-from dcw_lib.symbolic import online as symbolic
-from dcw_lib.symbolic import shared
+from dcw_lib.symbolic import store
 
 
 class LeadTime:
@@ -34,9 +33,9 @@ def policies(items: Items, quantity: Array) -> Policies:
 
     def by_the_paper(level: Array) -> Year:
         stock = items(accounts.safety_stock_at_level, level=level, mu=mean)
-        cycle_short = sd * items(accounts.loss, z=stock / sd)
+        stockout, cycle_short, _ = laws.demand(items, 0 * mean).losses(level, needs_second=False)
         orders, net_stock, short = items(accounts.online_year, Q=quantity, safety_stock=stock, cycle_short=cycle_short)
-        return Year(orders, net_stock, 0 * net_stock, short, items(shared.tail, z=stock / sd))
+        return Year(orders, net_stock, 0 * net_stock, short, stockout)
 
     def exactly(level: Array) -> Year:
         lowest_position = level + spread.lattice
@@ -59,5 +58,5 @@ def policies(items: Items, quantity: Array) -> Policies:
 
 
 def economic_lot(items: Items) -> Array:
-    lot = items(symbolic.best_quantity, z=0, B=0)
+    lot = items["D"] * items(store.deterministic_cycle)
     return np.maximum(lot, 1e-6 * items["D"])

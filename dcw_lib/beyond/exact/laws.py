@@ -2,18 +2,16 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cache
 from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 from scipy.special import gammainc, gammaincc
 
 from dcw_lib.beyond.exact import accounts, lumpy
-from dcw_lib.formulas import Array, Items, formula
+from dcw_lib.formulas import EXACT_LOSSES, Array, Items, formula
 from dcw_lib.solvers import periodic_review
-from dcw_lib.symbolic import shared
+from dcw_lib.symbolic import current, shared
 
-EXACT_LOSSES = ("gamma", "poisson")
 FAR = 7  # standard deviations; beyond them lies a chance of 1e-12
 SMALLEST_SIZE = 1e-10  # in years of demand. It stands in for a variance of 0
 LARGEST_STEADY_DEMAND, STEADY = 1e9, 0.01  # units a year; and the deviation, as a share of them
@@ -64,20 +62,26 @@ def _gamma_tail_and_mass(y: Array, k: Array) -> tuple[Array, Array]:
 
 @dataclass(frozen=True)
 class Standardised:
-    """Demand by one of the paper's loss functions G(z)."""
+    """Demand by one of the paper's loss functions G(z). With a deviation of 0 it is their limit, a certain demand."""
 
     loss: str
     mean: Array
     sd: Array
 
     def losses(self, level: Array, needs_second: bool = True) -> Losses:
-        z = (level - self.mean) / self.sd
+        is_certain = self.sd == 0
+        z = (level - self.mean) / np.where(is_certain, 1, self.sd)
         tail, first = formula(shared.tail, self.loss)(z=z), formula(accounts.loss, self.loss)(z=z)
         second = _integrated_loss(self.loss)(z) if needs_second else 0 * first
-        return Losses(tail, self.sd * first, self.sd**2 * second)
+        uncertain = Losses(tail, self.sd * first, self.sd**2 * second)
+        if not np.any(is_certain):
+            return uncertain
+        missing = np.maximum(self.mean - level, 0)
+        certain = Losses(np.sign(missing), missing, missing**2 / 2)
+        return Losses(*np.where(is_certain, certain, uncertain))
 
 
-@cache
+@current.cached
 def _integrated_loss(loss: str) -> Callable[[Array], Any]:
     """Numerically, so that any G will do. Only differences are used: Scarf's bound has no finite integral."""
     from scipy.interpolate import CubicHermiteSpline  # slow to import
@@ -121,7 +125,8 @@ def demand(items: Items, years: Array) -> Law:
     """Over a lead time and so many years more."""
     mean, sd = moments(items, years)
     if not is_exact(items):
-        return Standardised(items.loss, mean, sd)
+        varies = items["sigma"] + items["sigma_L"] + items.values.get("lot_variance", 0) > 0
+        return Standardised(items.loss, mean, sd * varies)
     size = order_size(items) if items.loss == "poisson" else sd**2 / np.maximum(mean, 1e-6 * sd)
     return Lumpy(items.loss, mean / size, size)
 

@@ -20,9 +20,10 @@ LESS_STOCK = np.array([0, 0.03, 0.1, 0.2, 0.35, 0.6, 1, 1.6, 2.5, 1e9])  # stand
 def _by_law(items: Items) -> list[tuple[Array, Items]]:
     """A Poisson cannot carry the variance of a lead time. For those rows a gamma with the same moments stands in.
 
-    Without a lead time the refill serves even the largest sale at once, so a gamma's lumps make no difference.
+    Without a lead time the refill serves even the largest sale at once, so the deviation makes no difference.
+    Only a Poisson keeps it, for the size of its orders.
     """
-    if items.loss == "gamma":
+    if items.loss != "poisson":
         items = items.changed(sigma=np.where(items["lead"] + items["sigma_L"] > 0, items["sigma"], 0))
     as_gamma = (items.loss == "poisson") & (items["sigma_L"] > 0)
     groups = ((np.flatnonzero(~as_gamma), items.loss), (np.flatnonzero(as_gamma), "gamma"))

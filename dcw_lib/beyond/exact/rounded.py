@@ -4,13 +4,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from dcw_lib.beyond.exact import accounts, space
+from dcw_lib.beyond.exact import accounts, laws, space
 from dcw_lib.beyond.exact.capacity import Candidates
 from dcw_lib.beyond.exact.outcome import Outcome
 from dcw_lib.beyond.items import rounding
 from dcw_lib.beyond.items.blocks import in_blocks
 from dcw_lib.formulas import Array, Items
-from dcw_lib.solvers import continuous_review, periodic_review
+from dcw_lib.solvers import continuous_review, minimum, periodic_review
 from dcw_lib.symbolic import online, shared, store
 
 BLOCK = 2**14  # items
@@ -33,7 +33,7 @@ def _in_deviations(stock: Array, sd: Array) -> Array:
 
 
 def _cycle_short(items: Items, stock: Array, sd: Array) -> Array:
-    return np.where(sd > 0, sd * items(accounts.loss, z=_in_deviations(stock, sd)), 0)
+    return laws.Standardised(items.loss, 0 * sd, sd).losses(stock, needs_second=False).first
 
 
 def _with_figures(items: Items, policy: Outcome, year: list[Array], best_stockout: Array) -> Outcome:
@@ -80,6 +80,17 @@ def _below_zero(items: Items, z: Array) -> Array:
     return np.where(cost(items.floor) < cost(z), items.floor, z)
 
 
+def _best_from_zero_up(items: Items) -> Array:
+    """For z ≥ 0 the paper's cost has one dip, so it needs no grid. Eq. 20 at the floor's z lies above it."""
+    quantity = items(online.best_quantity, z=items.floor)
+    z = continuous_review.safety_factor(items, quantity)
+    above_floor = np.flatnonzero(z > items.floor)
+    rest = items.take(above_floor)
+    low, high = rest(online.best_quantity, z=0.0, sigma_x=0.0), rest(online.best_quantity, z=z[above_floor])
+    quantity[above_floor] = minimum.between(rest, continuous_review.slopes, low / 2, high)
+    return quantity
+
+
 def _best_quantity(items: Items, price: float) -> Array:
     """By the core's solver. A price of space is the paper's problem with dearer holding, and lots in another unit."""
     lot_markup, stock_markup = items(space.markups, lamda=price)
@@ -87,10 +98,11 @@ def _best_quantity(items: Items, price: float) -> Array:
     order_cost = np.maximum(items["a"], items(accounts.order_cost_for_cycle, t=periodic_review.SHORTEST_CYCLE))
     values = {"a": order_cost, "h": items["h"] * stock_markup, "D": items["D"] / unit}
     as_paper = Items(values | {"B": items["B"], "sigma_x": items["sigma_x"]}, items.loss, items.floor)
-    z = continuous_review.best_safety_factor(as_paper)
+    quantity = _best_from_zero_up(replace(as_paper, floor=max(items.floor, 0.0)))
     if items.floor < 0:
-        z = _below_zero(as_paper, z)
-    return as_paper(online.best_quantity, z=z) * unit
+        z = _below_zero(as_paper, np.maximum(continuous_review.safety_factor(as_paper, quantity), 0))
+        quantity = as_paper(online.best_quantity, z=z)
+    return quantity * unit
 
 
 def online_candidates(items: Items, price: float) -> Candidates:

@@ -1,7 +1,5 @@
 """Eq. 9 with a price on picking space. The paper is the case λ = 0."""
 
-from functools import cache
-
 import sympy as sp
 
 from dcw_lib.beyond.exact import accounts
@@ -34,7 +32,6 @@ def order_quantity() -> sp.Expr:
     return shared.stationary_point(lagrangian(), Q)
 
 
-@cache
 def stockout_probability() -> sp.Expr:
     """The best chance of running out for a given Q."""
     return shared.stockout_probability(lagrangian())

@@ -11,7 +11,7 @@ from dcw_lib.beyond.items.checker import Checker, Unreadable, place
 from dcw_lib.beyond.items.messages import listing, warn
 from dcw_lib.errors import LARGEST, refuse
 from dcw_lib.formulas import Array, formula
-from dcw_lib.paper import notation
+from dcw_lib.paper import model_changes, notation
 from dcw_lib.paper.notation import DAYS_PER_YEAR, column
 from dcw_lib.symbolic import store
 
@@ -191,8 +191,8 @@ def warn_of_units(items: pd.DataFrame, source: str) -> None:
     signs = {
         "it is discontinued, but a plan goes by demand; set that to 0": sold & (column(items, "discontinued") > 0),
         "demand_sd is over five times the demand; both are per year": sold & (values["sigma"] > 5 * values["D"]),
-        "one order would last over 20 years; demand and holding_cost are per year": (
-            sold & (formula(store.deterministic_cycle)(**values) > 20)
-        ),
     }
+    if not model_changes.added_terms():  # a changed model may have no eq. 10, and its table must still open
+        is_endless = sold & (formula(store.deterministic_cycle)(**values) > 20)
+        signs["one order would last over 20 years; demand and holding_cost are per year"] = is_endless
     _warn_of(signs, items, source)

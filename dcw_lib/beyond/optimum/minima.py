@@ -6,6 +6,7 @@ import numpy as np
 
 from dcw_lib.beyond.optimum import bounds
 from dcw_lib.formulas import Array, Items
+from dcw_lib.paper.model_changes import require_the_papers_model
 from dcw_lib.solvers import periodic_review
 from dcw_lib.symbolic import store as symbolic
 
@@ -79,6 +80,7 @@ def rising_from(items: Items) -> Array:
 
 def find(items: Items, shortest: float, radius: float) -> Anchors:
     """Enclose the local minima over t ≥ `shortest`: a stationary point in [l, r] is also in [τ(l), τ(r)]."""
+    require_the_papers_model("The proven optimum")
     owner, left = np.arange(len(items)), np.full(len(items), shortest)
     right = np.maximum(rising_from(items), left)
     at_edge = tangent_minimum(items, left, credit(items, left)) <= left * (1 + 1e-9)

@@ -5,6 +5,7 @@ import numpy as np
 from dcw_lib.beyond.items.blocks import blocks
 from dcw_lib.beyond.optimum import bounds, minima
 from dcw_lib.formulas import Array, Items, formula
+from dcw_lib.paper.model_changes import require_the_papers_model
 from dcw_lib.solvers import periodic_review
 from dcw_lib.symbolic import store as symbolic
 
@@ -121,6 +122,7 @@ def _solve(items: Items, joint_cost: float, work_limit: int, radius: float) -> p
 
 def solve(items: Items, joint_cost: float, work_limit: int = WORK_LIMIT) -> periodic_review.Schedule:
     """The best cycles found, and a bound under which no policy's cost can lie."""
+    require_the_papers_model("The proven optimum")
     found = _solve(items, joint_cost, work_limit, radius=4e-4)
     if items.floor < 0:
         # Negative safety stock can bring the cost near 0, where the same relative gap needs finer anchors.

@@ -12,6 +12,7 @@ from dcw_lib.beyond.items.messages import check_flag
 from dcw_lib.beyond.sales.history import NEVER, History
 from dcw_lib.errors import check_number
 from dcw_lib.formulas import Array
+from dcw_lib.paper.model_changes import require_the_papers_model
 
 LONGEST_WAIT = 3650  # days, for a lead time and for a review period
 
@@ -93,6 +94,7 @@ def checked(
     by_supplier: bool,
     keep_freaks: bool = False,
 ) -> tuple[pd.DataFrame, Terms]:
+    require_the_papers_model("order()")
     table = item_table.checked(costs, "The cost table", with_demand=False, has_target=fill_rate is not None)
     review_days = int(check_number("review_days", review_days, 1, whole=True, most=LONGEST_WAIT))
     online = item_table.is_online(table)

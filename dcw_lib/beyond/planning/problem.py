@@ -6,13 +6,14 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from dcw_lib.beyond.exact.laws import EXACT_LOSSES, is_too_fine
+from dcw_lib.beyond.exact.laws import is_too_fine
 from dcw_lib.beyond.items import item_table, terms_of_supply
 from dcw_lib.beyond.items.checker import CHANNELS, Checker
 from dcw_lib.beyond.items.lead_times import with_lead_time
 from dcw_lib.beyond.optimum.optimal import WORK_LIMIT
 from dcw_lib.errors import check_choice
-from dcw_lib.formulas import Array, Items
+from dcw_lib.formulas import EXACT_LOSSES, Array, Items
+from dcw_lib.paper.model_changes import require_the_papers_model
 from dcw_lib.symbolic.costs import LOSSES
 
 CERTAIN = 1e-7  # the share of a certain demand that may go short under a target of 100%, for rounding errors
@@ -75,6 +76,7 @@ class Problem:
 
     @classmethod
     def of(cls, table: pd.DataFrame, options: PlanOptions) -> "Problem":
+        require_the_papers_model("plan()")
         values = item_table.symbols(table)
         is_online = values["online"]
         online_rows, needed = np.flatnonzero(is_online & (values["D"] > 0)), ~is_online & (values["D"] > 0)
@@ -111,13 +113,6 @@ class Problem:
         rows = self.rows if len(positions) == len(self.rows) else self.rows.take(positions)
         rows = replace(rows, loss=self.options.loss(name))
         return with_lead_time(rows) if name == "store" else rows
-
-    def is_beyond_the_paper(self, name: str) -> bool:
-        """Whether a channel needs more than eq. 5 or eq. 9. An online pack only rounds Q, so it does not."""
-        positions = self.store_rows if name == "store" else self.online_rows
-        has_target = np.isfinite(self.rows["allowed"][positions]).any()
-        has_packs = name == "store" and self.rows["least"][positions].any()
-        return bool(len(positions) and (self.options.loss(name) in EXACT_LOSSES or has_target or has_packs))
 
     @cached_property
     def families(self) -> list[Family]:

@@ -22,6 +22,7 @@ from dcw_lib.beyond.simulation.continuous_time.flows import DISTRIBUTIONS
 from dcw_lib.beyond.simulation.continuous_time.replication import FixedPolicy, Settings, replicate
 from dcw_lib.errors import InputError, check_choice, check_number, refuse
 from dcw_lib.formulas import Array
+from dcw_lib.paper.model_changes import require_the_papers_model
 
 MOST_ORDERS_PER_STEP = 1000
 
@@ -154,6 +155,7 @@ def _either(**flags: Any) -> bool:
 
 
 def _true_items(plan: Plan, items: pd.DataFrame | None) -> pd.DataFrame:
+    require_the_papers_model("The simulator")
     if not isinstance(plan, Plan):
         raise InputError(f"plan must be what plan() returns, not {type(plan).__name__}")
     if items is None:

@@ -26,13 +26,14 @@ from dcw_lib.tools.cli.common import (
     tell,
 )
 
-LOSS = click.Choice(["normal", "distribution-free", "gamma", "poisson"])
+# `plan` checks the name, so that a loss that was added to the model counts too.
+LOSS_HELP = "normal, distribution-free, gamma, poisson, or a name that you added to costs.LOSSES."
 planning_options = combined(
     click.argument("items_file", metavar="ITEMS", type=FILE),
     click.option("--joint-cost", type=float, help="A, the cost of each base cycle. Needed for store items."),
     click.option("--method", type=click.Choice(["paper", "paper-integer", "optimal", "coupled"]), default="coupled"),
-    click.option("--store-loss", type=LOSS, default="normal"),
-    click.option("--online-loss", type=LOSS, default="distribution-free"),
+    click.option("--store-loss", metavar="LOSS", help=LOSS_HELP, default="normal"),
+    click.option("--online-loss", metavar="LOSS", help=LOSS_HELP, default="distribution-free"),
     click.option("--min-safety-factor", type=float, help="The floor on z.  [default: 0 for the paper's two losses]"),
     click.option("--fill-rate", help="A target such as 0.98, 98 or 98%, in the place of the backorder costs."),
     click.option("--by-supplier", is_flag=True, help="Give each supplier a base cycle and a joint cost of its own."),

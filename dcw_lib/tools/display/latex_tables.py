@@ -57,14 +57,14 @@ def _tabular(headings: list[str], lines: list[str]) -> list[str]:
 
 def _by_item(figures: pd.DataFrame) -> list[str]:
     """The printed figures go under ours: beside them, they would be wider than the page."""
+    ours = table_text.by_item(figures, "ours")
+    theirs = table_text.by_item(figures, "theirs") if "theirs" in figures else None
     lines = []
-    for item, rows in figures.groupby("item", sort=False):
-        if lines and "theirs" in rows:
-            lines.append(r"\addlinespace[2pt]")
-        lines.append(_row([escape(str(item)), *rows["ours"]]))
-        if "theirs" in rows:
-            lines.append(_row(["", *rows["theirs"]]))
-    return _tabular(["Item", *figures["quantity"].unique()], lines)
+    for item, cells in ours.iterrows():
+        lines.append(_row([escape(str(item)), *cells]))
+        if theirs is not None:
+            lines.append(_row(["", *theirs.loc[item]]) + "[2pt]")
+    return _tabular(["Item", *ours], lines)
 
 
 def _totals(figures: pd.DataFrame) -> list[str]:
@@ -75,7 +75,7 @@ def _totals(figures: pd.DataFrame) -> list[str]:
 
 def to_latex(table: pd.DataFrame, name: str, with_printed: bool = True) -> str:
     """A table of `paper.results`, labelled tab:`name`."""
-    caption = table_text.caption(table)
+    caption, with_printed = table_text.caption(table), with_printed and "printed" in table
     if with_printed:
         caption += f" {LEGEND}" if audit.agrees(table).all() else f" {LEGEND} {STAR_LEGEND}"
     figures = _figures(table, with_printed)

@@ -30,16 +30,28 @@ INPUTS = {
     "recovered": "The inputs are the unrounded ones recovered from Torres and Sanabria (2022).",
     "printed": "The inputs are the rounded ones printed by Torres and Sanabria (2022).",
 }
+OWN_DECIMALS = {"T1": 4, "Z1": 3, "Z2": 3}  # where nothing is printed; other figures get two
 
 
 def our_figures(table: pd.DataFrame) -> pd.Series:
     """As text, with one decimal more than the paper prints for that quantity, and none for whole numbers."""
     texts = []
-    for _, rows in table.groupby("quantity"):
+    for quantity, rows in table.groupby("quantity"):
         ours = rows["recomputed"]
-        decimals = 0 if (ours % 1 == 0).all() else printed_decimals(rows).max() + 1
+        if (ours % 1 == 0).all():
+            decimals = 0
+        elif "printed" in rows:
+            decimals = printed_decimals(rows).max() + 1
+        else:
+            decimals = OWN_DECIMALS.get(quantity, 2)
         texts.append(ours.map(f"{{:.{decimals}f}}".format).where(ours.notna(), "none"))
     return pd.concat(texts)
+
+
+def by_item(rows: pd.DataFrame, cells: str) -> pd.DataFrame:
+    """A row for each item and a column for each quantity, in the table's order. An item may lack a channel."""
+    wide = rows.pivot(index="item", columns="quantity", values=cells)
+    return wide.loc[rows["item"].unique(), rows["quantity"].unique()].fillna("")
 
 
 def printed_decimals(rows: pd.DataFrame) -> pd.Series:
@@ -52,10 +64,13 @@ def caption(table: pd.DataFrame) -> str:
     sentences = [TITLES.get(first.get("table"), ""), INPUTS.get(first.get("inputs"), "")]
     if "joint_cost" in table:
         sentences.append(f"The mixed policy's joint cost is {first['joint_cost']:g}.")
+    if "model" in table:
+        sentences.append(f"The model is not the paper's: {first['model']}.")
     if first.get("table") == "IV":
         sentences.append("A store item's safety factor is that of its own best cycle, as in the paper.")
     for winner in filter(None, table.get("cheaper", [])):
         sentences.append(
             f"The gap is the difference from the mixed policy over the smaller total: {winner} is cheaper."
         )
+    sentences.extend(table.get("remark", []))
     return " ".join(filter(None, sentences))

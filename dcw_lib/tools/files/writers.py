@@ -72,11 +72,16 @@ def write_table(table: pd.DataFrame, path: Path) -> None:
         starts = range(0, max(len(table), 1), SHEET_ROWS)
         write_workbook({f"Sheet{n}": table.iloc[row : row + SHEET_ROWS] for n, row in enumerate(starts, 1)}, path)
     else:
-        # A spreadsheet would run these as formulas. Our readers take the apostrophe off again.
-        guarded = table.copy()
-        for name in table.columns.intersection(["item", "supplier", "description", "supplier_code"]):
-            guarded[name] = table[name].astype(object).replace(r"^(?='*[-=+@]|[\t\r])", "'", regex=True)
-        guarded.to_csv(path, index=False, sep="\t" if ".tsv" in path.name.lower()[-7:] else ",", lineterminator="\r\n")
+        separator = "\t" if ".tsv" in path.name.lower()[-7:] else ","
+        without_formulas(table).to_csv(path, index=False, sep=separator, lineterminator="\r\n")
+
+
+def without_formulas(table: pd.DataFrame) -> pd.DataFrame:
+    """For a CSV file. A spreadsheet would run some names as formulas; our readers take the apostrophe off again."""
+    guarded = table.copy()
+    for name in table.columns.intersection(["item", "supplier", "description", "supplier_code"]):
+        guarded[name] = table[name].astype(object).replace(r"^(?='*[-=+@]|[\t\r])", "'", regex=True)
+    return guarded
 
 
 def write_workbook(sheets: dict[str, pd.DataFrame], path: Path) -> None:

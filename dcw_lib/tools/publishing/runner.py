@@ -111,7 +111,7 @@ def _this_python_as_kernel() -> Iterator[None]:
             os.environ["JUPYTER_PATH"] = before or ""
 
 
-def execute(notebook: NotebookNode, parameters: dict[str, Any], folder: Path) -> NotebookNode:
+def execute(notebook: NotebookNode, parameters: dict[str, Any], folder: Path | str) -> NotebookNode:
     """Run a notebook in this Python, whatever other kernels the user has."""
     logging.getLogger("papermill").setLevel(logging.ERROR)
     try:

@@ -299,3 +299,12 @@ def test_by_supplier_equals_planning_each_supplier_apart(method, loss):
     assert simulated(found, 5).total_cost == approx(sum(simulated(plan, 5).total_cost for plan in apart))
     with pytest.raises(InputError, match="supplier 'y' has no joint_cost"):
         dcw_lib.plan(items, by_supplier=True)
+
+
+def test_a_supplier_whose_joint_orders_cost_more_than_they_save_is_not_ordered_from():
+    row = {"channel": "store", "demand": 1000, "demand_sd": 100, "lead_time": 0.05, "order_cost": 5, "holding_cost": 2}
+    items = pd.DataFrame([row | {"item": name, "supplier": name, "backorder_cost": 0.5} for name in ("far", "near")])
+    found = dcw_lib.plan(items.assign(joint_cost=[500, 5]), store_loss="gamma", by_supplier=True)
+    assert found.policy["note"].str.contains("Not worth stocking").tolist() == [True, False]
+    alone = dcw_lib.plan(items[1:], 5, store_loss="gamma")
+    assert found.total_cost == approx(0.5 * 1000 + alone.total_cost)

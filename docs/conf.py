@@ -37,12 +37,22 @@ def notebooks(*numbers: int) -> list[str]:
     return [f"notebooks/{number:02}_*" for number in numbers]
 
 
-MANUAL = ["install", "tables", "your-items", "files", "sales-history", "ordering", "forecasting", "real-data"]
+MANUAL = [
+    "install",
+    "tables",
+    "your-model",
+    "your-items",
+    "files",
+    "sales-history",
+    "ordering",
+    "forecasting",
+    "real-data",
+]
 MANUAL += ["optimum", "coupled", "exact", "simulation", "performance", "api"]
 NAVIGATION = {
     "Start": notebooks(0),
     "Check the paper": notebooks(11, 3, 4, 14),
-    "Learn the model": notebooks(1, 2, 9, 5, 6, 15, 10),
+    "Learn the model": notebooks(1, 2, 9, 17, 5, 6, 15, 10),
     "Plan your own stock": notebooks(8, 7, 13, 12, 16),
     "Manual": [f"docs/{page}" for page in MANUAL],
     "More": ["docs/teaching", "docs/resumen", "docs/references", "docs/development"],

@@ -20,6 +20,10 @@ SLOW_FILES = (
 
 # These run as one more cell in nbval's kernel, so they judge a fresh experiment without running it again.
 CHECKS_AFTER_NOTEBOOK = {
+    "14_rivals.ipynb": """
+assert len(step_check) == 36, step_check
+assert not step_check["beyond the noise"].any(), step_check
+""",
     "15_coupled.ipynb": """
 overall = validation.iloc[-1]
 assert overall["instances"] >= 100, overall

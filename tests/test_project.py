@@ -170,17 +170,6 @@ def test_the_article_names_the_projects_version_and_the_locked_environment(root)
     assert [name for name, version in named if f"{name.lower()}=={version}" not in lock] == []
 
 
-def test_the_rivals_tuning_comes_within_one_percent_of_known_optima(root):
-    names = {}
-    for cell in nbformat.read(root / "notebooks/14_rivals.ipynb", 4).cells:
-        if cell.cell_type == "code" and "known_optima" not in names:
-            exec(cell.source, names)
-    demands = [*names["draws"](names["twelve"], 10, 30, seed=4)[:2], names["twelve_demand"]]
-    for policy in names["known_optima"]:
-        _, at_optimum = names["checks"][f"twelve items, {policy}"]
-        assert names["score"](names["twelve"], names["twelve_A"], policy, demands).mean() < 1.01 * at_optimum.mean()
-
-
 def test_every_citation_has_an_entry_and_every_entry_is_cited(root):
     pages = [root / "README.md", *root.glob("docs/*.md"), *root.glob("notebooks/*.ipynb")]
     text = "".join(page.read_text("utf-8") for page in pages if page.name != "references.md")

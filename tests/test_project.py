@@ -1,5 +1,6 @@
 """The project's own files agree with each other."""
 
+import math
 import os
 import re
 import shutil
@@ -91,18 +92,19 @@ def quoted(root):
         "coupled": [f"{simulated['simulated'][3]:,.0f}"],
         "heuristic": [f"{excess['mean'][0]:.2f}%", f"{excess['worst'][0]:.1f}%"],
         "fallback": [f"{excess['worst'][1]:.1f}%", f" {excess['instances'][1]} of {excess['instances'][:2].sum():,}"],
-        "rivals": [f"{loss:.1%}", f"{stores / bound - 1:.1%}", f" {behind[100]:.0f}"],
+        "rivals": [f"{loss:.1%}", f"{stores / bound - 1:.1%}"],
+        "behind": [f" {math.floor(behind[100])} ", f" {math.ceil(behind[100])}%"],
         "tie": [f"{total[policy]:,.0f}" for policy in ("can-order", "the paper's")],
         "intervals": [
             f"{-gap:.0f} ± {margin:.0f}",
             f"{behind[10]:.1f} ± {error[10]:.1f}%",
-            f"{behind[100]:.0f} ± {error[100]:.0f}%",
+            f"{behind[100]:.1f} ± {error[100]:.1f}%",
         ],
     }
 
 
 EVERYWHERE = ["bound", "repair", "without lots"]
-IN_SUMMARIES = [*EVERYWHERE, "counts", "saving", "in series", "rivals", "last digits", "repair's range"]
+IN_SUMMARIES = [*EVERYWHERE, "counts", "saving", "in series", "rivals", "behind", "last digits", "repair's range"]
 QUOTED_IN = {
     "README.md": IN_SUMMARIES,
     "docs/resumen.md": [*IN_SUMMARIES, "baselines", "held out", "coupled", "heuristic", "tie"],

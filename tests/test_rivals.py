@@ -6,6 +6,7 @@ from types import SimpleNamespace
 
 import nbformat
 import numpy as np
+import pandas as pd
 import pytest
 from scipy.stats import poisson
 
@@ -49,9 +50,11 @@ def exact_calendar_cost(items, A, T):
     return cost
 
 
-def test_the_calendar_for_large_customers_comes_within_one_percent_of_its_exact_optimum(rivals, lumpy):
+def test_the_calendar_for_large_customers_comes_within_one_percent_of_its_exact_optimum(rivals, lumpy, root):
     least = min(exact_calendar_cost(lumpy.items, 300, T) for T in np.arange(0.14, 0.24, 0.002))
     assert lumpy.scoring.cost(rivals.tune(PAPERS, lumpy.tuning)).mean() == pytest.approx(least, rel=0.01)
+    can_order = pd.read_csv(root / "figures/tables/rivals.csv", index_col=[0, 1, 2])["store cost"][100, 300, CAN_ORDER]
+    assert f"the gap is {least / can_order - 1:.1%}" in (root / "notebooks/11_article.ipynb").read_text("utf-8")
 
 
 def test_the_step_check_finds_out_a_can_order_rule_that_is_three_percent_too_dear(rivals, lumpy):

@@ -1,7 +1,7 @@
 """The model as `costs` has it at this moment: a cache that follows it, and a check that it can be solved."""
 
 from collections.abc import Callable
-from functools import lru_cache, wraps
+from functools import cache, wraps
 from typing import Any, TypeVar
 
 import sympy as sp
@@ -16,15 +16,16 @@ ROUGH = (sp.Abs, sp.sign, sp.Max, sp.Min, sp.Piecewise, sp.Heaviside, sp.floor, 
 
 def cached(derive: Callable[..., Result]) -> Callable[..., Result]:
     """Remember a result for as long as every expression in `costs` stays the same."""
-
-    @lru_cache(maxsize=1024)
-    def for_model(definitions: tuple[Any, ...], *arguments: Any, **named: Any) -> Result:
-        return derive(*arguments, **named)
+    remembered = cache(derive)
+    last_seen: list[Any] = []
 
     @wraps(derive)
     def for_current_model(*arguments: Any, **named: Any) -> Result:
-        definitions = [value for value in vars(costs).values() if isinstance(value, sp.Basic)]
-        return for_model((*definitions, costs.yearly_cost, *costs.LOSSES.items()), *arguments, **named)
+        definitions = [*vars(costs).values(), *costs.LOSSES.items()]
+        if definitions != last_seen:
+            remembered.cache_clear()
+            last_seen[:] = definitions
+        return remembered(*arguments, **named)
 
     return for_current_model
 

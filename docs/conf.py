@@ -37,18 +37,8 @@ def notebooks(*numbers: int) -> list[str]:
     return [f"notebooks/{number:02}_*" for number in numbers]
 
 
-MANUAL = [
-    "install",
-    "tables",
-    "your-model",
-    "your-items",
-    "files",
-    "sales-history",
-    "ordering",
-    "forecasting",
-    "real-data",
-]
-MANUAL += ["optimum", "coupled", "exact", "simulation", "performance", "api"]
+MANUAL = ["install", "tables", "your-model", "your-items", "files", "sales-history", "ordering", "forecasting"]
+MANUAL += ["real-data", "optimum", "coupled", "exact", "simulation", "performance", "api"]
 NAVIGATION = {
     "Start": notebooks(0),
     "Check the paper": notebooks(11, 3, 4, 14),

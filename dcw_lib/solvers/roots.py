@@ -10,9 +10,9 @@ from dcw_lib.formulas import Array
 def falling_root(terms: Callable[[Array, Array], tuple[Array, Array]], low: Array, high: Array) -> Array:
     """The roots of functions that go from positive at `low` to negative at `high`.
 
-    `terms(index, x)` gives the values and slopes of the functions that are not solved yet.
+    `terms(index, x)` gives the values and slopes of the functions that are not solved yet. The steps start at `low`.
     """
-    root, x, index = high.copy(), high, np.arange(len(high))
+    root, x, index = low.copy(), low, np.arange(len(high))
     for _ in range(200):
         value, slope = terms(index, x)
         low, high = np.where(value > 0, x, low), np.where(value > 0, high, x)

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from dcw_lib.beyond.exact import accounts, laws, space
+from dcw_lib.beyond.exact import accounts, space
 from dcw_lib.beyond.exact.capacity import Candidates
 from dcw_lib.beyond.exact.outcome import Outcome
 from dcw_lib.beyond.items import rounding
@@ -33,7 +33,7 @@ def _in_deviations(stock: Array, sd: Array) -> Array:
 
 
 def _cycle_short(items: Items, stock: Array, sd: Array) -> Array:
-    return laws.Standardised(items.loss, 0 * sd, sd).losses(stock, needs_second=False).first
+    return sd * items(accounts.loss, z=_in_deviations(stock, sd))
 
 
 def _with_figures(items: Items, policy: Outcome, year: list[Array], best_stockout: Array) -> Outcome:
@@ -81,13 +81,14 @@ def _below_zero(items: Items, z: Array) -> Array:
 
 
 def _best_from_zero_up(items: Items) -> Array:
-    """For z ≥ 0 the paper's cost has one dip, so it needs no grid. Eq. 20 at the floor's z lies above it."""
+    """For z ≥ 0 the paper's cost has one dip, so it needs no grid: eq. 20 gives a lot on each side of it."""
     quantity = items(online.best_quantity, z=items.floor)
-    z = continuous_review.safety_factor(items, quantity)
-    above_floor = np.flatnonzero(z > items.floor)
-    rest = items.take(above_floor)
-    low, high = rest(online.best_quantity, z=0.0, sigma_x=0.0), rest(online.best_quantity, z=z[above_floor])
-    quantity[above_floor] = minimum.between(rest, continuous_review.slopes, low / 2, high)
+    is_above_floor = items(online.best_stockout_probability, Q=quantity) < items(shared.tail, z=items.floor)
+    rows = np.flatnonzero(is_above_floor)
+    rest = items.take(rows)
+    economic = rest["D"] * rest(store.deterministic_cycle)
+    lowest = rest(online.best_quantity, z=continuous_review.safety_factor(rest, economic))
+    quantity[rows] = minimum.between(rest, continuous_review.slopes, lowest, quantity[rows])
     return quantity
 
 

@@ -14,12 +14,14 @@ dependencies:
   - jupyterlab>=4.4
   - matplotlib-base>=3.10
   - mpmath>=1.3
+  - nbclient>=0.10
   - nbconvert>=7.16.5
   - nbformat>=5.10
   - numpy>=2.1.3
   - openpyxl>=3.1
   - pandas>=2.2.3
   - papermill>=2.6
+  - psutil>=5.9
   - scipy>=1.15
   - sympy>=1.14
   - tabulate>=0.9

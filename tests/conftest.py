@@ -9,6 +9,7 @@ import nbformat
 import pytest
 
 from dcw_lib.tools.cli import main
+from dcw_lib.tools.publishing import runner
 
 SLOW_FILES = (
     "15_coupled.ipynb",
@@ -41,6 +42,17 @@ def add_check(items, notebook, source):
             last.parent, name="targets", cell_num=len(cells), cell=cell, options=last.options
         )
         items.insert(items.index(last) + 1, check)
+
+
+class OnlyTheCourse:
+    """Someone's own notebook in notebooks/ is no test."""
+
+    def pytest_ignore_collect(self, collection_path):
+        return (collection_path.suffix == ".ipynb" and collection_path.stem not in runner.COURSE) or None
+
+
+def pytest_configure(config):
+    config.pluginmanager.register(OnlyTheCourse())  # a hook of this file would see only tests/
 
 
 def pytest_collection_modifyitems(items):

@@ -19,10 +19,11 @@ import pytest
 
 import dcw_lib
 from dcw_lib.moved import MOVED
+from dcw_lib.tools.publishing.runner import COURSE
 
 ROOT = Path(__file__).parents[1]
 LIBRARY = sorted((ROOT / "dcw_lib").rglob("*.py"))
-NOTEBOOKS = sorted(ROOT.glob("notebooks/*.ipynb"))
+NOTEBOOKS = [ROOT / f"notebooks/{name}.ipynb" for name in COURSE]
 
 CORE = ["moved", "errors", "symbolic", "formulas", "solvers", "paper"]
 BEYOND = ["items", "sales", "optimum", "exact", "coupled", "planning", "simulation", "forecasting", "ordering"]
@@ -159,7 +160,7 @@ def test_the_audit_loads_at_most_1650_lines(core_alone):
 
 @pytest.mark.parametrize("number", [1, 2, 3])
 def test_the_papers_notebooks_compute_with_the_core_alone(number):
-    (notebook,) = ROOT.glob(f"notebooks/{number:02}_*.ipynb")
+    (notebook,) = (path for path in NOTEBOOKS if path.name.startswith(f"{number:02}_"))
     outside = [name for name in used_by(notebook) if layer(name) >= len(CORE)]
     assert [name for name in outside if not within(name, "dcw_lib.tools.display")] == []
 

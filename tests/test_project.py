@@ -16,7 +16,7 @@ from packaging.requirements import Requirement
 import dcw_lib
 from dcw_lib.paper import evidence
 from dcw_lib.tools.files.reading import headers
-from dcw_lib.tools.publishing import article
+from dcw_lib.tools.publishing import article, runner
 
 
 def test_environment_yml_has_the_ranges_of_pyproject_and_the_lock_file_lies_within_them(root):
@@ -173,7 +173,7 @@ def test_the_article_names_the_projects_version_and_the_locked_environment(root)
 
 
 def test_every_citation_has_an_entry_and_every_entry_is_cited(root):
-    pages = [root / "README.md", *root.glob("docs/*.md"), *root.glob("notebooks/*.ipynb")]
+    pages = [root / "README.md", *root.glob("docs/*.md"), *(root / f"notebooks/{name}.ipynb" for name in runner.COURSE)]
     text = "".join(page.read_text("utf-8") for page in pages if page.name != "references.md")
     entries = [name.removesuffix(".") for name in article.bibliography()]
     cited = set(re.findall(r"[A-Z][a-z]+ \((?:19\d\d|20\d\d|n\.d\.)\)", text))

@@ -1,6 +1,7 @@
 """The `dcw` command."""
 
 import io
+import signal
 import sys
 import warnings
 
@@ -33,6 +34,8 @@ def main() -> None:
         sys.stdout.reconfigure(errors="backslashreplace")  # a terminal may lack the letters of an item's name
     warnings.simplefilter("always", InputWarning)
     warnings.showwarning = lambda message, *_, **__: tell(f"Warning: {message}")
+    # As an exception, so that workers and kernels are stopped and scratch folders removed.
+    signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
     try:
         dcw()
     except (InputError, OSError, NotebookError) as error:

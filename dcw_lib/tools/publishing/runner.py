@@ -10,14 +10,16 @@ import sys
 import tempfile
 import threading
 from collections.abc import Iterator
-from concurrent.futures import ProcessPoolExecutor, as_completed
-from contextlib import contextmanager
+from concurrent.futures import BrokenExecutor, ProcessPoolExecutor, as_completed
+from contextlib import contextmanager, suppress
 from multiprocessing import active_children, get_context
 from pathlib import Path
 from typing import Any
 
 import nbformat
 import papermill
+import psutil
+from nbclient.exceptions import DeadKernelError
 from nbformat import NotebookNode
 from tqdm import tqdm
 
@@ -28,6 +30,27 @@ from dcw_lib.tools.publishing.failure import NotebookError
 _PACKAGE = Path(__file__).resolve().parents[2]
 NOTEBOOKS = _PACKAGE / "notebooks" if (_PACKAGE / "notebooks").is_dir() else _PACKAGE.parent / "notebooks"
 DOCS = NOTEBOOKS.parent / "docs"
+# Any other notebook in that folder is someone's own, and is left alone.
+COURSE = (
+    "00_start_here",
+    "01_joint_replenishment",
+    "02_continuous_review",
+    "03_tables",
+    "04_audit",
+    "05_heuristic_quality",
+    "06_simulation",
+    "07_sales_history",
+    "08_plan_report",
+    "09_playground",
+    "10_assignment",
+    "11_article",
+    "12_forecast",
+    "13_not_normal",
+    "14_rivals",
+    "15_coupled",
+    "16_grocer",
+    "17_change_the_model",
+)
 SLOWEST = "coupled"  # it starts first, while the other worker does the rest
 # A released name still selects all that its notebook wrote.
 ALSO_NAMED = {"15_coupled.ipynb": "06_simulation.ipynb"}
@@ -38,11 +61,18 @@ WIDGET = "application/vnd.jupyter.widget-view+json"
 
 def load(only: tuple[str, ...] = ()) -> dict[str, NotebookNode]:
     """The notebooks by file name: all but the optional ones, or those whose name contains one of `only`."""
-    paths = sorted(NOTEBOOKS.glob("*.ipynb"))
+    paths = [NOTEBOOKS / f"{name}.ipynb" for name in COURSE]
     for part in only:
         if not any(_is_named(path, part) for path in paths):
             raise InputError(f"No notebook is named like {part!r}; there are {', '.join(path.stem for path in paths)}")
-    return {path.name: nbformat.read(path, 4) for path in paths if any(_is_named(path, part) for part in only or [""])}
+    return {path.name: _read(path) for path in paths if any(_is_named(path, part) for part in only or [""])}
+
+
+def _read(path: Path) -> NotebookNode:
+    try:
+        return nbformat.read(path, 4)
+    except (ValueError, nbformat.ValidationError):
+        raise InputError(f"{path} is not a readable notebook. Restore it, with git for example") from None
 
 
 def load_with_optional() -> dict[str, NotebookNode]:
@@ -61,7 +91,7 @@ def tagged(cell: NotebookNode, *tags: str) -> bool:
 
 def defaults(notebook: NotebookNode) -> dict[str, Any]:
     """The parameters cell's names and values. It may hold only literals."""
-    source = next(cell.source for cell in notebook.cells if tagged(cell, "parameters"))
+    source = next((cell.source for cell in notebook.cells if tagged(cell, "parameters")), "")
     lines = (line for line in ast.parse(source).body if isinstance(line, ast.Assign))
     return {ast.unparse(line.targets[0]): ast.literal_eval(line.value) for line in lines}
 
@@ -113,7 +143,8 @@ def _this_python_as_kernel() -> Iterator[None]:
 
 def execute(notebook: NotebookNode, parameters: dict[str, Any], folder: Path | str) -> NotebookNode:
     """Run a notebook in this Python, whatever other kernels the user has."""
-    logging.getLogger("papermill").setLevel(logging.ERROR)
+    logging.getLogger("papermill").setLevel(logging.CRITICAL)
+    title = notebook.cells[0].source.partition("\n")[0].strip("# ")
     try:
         # papermill changes into `cwd` for the whole process, so two notebooks need two processes.
         with _this_python_as_kernel():
@@ -130,8 +161,13 @@ def execute(notebook: NotebookNode, parameters: dict[str, Any], folder: Path | s
     except papermill.PapermillExecutionError as error:
         if error.ename == "InputError":
             raise InputError(error.evalue) from None
-        title = notebook.cells[0].source.splitlines()[0].strip("# ")
         raise NotebookError(f"{title!r} failed in cell {error.exec_count}: {error.ename}: {error.evalue}") from None
+    except DeadKernelError:
+        raise NotebookError(f"{title!r} failed: its kernel died. It may have run out of memory") from None
+    for cell in done.cells:
+        # papermill stops at sys.exit(), and calls that a success.
+        if any(output.get("ename") == "SystemExit" for output in cell.get("outputs", [])):
+            raise NotebookError(f"{title!r} failed in cell {cell.execution_count}: it exits before its end")
     return _without_run_details(done)
 
 
@@ -151,6 +187,14 @@ def _without_run_details(notebook: NotebookNode) -> NotebookNode:
     return notebook
 
 
+def _kill_with_kernels(pid: int | None) -> None:
+    with suppress(psutil.NoSuchProcess):
+        worker = psutil.Process(pid)
+        for process in [worker, *worker.children(recursive=True)]:
+            with suppress(psutil.NoSuchProcess):
+                process.kill()
+
+
 @contextmanager
 def workers(count: int) -> Iterator[ProcessPoolExecutor]:
     """Processes to run notebooks in. Ctrl-C reaches only this one, which then stops them."""
@@ -163,9 +207,11 @@ def workers(count: int) -> Iterator[ProcessPoolExecutor]:
         signal.signal(signal.SIGINT, handler)
     try:
         yield pool
-    except BaseException:
+    except BaseException as error:
         for worker in set(active_children()) - others:
-            worker.kill()  # its kernel notices, and ends too
+            _kill_with_kernels(worker.pid)
+        if isinstance(error, BrokenExecutor):
+            raise NotebookError("A notebook's process was killed. It may have run out of memory") from None
         raise
     finally:
         pool.shutdown(cancel_futures=True)

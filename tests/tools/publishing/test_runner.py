@@ -1,12 +1,18 @@
 import io
 import os
+import shutil
 import signal
 import subprocess
 import sys
 import time
 from pathlib import Path
 
+import nbformat
+import psutil
 import pytest
+
+from dcw_lib.tools.publishing import runner
+from dcw_lib.tools.publishing.failure import NotebookError
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="it sends a POSIX signal")
@@ -22,3 +28,37 @@ def test_ctrl_c_during_a_notebook_prints_no_traceback_and_writes_nothing(tmp_pat
     assert "Aborted" in said
     assert "Traceback" not in said
     assert not list(tmp_path.iterdir())
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="it sends a POSIX signal")
+def test_sigterm_leaves_no_worker_no_kernel_and_no_file(tmp_path):
+    command = [Path(sys.executable).with_name("dcw"), "replicate", "--only", "simulation", "--out", tmp_path / "out"]
+    running, deadline = psutil.Popen(command, stderr=subprocess.DEVNULL), time.monotonic() + 60
+    while not any("ipykernel_launcher" in each.cmdline() for each in running.children(recursive=True)):
+        assert time.monotonic() < deadline
+        time.sleep(0.2)
+    started = running.children(recursive=True)
+    running.terminate()
+    assert running.wait(30) == 128 + signal.SIGTERM
+    _, alive = psutil.wait_procs(started, timeout=3)
+    assert [each for each in alive if each.status() != psutil.STATUS_ZOMBIE] == []
+    assert not list(tmp_path.iterdir())
+
+
+@pytest.mark.parametrize(
+    ("source", "message"), [("import os; os._exit(1)", "kernel died"), ("import sys; sys.exit()", "cell 1: it exits")]
+)
+def test_a_notebook_that_ends_early_is_a_failure(tmp_path, source, message):
+    notebook = runner.load(("tables",))["03_tables.ipynb"]
+    notebook.cells[1:] = [nbformat.v4.new_code_cell(source)]
+    with pytest.raises(NotebookError, match=f"'Tables' failed.*{message}"):
+        runner.execute(notebook, {}, tmp_path)
+
+
+def test_a_stray_notebook_is_left_alone(tmp_path, monkeypatch):
+    course = runner.load().keys()
+    shutil.copytree(runner.NOTEBOOKS, tmp_path, dirs_exist_ok=True)
+    nbformat.write(nbformat.v4.new_notebook(), tmp_path / "Untitled.ipynb")
+    shutil.copy(tmp_path / "03_tables.ipynb", tmp_path / "03_tables-Copy1.ipynb")
+    monkeypatch.setattr(runner, "NOTEBOOKS", tmp_path)
+    assert runner.load().keys() == course

@@ -46,8 +46,11 @@ site: $(ENV)/.site  ## Build the static site in build/site
 	$(BIN)/sphinx-build --quiet --fail-on-warning --fresh-env -c docs -d build/doctrees . build/site
 	@echo "Open build/site/index.html"
 
-handouts: $(READY)  ## Write the notebooks without solutions to build/handouts
-	@$(BIN)/dcw handouts --out build/handouts
+handouts: $(READY)  ## Write a folder for a class to build/handouts; STUDENTS=30 adds a sheet for each
+	@rm -rf build/wheel
+	@$(BIN)/python -m pip wheel --quiet --disable-pip-version-check --no-deps --wheel-dir build/wheel .
+	@$(BIN)/dcw handouts --out build/handouts --wheel build/wheel/*.whl \
+		$(if $(STUDENTS),--students $(STUDENTS) --keys build/keys) $(if $(FORCE),--force)
 
 help:  ## List the targets
 	@awk -F ':.*## ' '/^[a-z]+:.*## / {printf "make %-9s %s\n", $$1, $$2}' Makefile

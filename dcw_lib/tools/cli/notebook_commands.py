@@ -4,7 +4,9 @@ from pathlib import Path
 
 import click
 
+from dcw_lib.errors import InputError
 from dcw_lib.tools.cli.common import (
+    FILE,
     FOLDER,
     tell,
 )
@@ -40,12 +42,27 @@ def replicate(out: Path, inputs: str | None, given: tuple[tuple[str, str], ...],
 
 @click.command()
 @click.option("--out", type=FOLDER, default="handouts")
-def handouts(out: Path) -> None:
+@click.option("--wheel", type=FILE, help="The library's wheel, to go with them. `make handouts` builds it.")
+@click.option("--students", type=click.IntRange(0), default=0, help="Add a different assignment for each of so many.")
+@click.option("--keys", type=FOLDER, help="Write those assignments' solutions to this other folder.")
+@click.option("--force", is_flag=True, help="Replace files even if someone has changed them.")
+def handouts(out: Path, wheel: Path | None, students: int, keys: Path | None, force: bool) -> None:
     """Write student copies of the notebooks, without solutions."""
     from dcw_lib.tools.files import writers
     from dcw_lib.tools.publishing import handouts as student_copies
     from dcw_lib.tools.publishing import runner
 
+    if wheel and wheel.suffix != ".whl":
+        raise InputError(f"--wheel is {wheel}, which is no .whl file")
+    if keys and not students:
+        raise InputError("--keys needs --students")
+    if keys and keys.resolve().is_relative_to(out.resolve()):
+        raise InputError(f"--keys {keys} lies in the folder that students get. Choose one outside {out}")
     with writers.staged(out, [*runner.NOTEBOOKS.glob("*.ipynb"), *runner.DOCS.glob("*.md")]) as folder:
-        student_copies.write(folder)
-    tell(f"Wrote the student copies to {out}")
+        student_copies.write(folder, wheel, students)
+        student_copies.keep_changed_files(folder, out, force)
+        if keys:
+            with writers.staged(keys) as solved:
+                runner.run_all(student_copies.assignments(students), {}, solved)
+                student_copies.keep_changed_files(solved, keys, force)
+    tell(f"Wrote the student copies to {out}" + (f", and the keys to {keys}" if keys else ""))

@@ -1,20 +1,107 @@
-"""Student copies of the notebooks, with the manual that they link to."""
+"""A folder for a class: the notebooks without solutions, the manual, and how to start."""
 
+import hashlib
+import json
+import re
+import shutil
 from pathlib import Path
 
 import nbformat
+from nbformat import NotebookNode
 
+from dcw_lib.errors import InputError
 from dcw_lib.tools.publishing import runner
 
+ASSIGNMENT = "10_assignment.ipynb"
+RECORD = ".handouts.json"  # a checksum of each file as it was written, to tell later whether someone has changed it
 
-def write(folder: Path) -> None:
-    """The manual goes into `docs/` inside the folder, so the links between the two are changed to match."""
-    for name, notebook in runner.load_with_optional().items():
-        copy = runner.student_copy(notebook)
-        for cell in copy.cells:
-            cell.source = cell.source.replace("](../docs/", "](docs/")
-        nbformat.write(copy, folder / name)
+START = """\
+# How to start
+
+{install}
+
+Begin with [Start here](00_start_here.ipynb), and run its cells with Shift+Enter.
+"""
+WITH_WHEEL = """\
+You need Python 3.11 or later and the internet. In a terminal, in this folder:
+
+```sh
+python3 -m venv .venv && .venv/bin/pip install {wheel} && .venv/bin/jupyter lab
+```
+
+On Windows, run these one after another:
+
+```text
+py -m venv .venv
+.venv\\Scripts\\pip install {wheel}
+.venv\\Scripts\\jupyter lab
+```
+
+Next time, the last command is enough.
+
+In Google Colab, open a notebook, upload `{wheel}` under *Files*, and run this in a new cell:
+
+```text
+%pip install {wheel}
+```
+
+Do that again in each new runtime. Links between notebooks do not work there."""
+WITHOUT_WHEEL = "[Install the library](docs/install.md), and run `jupyter lab` in this folder."
+
+
+def _write_notebook(notebook: NotebookNode, path: Path) -> None:
+    """The manual goes into `docs/` inside the folder, so the links to it are changed to match."""
+    copy = runner.student_copy(notebook)
+    for cell in copy.cells:
+        cell.source = cell.source.replace("](../docs/", "](docs/")
+    nbformat.write(copy, path)
+
+
+def assignments(students: int) -> dict[str, NotebookNode]:
+    """The assignment for each student, with the student's number as its seed."""
+    sheets = {}
+    for seed in range(1, students + 1):
+        sheet = nbformat.read(runner.NOTEBOOKS / ASSIGNMENT, 4)
+        (parameters,) = (cell for cell in sheet.cells if runner.tagged(cell, "parameters"))
+        parameters.source = re.sub(r"(?m)^seed = \d+", f"seed = {seed}", parameters.source)
+        sheets[f"{Path(ASSIGNMENT).stem}_student_{seed:02}.ipynb"] = sheet
+    return sheets
+
+
+def write(folder: Path, wheel: Path | None = None, students: int = 0) -> None:
+    for name, notebook in (runner.load_with_optional() | assignments(students)).items():
+        _write_notebook(notebook, folder / name)
     (folder / "docs").mkdir()
     for page in runner.DOCS.glob("*.md"):
         text = page.read_text(encoding="utf-8").replace("](../notebooks/", "](../")
         (folder / "docs" / page.name).write_text(text, encoding="utf-8")
+    if wheel:
+        shutil.copy(wheel, folder)
+    install = WITH_WHEEL.format(wheel=wheel.name) if wheel else WITHOUT_WHEEL
+    (folder / "README.md").write_text(START.format(install=install), encoding="utf-8")
+
+
+def _checksum(file: Path) -> str:
+    return hashlib.sha256(file.read_bytes()).hexdigest()
+
+
+def _recorded(folder: Path) -> dict[str, str]:
+    """Without a readable record, every file that differs from the new one counts as changed."""
+    try:
+        return dict(json.loads((folder / RECORD).read_text(encoding="utf-8")))
+    except (OSError, ValueError, TypeError):
+        return {}
+
+
+def keep_changed_files(new: Path, old: Path, replace_them: bool = False) -> None:
+    """Refuse to let the new folder replace a file of the old one that we did not write so; and record the new ones."""
+    recorded = _recorded(old)
+    written = {file.relative_to(new).as_posix(): _checksum(file) for file in sorted(new.rglob("*")) if file.is_file()}
+    present = [name for name in written if (old / name).is_file()]
+    changed = [name for name in present if _checksum(old / name) not in (written[name], recorded.get(name))]
+    if changed and not replace_them:
+        raise InputError(
+            f"{old} has files that may hold someone's work: {', '.join(changed)}. Nothing was written. "
+            "Move them away, choose another --out, or replace them with --force (with make: FORCE=1)"
+        )
+    (new / RECORD).write_text(json.dumps(recorded | written, indent=1), encoding="utf-8")

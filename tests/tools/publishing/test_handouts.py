@@ -1,0 +1,35 @@
+import nbformat
+
+from dcw_lib.tools.publishing import handouts, runner
+
+
+def test_a_changed_handout_is_replaced_only_when_told_and_an_outdated_one_always(dcw, tmp_path, monkeypatch):
+    dcw("handouts", "--out", tmp_path)
+    monkeypatch.setattr(handouts, "START", "A later release. {install}")
+    answers = tmp_path / "10_assignment.ipynb"
+    answers.write_text(mine := answers.read_text("utf-8").replace("# Your answer", "T = 0.1"), "utf-8")
+
+    refusal = dcw("handouts", "--out", tmp_path, status=2).stderr
+    assert "work: 10_assignment.ipynb. " in refusal
+    assert answers.read_text("utf-8") == mine
+    assert "later" not in (tmp_path / "README.md").read_text("utf-8")
+
+    dcw("handouts", "--out", tmp_path, "--force")
+    assert "T = 0.1" not in answers.read_text("utf-8")
+    assert "later" in (tmp_path / "README.md").read_text("utf-8")
+
+
+def test_a_folder_without_our_record_is_safe_too(dcw, tmp_path):
+    (tmp_path / "README.md").write_text("mine")
+    assert "README.md" in dcw("handouts", "--out", tmp_path, status=2).stderr
+
+
+def test_each_student_gets_a_sheet_and_the_keys_go_elsewhere(dcw, tmp_path):
+    out, keys = tmp_path / "class", tmp_path / "keys"
+    assert "outside" in dcw("handouts", "--out", out, "--students", 2, "--keys", out / "keys", status=2).stderr
+    dcw("handouts", "--out", out, "--students", 2, "--keys", keys)
+    first, second = (nbformat.read(keys / f"10_assignment_student_0{seed}.ipynb", 4) for seed in (1, 2))
+    assert first.cells[-1].outputs != second.cells[-1].outputs
+    sheet = nbformat.read(out / "10_assignment_student_02.ipynb", 4)
+    assert runner.defaults(sheet) == {"seed": 2}
+    assert "Solution" not in nbformat.writes(sheet)

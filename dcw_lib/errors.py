@@ -13,6 +13,10 @@ LARGEST = 1e15  # far beyond any real amount, and far short of overflow in the f
 class InputError(ValueError):
     """Input that cannot be used. The message names the cause and the place."""
 
+    def _render_traceback_(self) -> list[str]:
+        """What Jupyter shows: the message alone, since the fault is not in the library's code."""
+        return [f"InputError: {self}"]
+
 
 class InputWarning(UserWarning):
     """Input that can be used but deserves a look."""

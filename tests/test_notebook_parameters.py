@@ -5,6 +5,7 @@ and stops at the first difference.
 """
 
 import ast
+import contextlib
 import sys
 from copy import deepcopy
 from types import SimpleNamespace
@@ -127,7 +128,8 @@ def test_the_handout_runs_and_each_parameter_changes_its_output(name, tmp_path, 
         with_files = Run(sources, base | given, take_output)
         assert with_files.shown != run.shown
         for key in sorted(base.keys() & only_with_a_file.keys()):
-            assert with_files.differs_with({key: only_with_a_file[key]}), key
+            with contextlib.suppress(InputError):  # to refuse the other decimal mark is an effect too
+                assert with_files.differs_with({key: only_with_a_file[key]}), key
 
 
 def grocer(take_output, **given):

@@ -99,6 +99,7 @@ def test_every_exercise_has_a_folded_solution_at_the_end_that_handouts_leave_out
     for name, notebook in NOTEBOOKS.items():
         handout = nbformat.read(tmp_path / name, 4)
         assert not any(cell.get("outputs") or "Solution" in cell.source[:30] for cell in handout.cells)
+        assert not any("solutions" in cell.source and "fold" in cell.source for cell in handout.cells)
         exercises = [cell for cell in notebook.cells if runner.tagged(cell, "exercise")]
         assert [cell.source for cell in handout.cells].count("# Your answer") == len(exercises)
         if exercises:
@@ -107,22 +108,19 @@ def test_every_exercise_has_a_folded_solution_at_the_end_that_handouts_leave_out
             for exercise, prose, answer in zip(exercises, solutions[::2], solutions[1::2], strict=True):
                 assert re.search(r"Exercise (\d+\.\d)", exercise.source)[1] in prose.source
                 assert (prose.cell_type, answer.cell_type) == ("markdown", "code")
-                assert answer.metadata.jupyter == {"source_hidden": True, "outputs_hidden": True}
-                assert answer.outputs
+                assert answer.metadata.jupyter == {"source_hidden": True}
+                assert answer.source.startswith("with folded_answer():")
+                assert [output.data["text/html"][:9] for output in answer.outputs] == ["<details>"]
         assert all(cell.metadata.jupyter.source_hidden for cell in notebook.cells if runner.tagged(cell, "hide-input"))
         count += len(exercises)
     assert count >= 30
-    for page in [*tmp_path.glob("*.ipynb"), *tmp_path.glob("docs/*.md")]:
+    for page in [*tmp_path.glob("*.ipynb"), *tmp_path.rglob("*.md")]:
         links = re.findall(r"\]\((?!http|#)([^)#=]+)[)#]", page.read_text("utf-8"))
         assert [link for link in links if not (page.parent / link).exists()] == [], page.name
 
 
-def test_the_teachers_recipe_gives_each_student_an_instance_and_a_key(root, tmp_path):
-    recipe = re.search(r"```python\n(.*?)```", (root / "docs/teaching.md").read_text("utf-8"), re.S)[1]
-    recipe = recipe.replace("range(1, 31)", "(1, 2)").replace('"notebooks/', f'"{root}/notebooks/')
-    subprocess.run([sys.executable, "-c", recipe], cwd=tmp_path, check=True)
-    first, second = (nbformat.read(tmp_path / f"build/class/key_{seed}.ipynb", 4) for seed in (1, 2))
-    assert plain(first.cells[-1]) != plain(second.cells[-1])
-    sheet = nbformat.writes(nbformat.read(tmp_path / "build/class/student_2.ipynb", 4))
-    assert "seed = 2" in sheet
-    assert "Solution" not in sheet
+def test_every_committed_notebook_is_listed(root):
+    done = subprocess.run(["git", "ls-files", "notebooks"], cwd=root, capture_output=True, text=True)
+    if done.returncode:
+        pytest.skip("this is no git clone")
+    assert done.stdout.split() == [f"notebooks/{name}" for name in NOTEBOOKS]

@@ -4,11 +4,24 @@ from typing import Any
 
 from dcw_lib.errors import InputError, check_choice, check_number
 from dcw_lib.tools.display import drawings
-from dcw_lib.tools.display.outputs import equation, quietly, say, show, warnings_shown
+from dcw_lib.tools.display.outputs import equation, own_input, quietly, say, show, warnings_shown
 from dcw_lib.tools.display.paper_tables import save_csv
 from dcw_lib.tools.display.plots import finish
+from dcw_lib.tools.display.solutions import folded_answer
 
-__all__ = ["check_parameters", "drawings", "equation", "finish", "quietly", "save_csv", "say", "show", "warnings_shown"]
+__all__ = [
+    "check_parameters",
+    "drawings",
+    "equation",
+    "finish",
+    "folded_answer",
+    "own_input",
+    "quietly",
+    "save_csv",
+    "say",
+    "show",
+    "warnings_shown",
+]
 LEAST = {"instances": 1, "warehouses": 1, "replications": 2, "seed": 0, "training_days": 14}  # all are whole numbers
 
 

@@ -1,9 +1,11 @@
 """What notebooks show. Each output has a plain-text twin, which nbval compares in full."""
 
+import inspect
 import re
 import warnings
-from collections.abc import Iterator
+from collections.abc import Container, Iterator
 from contextlib import contextmanager
+from typing import Any
 
 import pandas as pd
 import sympy as sp
@@ -11,7 +13,8 @@ from IPython.display import display
 from sympy.printing.latex import LatexPrinter
 
 from dcw_lib.beyond.planning.printing import as_text, html_table
-from dcw_lib.errors import InputWarning
+from dcw_lib.errors import InputError, InputWarning
+from dcw_lib.tools.display import remedies
 
 MOST_ROWS = 10_000
 
@@ -69,10 +72,31 @@ def quietly() -> warnings.catch_warnings:
 
 
 @contextmanager
-def warnings_shown() -> Iterator[None]:
-    """Show the warnings of a block as a table, without the paths that Python prints with them."""
+def warnings_shown(parameters: Container[str] = ()) -> Iterator[None]:
+    """Show a block's warnings as a table, without Python's paths. They and its errors give their advice in Python."""
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", InputWarning)
-        yield
+        try:
+            yield
+        except InputError as error:
+            error.args = (remedies.in_python(str(error), parameters),)
+            raise
     if caught:
-        show(pd.DataFrame({"warning": [str(warning.message) for warning in caught]}))
+        show(pd.DataFrame({"warning": [remedies.in_python(str(warning.message), parameters) for warning in caught]}))
+
+
+@contextmanager
+def own_input(notebook: dict[str, Any], step: str = "reading") -> Iterator[None]:
+    """For a step that a user's file can fail. Give it `globals()`.
+
+    If it fails, the notebook forgets what an earlier file led to from here on, or the cells below would show that.
+    """
+    before_step = notebook.setdefault(f"_before_{step}", set(notebook))
+    try:
+        with warnings_shown(notebook):
+            yield
+    except BaseException:
+        for name in notebook.keys() - before_step:
+            if not (name.startswith("_") or callable(notebook[name]) or inspect.ismodule(notebook[name])):
+                del notebook[name]
+        raise

@@ -10,10 +10,13 @@ import pandas as pd
 from IPython import display
 
 from dcw_lib.beyond.planning.result import Plan
+from dcw_lib.errors import check_number
 from dcw_lib.formulas import Array
 from dcw_lib.tools.display import plots
+from dcw_lib.tools.display.outputs import say
 
 WIDGET = "application/vnd.jupyter.widget-view+json"
+HINT = '*No sliders, or "model not found"? They need a running notebook: choose Run > Run All Cells.*'
 
 
 class Picture:
@@ -57,9 +60,12 @@ class Picture:
 
 
 def slider(label: str, value: float, low: float, high: float) -> Any:
-    exponents = {"min": np.log10(min(low, value or low)), "max": np.log10(max(high, value)), "step": 0.05}
+    """Round values from `low` to `high`, evenly spaced on a log scale; and the starting value, wherever it lies."""
+    value = check_number(f"The starting value of {label}", value, 0)
+    steps = {value, *(float(f"{step:.2g}") for step in np.geomspace(low, high, 60))}
     look = {"description": label, "style": {"description_width": "11em"}, "layout": {"width": "32em"}}
-    return widgets.FloatLogSlider(value, **exponents, **look, continuous_update=False)
+    options = [(f"{step:g}", step) for step in sorted(steps)]
+    return widgets.SelectionSlider(options=options, value=value, **look, continuous_update=False)
 
 
 def show(picture: Picture, redraw: Callable[..., bytes], sliders: list[Any], start: tuple[float, ...]) -> None:
@@ -74,4 +80,5 @@ def show(picture: Picture, redraw: Callable[..., bytes], sliders: list[Any], sta
     # Written out, since ipywidgets 7 and 8 have different methods for it.
     live = {WIDGET: {"version_major": 2, "version_minor": 0, "model_id": widgets.VBox([*sliders, image]).model_id}}
     still = {"image/png": base64.b64encode(image.value).decode(), "text/plain": picture.drawing.get_suptitle()}
+    say(HINT)
     display.display(live | still, raw=True)

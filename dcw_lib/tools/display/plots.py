@@ -3,6 +3,7 @@
 import base64
 import io
 import warnings
+from os.path import commonprefix
 from pathlib import Path
 from typing import Any
 
@@ -51,10 +52,24 @@ def finish(axes: Any, name: str, out_dir: str) -> None:
         drawing.savefig(Path(out_dir, f"{name}.pdf"), metadata={"CreationDate": None})
 
 
+def shortened(names: pd.Series, most: int = 40) -> pd.Series:
+    """A long name keeps its start, and the part in which it first differs from the name that is most like it."""
+
+    def shorten(name: str) -> str:
+        if len(name) <= most:
+            return name
+        shared = max((len(commonprefix([name, other])) for other in names if other != name), default=0)
+        if shared < most - 8:
+            return name[: most - 1] + "…"
+        end = min(shared + 10, len(name))
+        return name[: most // 2 - 2] + "…" + name[end - most // 2 : end] + ("…" if end < len(name) else "")
+
+    return names.map(shorten)
+
+
 def labels(names: pd.Series) -> list[str]:
-    """Users' names as tick labels: short, on one line, and never read as mathematics."""
-    short = names.where(names.str.len() <= 28, names.str[:27] + "…").str.replace(r"\s", " ", regex=True)
-    return list(short.str.replace("$", r"\$"))
+    """Users' names as tick labels: on one line, and never read as mathematics."""
+    return list(names.str.replace(r"\s", " ", regex=True).str.replace("$", r"\$"))
 
 
 def stacked_bars(axes: Any, names: pd.Series, parts: pd.DataFrame, colours: list[str]) -> None:

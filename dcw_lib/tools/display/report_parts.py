@@ -51,7 +51,7 @@ def cost_figure(rows: pd.DataFrame, top: int) -> Any:
     if len(rows) > top:
         title = f"The {top} dearest of {len(rows):,} rows have {share:.0%} of the cost, without the joint orders"
     axes = plots.figure(title, "cost a year", height=1.6 + 0.24 * len(dearest))
-    names = dearest["item"].str[:18] + " (" + dearest["channel"] + ")"
+    names = plots.shortened(dearest["item"]) + " (" + dearest["channel"] + ")"
     plots.stacked_bars(axes, names, cost_parts(dearest), [plots.GREY, plots.OURS, plots.PRINTED])
     return axes
 
@@ -66,7 +66,9 @@ def calendar_figure(stores: pd.DataFrame, top: int) -> Any:
     for position, every in enumerate(days):
         order_days = np.arange(0, horizon * 1.001, every)
         axes.plot(order_days, np.full(len(order_days), position), "s", color=plots.STORE, markersize=5)
-    names = shown["supplier"].str[:12] + ": " + shown["item"] if "supplier" in shown else shown["item"]
+    names = plots.shortened(shown["item"])
+    if "supplier" in shown:
+        names = plots.shortened(shown["supplier"], 24) + ": " + names
     axes.set_yticks(range(len(shown)), plots.labels(names))
     axes.set_ylim(len(shown) - 0.5, -0.5)
     return axes
@@ -90,5 +92,5 @@ def reorder_point_figure(online: pd.DataFrame, top: int) -> Any:
     title = f"What the reorder points of {which(len(shown), len(online), 'online items')} are made of"
     axes = plots.figure(title, "units", height=1.6 + 0.24 * len(shown))
     pieces = shown[["covered_demand", "safety_stock"]].set_axis(["lead-time demand", "safety stock"], axis=1)
-    plots.stacked_bars(axes, shown["item"], pieces, [plots.ONLINE, plots.GREY])
+    plots.stacked_bars(axes, plots.shortened(shown["item"]), pieces, [plots.ONLINE, plots.GREY])
     return axes

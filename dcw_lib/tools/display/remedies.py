@@ -1,0 +1,50 @@
+"""Messages name the command's flags. In a notebook they must name what can be typed there."""
+
+import re
+from collections.abc import Container
+
+# A flag's value stands in quotes, or is one word. Any other word after it is prose.
+FLAG = re.compile(r'(?<![\w-])--(?P<flag>[a-z][a-z-]+)(?: (?P<value>"[^"]*"|\w+=\w*|[.,](?= |$)|[A-Z]+\b|[a-z]+\b))?')
+WORDS_THAT_ARE_VALUES = ("store", "online", "gamma", "day", "end")
+SWITCHES = {
+    "day-first": ("day_first", True),
+    "month-first": ("day_first", False),
+    "active-only": ("active_only", True),
+    "keep-freaks": ("keep_freaks", True),
+}
+LISTS = {"sale-type": "sale_types", "location": "locations"}
+# The notebook parameter that takes each argument, where the notebook has that parameter.
+PARAMETERS = dict.fromkeys(["decimal", "encoding", "sheet", "channel", "columns"], "read_options")
+PARAMETERS |= dict.fromkeys(["store_loss", "online_loss"], "plan_options")
+
+
+def _argument(flag: str, value: str) -> tuple[str, object]:
+    if flag in SWITCHES:
+        return SWITCHES[flag]
+    if flag in LISTS:
+        return LISTS[flag], [value]
+    if flag == "column":
+        name, _, header = value.partition("=")
+        return "columns", {name: header}
+    return flag.replace("-", "_"), value
+
+
+def in_python(message: str, parameters: Container[str] = ()) -> str:
+    """Each flag as a keyword argument, or as an entry of one of the notebook's parameters.
+
+    >>> in_python("Add it, or give --channel store", ["read_options"])
+    "Add it, or give read_options = {'channel': 'store'}"
+    >>> in_python("--active-only leaves them out")
+    'active_only=True leaves them out'
+    """
+
+    def translate(found: re.Match[str]) -> str:
+        value, prose = found["value"] or "...", ""
+        if re.fullmatch("[a-z]+", value) and value not in WORDS_THAT_ARE_VALUES:
+            value, prose = "...", f" {value}"
+        name, argument = _argument(found["flag"], value.strip('"'))
+        if PARAMETERS.get(name, "") in parameters:
+            return f"{PARAMETERS[name]} = { ({name: argument})!r}{prose}"
+        return f"{name}={argument!r}{prose}"
+
+    return FLAG.sub(translate, message)

@@ -1,9 +1,14 @@
 """The site: the README, docs/ and the committed notebooks, which it does not run again."""
 
+from __future__ import annotations
+
+import re
 import shutil
 from pathlib import Path
+from typing import TYPE_CHECKING, Any
 
-from sphinx.application import Sphinx
+if TYPE_CHECKING:  # the tests read this file without Sphinx
+    from sphinx.application import Sphinx
 
 project = html_title = "Dual-channel warehouse"
 author = "the dcw-lib contributors"
@@ -29,7 +34,7 @@ napoleon_use_ivar = True
 html_theme = "sphinx_book_theme"
 html_theme_options = {"use_download_button": True, "home_page_in_toc": True, "navbar_persistent": []}
 html_context = {"default_mode": "light"}
-html_static_path = ["site.css"]
+html_static_path = ["site.css", "search_excerpts.js"]
 html_css_files = ["site.css"]
 
 
@@ -56,6 +61,30 @@ def add_navigation(app: Sphinx, name: str, source: list[str]) -> None:
             source[0] += "\n".join(["\n```{toctree}", ":hidden:", ":glob:", f":caption: {caption}", *pages, "```\n"])
 
 
+def with_marked_lines(body: str) -> str:
+    """Give each line of highlighted code an element that knows its indentation, so that site.css can wrap it there."""
+
+    def marked_line(line: str) -> str:
+        text = re.sub(r"<[^>]*>", "", line)
+        indent = len(text) - len(text.lstrip(" "))
+        return f'<span class="code-line" style="--indent: {indent}ch">{line}</span>'
+
+    def marked_block(block: re.Match[str]) -> str:
+        return re.sub(r".*\n", lambda line: marked_line(line[0]), block[0])
+
+    return re.sub(r'(?s)(?<=<div class="highlight"><pre>).*?(?=</pre>)', marked_block, body)
+
+
+def prepare_page(app: Sphinx, name: str, template: str, context: dict[str, Any], doctree: object) -> None:
+    if "body" in context:
+        context["body"] = with_marked_lines(context["body"])
+    if name == "search":
+        app.add_js_file("search_excerpts.js", loading_method="defer")
+    # Sphinx loads MathJax only where it sees a formula, and it sees none in an HTML output or a search result.
+    if name == "search" or name.startswith("notebooks/"):
+        context["has_maths_elements"] = True
+
+
 def add_index(app: Sphinx, error: Exception | None) -> None:
     if error is None:
         shutil.copy(Path(app.outdir, f"{root_doc}.html"), Path(app.outdir, "index.html"))
@@ -64,4 +93,5 @@ def add_index(app: Sphinx, error: Exception | None) -> None:
 def setup(app: Sphinx) -> None:
     app.config.mathjax_path = "mathjax/tex-svg-full.js"  # one file, with no fonts to fetch
     app.connect("source-read", add_navigation)
+    app.connect("html-page-context", prepare_page, priority=400)  # before MathJax's own handler
     app.connect("build-finished", add_index)

@@ -27,7 +27,7 @@ NOTEBOOKS = [ROOT / f"notebooks/{name}.ipynb" for name in COURSE]
 
 CORE = ["moved", "errors", "symbolic", "formulas", "solvers", "paper"]
 BEYOND = ["items", "sales", "optimum", "exact", "coupled", "planning", "simulation", "forecasting", "ordering"]
-TOOLS = ["files", "display", "publishing", "cli"]
+TOOLS = ["files", "display", "publishing", "lab", "cli"]
 LAYERS = [*CORE, *(f"beyond.{name}" for name in BEYOND), *(f"tools.{name}" for name in TOOLS)]
 SIMULATOR = "dcw_lib.beyond.simulation.continuous_time"
 

@@ -1,0 +1,87 @@
+"""The library's answer to each step of the lab, with the arguments that the student's function takes."""
+
+import numpy as np
+
+from dcw_lib.formulas import Array, Items, formula
+from dcw_lib.solvers import continuous_review, heuristic, periodic_review
+from dcw_lib.symbolic import shared, store
+
+
+def one_item(loss: str = "normal", **values: float) -> Items:
+    return Items({name: np.array([value], float) for name, value in values.items()}, loss)
+
+
+def curves(u: Array, v: Array) -> heuristic.Curves:
+    """w is the same whatever the multipliers are, so the lab leaves it out."""
+    return heuristic.Curves(np.asarray(u, float), np.asarray(v, float), np.zeros(len(u)), np.zeros(len(u), bool))
+
+
+def cycle_and_cost(u: Array, v: Array, A: float, k: Array | float = 1) -> tuple[float, float]:
+    adds_to_u, adds_to_v = formula(store.family_terms)(u=u, v=v, k=k)
+    return formula(store.family_optimum)(A=A, U=adds_to_u.sum(), V=adds_to_v.sum())
+
+
+def wanted_multipliers(u: Array, v: Array, T_prime: float) -> Array:
+    return np.maximum(curves(u, v).own_cycle / T_prime, 1)
+
+
+def order_of_halving(u: Array, v: Array, k: Array, T_prime: float) -> Array:
+    return heuristic._order_of_halving(k, wanted_multipliers(u, v, T_prime))
+
+
+def lead_time_demand(D: float, sigma: float, L: float) -> tuple[float, float]:
+    return formula(shared.lead_time_demand)(D=D, sigma=sigma, L=L, sigma_L=0)
+
+
+def online_item(a: float, h: float, B: float, D: float, sigma: float, L: float) -> Items:
+    mu, sigma_x = lead_time_demand(D, sigma, L)
+    return one_item("distribution-free", a=a, h=h, B=B, D=D, mu=mu, sigma_x=sigma_x)
+
+
+def policy(item: Items) -> tuple[float, float, float]:
+    Q = continuous_review.best_quantity(item)
+    z = continuous_review.safety_factor(item, Q)
+    return Q.item(), item(shared.reorder_point, z=z).item(), z.item()
+
+
+# The eight steps.
+
+
+def safety_factor(h: float, B: float, t: float) -> float:
+    return periodic_review.safety_factor(one_item(h=h, B=B), np.array([t], float)).item()
+
+
+def eoq_cycle(a: float, h: float, D: float) -> float:
+    return heuristic.centres(one_item(a=a, h=h, D=D)).item()
+
+
+def taylor_coefficients(h: float, B: float, L: float, T_0: float, z: float) -> tuple[float, ...]:
+    return tuple(map(float, formula(store.taylor_coefficients)(h=h, B=B, L=L, t=T_0, z=z)))
+
+
+def uvw(
+    a: float, h: float, B: float, D: float, sigma: float, T_0: float, b: float, b1: float, b2: float
+) -> tuple[float, ...]:
+    return tuple(formula(store.uvw)(a=a, h=h, B=B, D=D, sigma=sigma, T_0=T_0, b=b, bprime=b1, bprimeprime=b2))
+
+
+def frequent_items(u: Array, v: Array, A: float) -> tuple[int, float]:
+    trace = heuristic.search(curves(u, v), A)
+    return trace.frequent, float(trace.trial_cycles[trace.frequent - 1])
+
+
+def multipliers(u: Array, v: Array, T_prime: float) -> Array:
+    return heuristic._nearest_powers_of_two(wanted_multipliers(u, v, T_prime))
+
+
+def halving(u: Array, v: Array, A: float, k: Array, T_prime: float) -> tuple[Array, float]:
+    best = np.array(k, float)
+    order = order_of_halving(u, v, best, T_prime)
+    cycles, costs = heuristic._after_each_halving(curves(u, v), A, best, order)
+    halvings = costs.argmin()  # never inside a tie: along tied items the cost is concave
+    best[order[:halvings]] /= 2
+    return best, float(cycles[halvings])
+
+
+def online_policy(a: float, h: float, B: float, D: float, sigma: float, L: float) -> tuple[float, float, float]:
+    return policy(online_item(a, h, B, D, sigma, L))

@@ -1,0 +1,82 @@
+"""What the lab notebook calls."""
+
+from collections.abc import Callable
+from types import SimpleNamespace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from dcw_lib.errors import InputError, check_number
+from dcw_lib.paper import results
+from dcw_lib.tools.display import paper_tables
+from dcw_lib.tools.display.outputs import say, show
+from dcw_lib.tools.lab import answers, borrowing, instances, judging, steps
+
+
+class Lab:
+    """The checks for one notebook, whose `globals()` it is given. The seed decides the random cases."""
+
+    def __init__(self, notebook: dict[str, Any], seed: int = 0) -> None:
+        self.notebook = notebook
+        self.seed = int(check_number("seed", seed, 0, whole=True))
+        self.stores, self.online = instances.example_stores(), instances.example_online()
+
+    def cases(self, name: str) -> pd.DataFrame:
+        """The arguments that a step's check tries."""
+        return pd.DataFrame([{"from": case.where} | case.given for case in steps.cases(name, self.seed)])
+
+    def check(self, name: str) -> None:
+        verdict = judging.judge(name, self.notebook, self.seed)
+        print(f"Step {steps.NAMES.index(name) + 1}, {name}: {verdict.status}. {verdict.message}".strip())
+
+    def borrow(self, name: str) -> Callable[..., Any]:
+        """Our function for a step."""
+        return borrowing.borrowed(name)
+
+    def summary(self) -> bool:
+        """Check all steps afresh, and show how they stand. True if each one is passed or borrowed."""
+        statuses = [judging.judge(name, self.notebook, self.seed).status for name in steps.NAMES]
+        table = pd.DataFrame({"step": range(1, len(statuses) + 1), "function": steps.NAMES, "status": statuses})
+        show(table)
+        unfinished = table.loc[~table["status"].isin([judging.PASSED, judging.BORROWED]), "step"]
+        sentence = f"Passed: {statuses.count(judging.PASSED)} of {len(statuses)}."
+        if judging.BORROWED in statuses:
+            sentence += f" Borrowed: {statuses.count(judging.BORROWED)}."
+        if len(unfinished):
+            sentence += f" Steps still to do: {', '.join(map(str, unfinished))}."
+        say(sentence)
+        return unfinished.empty
+
+    def your_functions(self) -> SimpleNamespace:
+        """The notebook's functions, made to return plain numbers and to leave their arguments as they are."""
+        return SimpleNamespace(**{step.name: _tidied(step, self.notebook[step.name]) for step in steps.STEPS})
+
+    def show_table_4(self, by_item: pd.DataFrame, totals: dict[str, float]) -> None:
+        """Show the student's figures beside the printed ones, and say if they are the library's too."""
+        ours = results.table(4)
+        keys = zip(ours["item"], ours["quantity"], strict=True)
+        figures = [by_item.loc[item, quantity] if item else totals[quantity] for item, quantity in keys]
+        for part in paper_tables.side_by_side(ours.assign(recomputed=np.array(figures, float))):
+            show(part, marked=paper_tables.DIFFERS)
+        same = steps.agree(np.array(figures, float), ours["recomputed"].to_numpy())
+        say(f"Each cell has your figure, and then the printed one. {same.sum()} of your {len(same)} are the library's.")
+
+
+def _tidied(step: steps.LabStep, function: Callable[..., Any]) -> Callable[..., Any]:
+    def tidied(*arguments: Any) -> Any:
+        given = dict(zip(step.arguments, arguments, strict=True))
+        try:
+            row = answers.answer(step, function, given)
+        except answers.NotWritten:
+            raise InputError(f"{step.name} is still to do") from None
+        except answers.NoAnswer as problem:
+            raise InputError(f"{step.name} {problem}") from None
+        labels = np.array(answers.labels(step, given))
+        parts = [
+            row[labels == name].round().astype(int) if name == "k" else row[labels == name].item()
+            for name in step.results
+        ]
+        return parts[0] if len(parts) == 1 else tuple(parts)
+
+    return tidied

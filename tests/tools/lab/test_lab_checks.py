@@ -1,0 +1,245 @@
+"""The checks, on right, differently written and wrong answers. The wrong ones are typed as a student would."""
+
+import re
+
+import numpy as np
+import pytest
+from lab_notebooks import SOLUTION, WORKED, handout
+
+from dcw_lib import InputError
+from dcw_lib.paper import results
+from dcw_lib.solvers import continuous_review, heuristic, periodic_review
+from dcw_lib.symbolic import costs
+from dcw_lib.tools.lab import answers, borrowing, judging, steps
+from dcw_lib.tools.lab.workbench import Lab
+
+
+@pytest.fixture(scope="module")
+def worked():
+    names = {}
+    exec(WORKED, names)
+    return names
+
+
+@pytest.fixture
+def judge(worked):
+    """The verdict on some code, in a notebook that has the worked solution's imports and none of its steps."""
+
+    def run(name, code, seed=0):
+        names = {key: value for key, value in worked.items() if key not in steps.NAMES}
+        exec(code, names)
+        return judging.judge(name, names, seed)
+
+    return run
+
+
+def run_cells(notebook):
+    names = {}
+    for cell in notebook.cells:
+        if cell.cell_type == "code":
+            exec(cell.source, names)
+    return names
+
+
+def test_the_untouched_handout_says_what_is_to_do(capsys):
+    run_cells(handout())
+    shown = capsys.readouterr().out
+    assert re.findall(r"Step \d, (\w+): to do", shown) == steps.NAMES
+    assert "Steps still to do: 1, 2, 3, 4, 5, 6, 7, 8." in shown
+    assert "your figure" not in shown
+
+
+def test_the_worked_solution_gives_table_iv_without_the_librarys_solvers(capsys, monkeypatch):
+    names = run_cells(handout(**SOLUTION))
+    shown = capsys.readouterr().out
+    assert "Passed: 8 of 8." in shown
+    assert "34 of your 34" in shown
+    assert set(re.findall(r"≠ [\d.]+ \(([\d.]+)\)", shown)) == {"0.0820", "6718.48", "11006.15"}
+
+    expected = results.table(4)
+    for module in (heuristic, periodic_review, continuous_review):
+        for name in [name for name, value in vars(module).items() if callable(value)]:
+            monkeypatch.delattr(module, name)
+    by_item, totals = names["table_4"](names["lab"].your_functions())
+    for row in expected.itertuples():
+        figure = by_item.loc[row.item, row.quantity] if row.item else totals[row.quantity]
+        assert figure == pytest.approx(row.recomputed, rel=1e-8), row
+
+
+def test_borrowed_steps_give_the_table_but_are_not_passed(capsys):
+    run_cells(handout(**{name: f"{name} = lab.borrow({name!r})" for name in steps.NAMES}))
+    shown = capsys.readouterr().out
+    assert "Passed: 0 of 8. Borrowed: 8." in shown
+    assert "34 of your 34" in shown
+
+
+def test_the_worked_numbers_in_the_prose(worked):
+    prose = "\n".join(cell.source for cell in handout().cells)
+    tries = re.findall(r"(?m)\*\*Try it:\*\* `(.*)` gives (.*)\.$", prose)
+    assert [call.partition("(")[0] for call, _ in tries] == steps.NAMES
+    for call, numbers in tries:
+        for found, printed in zip(steps.in_one_row(eval(call, worked)), numbers.split(", "), strict=True):
+            assert f"{found:.{len(printed.partition('.')[2])}f}" == printed, call
+
+
+@pytest.mark.parametrize("seed", range(2))
+@pytest.mark.parametrize("step", steps.STEPS, ids=steps.NAMES)
+def test_whatever_the_seed_the_solution_passes_and_each_slip_gets_its_own_name(worked, step, seed):
+    assert judging.judge(step.name, worked, seed).status == "passed"
+    for message, slip in step.slips.items():
+
+        def slipping(*values, slip=slip):
+            return slip(**dict(zip(step.arguments, values, strict=True)))
+
+        assert judging.judge(step.name, {step.name: slipping}, seed).message.startswith(message)
+
+
+BY_DIFFERENCES = """
+def taylor_coefficients(h, B, L, T_0, z):
+    f = lambda t: (t + L) ** 0.5 * norm.pdf(norm.isf(h * t / B))
+    d = T_0 / 3000
+    return np.array([f(T_0), (f(T_0 + d) - f(T_0 - d)) / (2 * d), (f(T_0 + d) - 2 * f(T_0) + f(T_0 - d)) / d**2])
+"""
+BY_ITERATION = """
+def online_policy(a, h, B, D, sigma, L):
+    s, z = sigma * L**0.5, 0
+    for _ in range(200):
+        Q = (2 * D * (a + B * s * ((1 + z * z) ** 0.5 - z) / 2) / h) ** 0.5
+        y = 1 - 2 * h * Q / (B * D)
+        z = y / (1 - y * y) ** 0.5
+    return {"z": z, "R": D * L + z * s, "Q": Q}
+"""
+OVERWRITING = """
+def multipliers(u, v, T_prime):
+    u /= v
+    for i in range(len(u)):
+        v[i] = 1
+        while (2 * u[i]) ** 0.5 / T_prime >= v[i] * 2**0.5:
+            v[i] *= 2
+    return list(v)
+"""
+SORTED_SERIES = """
+import pandas as pd
+def multipliers(u, v, T_prime):
+    wanted = pd.Series(np.sqrt(2 * u / v) / T_prime).sort_values()
+    return 2 ** np.log2(wanted).round().clip(0)
+"""
+
+
+@pytest.mark.parametrize(
+    ("name", "code"),
+    [
+        ("safety_factor", "safety_factor = lambda h, B, t: sp.sqrt(2) * sp.erfinv(1 - 2 * h * t / B)"),
+        ("safety_factor", "from statistics import *\nsafety_factor = lambda x, y, c: -NormalDist().inv_cdf(x * c / y)"),
+        ("eoq_cycle", "eoq_cycle = lambda D, h, a: sp.solve(h * D / 2 - a / t**2, t)"),
+        ("eoq_cycle", "eoq_cycle = lambda a, h, D: np.array([[(2 * a * D / h) ** 0.5 / D]])"),
+        ("taylor_coefficients", BY_DIFFERENCES),
+        ("uvw", SOLUTION["uvw"].replace("return uvw_formula(", "return sp.Matrix(uvw_formula(").rstrip() + ")"),
+        ("multipliers", OVERWRITING),
+        ("multipliers", SORTED_SERIES),
+        ("halving", SOLUTION["halving"].replace("return best,", "return map(sp.Integer, best),")),
+        ("online_policy", BY_ITERATION),
+    ],
+    ids=lambda value: value if value in steps.NAMES else "",
+)
+def test_any_right_form_passes(judge, name, code):
+    assert [judge(name, code).status for _ in range(2)] == ["passed", "passed"]  # the cases survive a first check
+
+
+@pytest.mark.parametrize(
+    ("name", "right", "wrong", "told"),
+    [
+        ("safety_factor", "1 - chance", "chance", "sign is wrong"),
+        ("eoq_cycle", "cycle_formula(a=a, h=h, D=D)", "(a / h / D) ** 0.5", "½ is lost"),
+        ("eoq_cycle", "cycle_formula(a=a, h=h, D=D)", "round(cycle_formula(a=a, h=h, D=D), 3)", "rounded"),
+        ("taylor_coefficients", "sp.idiff(Phi(-z) - chance, z, t)", "0", "z is held fixed in the derivative"),
+        ("taylor_coefficients", " + first.diff(z) * z_slope", "", "fixed in the second"),
+        ("taylor_coefficients", "sp.idiff", "-sp.idiff", "wrong sign"),
+        ("uvw", "** 2 / 2", "** 2", "½ is lost in the Taylor"),
+        ("uvw", "2 * terms", "terms", "v/2, not v"),
+        ("uvw", "terms.coeff(t, 0)", "-terms.coeff(t, 0)", "value of w is off"),
+        ("frequent_items", "np.argsort(own_cycle)", "np.arange(len(u))", "not sorted"),
+        ("frequent_items", "return s,", "return s - 1,", "one too small"),
+        ("frequent_items", "order[s]]", "order[s - 1]]", "One item too many"),
+        ("frequent_items", "np.argsort(own_cycle)", "np.unique(own_cycle, True)[1].tolist() + [0]", "is off"),
+        ("multipliers", "np.round", "np.floor", "rounded down"),
+        ("multipliers", ", 1)", ", 0)", "below 1"),
+        ("halving", "trials[-1]", "trials[0]", "halved alone"),
+        ("halving", "wanted / k", "k / wanted", "reversed"),
+        ("halving", "wanted / k", "wanted", "order of T*"),
+        ("halving", ".copy()", "", "last trial"),
+        ("halving", "cycle(best)", "T_prime", "still T′"),
+        ("online_policy", "sigma * np.sqrt(L)", "sigma", "σ stands for σ√L: "),
+        ("online_policy", "np.sqrt(L)", "L", "σL stands for"),
+        ("online_policy", "D * L + ", "", "mean demand"),
+        ("online_policy", "C.diff", "(C + costs.h * Q / 2).diff", "half a lot"),
+        ("online_policy", "C.diff", "shared.with_loss(costs.online_cost, 'normal').diff", "normal loss"),
+        ("online_policy", "D * L + z * sigma_x, z", "z, D * L + z * sigma_x", "order is not"),
+    ],
+)
+def test_a_slip_in_the_worked_solution_is_named(judge, name, right, wrong, told):
+    assert right in SOLUTION[name]
+    verdict = judge(name, SOLUTION[name].replace(right, wrong))
+    assert verdict.status == "wrong"
+    assert told in verdict.message
+
+
+@pytest.mark.parametrize(
+    ("body", "told"),
+    [
+        ("pass", "returned None"),
+        ("return np.sqrt(-a)", "returned nan for T_0"),
+        ("return (-a) ** 0.5", "complex"),
+        ("return a, h", "2 number(s), where we need 1"),
+        ("return a * t", "still has the symbols t"),
+        ("return '0.5'", "text"),
+        ("return print", "cannot read as a number"),
+        ("return a / 0", "ZeroDivisionError"),
+        ("raise SystemExit", "SystemExit"),
+        ("raise NotImplementedError('by SymPy')", "by SymPy"),
+        ("return eoq_cycle(a, h, D)", "RecursionError"),
+        ("while True: print(a)", "loop that never ends"),
+    ],
+)
+def test_no_answer_gets_a_plain_message_and_the_call(judge, monkeypatch, capsys, body, told):
+    monkeypatch.setattr(answers, "SECONDS_FOR_A_CALL", 0.5)
+    verdict = judge("eoq_cycle", f"def eoq_cycle(a, h, D):\n    {body}")
+    assert (verdict.status, capsys.readouterr().out) == ("wrong", "")
+    assert told in verdict.message
+    assert "eoq_cycle(a=151" in verdict.message
+
+
+def test_a_missing_or_misshapen_function(judge):
+    assert judge("eoq_cycle", "").status == "to do"
+    assert "no longer a function" in judge("eoq_cycle", "eoq_cycle = 0.5").message
+    assert "the arguments a, h, D" in judge("eoq_cycle", "eoq_cycle = lambda item: 1").message
+
+
+def test_a_message_does_not_give_the_right_number(judge):
+    message = judge("eoq_cycle", "eoq_cycle = lambda a, h, D: 1").message
+    shown = np.array(re.findall(r"\d+\.?\d*", message), float)
+    assert not np.isclose(shown, steps.cases("eoq_cycle", 0)[0].right, rtol=0.01).any()
+
+
+@pytest.mark.parametrize("earlier", ["return 1", "raise NotImplementedError"])
+def test_a_wrong_earlier_step_does_not_fail_a_later_one_that_calls_it(worked, earlier):
+    names = dict(worked)
+    later = SOLUTION["taylor_coefficients"].replace("z=z)", "z=safety_factor(h, B, T_0))")
+    exec(f"{later}\ndef safety_factor(h, B, t): {earlier}", names)
+    assert judging.judge("taylor_coefficients", names, 0).status == "passed"
+    assert judging.judge("safety_factor", names, 0).status in ("wrong", "to do")
+
+
+def test_a_borrowed_step_inside_the_students_function_is_still_borrowed():
+    ours = borrowing.borrowed("eoq_cycle")
+    assert judging.judge("eoq_cycle", {"eoq_cycle": lambda a, h, D: ours(a, h, D)}, 0).status == "borrowed"
+
+
+def test_bad_input_is_refused(monkeypatch):
+    with pytest.raises(InputError, match="seed is -1"):
+        Lab({}, -1)
+    with pytest.raises(InputError, match="'eoq'; choose one of 'safety_factor'"):
+        Lab({}).borrow("eoq")
+    monkeypatch.setattr(costs, "store_cost", costs.store_cost + costs.t)
+    with pytest.raises(InputError, match="The lab assumes the paper's model"):
+        Lab({}).check("uvw")

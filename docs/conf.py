@@ -47,10 +47,10 @@ MANUAL += ["real-data", "optimum", "coupled", "exact", "simulation", "performanc
 NAVIGATION = {
     "Start": notebooks(0),
     "Check the paper": notebooks(11, 3, 4, 14),
-    "Learn the model": notebooks(1, 2, 9, 17, 5, 6, 15, 10),
+    "Learn the model": notebooks(1, 2, 9, 17, 5, 6, 15, 18, 10),
     "Plan your own stock": notebooks(8, 7, 13, 12, 16),
     "Manual": [f"docs/{page}" for page in MANUAL],
-    "More": ["docs/teaching", "docs/resumen", "docs/references", "docs/development"],
+    "More": ["docs/teaching", "docs/lab", "docs/resumen", "docs/references", "docs/development"],
 }
 
 

@@ -9,6 +9,7 @@ import click
 
 from dcw_lib.errors import InputError, InputWarning
 from dcw_lib.tools.cli.common import tell
+from dcw_lib.tools.cli.lab_commands import mark
 from dcw_lib.tools.cli.notebook_commands import handouts, replicate
 from dcw_lib.tools.cli.ordering_commands import backtest, order
 from dcw_lib.tools.cli.planning_commands import estimate, plan, simulate, template
@@ -25,7 +26,7 @@ def dcw() -> None:
     """Inventory in a warehouse for stores and online orders, after Torres and Sanabria (2022)."""
 
 
-for command in (replicate, handouts, template, estimate, plan, simulate, order, backtest):
+for command in (replicate, handouts, mark, template, estimate, plan, simulate, order, backtest):
     dcw.add_command(command)
 
 

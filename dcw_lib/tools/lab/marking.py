@@ -1,0 +1,126 @@
+"""Mark handed-in labs: run each notebook's code afresh in a scratch folder, and then our checks."""
+
+import json
+import re
+import shutil
+import tempfile
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from dcw_lib.errors import printable
+from dcw_lib.tools.files import writers
+from dcw_lib.tools.lab import steps, student_kernel
+from dcw_lib.tools.lab.judging import BORROWED, PASSED, WRONG, StepVerdict
+from dcw_lib.tools.lab.student_kernel import KernelLost, StudentKernel
+from dcw_lib.tools.lab.submissions import Submission
+
+NOT_RUN = "not run"
+SECONDS_TO_START = 120.0
+IN_KERNEL = "import dcw_lib.tools.lab.in_kernel as _marking; _marking"
+OUR_SOLVERS = re.compile(r"dcw_lib\.solvers|our_steps|solve_stores|solve_online|\bplan\(|import.*\b(store|online)\b")
+
+
+class Marking:
+    """One notebook's marking. Where a cell or a check costs us the kernel, we start again and leave that one out."""
+
+    def __init__(self, submission: Submission, seconds: float) -> None:
+        self.submission, self.seconds = submission, seconds
+        self.cells = dict(submission.cells)
+        self.cell_problems: dict[int, str] = {}
+        self.verdicts: dict[str, StepVerdict] = {}
+
+    def run(self) -> None:
+        while len(self.verdicts) < len(steps.NAMES):
+            with (
+                suppress(KernelLost),
+                tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as scratch,
+                student_kernel.started_in(self._working_folder(Path(scratch))) as kernel,
+            ):
+                _prepare(kernel)
+                self._run_cells(kernel)
+                self._run_checks(kernel, Path(scratch))
+
+    def _working_folder(self, scratch: Path) -> Path:
+        """With a copy of the student's files, so that their code does not change what they handed in."""
+        (folder := scratch / "work").mkdir()
+        if self.submission.own_folder:
+            with suppress(OSError):  # a cell that misses a file will say so
+                shutil.copytree(self.submission.own_folder, folder, ignore=_not_needed, dirs_exist_ok=True)
+        return folder
+
+    def _run_cells(self, kernel: StudentKernel) -> None:
+        for number, code in list(self.cells.items()):
+            try:
+                if problem := kernel.run(code, self.seconds):
+                    self.cell_problems[number] = problem
+            except KernelLost as loss:
+                self.cell_problems[number] = f"{loss}, and was left out"
+                del self.cells[number]
+                raise
+
+    def _run_checks(self, kernel: StudentKernel, scratch: Path) -> None:
+        for name in steps.NAMES[len(self.verdicts) :]:
+            file = scratch / f"{name}.json"
+            try:
+                problem = kernel.run(f"{IN_KERNEL}.record({name!r}, globals(), {str(file)!r})", self.seconds)
+            except KernelLost as loss:
+                self.verdicts[name] = StepVerdict(WRONG, f"Its check {loss}.")
+                raise
+            if problem or not file.exists():
+                self.verdicts[name] = StepVerdict(WRONG, f"Its check {problem or 'gave no verdict'}.")
+            else:
+                self.verdicts[name] = StepVerdict(**json.loads(file.read_text("utf-8")))
+
+    def notes(self) -> list[str]:
+        notes = [f"Cell {number} {problem}." for number, problem in sorted(self.cell_problems.items())]
+        for number, verdict in enumerate(self.verdicts.values(), 1):
+            if verdict.status == WRONG:
+                notes.append(f"Step {number}: {verdict.message.splitlines()[0]}")
+        if OUR_SOLVERS.search(self.submission.code):
+            notes.append("It seems to use the library's solvers: read it.")
+        return notes
+
+
+def _not_needed(folder: str, names: list[str]) -> list[str]:
+    """Such as a .venv, or a link that leads out of the student's folder."""
+    return [name for name in names if name.startswith(".") or Path(folder, name).is_symlink()]
+
+
+def _prepare(kernel: StudentKernel) -> None:
+    try:
+        problem = kernel.run(f"{IN_KERNEL}.prepare(globals())", SECONDS_TO_START)
+    except KernelLost as loss:
+        problem = str(loss)
+    if problem:
+        raise OSError(f"Loading the lab's checks {problem}")
+
+
+def mark(submission: Submission, seconds: float) -> dict[str, Any]:
+    """The student's row. `seconds` is the limit for each cell, and for each of our checks."""
+    statuses, notes = dict.fromkeys(steps.NAMES, NOT_RUN), [submission.problem]
+    if not submission.problem:
+        marking = Marking(submission, seconds)
+        try:
+            marking.run()
+            notes = marking.notes()
+        except OSError as error:
+            notes = [*marking.notes(), f"Marking failed: {error}"]
+        statuses |= {name: verdict.status for name, verdict in marking.verdicts.items()}
+    counts = {status: list(statuses.values()).count(status) for status in (PASSED, BORROWED)}
+    return {"student": _as_text(submission.student), **counts, **statuses, "notes": _as_text(" ".join(notes))}
+
+
+def _as_text(text: str) -> str:
+    """A file's name need not be valid Unicode."""
+    return printable(text).encode("utf-8", "replace").decode("utf-8")
+
+
+def write(rows: list[dict[str, Any]], path: Path) -> None:
+    table = pd.DataFrame(rows)
+    if path.suffix.lower() != ".xlsx":  # a student chooses the file's name, and it must not run as a formula
+        table["student"] = writers.without_formulas(pd.DataFrame({"item": table["student"]}))["item"]
+    with writers.staged(path.parent) as folder:
+        writers.write_table(table, folder / path.name)

@@ -27,7 +27,7 @@ def test_environment_yml_has_the_ranges_of_pyproject_and_the_lock_file_lies_with
     environment = yaml.safe_load((root / "environment.yml").read_text())
     *packages, by_pip = environment["dependencies"]
     # conda-forge's `matplotlib` would bring Qt, which nothing here uses.
-    conda = {each.name.removesuffix("-base"): each.specifier for each in map(Requirement, packages)}
+    conda = {each.name.removesuffix("-base").replace("_", "-"): each.specifier for each in map(Requirement, packages)}
     assert conda == ranges | {"python": project["requires-python"], "pip": ""}
     assert (environment["channels"], by_pip) == (["conda-forge", "nodefaults"], {"pip": ["--editable ."]})
 

@@ -62,24 +62,24 @@ def taylor_curves(items: Items) -> Curves:
     return Curves(u, v, w, invalid=~valid)
 
 
-def _trial_cycles(curves: Curves, order: Array, joint_cost: float) -> Array:
+def common_cycles(curves: Curves, order: Array, joint_cost: float) -> Array:
     """T′: the best common cycle of the first 1, 2, ... items alone, which bear all of the joint cost."""
     cycles, _ = formula(symbolic.family_optimum)(A=joint_cost, U=curves.u[order].cumsum(), V=curves.v[order].cumsum())
     return cycles
 
 
-def _count_frequent(trial_cycles: Array, sorted_own_cycles: Array) -> int:
+def count_frequent(trial_cycles: Array, sorted_own_cycles: Array) -> int:
     """s: stop at the first T′ that is shorter than the next item's T*."""
     next_own_cycle = np.append(sorted_own_cycles[1:], np.inf)
     return int(np.argmax(trial_cycles < next_own_cycle)) + 1
 
 
-def _nearest_powers_of_two(wanted: Array) -> Array:
+def nearest_powers_of_two(wanted: Array) -> Array:
     """The k = 2^m with 2^(m-½) ≤ wanted < 2^(m+½)."""
     return 2 ** np.floor(np.log2(wanted) + 0.5)
 
 
-def _nearest_whole_numbers(curves: Curves, wanted: Array, base_cycle: float) -> Array:
+def nearest_whole_numbers(curves: Curves, wanted: Array, base_cycle: float) -> Array:
     """The cheaper of the two whole numbers next to each wanted multiplier."""
 
     def cost(multipliers: Array) -> Array:
@@ -89,13 +89,13 @@ def _nearest_whole_numbers(curves: Curves, wanted: Array, base_cycle: float) -> 
     return np.where(cost(below + 1) < cost(below), below + 1, below)
 
 
-def _order_of_halving(start: Array, wanted: Array) -> Array:
+def order_of_halving(start: Array, wanted: Array) -> Array:
     """The items with k above 1, from the one that was rounded up the most."""
     above_one = np.flatnonzero(start > 1)
     return above_one[np.argsort(wanted[above_one] / start[above_one], kind="stable")]
 
 
-def _after_each_halving(curves: Curves, joint_cost: float, start: Array, halved: Array) -> tuple[Array, Array]:
+def after_each_halving(curves: Curves, joint_cost: float, start: Array, halved: Array) -> tuple[Array, Array]:
     """The best base cycle and eq. 17, after 0, 1, ... halvings.
 
     A halving changes one term of U = Σ u/k and one of V = Σ k v. So running sums give all the trials at once.
@@ -113,21 +113,21 @@ def search(curves: Curves, joint_cost: float, powers_of_two: bool = True) -> Tra
     # Step 1: find the s items that join every order.
     own_cycle = curves.own_cycle
     order = np.argsort(own_cycle, kind="stable")
-    trial_cycles = _trial_cycles(curves, order, joint_cost)
-    frequent = _count_frequent(trial_cycles, own_cycle[order])
+    trial_cycles = common_cycles(curves, order, joint_cost)
+    frequent = count_frequent(trial_cycles, own_cycle[order])
     common_cycle = trial_cycles[frequent - 1]
 
     # Step 2: round the other items' multipliers. The integer variant halves none.
     wanted = np.maximum(own_cycle / common_cycle, 1)
     if powers_of_two:
-        start = _nearest_powers_of_two(wanted)
-        halved = _order_of_halving(start, wanted)
+        start = nearest_powers_of_two(wanted)
+        halved = order_of_halving(start, wanted)
     else:
-        start = _nearest_whole_numbers(curves, wanted, common_cycle)
+        start = nearest_whole_numbers(curves, wanted, common_cycle)
         halved = np.array([], int)
 
     # Step 3: halve them one after another. Items that tie are halved together, so we may not stop between them.
-    cycles, costs = _after_each_halving(curves, joint_cost, start, halved)
+    cycles, costs = after_each_halving(curves, joint_cost, start, halved)
     ties_with_next = np.diff(wanted[halved] / start[halved]) < 1e-12
     costs[1:-1][ties_with_next] = np.inf
 

@@ -26,7 +26,7 @@ def wanted_multipliers(u: Array, v: Array, T_prime: float) -> Array:
 
 
 def order_of_halving(u: Array, v: Array, k: Array, T_prime: float) -> Array:
-    return heuristic._order_of_halving(k, wanted_multipliers(u, v, T_prime))
+    return heuristic.order_of_halving(k, wanted_multipliers(u, v, T_prime))
 
 
 def lead_time_demand(D: float, sigma: float, L: float) -> tuple[float, float]:
@@ -71,13 +71,13 @@ def frequent_items(u: Array, v: Array, A: float) -> tuple[int, float]:
 
 
 def multipliers(u: Array, v: Array, T_prime: float) -> Array:
-    return heuristic._nearest_powers_of_two(wanted_multipliers(u, v, T_prime))
+    return heuristic.nearest_powers_of_two(wanted_multipliers(u, v, T_prime))
 
 
 def halving(u: Array, v: Array, A: float, k: Array, T_prime: float) -> tuple[Array, float]:
     best = np.array(k, float)
     order = order_of_halving(u, v, best, T_prime)
-    cycles, costs = heuristic._after_each_halving(curves(u, v), A, best, order)
+    cycles, costs = heuristic.after_each_halving(curves(u, v), A, best, order)
     halvings = costs.argmin()  # never inside a tie: along tied items the cost is concave
     best[order[:halvings]] /= 2
     return best, float(cycles[halvings])

@@ -83,8 +83,8 @@ UVW: Slips = {
 
 def _frequent_unsorted(u: Array, v: Array, A: float) -> tuple[int, float]:
     curves = ours.curves(u, v)
-    trial_cycles = heuristic._trial_cycles(curves, np.arange(len(u)), A)
-    s = heuristic._count_frequent(trial_cycles, curves.own_cycle)
+    trial_cycles = heuristic.common_cycles(curves, np.arange(len(u)), A)
+    s = heuristic.count_frequent(trial_cycles, curves.own_cycle)
     return s, trial_cycles[s - 1]
 
 
@@ -118,7 +118,7 @@ def _nearest_by_distance(**given: Any) -> Array:
 
 
 def _whole_numbers(u: Array, v: Array, T_prime: float) -> Array:
-    return heuristic._nearest_whole_numbers(ours.curves(u, v), ours.wanted_multipliers(u, v, T_prime), T_prime)
+    return heuristic.nearest_whole_numbers(ours.curves(u, v), ours.wanted_multipliers(u, v, T_prime), T_prime)
 
 
 MULTIPLIERS: Slips = {
@@ -131,7 +131,7 @@ MULTIPLIERS: Slips = {
         lambda **given: np.sort(ours.multipliers(**given))
     ),
     "Some multipliers are below 1, but no item can join more than every order.": (
-        lambda u, v, T_prime: heuristic._nearest_powers_of_two(ours.curves(u, v).own_cycle / T_prime)
+        lambda u, v, T_prime: heuristic.nearest_powers_of_two(ours.curves(u, v).own_cycle / T_prime)
     ),
 }
 

@@ -50,6 +50,7 @@ COURSE = (
     "15_coupled",
     "16_grocer",
     "17_change_the_model",
+    "18_lab",
 )
 SLOWEST = "coupled"  # it starts first, while the other worker does the rest
 # A released name still selects all that its notebook wrote.

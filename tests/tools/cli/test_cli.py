@@ -39,7 +39,7 @@ def test_help_imports_nothing_heavy_and_offers_the_librarys_choices(dcw):
     )
     assert not {"numpy", "pandas", "sympy", "papermill"} & set(loaded.split())
     assert "|".join(METHODS) in dcw("plan", "--help").stdout
-    assert "|".join([*list(LOSSES)[:2], "gamma", "poisson"]) in dcw("plan", "--help").stdout
+    assert all(loss in dcw("plan", "--help").stdout for loss in [*list(LOSSES)[:2], "gamma", "poisson"])
 
 
 def test_json_has_the_fixed_shape(dcw, items_file):

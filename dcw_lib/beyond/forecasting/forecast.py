@@ -5,7 +5,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from dcw_lib.beyond.forecasting import freaks
+from dcw_lib.beyond.forecasting import one_offs
+from dcw_lib.beyond.forecasting.cleaning import Evidence
 from dcw_lib.beyond.forecasting.demand import Demand
 from dcw_lib.beyond.forecasting.forecaster import Forecaster
 from dcw_lib.beyond.forecasting.model import YOUNG, Horizon
@@ -53,10 +54,12 @@ def forecast(
     horizon_days = int(check_number("horizon_days", horizon_days, 1, whole=True, most=LONGEST_HORIZON))
     ledger, span = intake.read(sales, None, period, today=today, dated_by=dated_by)
     history = History.of(ledger, span, BYTES_PER_RESULT * horizon_days / max(ledger.period.days, 7))
-    if not check_flag("keep_freaks", keep_freaks):
-        history, set_aside = freaks.set_aside(history)
+    evidence = Evidence.of(history, check_flag("keep_freaks", keep_freaks))
+    history = evidence.history
+    if not keep_freaks:
         title = "A freak sale was set aside; keep_freaks=True keeps it"
-        item_table.warn_of_rows(title, ledger.rows.iloc[np.unique(set_aside.row)])
+        item_table.warn_of_rows(title, ledger.rows.iloc[np.unique(evidence.freaks.row)])
+    one_offs.warn_of(evidence.one_offs, history)
     rows, ends = np.arange(len(ledger.rows)), _period_ends(history, horizon_days)
     forecaster = Forecaster(history, kind=0 * rows, assumed_rate=np.zeros(len(rows)), reach=ends[-1])
     unsold = forecaster.is_assumed(rows, history.today)
@@ -67,7 +70,7 @@ def forecast(
     tables = []
     for first, last in zip([0, *ends[:-1]], ends, strict=True):
         counted_from = 0 if cumulative else first
-        fitted = forecaster.model(0, Horizon(counted_from, counted_from, last))
+        fitted = forecaster.model(0, Horizon(counted_from, last))
         demand = Demand(*fitted.predict(forecaster.known(rows, history.today, counted_from, last)), fitted.losses)
         figures = {"mean": demand.mean} | {f"q{percent:02}": demand.quantile(percent / 100) for percent in QUANTILES}
         figures = {name: np.where(unsold, 0, values) for name, values in figures.items()}

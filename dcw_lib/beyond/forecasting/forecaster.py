@@ -15,7 +15,8 @@ from dcw_lib.formulas import Array
 
 MOST_ROWS = 2500  # to fit the blends on; more would only take longer
 PAST_PERIODS = (26, 156)  # the fewest and the most to fit them on
-ENOUGH_CASES = 30_000
+ENOUGH_CASES = 30_000  # beyond them, older periods only dilute the recent ones
+LEAST_SEEN = 0.7  # of a case's days must be evidence, or its sales are too much of a guess
 HORIZON_RATIO = 1.6  # horizons that are this close share a model
 
 
@@ -65,10 +66,10 @@ class Forecaster:
         self.record = self._track_record()
 
     def _track_record(self) -> TrackRecord:
-        one_period = Horizon(0, 0, round(self.history.period_days))
+        one_period = Horizon(0, round(self.history.period_days))
         blend = model.mean_blends(self._cases(0, one_period))[model.ESTABLISHED]
         # As a weighted mean. Weights that add up to more would mimic a trend, for this one period only.
-        weights = blend[:-1] / (blend[:-1].sum() + 1e-30)
+        weights = blend / blend.sum()
         return track_record.of(self.smoothed, weights, self.pattern.totals, self.pattern.exposure)
 
     def _edge(self, day: Array | int) -> Array:
@@ -97,7 +98,12 @@ class Forecaster:
         days = self.pattern.days(rows, day + first, day + last)
         periods = np.broadcast_to(np.maximum(last - first, 1e-9) / period_days, len(rows))
         stage = model.stage_of(age, edge)
-        return Known(levels, days, periods, age, stage, sale_size, own_weights, self.record.errors[edge, rows])
+        errors = self.record.errors[edge, rows]
+
+        # A season that the row has not seen yet may take it beyond its best.
+        busiest_days = np.maximum(last - first, days / (self.pattern.highest_season[rows, edge] + 1e-9))
+        at_its_best = np.where(unsold, np.inf, self.pattern.best_rate[rows, edge] * busiest_days)
+        return Known(levels, days, periods, age, stage, sale_size, own_weights, errors, at_its_best)
 
     def model(self, kind: int, horizon: Horizon) -> Model:
         if (kind, horizon) not in self._models:
@@ -110,17 +116,12 @@ class Forecaster:
         if length < 7:  # or every case would fall on the same weekdays
             days = np.minimum(days + days // 7 % 7, edges[-1] - horizon.last)
         seen = (self._evidence_by[:, days + horizon.last] - self._evidence_by[:, days + horizon.first]) / length
-        had_sold = self.smoothed.age[self._edge(days)][:, self.sample].T > 0
-        place, when = np.nonzero((seen > 0.7) & had_sold & (self.kind[self.sample] == kind)[:, None])
+        had_sold = self.smoothed.levels[self._edge(days)[:, None], self.sample, LONG_RUN].T > 0
+        place, when = np.nonzero((seen > LEAST_SEEN) & had_sold & (self.kind[self.sample] == kind)[:, None])
         rows, day = self.sample[place], days[when]
-
-        def sold_until(last: int) -> Array:
-            return (self._sold_by[place, day + last] - self._sold_by[place, day + horizon.first]) / seen[place, when]
-
+        sold = self._sold_by[place, day + horizon.last] - self._sold_by[place, day + horizon.first]
         known = self.known(rows, day, horizon.first, horizon.last)
-        share = self.pattern.days(rows, day + horizon.first, day + horizon.arrival) / known.days
-        reach = horizon.last / self.history.period_days
-        return Cases(rows, known, sold_until(horizon.last), share, sold_until(horizon.arrival), reach)
+        return Cases(rows, day, known, sold / seen[place, when], max(horizon.last / self.history.period_days, 1))
 
     def outlook(self, rows: Array, day: int, lead: Array, days: Array) -> Outlook:
         """For rows whose order goes out on that day and takes `lead` days, and must then last for `days`."""
@@ -131,13 +132,12 @@ class Forecaster:
         models: list[Model] = []
         for label in np.unique(group):
             some = np.flatnonzero(group == label)
-            horizon = Horizon(0, int(np.median(lead[some])), int(np.median(last[some])))
+            horizon = Horizon(0, int(np.median(last[some])))
             fitted, known = self.model(int(kind[some[0]]), horizon), self.known(rows[some], day, 0, last[some])
             mean[some], spread[some], shape[some] = fitted.predict(known)
             share[some] = self.pattern.days(rows[some], day, day + lead[some]) / known.days
             shape[some] += sum(len(earlier.losses) for earlier in models)
             models.append(fitted)
         whole = Demand(mean, spread, shape, np.vstack([fitted.losses for fitted in models]))
-        early_losses = np.vstack([fitted.losses_before_arrival for fitted in models])
-        early = replace(whole, mean=share * mean, spread=model.spread_of_part(spread, share), losses=early_losses)
+        early = replace(whole, mean=share * mean, spread=model.spread_of_part(spread, share))
         return Outlook(early, whole, days)

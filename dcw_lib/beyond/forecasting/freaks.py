@@ -9,17 +9,22 @@ from dcw_lib.formulas import Array
 
 RANK = 3  # a row's third largest sale is its yardstick, so that two freaks cannot hide each other
 FACTORS = (4, 100)  # a freak is at least so many yardsticks; and so many are always one
-SIMILAR_ROWS = 300  # in a group at least, if there are so many
+SIMILAR_ROWS = 300  # in a group at least, if there are so many: enough to know their 95th percentile
+USUAL_REACH, BEYOND = 0.95, 2  # that percentile of similar rows' largest sales, and how far beyond it a freak lies
 
 
 @dataclass(frozen=True)
 class Freaks:
-    """An entry for each day, or period of totals, that was cut down from `sold` to `counted`."""
+    """An entry for each day, or period of totals, that was cut down from `sold` to `counted`.
+
+    `limit` has an entry for each row: the units a day from which a sale is a freak.
+    """
 
     row: Array
     day: Array
     sold: Array
     counted: Array
+    limit: Array
 
 
 def _yardsticks(sold: Array) -> tuple[Array, Array]:
@@ -43,7 +48,7 @@ def _limits(sold: Array) -> tuple[Array, Array]:
     by_frequency = by_frequency[largest[by_frequency] > 0]
     for similar in np.array_split(by_frequency, max(len(by_frequency) // SIMILAR_ROWS, 1)):
         without_the_farthest = np.append(np.sort(reach[similar])[:-1], 1)
-        factor[similar] = np.clip(2 * np.quantile(without_the_farthest, 0.95, method="lower"), *FACTORS)
+        factor[similar] = np.clip(BEYOND * np.quantile(without_the_farthest, USUAL_REACH, method="lower"), *FACTORS)
     return yardstick, factor * np.maximum(yardstick, 1e-30)
 
 
@@ -54,7 +59,7 @@ def set_aside(history: History) -> tuple[History, Freaks]:
     rate = history.sold if history.period.is_daily else history.sold[:, cells[:-1]]
     yardstick, limit = _limits(rate)
     row, cell = np.nonzero(rate > limit[:, None])
-    freaks = Freaks(row, cells[cell], rate[row, cell] * days[cell], yardstick[row] * days[cell])
+    freaks = Freaks(row, cells[cell], rate[row, cell] * days[cell], yardstick[row] * days[cell], limit)
     if row.size:
         history = replace(history, sold=np.where(history.sold > limit[:, None], yardstick[:, None], history.sold))
     return history, freaks

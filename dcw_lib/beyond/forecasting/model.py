@@ -10,27 +10,35 @@ import numpy as np
 from scipy.optimize import nnls
 
 from dcw_lib.beyond.forecasting import demand, error_growth
-from dcw_lib.beyond.forecasting.smoothers import FAST, LONG_RUN, LONGEST_PROMOTION, MEDIUM, SLOW, SLOWER
+from dcw_lib.beyond.forecasting.smoothers import FAST, LONG_RUN, LONGEST_PROMOTION, MEDIUM, SLOW, SLOWER, TINY
 from dcw_lib.beyond.forecasting.track_record import LARGEST_ERROR
 from dcw_lib.formulas import Array, formula
 
 YOUNG = 8  # periods, for which a row counts as a launch
+NEW = 52  # periods, for which it counts as a newcomer at the most
+NEW_SHARE = 0.6  # of the history. A row that has sold for longer is as old as the others
 STAGES = ESTABLISHED, LAUNCH, NEWCOMER = range(3)  # each has a blend of its own
-PRIOR_CASES = 20  # what the starting guesses weigh, in cases that do not overlap
-MOST_SHAPES, CASES_PER_SHAPE = 16, 300
-# The starting guesses: a weight for each column of `Known.guesses`, and of `Known.spread_guesses`.
-FIRST_MEAN_BLEND = np.zeros(8)
+
+# The first guesses: for the mean a plain recent average, and for the error the row's own, and more while it is young.
+FIRST_MEAN_BLEND = np.zeros(7)
 FIRST_MEAN_BLEND[[FAST, MEDIUM, SLOW, SLOWER]] = 0.05, 0.25, 0.35, 0.35
 FIRST_MEAN_BLENDS = np.stack([FIRST_MEAN_BLEND] * len(STAGES))
-FIRST_SPREAD_BLEND = np.array([0, 0, 0, 0, 1, 0, 0.5, 0])
+FIRST_SPREAD_BLEND = np.array([0, 0, 0, 0, 1, 0.5, 0])
+PRIOR_CASES = 20  # what the first guesses weigh, in cases that do not overlap
+PRIOR_PERIODS = 5  # with so many separate periods, what was learnt counts as much as the first guess
+
+FAR = 2  # times a row's best period, beyond which no forecast goes
+LEAST_LEVEL = 0.01  # of the long-run rate: a row that has gone quiet may still come back
+LEAST_SPREAD = 1e-4  # of the mean, so that a certain demand still has errors to count in
+SPREAD_GROWTH = 0.65  # a power of the horizon: between independent errors (0.5) and one wrong rate (1)
+MOST_SHAPES, CASES_PER_SHAPE = 16, 300  # a tail needs some hundred cases
 
 
 @dataclass(frozen=True)
 class Horizon:
-    """Demand from day `first` to day `last` after the forecast. An order placed then arrives on day `arrival`."""
+    """Demand from day `first` to day `last` after the forecast."""
 
     first: int
-    arrival: int
     last: int
 
 
@@ -43,6 +51,7 @@ class Known:
         days: Those days, each counted by the row's pattern; and `periods`, their plain length.
         own_weights: What the row's own past errors give to each of those estimates. The rest goes to the blend.
         own_errors: The size of those errors in a period, as a daily rate: lately, and in the long run.
+        at_its_best: What the row would sell in those days at the rate of its best period.
     """
 
     levels: Array
@@ -53,28 +62,27 @@ class Known:
     sale_size: Array
     own_weights: Array
     own_errors: Array
+    at_its_best: Array
 
     def guesses(self) -> Array:
-        # A launch that starts very fast or very slowly tends to move towards the others.
-        typical_launch = np.sqrt(self.levels[:, MEDIUM]) * (self.stage == LAUNCH)
-        return np.column_stack([self.levels, typical_launch]) * self.days[:, None]
+        return self.levels * self.days[:, None]
 
     def mean(self, blends: Array) -> Array:
-        pooled = (blends[self.stage] * self.guesses()).sum(axis=1)
-        own = (self.own_weights * self.levels).sum(axis=1) * self.days
-        # A row that has gone quiet may still come back.
-        least = 0.01 * self.levels[:, LONG_RUN] * self.days + 1e-12
-        return np.maximum(own + (1 - self.own_weights.sum(axis=1)) * pooled, least)
+        weights = self.own_weights + (1 - self.own_weights.sum(axis=1, keepdims=True)) * blends[self.stage]
+        blended = np.minimum((weights * self.guesses()).sum(axis=1), FAR * self.at_its_best)
+        return np.maximum(blended, LEAST_LEVEL * self.guesses()[:, LONG_RUN] + 1e-12)
 
     def spread_guesses(self, mean: Array) -> Array:
         """At the size of the error, a column each."""
         growth = formula(error_growth.error_sd)(sigma=1, t=self.periods, n=np.maximum(self.age, 1)) / self.periods
         like_poisson, like_whole_sales = np.sqrt(mean), np.sqrt(mean * self.sale_size)
         like_own = self.own_errors * (growth * self.days)[:, None]
-        doubt = 1 - self.own_weights.max(axis=1)  # none, where the row's own errors have picked one estimate
-        disagreement = np.abs(self.levels[:, MEDIUM] - self.levels[:, SLOWER]) * self.days * doubt
         newness, late_start = mean / (self.age + 1), like_whole_sales * (self.stage == NEWCOMER)
-        return np.column_stack([mean, like_poisson, like_whole_sales, like_own, disagreement, newness, late_start])
+        return np.column_stack([mean, like_poisson, like_whole_sales, like_own, newness, late_start])
+
+    def weights(self) -> Array:
+        """Errors grow with the size of a row. Without these weights the few largest rows would decide everything."""
+        return 1 / (self.guesses()[:, [FAST, MEDIUM, SLOW, SLOWER, LONG_RUN]].mean(axis=1) + 1e-12)
 
 
 @dataclass(frozen=True)
@@ -82,11 +90,22 @@ class Cases:
     """Rows as of past days, and what they went on to sell."""
 
     rows: Array
+    days: Array
     known: Known
     sold: Array
-    share_before_arrival: Array  # by the pattern
-    sold_before_arrival: Array
-    reach: float  # periods, from the day of the forecast to the horizon's end
+    reach: float  # periods, from the day of the forecast to the horizon's end, and at least 1
+
+    def trust(self, chosen: Array | slice = slice(None)) -> float:
+        """Periods whose horizons overlap count for less."""
+        return trust_in(len(np.unique(self.days[chosen])) / np.sqrt(self.reach))
+
+
+def trust_in(periods: float) -> float:
+    """From 0 to 1. A shop's rows move together, so eighty rows over five weeks are five observations.
+
+    The cube keeps the trust near 0 for the first few.
+    """
+    return periods**3 / (periods**3 + PRIOR_PERIODS**3)
 
 
 @dataclass(frozen=True)
@@ -94,23 +113,24 @@ class Model:
     mean_blends: Array  # for each of STAGES
     spread_blend: Array
     boundaries: Array  # of spread over mean, between one shape and the next
-    bias: Array  # each shape's mean error, in spreads
     losses: Array  # each shape's loss function
-    losses_before_arrival: Array
 
     def predict(self, known: Known) -> tuple[Array, Array, Array]:
         """Mean, spread and shape of the demand."""
         mean = known.mean(self.mean_blends)
         spread = _spread(mean, known.spread_guesses(mean), self.spread_blend)
-        shape = np.searchsorted(self.boundaries, spread / mean)
-        spread = _possible(mean, spread)
-        return np.maximum(mean + self.bias[shape] * np.minimum(spread, mean), 0.1 * mean), spread, shape
+        return mean, _possible(mean, spread), np.searchsorted(self.boundaries, spread / mean)
 
 
 def stage_of(age: Array, periods_known: Array) -> Array:
     """A newcomer is past its launch, but first sold well after the history began."""
-    is_newcomer = age < np.minimum(0.6 * periods_known, 52)
+    is_newcomer = age < np.minimum(NEW_SHARE * periods_known, NEW)
     return np.select([age < YOUNG, is_newcomer], [LAUNCH, NEWCOMER], ESTABLISHED)
+
+
+def spread_of_part(spread: Array, share: Array) -> Array:
+    """The spread over a share of the horizon."""
+    return spread * np.maximum(share, 1e-9) ** SPREAD_GROWTH
 
 
 def _possible(mean: Array, spread: Array) -> Array:
@@ -119,108 +139,92 @@ def _possible(mean: Array, spread: Array) -> Array:
 
 
 def _spread(mean: Array, guesses: Array, blend: Array) -> Array:
-    return np.maximum(guesses @ blend, 1e-4 * mean)
+    return np.maximum(guesses @ blend, LEAST_SPREAD * mean)
 
 
-def _blend(columns: Array, target: Array, weights: Array, guess: Array, trust_in_guess: float) -> Array:
-    """Weighted least squares with no negative coefficient, pulled towards a first guess."""
+def _least_squares(columns: Array, target: Array, weights: Array, first: Array, weight_of_first: float) -> Array:
+    """Weighted, with no negative coefficient, and pulled towards a first guess."""
     weighted = columns.T * weights
     products = weighted @ columns
-    pull = (np.diag(products) + 1e-30) * (trust_in_guess + 1e-4)
+    pull = (np.diag(products) + TINY) * (weight_of_first + 1e-4)
     scale = np.sqrt(np.diag(products) + pull)
     root = np.linalg.cholesky((products + np.diag(pull)) / np.outer(scale, scale))
-    return nnls(root.T, np.linalg.solve(root, (weighted @ target + pull * guess) / scale))[0] / scale
+    return nnls(root.T, np.linalg.solve(root, (weighted @ target + pull * first) / scale))[0] / scale
 
 
-def _weights(known: Known) -> Array:
-    """Errors grow with the size of a row. Without these weights the few largest rows would decide everything."""
-    return 1 / (known.levels[:, [FAST, MEDIUM, SLOW, SLOWER, LONG_RUN]].mean(axis=1) * known.days + 1e-12)
+def _blend(cases: Cases, chosen: Array, guesses: Array, target: Array, first: Array) -> Array:
+    """The blend of the guesses that best gives the target in the chosen cases, as far as those can be trusted."""
+    guesses, target, weights = guesses[chosen], target[chosen], cases.known.weights()[chosen]
+    fitted = _least_squares(guesses, target, weights, first, PRIOR_CASES * cases.reach / max(len(target), 1))
+    by_fitted, by_first = weights @ guesses @ fitted, weights @ guesses @ first
+    if by_fitted <= 0 or by_first <= 0:
+        return first
+    # One surge can make the fitted blend many times too large, which an average of the two would keep.
+    trust = cases.trust(chosen)
+    return trust * fitted * (by_first / by_fitted) ** (1 - trust) + (1 - trust) * first
 
 
 def mean_blends(cases: Cases) -> Array:
     """For each of STAGES."""
-    guesses, weights = cases.known.guesses(), _weights(cases.known)
-    blends = [
-        _blend(guesses[group], cases.sold[group], weights[group], FIRST_MEAN_BLEND, _prior(cases) / max(group.sum(), 1))
-        for group in (cases.known.stage == stage for stage in STAGES)
-    ]
-    return np.array(blends)
-
-
-def _prior(cases: Cases) -> float:
-    """Cases a period apart share most of a long horizon, so they count for less."""
-    return PRIOR_CASES * max(cases.reach, 1)
+    guesses, stage = cases.known.guesses(), cases.known.stage
+    return np.array([_blend(cases, stage == each, guesses, cases.sold, FIRST_MEAN_BLEND) for each in STAGES])
 
 
 def _without_lone_surprise(cases: Cases) -> Cases:
-    """One event, such as a promotion, falls into several cases. It counts only as far as another has matched it."""
+    """One event, such as a promotion, spoils the cases of several days. Cap them at the worst error of other days."""
     mean = cases.known.mean(FIRST_MEAN_BLENDS)
     spread = _spread(mean, cases.known.spread_guesses(mean), FIRST_SPREAD_BLEND)
-    largest_errors = np.sort((cases.sold - mean) / spread)[-int(cases.known.periods.max()) - LONGEST_PROMOTION :]
-    most = mean + spread * max(largest_errors[0], LARGEST_ERROR)
-    share = np.minimum(most / np.maximum(cases.sold, 1e-30), 1)
-    return replace(cases, sold=share * cases.sold, sold_before_arrival=share * cases.sold_before_arrival)
+    _, day = np.unique(cases.days, return_inverse=True)
+    worst_by_day = np.zeros(day.max() + 1)
+    np.maximum.at(worst_by_day, day, (cases.sold - mean) / spread)
+    days_of_one_event = int(cases.known.periods.max()) + LONGEST_PROMOTION
+    worst_of_others = np.sort(worst_by_day)[-days_of_one_event:][0]
+    return replace(cases, sold=np.minimum(cases.sold, mean + spread * max(worst_of_others, LARGEST_ERROR)))
 
 
 def fit(cases: Cases) -> Model:
     if not len(cases.rows):
         return _first_guess()
     cases = _without_lone_surprise(cases)
-    known, sold, prior = cases.known, cases.sold, _prior(cases)
     blends = mean_blends(cases)
-    mean = known.mean(blends)
+    mean = cases.known.mean(blends)
 
     # Stock guards against selling more than forecast, so those errors set the spread. They are half of all.
-    guesses, error_size = known.spread_guesses(mean), 2 * np.maximum(sold - mean, 0)
-    spread_blend = _blend(guesses, error_size, _weights(known), FIRST_SPREAD_BLEND, prior / len(sold))
-    erratic = _spread(mean, guesses, spread_blend) / mean
-    spread = _possible(mean, erratic * mean)
-
-    share = cases.share_before_arrival
-    early_errors = (cases.sold_before_arrival - share * mean) / spread_of_part(spread, share)
-    shapes = _shapes(mean, erratic, (sold - mean) / spread, early_errors, _importance(cases.rows, spread), prior)
-    return Model(blends, spread_blend, *shapes)
+    guesses, error_size = cases.known.spread_guesses(mean), 2 * np.maximum(cases.sold - mean, 0)
+    spread_blend = _blend(cases, np.ones(len(mean), bool), guesses, error_size, FIRST_SPREAD_BLEND)
+    return Model(blends, spread_blend, *_shapes(cases, mean, _spread(mean, guesses, spread_blend)))
 
 
 def _first_guess() -> Model:
-    boundaries = np.geomspace(0.05, 3, MOST_SHAPES)
+    boundaries = np.geomspace(0.05, 3, MOST_SHAPES)  # from nearly certain to very lumpy
     losses = np.array([demand.gamma_loss(ratio) for ratio in (*boundaries, 4.0)])
-    return Model(
-        FIRST_MEAN_BLENDS,
-        FIRST_SPREAD_BLEND,
-        boundaries,
-        np.zeros(len(losses)),
-        losses,
-        losses,
-    )
+    return Model(FIRST_MEAN_BLENDS, FIRST_SPREAD_BLEND, boundaries, losses)
 
 
-def _importance(rows: Array, spread: Array) -> Array:
-    """A case counts less if its row was then far smaller than usual: an error of many spreads was a few units."""
-    usual = np.bincount(rows, spread)[rows] / np.bincount(rows)[rows]
+def _importance(rows: Array, spread: Array, errors: Array) -> Array:
+    """A case counts less if its spread was under half of what is usual for its row.
+
+    Its error may be a hundred spreads, and yet only a few units.
+    """
+    usual = np.maximum(np.bincount(rows, spread), np.bincount(rows, np.abs(errors)) / 2)[rows] / np.bincount(rows)[rows]
     return np.minimum(2 * spread / usual, 1) ** 2
 
 
-def spread_of_part(spread: Array, share: Array) -> Array:
-    """The spread over a share of the horizon: between independent errors (power 0.5) and one wrong rate (1)."""
-    return spread * np.maximum(share, 1e-9) ** 0.65
-
-
-def _shapes(
-    mean: Array, erratic: Array, errors: Array, early_errors: Array, importance: Array, prior: float
-) -> tuple[Array, Array, Array, Array]:
+def _shapes(cases: Cases, mean: Array, spread: Array) -> tuple[Array, Array]:
     """Sort the cases from steady to erratic, cut them into groups, and take each group's errors as its shape."""
+    erratic, spread = spread / mean, _possible(mean, spread)
+    errors, importance = (cases.sold - mean) / spread, _importance(cases.rows, spread, cases.sold - mean)
     order = np.argsort(erratic)
     count = int(np.clip(len(order) // CASES_PER_SHAPE, 1, MOST_SHAPES))
     size = np.sqrt(mean[order]).cumsum()
     cuts = np.unique(np.searchsorted(size, size[-1] * np.arange(1, count) / count))
     cuts = cuts[cuts > 0]
-    bias, losses, early_losses = list[float](), list[Array](), list[Array]()
+
+    losses = []
     for group in np.split(order, cuts):
-        trust, weights = len(group) / (len(group) + prior), importance[group]
+        weights = importance[group]
+        observed = demand.loss_function(errors[group] - np.average(errors[group], weights=weights), weights)
         assumed = demand.gamma_loss(float(np.clip(erratic[group[len(group) // 2]].round(2), 0.01, 2)))
-        for found, values in ((losses, errors[group]), (early_losses, early_errors[group])):
-            observed = demand.loss_function(values - np.average(values, weights=weights), weights)
-            found.append(trust * observed + (1 - trust) * assumed)
-        bias.append(trust * np.average(errors[group], weights=weights))
-    return erratic[order[cuts]], np.array(bias), np.array(losses), np.array(early_losses)
+        trust = cases.trust() * len(group) / (len(group) + PRIOR_CASES * cases.reach)
+        losses.append(trust * observed + (1 - trust) * assumed)
+    return erratic[order[cuts]], np.array(losses)

@@ -3,7 +3,6 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.ndimage import maximum_filter1d, minimum_filter1d
 
 from dcw_lib.beyond.forecasting import recurring, season
 from dcw_lib.beyond.items.item_table import DAYS_PER_YEAR
@@ -11,7 +10,8 @@ from dcw_lib.beyond.sales.history import History
 from dcw_lib.formulas import Array
 
 WEEKDAY_WEEKS, STRETCHES = 104, 6  # weekdays are learnt from so many weeks, cut into stretches that must agree
-LOWEST_WEEKDAY = 0.01
+LOW_SEASON = 0.33  # two seasons of an article that sells only then leave its other months about this factor, or less
+LOWEST_WEEKDAY = 0.01  # sales are divided by their factor, so it must stay above 0
 
 
 @dataclass(frozen=True)
@@ -20,9 +20,10 @@ class Pattern:
 
     Attributes:
         totals: By row and past period, its sales; and `exposure`, its days of evidence, each counted by its factor.
-            Both are scaled down where the period says little about the level.
         before: By row and period, all the days before it, counted so.
         of_week: By row, the share of a week that has passed after 0 to 7 of its days. None for totals.
+        best_rate: By row and edge, its most units a day in any period so far; and `highest_season`, its highest
+            seasonal factor while it has been on sale.
     """
 
     edges: Array
@@ -30,6 +31,8 @@ class Pattern:
     exposure: Array
     before: Array
     of_week: Array | None
+    best_rate: Array
+    highest_season: Array
 
     def days(self, rows: Array, first: Array | int, last: Array | int) -> Array:
         """The days from `first` to `last`, each counted by its factor."""
@@ -70,6 +73,10 @@ def _weekdays(history: History) -> Array:
     return own / own.mean(axis=1, keepdims=True)
 
 
+def _most_so_far(by_period: Array) -> Array:
+    return np.maximum.accumulate(np.pad(by_period.astype(np.float32), ((0, 0), (1, 0))), axis=1)
+
+
 def of(history: History, last_day: int, has_weekdays: Array) -> Pattern:
     """Up to `last_day` at least."""
     exposure, of_week = history.exposure, None
@@ -83,7 +90,14 @@ def of(history: History, last_day: int, has_weekdays: Array) -> Pattern:
     factors = np.hstack([by_season.past, by_season.coming[:, coming]])
     before = np.pad((factors * np.diff(edges)).cumsum(axis=1), ((0, 0), (1, 0)))
 
-    # Half-way up or down a season's steep side, a few days' difference from last year would pass for a new level.
-    on_a_slope = np.minimum(maximum_filter1d(factors, 3) / factors, factors / minimum_filter1d(factors, 3))
-    steadiness = on_a_slope[:, : exposure.shape[1]] ** -3
-    return Pattern(edges, history.totals * steadiness, exposure * by_season.past * steadiness, before, of_week)
+    # No sale out of season says nothing of the level. Ten months of it would wipe out what the season showed.
+    is_out_of_season = (by_season.past < LOW_SEASON) & (history.totals == 0)
+    return Pattern(
+        edges=edges,
+        totals=history.totals,
+        exposure=exposure * by_season.past * ~is_out_of_season,
+        before=before,
+        of_week=of_week,
+        best_rate=_most_so_far(history.totals / np.maximum(history.exposure, 1)),
+        highest_season=_most_so_far(by_season.past * (history.exposure > 0)),
+    )

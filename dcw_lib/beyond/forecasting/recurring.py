@@ -11,6 +11,9 @@ import numpy as np
 from dcw_lib.formulas import Array
 
 OWN_SAY = 10  # independent pairs of periods at which a row's own evidence counts as much as that of all rows
+POOLED_PRIOR = 50  # pairs without any pattern, which keep a few rows from vouching for each other
+PAIRS_PER_LARGE = 6  # normal deviations make about half of all pairs large, so only lone sales meet this limit
+FIRST_SAY = 1 / 6  # of a cycle: what the trust that is expected at first counts as
 
 
 @dataclass(frozen=True)
@@ -35,15 +38,14 @@ def _for_one_row(earlier: Array, later: Array, both: Array) -> tuple[Array, Arra
     centred = [(values - values.sum(axis=1, keepdims=True) / count) * both for values in (earlier, later)]
     sizes = centred[0] ** 2 + centred[1] ** 2
     large_pairs = sizes.sum(axis=1) ** 2 / ((sizes**2).sum(axis=1) + 1e-30)
-    # Normal deviations make about half of all pairs large, so only lone sales come under this limit.
-    return np.minimum(_correlation(earlier, later), _correlation(*centred)), 6 * (large_pairs - 1)
+    return np.minimum(_correlation(earlier, later), _correlation(*centred)), PAIRS_PER_LARGE * (large_pairs - 1)
 
 
 def trust(deviation: Array, seen: Array, length: int, width: int = 1, at_first: float | None = None) -> Array:
     """For each row, the correlation between one cycle and the next, pulled towards that of all rows.
 
     A deviation that was smoothed over `width` periods is that much less evidence. Where all rows are one, give what to
-    expect `at_first`; that counts as a sixth of a cycle.
+    expect `at_first`.
     """
     both = seen[:, length:] & seen[:, :-length]
     earlier, later = deviation[:, :-length] * both, deviation[:, length:] * both
@@ -51,9 +53,13 @@ def trust(deviation: Array, seen: Array, length: int, width: int = 1, at_first: 
     if at_first is None:
         correlation, most_pairs = _for_one_row(earlier, later, both)
         pairs, prior_pairs = np.maximum(np.minimum(pairs, most_pairs), 0) / width, float(OWN_SAY)
-        at_first = max(pairs @ correlation / (pairs.sum() + 5 * OWN_SAY), 0)
+        at_first = max(pairs @ correlation / (pairs.sum() + POOLED_PRIOR), 0)
     else:
-        correlation, pairs, prior_pairs = _correlation(earlier, later), np.maximum(pairs, 0) / width, length / 6 / width
+        correlation, pairs, prior_pairs = (
+            _correlation(earlier, later),
+            np.maximum(pairs, 0) / width,
+            FIRST_SAY * length / width,
+        )
     # Correlations are averaged on Fisher's scale, where one near 1 is strong evidence, and three pairs are none.
     own, prior = (np.arctanh(np.clip(value, -0.999, 0.999)) for value in (correlation, at_first))
     return np.maximum(np.tanh((pairs * own + prior_pairs * prior) / (pairs + prior_pairs)), 0)

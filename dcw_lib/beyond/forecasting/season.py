@@ -7,10 +7,11 @@ from dcw_lib.beyond.forecasting import recurring
 from dcw_lib.beyond.forecasting.recurring import Recurring
 from dcw_lib.formulas import Array
 
-LOWEST_FACTOR = 0.01
-FADING = 0.7  # what a year counts beside the one after it
+LOWEST_FACTOR = 0.01  # sales are divided by their factor, so it must stay above 0
+FADING = 0.7  # what a year counts beside the one after it, since seasons drift
 SMOOTHING = 3  # weeks. What is quicker than this, such as Black Friday, needs more proof
 FIRST_TRUST = 0.98, 0.5  # in swings and in single periods, at the most, when they have been seen only once
+LOWEST_TREND = 0.1  # of the yearly mean. A steep fall, carried on, would pass through 0
 
 
 def factors(totals: Array, exposure: Array, per_year: int) -> Recurring:
@@ -25,10 +26,13 @@ def factors(totals: Array, exposure: Array, per_year: int) -> Recurring:
 
 
 def _deviation(totals: Array, exposure: Array, per_year: int) -> tuple[Array, Array]:
-    """Each period's sales against the year around it, or the first or last year; and where that can be seen."""
-    first = np.clip(np.arange(totals.shape[1]) - per_year // 2, 0, totals.shape[1] - per_year)
+    """Each period's sales against the year around it, or the row's first or last year; and where that can be seen."""
+    rows, periods = np.ogrid[: len(totals), : totals.shape[1]]
+    begins = (exposure > 0).argmax(axis=1)[:, None]
+    first = np.minimum(np.maximum(periods - per_year // 2, begins), totals.shape[1] - per_year)
     sold, days = (np.pad(table.cumsum(axis=1), ((0, 0), (1, 0))) for table in (totals, exposure))
-    rate = (sold[:, first + per_year] - sold[:, first]) / np.maximum(days[:, first + per_year] - days[:, first], 1e-9)
+    in_year = [running[rows, first + per_year] - running[rows, first] for running in (sold, days)]
+    rate = in_year[0] / np.maximum(in_year[1], 1e-9)
     seen = rate * exposure > 1e-9
     return (totals / np.where(seen, rate * exposure, 1) - 1) * seen, seen
 
@@ -50,7 +54,7 @@ def _what_recurs(deviation: Array, seen: Array, per_year: int, at_first: tuple[f
 def _trust_in_one_year(totals: Array, exposure: Array, per_year: int) -> tuple[float, float]:
     """In its swings, and in its single periods: as far as two halves of the rows agree on them."""
     by_size = np.lexsort((totals @ np.arange(totals.shape[1]), totals.sum(axis=1)))
-    halves = [_against_usual(totals[by_size[half::2]], exposure[by_size[half::2]]) for half in (0, 1)]
+    halves = [against_usual(totals[by_size[half::2]], exposure[by_size[half::2]]) for half in (0, 1)]
     on_swings = _likeness(*(_without_trend(half, per_year) - 1 for half in halves))
     on_periods = _likeness(*map(np.diff, halves))
     return min(2 * on_swings, FIRST_TRUST[0]), FIRST_TRUST[1] * min(2 * on_periods, 1)
@@ -58,7 +62,7 @@ def _trust_in_one_year(totals: Array, exposure: Array, per_year: int) -> tuple[f
 
 def _pooled(totals: Array, exposure: Array, per_year: int) -> Recurring:
     """One row of factors."""
-    ratio = _without_trend(_against_usual(totals, exposure), per_year)
+    ratio = _without_trend(against_usual(totals, exposure), per_year)
     first_trust = _trust_in_one_year(totals, exposure, per_year)
     found = _what_recurs(ratio[None] - 1, np.ones((1, len(ratio)), bool), per_year, first_trust)
 
@@ -68,7 +72,7 @@ def _pooled(totals: Array, exposure: Array, per_year: int) -> Recurring:
     return found
 
 
-def _against_usual(totals: Array, exposure: Array) -> Array:
+def against_usual(totals: Array, exposure: Array) -> Array:
     """Each period's sales over what the rows on sale in it usually sell. Every row has the same say."""
     sold = totals.sum(axis=1)
     weight = np.divide(exposure.sum(axis=1), sold, out=np.zeros(len(sold)), where=sold > 0)
@@ -87,7 +91,7 @@ def _without_trend(ratio: Array, per_year: int) -> Array:
     period, centres = np.arange(len(ratio)), np.arange(len(yearly)) + (per_year - 1) / 2
     level = np.interp(period, centres, yearly)
     beyond = period - np.clip(period, centres[0], centres[-1])
-    flat = ratio / np.maximum(level + slope * beyond, level / 10)
+    flat = ratio / np.maximum(level + slope * beyond, LOWEST_TREND * level)
     return flat / max(flat.mean(), 1e-9)
 
 

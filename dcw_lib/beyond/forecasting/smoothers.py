@@ -6,11 +6,18 @@ import numpy as np
 
 from dcw_lib.formulas import Array
 
-HALF_LIVES = np.array([1, 2, 6, 24])  # in periods: a sale that old counts half
+HALF_LIVES = np.array(
+    [1, 2, 6, 24]
+)  # in periods: a sale that old counts half. They span a sudden change and half a year
+FADING = 0.5 ** (1 / HALF_LIVES)
 FAST, MEDIUM, SLOW, SLOWER, TREND, LONG_RUN, USUAL = range(7)
-DAMPING = 0.98  # of a trend, from one period to the next
-HIGH = 4  # typical errors above the usual level
+DAMPING = 0.98  # of a trend, from one period to the next, so that none goes on for ever
+HIGH = 4  # typical errors above the usual level, which chance seldom reaches
+LARGE_SALE = 2  # times the usual size. A slow row's ordinary sale is many errors high, and no promotion
 LONGEST_PROMOTION = 4  # periods; what lasts longer is the new level
+# Half-lives in periods. The long run spans a year of weeks; a size needs more periods than a level does.
+LONG_RUN_HALF_LIFE, RECENT_SIZE_HALF_LIFE, SIZE_HALF_LIFE = 52, 9, 27
+FLAT_PRIOR = 2  # added to the variance of the periods' ages, so that a short history tilts the line little
 TINY = 1e-30
 
 
@@ -45,11 +52,12 @@ class _Sums:
     def __init__(self, rows: int) -> None:
         self.plain, (self.by_age, self.by_square) = np.zeros((len(HALF_LIVES), rows)), np.zeros((2, rows))
 
-    def add(self, newest: Array) -> None:
-        fading = 0.5 ** (1 / HALF_LIVES)
-        self.by_square = fading[SLOW] * (self.by_square + 2 * self.by_age + self.plain[SLOW])
-        self.by_age = fading[SLOW] * (self.by_age + self.plain[SLOW])
-        self.plain = fading[:, None] * self.plain + newest
+    def add(self, newest: Array, step: Array) -> None:
+        """What is in the sums becomes a period older, in the rows where `step` is true."""
+        fading = np.where(step, FADING[:, None], 1)
+        self.by_square = fading[SLOW] * (self.by_square + step * (2 * self.by_age + self.plain[SLOW]))
+        self.by_age = fading[SLOW] * (self.by_age + step * self.plain[SLOW])
+        self.plain = fading * self.plain + newest
 
     def take_off(self, other: "_Sums", rows: Array) -> None:
         self.plain[:, rows] -= other.plain[:, rows]
@@ -57,11 +65,11 @@ class _Sums:
 
 
 def _trend_line(sold: _Sums, days: _Sums) -> tuple[Array, Array]:
-    """Weighted least squares: the level as the last period ends, and the slope. A short history tilts it little."""
+    """Weighted least squares: the level as the last period ends, and the slope."""
     weight = days.plain[SLOW] + TINY
     level, mean_age = sold.plain[SLOW] / weight, days.by_age / weight
     variance = days.by_square / weight - mean_age**2
-    slope = (level * mean_age - sold.by_age / weight) / (variance + 2)
+    slope = (level * mean_age - sold.by_age / weight) / (variance + FLAT_PRIOR)
     return level + slope * (mean_age + 0.5), slope
 
 
@@ -83,19 +91,21 @@ def run(totals: Array, exposure: Array, period_days: float) -> Smoothed:
     rows, periods = totals.shape
     found = Smoothed(np.zeros((periods + 1, rows, 7), np.float32), *np.zeros((3, periods + 1, rows), np.float32))
     sold, days, promotion = _Sums(rows), _Sums(rows), _Sums(rows)
-    long_run, error, sale_size = _FadingMean(rows, 52), _FadingMean(rows, 9), _FadingMean(rows, 27)
+    long_run, error = _FadingMean(rows, LONG_RUN_HALF_LIFE), _FadingMean(rows, RECENT_SIZE_HALF_LIFE)
+    sale_size = _FadingMean(rows, SIZE_HALF_LIFE)
     usual, high_for = np.zeros(rows), np.zeros(rows)
     for period, (units, exposed) in enumerate(zip(totals.T, exposure.T, strict=True)):
         # A period is high if it is far above the usual level, and more than a slow row's ordinary sale.
         extra, limit = units - usual * exposed, HIGH * error.value * exposed
         size = units * period_days / (exposed + TINY)
-        is_high = (extra > limit) & (size > 2 * sale_size.value) & (found.age[period] >= LONGEST_PROMOTION)
+        is_high = (extra > limit) & (size > LARGE_SALE * sale_size.value) & (found.age[period] >= LONGEST_PROMOTION)
         high_for = np.where(exposed > 0, (high_for + 1) * is_high, high_for)
 
         # What a high run added is noted, and taken off again if the run ends in time.
-        sold.add(units)
-        days.add(exposed)
-        promotion.add(extra * is_high)
+        step = exposed > 0  # without evidence, what is known gets no older
+        sold.add(units, step)
+        days.add(exposed, step)
+        promotion.add(extra * is_high, step)
         sold.take_off(promotion, np.flatnonzero(high_for == 0))
         promotion.take_off(promotion, np.flatnonzero((high_for == 0) | (high_for > LONGEST_PROMOTION)))
 

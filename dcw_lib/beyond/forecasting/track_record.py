@@ -4,14 +4,26 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from dcw_lib.beyond.forecasting.smoothers import FAST, LONG_RUN, MEDIUM, SLOW, SLOWER, TINY, TREND, Smoothed
+from dcw_lib.beyond.forecasting.smoothers import (
+    FAST,
+    LONG_RUN,
+    MEDIUM,
+    RECENT_SIZE_HALF_LIFE,
+    SIZE_HALF_LIFE,
+    SLOW,
+    SLOWER,
+    TINY,
+    TREND,
+    Smoothed,
+)
 from dcw_lib.formulas import Array
 
 RIVALS = [FAST, MEDIUM, SLOW, SLOWER, TREND, LONG_RUN]  # of the pooled blend
-FIRST_ODDS = 0.05  # of each against it
-FADING = 0.5 ** (1 / 13)  # of the errors that decide, from one period to the next
-SIZE_FADING = 0.5 ** (1 / np.array([[9], [27]]))  # of those that give a size: lately, and in the long run
-LARGEST_ERROR = 8  # times a row's usual one; a larger counts as this
+FIRST_ODDS = 0.05  # of each against it: a row needs clear evidence to leave the blend
+FADING = 0.5 ** (1 / 13)  # of the errors that decide: a quarter's weeks count most
+SIZE_FADING = 0.5 ** (1 / np.array([[RECENT_SIZE_HALF_LIFE], [SIZE_HALF_LIFE]]))  # lately, and in the long run
+LARGEST_ERROR = 8  # times a row's usual one; a larger counts as this, or one would raise its stock for months
+SETTLED = 5  # periods, after which a row's usual error is known well enough for that
 
 
 @dataclass(frozen=True)
@@ -37,14 +49,17 @@ def of(smoothed: Smoothed, blend: Array, totals: Array, exposure: Array) -> Trac
     record = TrackRecord(np.zeros(shape, np.float32), np.zeros((*shape[:2], 2), np.float32))
     squares, chances = np.zeros((1 + len(RIVALS), len(rows))), np.zeros((len(RIVALS), len(rows)))
     evidence, (sizes, days) = np.zeros(len(rows)), np.zeros((2, 2, len(rows)))
+    days_known = np.zeros(len(rows))
     for edge, (units, exposed) in enumerate(zip(totals.T, exposure.T, strict=True)):
         levels = smoothed.ahead(edge, rows, 0.5)
         expected = np.vstack([levels @ blend, levels.T[RIVALS]]) * exposed
         counts = expected[0] > 0
-        errors = (units - expected) * counts
+        # A part of an early error is that of an estimate from a few days. The forecast adds that part for today's.
+        errors = (units - expected) * counts * np.sqrt(days_known / (days_known + exposed + TINY))
+        days_known = days_known + exposed
 
         own_error = errors[0] + (chances * (errors[1:] - errors[0])).sum(axis=0)
-        most = np.where(smoothed.age[edge] > 5, LARGEST_ERROR * record.errors[edge, :, 1] * exposed, np.inf)
+        most = np.where(smoothed.age[edge] > SETTLED, LARGEST_ERROR * record.errors[edge, :, 1] * exposed, np.inf)
         sizes = SIZE_FADING * sizes + np.minimum(np.abs(own_error), most)
         days = SIZE_FADING * days + exposed * counts
         record.errors[edge + 1] = (sizes / (days + TINY)).T

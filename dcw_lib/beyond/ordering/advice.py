@@ -4,9 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from dcw_lib.beyond.forecasting import freaks
+from dcw_lib.beyond.forecasting.cleaning import Evidence
 from dcw_lib.beyond.forecasting.forecaster import Forecaster
-from dcw_lib.beyond.forecasting.freaks import Freaks
 from dcw_lib.beyond.ordering import calibration
 from dcw_lib.beyond.ordering.calibration import Rehearsal
 from dcw_lib.beyond.ordering.daily_replay import Stock
@@ -40,8 +39,7 @@ class Advice:
     decision: Decision
     calibration: Calibration
     out_of_reach: dict[float, float]  # each such target, and the fill rate that is reached
-    freaks: Freaks
-    learnt_from: History  # without the freaks, unless they were kept
+    evidence: Evidence
 
     @property
     def expected_short(self) -> Array:
@@ -54,15 +52,13 @@ class Advice:
 def advise(history: History, terms: Terms, stock: Stock) -> Advice:
     picking = np.flatnonzero(terms.picking & ~terms.discontinued)
     reserve = terms.reserve[picking]
-    without_freaks, found_freaks = freaks.set_aside(history)
-    if not terms.keep_freaks:
-        history = without_freaks
+    evidence = Evidence.of(history, terms.keep_freaks, is_empty=stock.on_hand <= 0 if terms.lost_sales else None)
     assumed = terms.assumed_rate.copy()
     assumed[reserve] += assumed[picking]
     reach = terms.lead.max() + max(terms.review_days, LONGEST_CYCLE * terms.joint_cost.any())
-    forecaster = Forecaster(history.with_added(reserve, picking), terms.picking.astype(int), assumed, reach)
+    forecaster = Forecaster(evidence.history.with_added(reserve, picking), terms.picking.astype(int), assumed, reach)
     today = Situation(forecaster, np.arange(len(assumed)), history.today, terms)
-    rehearsal = Rehearsal(forecaster, terms.to_supply(history).sold, today)
+    rehearsal = Rehearsal(forecaster, terms.to_supply(evidence.to_replay).sold, today)
 
     targets = Targets(today)
     if rehearsal.situations:
@@ -71,7 +67,7 @@ def advise(history: History, terms: Terms, stock: Stock) -> Advice:
         found = Calibration(0, np.ones(len(assumed)), 1.0, relative_error=calibration.PRIOR_SHORTAGES**-0.5)
     targets.settle(rehearsal)
     decision = today.decide(stock, targets.shortage_costs(found.price_factor))
-    return Advice(today, decision, found, targets.out_of_reach(), found_freaks, history)
+    return Advice(today, decision, found, targets.out_of_reach(), evidence)
 
 
 def _calibrate(rehearsal: Rehearsal, targets: Targets, terms: Terms) -> Calibration:

@@ -5,7 +5,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from dcw_lib.beyond.forecasting import stock_outs
 from dcw_lib.beyond.forecasting.freaks import Freaks
+from dcw_lib.beyond.ordering import level_check
 from dcw_lib.beyond.ordering.advice import Advice
 from dcw_lib.beyond.ordering.daily_replay import Stock
 from dcw_lib.beyond.ordering.decision import Situation
@@ -16,21 +18,27 @@ from dcw_lib.formulas import Array
 MONTH, QUARTER, YEAR = 28, 91, 364  # days, in whole weeks
 FAR = 2  # times the recent sales, or that part of them
 REGULAR = 0.4  # a regular seller sold in over this share of the last year's periods, and a unit a day in all
+FEW_SALES = 3  # days or periods with a sale; a rate from so few is often off by half
 LOW_DEMAND = 0.05  # a quantile: a row that runs out even then is all but sure to
 
 
 def columns(quantity: Array, stock: Stock, advice: Advice, history: History) -> dict[str, Any]:
     """A reserve's figures are for the demand of both channels."""
     today, terms = advice.situation, advice.situation.terms
-    as_forecast = advice.learnt_from.with_added(today.reserve, today.picking)
+    as_forecast = advice.evidence.history.with_added(today.reserve, today.picking)
     rates = np.array([_recent_rate(as_forecast, days) for days in (MONTH, QUARTER, YEAR)])
     recent_sales = history.sold[:, -MONTH:].sum(axis=1, dtype=float)
     recent_sales[today.reserve] += recent_sales[today.picking]
 
     days_of_cover = np.floor(_days_of_cover(today, stock, today.review.until_arrival.mean))
     days_of_cover[days_of_cover > LONGEST_WAIT] = np.nan
+    lot = advice.decision.levels.high - advice.decision.levels.low
+    lot[today.reserve] += advice.decision.levels.high[today.picking]
     checks = (
-        _freak_lines(advice.freaks, history, terms.keep_freaks),
+        _freak_lines(advice.evidence.freaks, history, terms.keep_freaks),
+        _stock_outs(advice, history, stock),
+        _few_sales(as_forecast, quantity),
+        level_check.far_from_plain_averages(today, as_forecast, quantity, today.position(stock) + quantity, lot),
         _far_forecasts(today, rates[:2]),
         _far_orders(today, quantity + np.minimum(stock.on_hand, 0), rates, as_forecast),
         _early_shortages(today, stock, days_of_cover),
@@ -75,6 +83,35 @@ def _freak_lines(found: Freaks, history: History, are_kept: bool) -> Array:
         treated = "kept" if are_kept else f"counted as {found.counted[freak]:,.6g}"
         more = f" (and {count[row] - 1} more)" if count[row] > 1 else ""
         texts[row] = f"Freak sale of {found.sold[freak]:,.6g} {when} {date:%Y-%m-%d}, {treated}{more}."
+    return texts
+
+
+def _stock_outs(advice: Advice, history: History, stock: Stock) -> Array:
+    """What was taken for a stock-out lately; and an empty shelf that was not, although it may be one."""
+    texts, inferred, terms = np.full(len(history.sold), "", object), advice.evidence.stock_outs, advice.situation.terms
+    is_empty = (stock.on_hand == 0) & ~terms.discontinued
+    if history.records_stock_outs or not (inferred or is_empty.any()):
+        return texts
+    found = inferred or stock_outs.find(history, is_empty)
+    remedy = "" if terms.lost_sales else " If it only ran out, say so with lost_sales (--lost-sales)."
+    for row in np.flatnonzero(found.empty_for * is_empty):
+        silence = f"No sale for {found.empty_for[row]} days and an empty shelf"
+        texts[row] = f"{silence}: taken to have stopped selling.{remedy}"
+    if inferred:
+        days = inferred.clear_days[:, -MONTH:].sum(axis=1) * ~terms.discontinued
+        for row in np.flatnonzero(days):
+            texts[row] = f"No sale on {days[row]} of the last {MONTH} days: taken for a stock-out, not for low demand."
+    return texts
+
+
+def _few_sales(history: History, quantity: Array) -> Array:
+    """For a row that is ordered, or that has sold lately."""
+    is_daily = history.period.is_daily
+    sales = ((history.sold if is_daily else history.totals) > 0).sum(axis=1)
+    matters = (quantity > 0) | history.sold[:, -MONTH:].any(axis=1)
+    texts = np.full(len(sales), "", object)
+    for row in np.flatnonzero((sales > 0) & (sales <= FEW_SALES) & matters):
+        texts[row] = f"Rests on very few sales: only {sales[row]} of the {'days' if is_daily else 'periods'} had one."
     return texts
 
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from dcw_lib.beyond.forecasting.forecaster import Forecaster
+from dcw_lib.beyond.forecasting.model import trust_in
 from dcw_lib.beyond.items.item_table import DAYS_PER_YEAR
 from dcw_lib.beyond.ordering import daily_replay
 from dcw_lib.beyond.ordering.decision import Situation
@@ -12,14 +13,18 @@ from dcw_lib.beyond.ordering.terms import Terms
 from dcw_lib.beyond.sales.history import History
 from dcw_lib.formulas import Array
 
-LEARNING_PERIODS = 8  # of history, before the first order of a replay
-MOST_ORDERS = 26
-LARGEST_ITEMS, OTHER_ITEMS = 300, 400  # in a replay, at the most
-LEAST_ORDERS = 4  # that have arrived and been used up
+LEARNING_PERIODS = 8  # of history, before the first order of a replay: an earlier forecast is unlike today's
+MOST_ORDERS = 26  # more would take longer, and lie further back
+LARGEST_ITEMS, OTHER_ITEMS = 300, 400  # in a replay, at the most, for speed
+LEAST_ORDERS = 4  # that have arrived and been used up; fewer prove nothing
 PRIOR_SHORTAGES = 5  # the model's own word weighs as much as this many shortages
-LEAST_SHARE = 0.95  # of the shortages that the model expected in a replay
+LEAST_SHARE = 0.95  # of the shortages that the model expected: a replay on fitted periods cannot show far fewer
 BOLD = 0.5  # the share of the shortage cost at which the second replay orders
-HIGHEST_FACTOR = 1.5  # on a shortage cost
+HIGHEST_FACTOR = 1.5  # on a shortage cost; a replay tends to overshoot
+LOWEST_FACTORS = {7: 0.35, 21: 0.6}  # by days between reviews. The shorter the period, the more a decision misses
+MARGIN, MARGIN_ROWS = 0.75, 10  # more shortages for one row, and the number of rows over which that fades
+VOLUME_PERIODS = 26  # by which rows are ranked for the sample
+EXPECTED_SIZE = 0.1  # of a period's demand: a shortage that did not come, so that a replay without any proves little
 
 
 @dataclass(frozen=True)
@@ -33,11 +38,12 @@ class ReplayTotals:
     shortage_size: Array  # of a typical shortage, in units
     other_cost: Array  # of ordering and holding
     short_by_stretch: Array  # a row for each run of orders that one surprise can reach
+    orders: int
 
 
 def _sample(totals: Array, terms: Terms) -> tuple[Array, Array]:
     """The largest items and some of the rest, each with its picking area; and how many rows each stands for."""
-    volume = totals[:, -26:].sum(axis=1)
+    volume = totals[:, -VOLUME_PERIODS:].sum(axis=1)
     from_suppliers = np.flatnonzero(~terms.picking & totals.any(axis=1))
     ranked = from_suppliers[np.argsort(-volume[from_suppliers], kind="stable")]
     every = max(int(np.ceil((len(ranked) - LARGEST_ITEMS) / OTHER_ITEMS)), 1)
@@ -98,8 +104,7 @@ class Rehearsal:
 
         days, short = by_order_and_row(counts), by_order_and_row(record.short)
         expected = days * [decision.expected_short for decision in decisions]
-        # Expected shortages enter at a tenth of a period's demand, so that a replay without any proves little.
-        squares = (short**2 + expected * days * rate / 10).sum(axis=0)
+        squares = (short**2 + expected * days * rate * EXPECTED_SIZE).sum(axis=0)
         return ReplayTotals(
             sold=self.weight * by_order_and_row(self.sold[:, first:].T).sum(axis=0),
             short=self.weight * short.sum(axis=0),
@@ -108,6 +113,7 @@ class Rehearsal:
             shortage_size=squares / ((short + expected).sum(axis=0) + 1e-100),
             other_cost=self.weight * daily_replay.cost_without_shortages(record, self.terms).sum(axis=0),
             short_by_stretch=self.weight * np.add.reduceat(short, self._stretch_starts()),
+            orders=len(self.order_days) - 1,
         )
 
     def _stretch_starts(self) -> Array:
@@ -123,9 +129,9 @@ def _prior(outcome: ReplayTotals, rows: Array, price: Array | float = 1.0) -> fl
 
 
 def _margin(sold: Array) -> float:
-    """Among few rows, a year without a shift of level proves little: 45% more for one, 25% for seven."""
+    """Among few rows, a year without a shift of level proves little."""
     equal_rows = sold.sum() ** 2 / (sold**2).sum()  # so many rows of one size would vary as much
-    return 1 + 0.5 * np.exp(-equal_rows / 10)
+    return 1 + MARGIN * np.exp(-equal_rows / MARGIN_ROWS)
 
 
 def real_over_expected(outcome: ReplayTotals, rows: Array, expected: Array) -> float:
@@ -137,7 +143,7 @@ def real_over_expected(outcome: ReplayTotals, rows: Array, expected: Array) -> f
         return 1.0
     short = outcome.short[rows].sum() * outcome.forecast[rows].sum() / outcome.sold[rows].sum()
     short, prior = max(short, LEAST_SHARE * outcome.expected_short[rows].sum()), _prior(outcome, rows)
-    return (short + prior) / (expected[rows].sum() + prior) * _margin(outcome.sold[rows])
+    return ((short + prior) / (expected[rows].sum() + prior)) ** trust_in(outcome.orders) * _margin(outcome.sold[rows])
 
 
 def relative_error(outcome: ReplayTotals, rows: Array) -> float:
@@ -165,6 +171,5 @@ def price_factor(cautious: ReplayTotals, bold: ReplayTotals, rows: Array, terms:
     spent = (cautious.other_cost - bold.other_cost)[rows].sum()
     order_cost = (terms.order_cost + terms.joint_cost)[rows].mean()
     prior = _prior(bold, rows, terms.shortage_cost) + PRIOR_SHORTAGES * order_cost
-    # A replay tends to overshoot. The shorter the period, the more a decision misses, and the further it may go.
-    lowest = np.interp(terms.review_days, [7, 21], [0.35, 0.6])
+    lowest = np.interp(terms.review_days, list(LOWEST_FACTORS), list(LOWEST_FACTORS.values()))
     return float(np.clip((max(saved, 0) + prior) / (max(spent, 0) + prior), lowest, HIGHEST_FACTOR))

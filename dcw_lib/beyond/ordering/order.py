@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import ndtri
 
+from dcw_lib.beyond.forecasting import one_offs
 from dcw_lib.beyond.forecasting.demand import SD_PER_SPREAD
 from dcw_lib.beyond.forecasting.model import YOUNG
 from dcw_lib.beyond.items import item_table, stock_table
@@ -272,7 +273,8 @@ def _warn(found: Order, advice: Advice, terms: Terms, counted: Array) -> None:
     item_table.warn_of_rows("No sales history and no demand, so not ordered", orders[left_out])
     if not terms.keep_freaks:
         title = "Freak sales were set aside; keep_freaks (--keep-freaks) keeps them"
-        item_table.warn_of_rows(title, orders.iloc[np.unique(advice.freaks.row)])
+        item_table.warn_of_rows(title, orders.iloc[np.unique(advice.evidence.freaks.row)])
+    one_offs.warn_of(advice.evidence.one_offs, advice.evidence.history)
     if terms.lost_sales:
         below_zero = orders[orders["on_hand"] < 0]
         item_table.warn_of_rows("Stock below 0 is made up for as a backlog, although sales are lost", below_zero)

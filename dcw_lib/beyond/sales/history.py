@@ -15,6 +15,8 @@ from dcw_lib.errors import InputError
 from dcw_lib.formulas import Array
 
 MOST_PERIODS = 260  # older sales carry no weight in a forecast
+OPENING_DAYS = 91  # a later first sale is a launch, however slow the row
+MISSED_SALES = 4  # a wait in which so many were to be expected has a chance of 2%
 NEVER = np.iinfo(np.int32).max
 
 
@@ -37,6 +39,7 @@ class History:
     today: int
     first_day: int  # days since 1970
     period: Period  # what one line stands for
+    records_stock_outs: bool = False  # whether the sales say on which days a shelf was empty
 
     @classmethod
     def of(cls, ledger: Ledger, span: Span, more_per_row: float = 0) -> "History":
@@ -51,11 +54,15 @@ class History:
         amounts, in_stock = known.by_cell(cells, np.arange(len(ledger.rows)))
         has_begun = np.logical_or.accumulate(amounts > 0, axis=1)
         first_sale = np.where(has_begun[:, -1], cells[has_begun.argmax(axis=1)] - first, NEVER)
+        has_begun |= _was_there_from_the_start(amounts, has_begun, cells)[:, None] & has_begun.any(axis=0)
+        if period.is_daily:
+            # No rate rests on less than a week, or a first sale yesterday would be one a day.
+            has_begun[:, -7:] = has_begun[:, -1:] & has_begun[:, -7:].any(axis=0)
         sold: Array = (amounts / np.diff(cells)).astype(np.float32)
         evidence: Array = has_begun & in_stock & _recorded(known, span, cells, edges)
         if not period.is_daily:
             sold, evidence = (np.repeat(table, np.diff(cells), axis=1) for table in (sold, evidence))
-        return cls(sold, evidence, first_sale, edges - first, span.today - first, first, period)
+        return cls(sold, evidence, first_sale, edges - first, span.today - first, first, period, not np.all(in_stock))
 
     @cached_property
     def period_days(self) -> float:
@@ -97,6 +104,18 @@ class History:
         evidence[rows] = (evidence[rows] | evidence[added]) & ~unknown[0] & ~unknown[1]
         first_sale[rows] = np.minimum(first_sale[rows], first_sale[added])
         return replace(self, sold=sold, evidence=evidence, first_sale=first_sale)
+
+
+def _was_there_from_the_start(amounts: Array, has_begun: Array, cells: Array) -> Array:
+    """A row that first sells soon after a short history begins is no launch, if it is slow enough to have waited.
+
+    Its rate would otherwise come from the days since a sale, and be far too high. After a year that has faded.
+    """
+    cells_on_sale = has_begun.sum(axis=1)
+    waited = cells_on_sale.max(initial=0) - cells_on_sale
+    later_sales = (amounts > 0).sum(axis=1) - 1
+    is_soon = (cells[has_begun.argmax(axis=1)] < cells[0] + OPENING_DAYS) & (cells[-1] - cells[0] < 365)
+    return (cells_on_sale > 0) & is_soon & (waited * later_sales < MISSED_SALES * cells_on_sale)
 
 
 def _recent_periods(ledger: Ledger, span: Span) -> Array:

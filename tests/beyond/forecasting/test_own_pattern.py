@@ -54,7 +54,7 @@ def test_the_smoothers_and_the_trend_line_equal_weighted_least_squares():
     rng = np.random.default_rng(0)
     days = rng.choice([0.0, 5, 7], 40, p=[0.1, 0.2, 0.7])
     sold = rng.poisson((200 + np.arange(40)) * days)
-    found, age = smoothers.run(sold[None] * 1.0, days[None], 7), np.arange(40)[::-1]
+    found, age = smoothers.run(sold[None] * 1.0, days[None], 7), (days > 0)[::-1].cumsum()[::-1] - 1
     for place, half_life in enumerate(smoothers.HALF_LIVES):
         weights = 0.5 ** (age / half_life)
         assert found.levels[-1, 0, place] == approx(weights @ sold / (weights @ days))

@@ -64,8 +64,9 @@ def test_a_sound_history_gets_no_warning(command):
 @pytest.mark.parametrize("fault", FAULTS | FAULTS_OF_THE_MATCH)
 def test_every_command_says_the_same_about_a_fault(fault):
     sales = (FAULTS | FAULTS_OF_THE_MATCH)[fault]
-    messages = said("order", sales)
+    messages = [message for message in said("order", sales) if "whole shop" not in message]  # no fault of the file
     assert any(fault in message for message in messages)
     for command in ("estimate", "backtest", "forecast") if fault in FAULTS else ("estimate", "backtest"):
         # Only estimate counts the days before a row's first sale, so only it speaks of them.
-        assert [message for message in said(command, sales) if "Began to sell" not in message] == messages, command
+        its_own = [text for text in said(command, sales) if "Began to sell" not in text and "whole shop" not in text]
+        assert its_own == messages, command

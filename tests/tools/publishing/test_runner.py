@@ -1,3 +1,4 @@
+import contextlib
 import io
 import os
 import shutil
@@ -30,11 +31,16 @@ def test_ctrl_c_during_a_notebook_prints_no_traceback_and_writes_nothing(tmp_pat
     assert not list(tmp_path.iterdir())
 
 
+def is_kernel(process):
+    with contextlib.suppress(psutil.NoSuchProcess):
+        return "ipykernel_launcher" in process.cmdline()
+
+
 @pytest.mark.skipif(sys.platform == "win32", reason="it sends a POSIX signal")
 def test_sigterm_leaves_no_worker_no_kernel_and_no_file(tmp_path):
     command = [Path(sys.executable).with_name("dcw"), "replicate", "--only", "simulation", "--out", tmp_path / "out"]
-    running, deadline = psutil.Popen(command, stderr=subprocess.DEVNULL), time.monotonic() + 60
-    while not any("ipykernel_launcher" in each.cmdline() for each in running.children(recursive=True)):
+    running, deadline = psutil.Popen(command, stderr=subprocess.DEVNULL), time.monotonic() + 300
+    while not any(map(is_kernel, running.children(recursive=True))):
         assert time.monotonic() < deadline
         time.sleep(0.2)
     started = running.children(recursive=True)

@@ -1,0 +1,75 @@
+"""Something that happened once to the whole shop, and is over: a rush, a wholesaler's visit, a slump.
+
+It is neither a season nor everyday noise, so its periods are left out of the evidence.
+"""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+from scipy.ndimage import grey_opening, label, maximum_filter1d
+
+from dcw_lib.beyond.forecasting import season
+from dcw_lib.beyond.items.item_table import DAYS_PER_YEAR
+from dcw_lib.beyond.items.messages import warn
+from dcw_lib.beyond.sales.history import History
+from dcw_lib.formulas import Array
+
+LONGEST_DAYS = 42  # what lasts longer is a season or a new level
+LEAST_CHANGE = 1.6  # times the usual sales, or that part of them. Less does little harm if it stays in
+USUAL_PERIODS = 13  # before a period, whose median is the usual: a bump cannot fill half of them
+NO_SALES = 0.05  # of the usual. It stands in for 0, which has no logarithm
+
+
+@dataclass(frozen=True)
+class OneOff:
+    first_day: int
+    last_day: int
+    times_usual: float
+
+
+def _rare_bumps(sales: Array, width: int, per_year: int) -> list[tuple[Array, float]]:
+    """The periods and height of each bump in log sales that has no equal, at other times or in another year."""
+    # An opening flattens each bump that is narrower than its window. It leaves steps, and what is still going on.
+    padded = np.pad(sales, width, mode="edge")
+    height = sales - grey_opening(padded, width + 1)[width:-width]
+    rise = sales - pd.Series(sales).shift().rolling(USUAL_PERIODS, min_periods=1).median().to_numpy()
+    rise_nearby = maximum_filter1d(np.nan_to_num(rise), 3 if per_year > 12 else 1)  # holidays move by a week
+
+    found = []
+    bumps, count = label(height > np.log(LEAST_CHANGE) / 2)
+    for number in range(1, count + 1):
+        periods = np.flatnonzero(bumps == number)
+        top = periods[height[periods].argmax()]
+        _, bumps_like_it = label(height > height[top] / 2)
+        other_years = np.setdiff1d(np.arange(top % per_year, len(sales), per_year), top)
+        is_rare = bumps_like_it <= max(len(sales) / per_year, 1)
+        recurs = (rise_nearby[other_years] > height[top] / 2).any()
+        if min(height[top], rise[top]) > np.log(LEAST_CHANGE) and is_rare and not recurs:
+            found.append((periods, rise[top]))
+    return found
+
+
+def set_aside(history: History) -> tuple[History, list[OneOff]]:
+    width, per_year = int(LONGEST_DAYS / history.period_days), round(DAYS_PER_YEAR / history.period_days)
+    if not width:
+        return history, []
+    sales = np.log(np.maximum(season.against_usual(history.totals, history.exposure), NO_SALES))
+    found, evidence = [], history.evidence.copy()
+    for direction in (1, -1):
+        for periods, rise in _rare_bumps(direction * sales, width, per_year):
+            first, end = history.edges[periods[0]], history.edges[periods[-1] + 1]
+            found.append(OneOff(first, end - 1, np.exp(direction * rise)))
+            evidence[:, first:end] = False
+    return (replace(history, evidence=evidence) if found else history), found
+
+
+def warn_of(found: list[OneOff], history: History) -> None:
+    if found:
+        spans = [
+            f"{history.date(each.first_day):%Y-%m-%d} to {history.date(each.last_day):%Y-%m-%d}, "
+            f"at {each.times_usual:.1f} times the usual sales"
+            for each in found
+        ]
+        title = "Periods in which the whole shop was unusual, only once, were set aside. keep_freaks keeps them"
+        warn(f"{title}: {'; '.join(spans)}")

@@ -1,0 +1,53 @@
+"""A last check that owes nothing to the forecast: the stock after the order, against what plain averages call for."""
+
+import numpy as np
+
+from dcw_lib.beyond.ordering.decision import Situation
+from dcw_lib.beyond.sales.history import History
+from dcw_lib.beyond.sales.rates import rate_and_variance
+from dcw_lib.formulas import Array
+
+RECENT_PERIODS = 8
+YEAR = 364  # days, in whole weeks
+FAR = 2.5  # times the plain figure, or that part of it. A high target's safety stock stays within this
+CHANCE = 3  # standard deviations; a smaller shortfall may be luck in the plain figure
+
+
+def _demand_and_sd(history: History, periods: slice, days: Array) -> tuple[Array, Array]:
+    """Over so many days, at the rate of some periods. A count of units varies at least as a Poisson count does."""
+    rate, variance = rate_and_variance(history.totals[:, periods], history.exposure[:, periods])
+    return rate * days, np.sqrt(np.maximum(variance, rate) * days)
+
+
+def _same_days_last_year(history: History, days: Array) -> Array:
+    """NaN where the history does not reach back so far."""
+    first = history.today - YEAR
+    if first < 0:
+        return np.full(len(days), np.nan)
+    sold_by = np.pad(history.sold[:, first:].cumsum(axis=1, dtype=float), ((0, 0), (1, 0)))
+    return sold_by[np.arange(len(days)), np.minimum(days, sold_by.shape[1] - 1)]
+
+
+def far_from_plain_averages(today: Situation, history: History, quantity: Array, after: Array, lot: Array) -> Array:
+    """For each row a sentence, or "". `after` is the stock after the order, and `lot` what a lot may add to it."""
+    days, a_year = today.covered_days, round(YEAR / history.period_days)
+    recent, recent_sd = _demand_and_sd(history, slice(-RECENT_PERIODS, None), days)
+    usual, usual_sd = _demand_and_sd(history, slice(-a_year, None), days)
+    last_year = _same_days_last_year(history, days)
+
+    # A slow row may have sold nothing lately, and still needs stock for one sale.
+    one_sale = history.totals.sum(axis=1) / np.maximum((history.totals > 0).sum(axis=1), 1)
+    for_one_sale = np.where(usual < one_sale, one_sale + usual_sd, 0)
+    most = np.fmax.reduce([recent + recent_sd, last_year + recent_sd, for_one_sale])
+    is_high = (quantity > 0) & (after > FAR * most + lot) & history.totals.any(axis=1)
+    is_low = (FAR * after < recent) & (recent - after > recent_sd)
+    is_low |= (FAR * after < last_year) & (last_year - after > CHANCE * usual_sd)
+
+    texts = np.full(len(days), "", object)
+    for row in np.flatnonzero((is_high | is_low) & today.has_demand & ~today.terms.picking & (days >= 7)):
+        a_year_ago = "" if np.isnan(last_year[row]) else f", and last year's for {last_year[row]:,.0f}"
+        texts[row] = (
+            f"Stock after the order is {after[row]:z,.0f} for {days[row]} days; "
+            f"recent sales call for {recent[row]:,.0f}{a_year_ago}."
+        )
+    return texts

@@ -11,7 +11,6 @@ from scipy.optimize import nnls
 
 from dcw_lib.beyond.forecasting import demand, error_growth
 from dcw_lib.beyond.forecasting.smoothers import FAST, LONG_RUN, LONGEST_PROMOTION, MEDIUM, SLOW, SLOWER, TINY
-from dcw_lib.beyond.forecasting.track_record import LARGEST_ERROR
 from dcw_lib.formulas import Array, formula
 
 YOUNG = 8  # periods, for which a row counts as a launch
@@ -28,6 +27,7 @@ PRIOR_CASES = 20  # what the first guesses weigh, in cases that do not overlap
 PRIOR_PERIODS = 5  # with so many separate periods, what was learnt counts as much as the first guess
 
 FAR = 2  # times a row's best period, beyond which no forecast goes
+LARGEST_ERROR = 8  # spreads. An error up to this needs no other like it to be believed
 LEAST_LEVEL = 0.01  # of the long-run rate: a row that has gone quiet may still come back
 LEAST_SPREAD = 1e-4  # of the mean, so that a certain demand still has errors to count in
 SPREAD_GROWTH = 0.65  # a power of the horizon: between independent errors (0.5) and one wrong rate (1)
@@ -206,7 +206,7 @@ def _importance(rows: Array, spread: Array, errors: Array) -> Array:
 
     Its error may be a hundred spreads, and yet only a few units.
     """
-    usual = np.maximum(np.bincount(rows, spread), np.bincount(rows, np.abs(errors)) / 2)[rows] / np.bincount(rows)[rows]
+    usual = np.maximum(np.bincount(rows, spread), np.bincount(rows, np.abs(errors)))[rows] / np.bincount(rows)[rows]
     return np.minimum(2 * spread / usual, 1) ** 2
 
 
@@ -218,7 +218,9 @@ def _shapes(cases: Cases, mean: Array, spread: Array) -> tuple[Array, Array]:
     count = int(np.clip(len(order) // CASES_PER_SHAPE, 1, MOST_SHAPES))
     size = np.sqrt(mean[order]).cumsum()
     cuts = np.unique(np.searchsorted(size, size[-1] * np.arange(1, count) / count))
-    cuts = cuts[cuts > 0]
+    # Where `_possible` has cut the spread, errors are very many spreads. They must not lend their tail to other rows.
+    cuts = np.union1d(cuts, np.searchsorted(erratic[order], 2)).astype(int)
+    cuts = cuts[(cuts > 0) & (cuts < len(order))]
 
     losses = []
     for group in np.split(order, cuts):

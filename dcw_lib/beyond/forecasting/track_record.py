@@ -22,8 +22,6 @@ RIVALS = [FAST, MEDIUM, SLOW, SLOWER, TREND, LONG_RUN]  # of the pooled blend
 FIRST_ODDS = 0.05  # of each against it: a row needs clear evidence to leave the blend
 FADING = 0.5 ** (1 / 13)  # of the errors that decide: a quarter's weeks count most
 SIZE_FADING = 0.5 ** (1 / np.array([[RECENT_SIZE_HALF_LIFE], [SIZE_HALF_LIFE]]))  # lately, and in the long run
-LARGEST_ERROR = 8  # times a row's usual one; a larger counts as this, or one would raise its stock for months
-SETTLED = 5  # periods, after which a row's usual error is known well enough for that
 
 
 @dataclass(frozen=True)
@@ -59,8 +57,7 @@ def of(smoothed: Smoothed, blend: Array, totals: Array, exposure: Array) -> Trac
         days_known = days_known + exposed
 
         own_error = errors[0] + (chances * (errors[1:] - errors[0])).sum(axis=0)
-        most = np.where(smoothed.age[edge] > SETTLED, LARGEST_ERROR * record.errors[edge, :, 1] * exposed, np.inf)
-        sizes = SIZE_FADING * sizes + np.minimum(np.abs(own_error), most)
+        sizes = SIZE_FADING * sizes + np.abs(own_error)
         days = SIZE_FADING * days + exposed * counts
         record.errors[edge + 1] = (sizes / (days + TINY)).T
 

@@ -1,0 +1,174 @@
+"""Each part of the method that the shops and situations do not already pin, on a case made for it."""
+
+import re
+from types import SimpleNamespace
+
+import numpy as np
+import pytest
+from histories import costs_for, weekly
+from pytest import approx
+
+import dcw_lib
+from dcw_lib.beyond.forecasting import model, season, smoothers, track_record
+from dcw_lib.beyond.forecasting.cleaning import Evidence
+from dcw_lib.beyond.forecasting.forecaster import Forecaster
+from dcw_lib.beyond.forecasting.model import Horizon
+from dcw_lib.beyond.ordering import calibration
+from dcw_lib.beyond.sales import intake
+from dcw_lib.beyond.sales.history import History
+
+pytestmark = pytest.mark.filterwarnings("ignore::dcw_lib.InputWarning")
+
+
+def history_of(sold, frequency="7D"):
+    return History.of(*intake.read(weekly(sold, frequency), None, None))
+
+
+def forecaster_of(sold, frequency="7D"):
+    return Forecaster(history_of(sold, frequency), np.zeros(len(sold), int), np.zeros(len(sold)), reach=28)
+
+
+def poisson(rates, seed=0):
+    return np.random.default_rng(seed).poisson(rates)
+
+
+def test_the_manuals_worked_row(root):
+    page = (root / "docs/forecasting.md").read_text("utf-8")
+    sold = np.array([re.search(r"last ten weeks it sold ([\d, ]+)\.", page)[1].split(", ")], float)
+    costs = costs_for(1, lead_time_days=7).drop(columns="backorder_cost")
+    found = dcw_lib.order(weekly(sold), costs, costs.assign(on_hand=90), fill_rate=0.95, whole_units=True)
+    for column in ("forecast", "forecast_sd", "level", "quantity"):
+        assert f"| `{column}` | {found.orders[column][0]:.0f} |" in page
+
+
+def test_more_rows_in_the_same_few_weeks_earn_no_more_trust():
+    """All rows double each week. Five weeks of that must not become a rule, however many rows show it."""
+    for rows in (3, 300):
+        forecaster = forecaster_of(poisson(np.outer(np.full(rows, 20), 2 ** np.arange(5))))
+        fitted = forecaster.model(0, Horizon(0, 7))
+        assert fitted.mean_blends[model.LAUNCH].sum() < 1.4
+        assert fitted.mean_blends[model.LAUNCH] == approx(model.FIRST_MEAN_BLEND, abs=0.25)
+
+
+def test_a_long_growth_is_learnt():
+    forecaster = forecaster_of(poisson(np.outer(np.full(30, 50), 1.05 ** np.arange(45))))
+    mean, _, _ = forecaster.model(0, Horizon(0, 7)).predict(forecaster.known(np.arange(30), 45 * 7, 0, 7))
+    assert mean.mean() == approx(50 * 1.05**45, rel=0.12)  # the plain average is a third too low
+
+
+def test_one_surprise_in_all_rows_is_capped_however_large():
+    def largest_case(times):
+        rates = np.full((40, 40), 50.0)
+        rates[:, 12] *= times
+        forecaster = forecaster_of(poisson(rates))
+        cases = model._without_lone_surprise(forecaster._cases(0, Horizon(0, 7)))
+        return cases.sold.max()
+
+    assert largest_case(30) == approx(largest_case(8), rel=0.01)
+
+
+def test_a_rows_mean_error_is_at_most_twice_its_mean():
+    sold = poisson(np.full((5, 40), 30))
+    sold[0] = np.r_[np.tile([0, 200], 12), np.zeros(16)]
+    forecaster = forecaster_of(sold)
+    mean, spread, _ = forecaster.model(0, Horizon(0, 7)).predict(forecaster.known(np.arange(5), 280, 0, 7))
+    assert spread[0] == approx(2 * mean[0])
+
+
+def test_rows_that_had_gone_quiet_do_not_lend_their_tail_to_the_others():
+    rng = np.random.default_rng(3)
+    sold = np.vstack([rng.poisson(30, (3, 40)), 12 * (rng.random((6, 40)) < 0.08)])
+    steady = dcw_lib.forecast(weekly(sold), horizon_days=7).query("item == '0'").iloc[0]
+    forecaster = forecaster_of(sold)
+    assert 2 <= forecaster.model(0, Horizon(0, 7)).boundaries[-1] < 2.2
+    assert steady["q95"] < 50
+
+
+def test_a_case_with_a_tiny_spread_counts_little():
+    rows, spread, errors = np.array([0, 0, 1, 1]), np.array([0.01, 4, 0.01, 0.01]), np.array([3.0, 3, 3, 0])
+    assert (model._importance(rows, spread, errors) < 0.01).tolist() == [True, False, True, True]
+
+
+def test_a_row_that_came_late_is_a_newcomer_for_a_year_at_most():
+    stages = model.stage_of(np.array([3, 20, 20, 60]), np.array([100, 100, 25, 200]))
+    assert stages.tolist() == [model.LAUNCH, model.NEWCOMER, model.ESTABLISHED, model.ESTABLISHED]
+
+
+def test_a_quiet_row_keeps_a_trace_of_its_rate():
+    known = forecaster_of(np.array([[70.0] * 10 + [0] * 60, [70] * 70])).known(np.arange(2), 490, 0, 7)
+    only_the_fastest = np.tile(np.eye(7)[smoothers.FAST], (3, 1))
+    assert known.mean(only_the_fastest)[0] > 0.005 * known.guesses()[0, smoothers.LONG_RUN]
+
+
+def test_the_smoothers_forget_a_promotion_that_has_ended():
+    sold = poisson(np.r_[[70] * 20, 400, 400, 70, 70])[None] * 1.0
+    assert smoothers.run(sold, np.full(sold.shape, 7.0), 7).levels[-1, 0, smoothers.SLOW] == approx(10, rel=0.1)
+
+
+def test_a_slow_rows_empty_weeks_do_not_make_the_fastest_smoother_its_best():
+    sold, days = np.r_[np.tile([9.0] + [0] * 11, 3), np.zeros(30)][None], np.full((1, 66), 7.0)
+    record = track_record.of(smoothers.run(sold, days, 7), model.FIRST_MEAN_BLEND, sold, days)
+    assert record.weights[-1, 0].sum() < 0.3
+
+
+def test_early_errors_are_counted_without_the_error_of_their_estimate():
+    sold, days = poisson(np.full((4000, 3), 100)) * 1.0, np.full((4000, 3), 7.0)
+    record = track_record.of(smoothers.run(sold, days, 7), model.FIRST_MEAN_BLEND, sold, days)
+    assert 7 * record.errors[-1, :, 1].mean() == approx(10 * (2 / np.pi) ** 0.5, rel=0.06)
+
+
+@pytest.mark.parametrize(("rows_with_it", "least", "most"), [(40, 2.2, 3), (1, 0.9, 1.2)])
+def test_a_season_seen_once_counts_if_both_halves_of_the_rows_show_it(rows_with_it, least, most):
+    rates = np.full((40, 60), 50.0)
+    rates[:rows_with_it, 15:27] *= 5
+    factors = season.factors(poisson(rates) * 1.0, np.full(rates.shape, 7.0), 52)
+    assert least < factors.coming[-1, 12] < most
+    assert factors.past[-1, 20] == approx(factors.coming[-1, 12], rel=0.01)  # no surprise in past errors
+
+
+def test_short_horizons_are_learnt_on_all_weekdays():
+    cases = forecaster_of(poisson(np.full((2, 210), 5)), "D")._cases(0, Horizon(0, 2))
+    assert len(set(cases.days % 7)) == 7
+
+
+def test_a_replay_meets_a_freak_up_to_its_limit():
+    sold = np.full((2, 30), 70.0)
+    sold[0, 20] = 1e6
+    evidence = Evidence.of(history_of(sold), keep_freaks=False)
+    assert (evidence.history.totals[0, 20], evidence.to_replay.totals[0, 20]) == approx((70, 280))
+
+
+def test_a_shops_own_record_of_stock_outs_is_not_second_guessed():
+    sold = poisson(np.full((3, 140), 10))
+    sold[0, 50:60] = 0
+    lines = weekly(sold, "D")
+    for in_stock, is_inferred in ((True, True), (lines.index != 7, False)):
+        history = History.of(*intake.read(lines.assign(in_stock=in_stock), None, None))
+        assert (Evidence.of(history, False, np.zeros(3, bool)).stock_outs is not None) == is_inferred
+
+
+def replayed(short, rows=100, orders=25):
+    each = np.ones(rows)
+    return calibration.ReplayTotals(1000 * each, short * each, 1000 * each, 50 * each, each, each, each[None], orders)
+
+
+@pytest.mark.parametrize(
+    ("outcome", "least", "most"),
+    [
+        (replayed(150), 2.9, 3),
+        (replayed(150, orders=4), 1.2, 1.6),  # a few orders prove little, however many rows they have
+        (replayed(0), 0.9, 1),  # the model was fitted to these very periods
+        (replayed(50, rows=1), 1.5, 1.8),  # one row's quiet year says little of its next
+    ],
+)
+def test_how_far_a_replay_corrects_the_promise(outcome, least, most):
+    rows = np.ones(len(outcome.sold), bool)
+    assert least < calibration.real_over_expected(outcome, rows, outcome.expected_short) < most
+
+
+def test_stock_that_saved_less_than_it_cost_lowers_the_price_of_a_shortage():
+    none = np.zeros(100)
+    terms = SimpleNamespace(shortage_cost=none + 1, order_cost=none, joint_cost=none, review_days=7)
+    cautious, bold = replayed(50), replayed(60)
+    dearer = calibration.ReplayTotals(**vars(cautious) | {"other_cost": np.full(100, 15.0)})
+    assert calibration.price_factor(dearer, bold, np.ones(100, bool), terms) == approx(0.5, abs=0.02)

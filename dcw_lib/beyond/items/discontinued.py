@@ -50,9 +50,19 @@ def _is_stopped(cell: Any, yes_means_stopped: bool | None) -> bool | None:
     return not yes_means_stopped if words in (*NO, "f") else None
 
 
-def flags(table: pd.DataFrame, source: str) -> dict[str, Array]:
-    """The column `discontinued`, from all the columns that can tell. Nothing if none speaks of it."""
+def _is_blocked_quantity(header: Any, cells: pd.Series) -> bool:
+    filled = cells.dropna().astype(str).str.strip().loc[lambda texts: texts != ""]
+    return bool(re.fullmatch("blocked|bloquead[oa]", phrase(header)) and filled.str.fullmatch(r"[-\d.,\s]+").all())
+
+
+def flags(table: pd.DataFrame, source: str, is_stock: bool = False) -> dict[str, Array]:
+    """The column `discontinued`, from all the columns that can tell. Nothing if none speaks of it.
+
+    In a stock table, numbers under "Blocked" are units, even if they are all 0 or 1.
+    """
     headers = list(filter(can_tell, table.columns))
+    if is_stock:
+        headers = [header for header in headers if not _is_blocked_quantity(header, table[header])]
     stopped = np.zeros(len(table), bool)
     for header in headers:
         codes, distinct = pd.factorize(table[header])

@@ -22,7 +22,9 @@ def checked(
     """One row for each item and channel, whose `on_hand` is what can be sold."""
     check = Checker(stock, source, COLUMNS)
     places = stock[_named(stock, PLACES)].astype("string").fillna("")
-    table = pd.DataFrame(check.keys() | {"on_hand": _available(check)} | discontinued.flags(stock, source))
+    table = pd.DataFrame(
+        check.keys() | {"on_hand": _available(check)} | discontinued.flags(stock, source, is_stock=True)
+    )
     is_chosen = _is_chosen(places, locations, source)
     check.flag(check.blank("on_hand") & is_chosen, "on_hand", "every row needs one; write 0 for none")
     is_repeated = pd.concat([table[["item", "channel"]], places], axis=1).duplicated(keep=False)

@@ -204,7 +204,7 @@ def _with_discontinued(
         if any(headers.is_same(header, name) for name in chosen) or (is_known and "" not in chosen):
             column = found.cells[place][~found.cells.index.duplicated()]  # a row may stand for several locations
             cells = column.loc[table.index].to_frame(header if is_known else "discontinued")
-            if flags := discontinued.flags(cells, str(path)):
+            if flags := discontinued.flags(cells, str(path), is_stock="on_hand" in wanted.names):
                 stopped |= flags["discontinued"]
                 used[f"discontinued {place}"] = place
     return (table.assign(discontinued=stopped) if used else table), places | used

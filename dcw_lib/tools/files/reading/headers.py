@@ -173,6 +173,10 @@ def _meanings(header: Any) -> dict[str, int]:
     found = next((_COLUMNS[key(form)] for form in forms if key(form) in _COLUMNS), {})
     if not found and (located := AT_A_LOCATION.match(text)):
         found = {name: rank + 50 for name, rank in _COLUMNS[key(located[1])].items()}  # after every plain name
+    if len(both := found.keys() & {"backorder_cost", "backorder_cost_per_year"}) == 2:
+        # In Spanish these differ only in "por año", which a key drops. In brackets it is a remark, as it always was.
+        is_yearly = phrase(forms[1]).endswith(("ano", "anos"))
+        found = {name: found[name] for name in both if name.endswith("per_year") == is_yearly}
     return {name: rank for name, rank in found.items() if name in YES_OR_NO or not text.rstrip().endswith("?")}
 
 

@@ -31,6 +31,7 @@ LARGEST_ERROR = 8  # spreads. An error up to this needs no other like it to be b
 LEAST_LEVEL = 0.01  # of the long-run rate: a row that has gone quiet may still come back
 LEAST_SPREAD = 1e-4  # of the mean, so that a certain demand still has errors to count in
 SPREAD_GROWTH = 0.65  # a power of the horizon: between independent errors (0.5) and one wrong rate (1)
+FEW_CASES = 3000  # with more, an error that comes once in a thousand has been seen several times
 MOST_SHAPES, CASES_PER_SHAPE = 16, 300  # a tail needs some hundred cases
 
 
@@ -204,9 +205,11 @@ def _first_guess() -> Model:
 def _importance(rows: Array, spread: Array, errors: Array) -> Array:
     """A case counts less if its spread was under half of what is usual for its row.
 
-    Its error may be a hundred spreads, and yet only a few units.
+    Its error may be a hundred spreads, and yet only a few units. Among few cases one such would decide the whole
+    tail, so there the row's real errors count as usual too.
     """
-    usual = np.maximum(np.bincount(rows, spread), np.bincount(rows, np.abs(errors)))[rows] / np.bincount(rows)[rows]
+    usual_error = np.bincount(rows, np.abs(errors)) / (1 + len(rows) / FEW_CASES)
+    usual = np.maximum(np.bincount(rows, spread), usual_error)[rows] / np.bincount(rows)[rows]
     return np.minimum(2 * spread / usual, 1) ** 2
 
 

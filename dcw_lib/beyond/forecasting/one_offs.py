@@ -17,6 +17,7 @@ from dcw_lib.formulas import Array
 
 LONGEST_DAYS = 42  # what lasts longer is a season or a new level
 LEAST_CHANGE = 1.6  # times the usual sales, or that part of them. Less does little harm if it stays in
+NOISE = 4  # times the shop's median change from one period to the next: about four standard deviations
 USUAL_PERIODS = 13  # before a period, whose median is the usual: a bump cannot fill half of them
 NO_SALES = 0.05  # of the usual. It stands in for 0, which has no logarithm
 
@@ -36,6 +37,7 @@ def _rare_bumps(sales: Array, width: int, per_year: int) -> list[tuple[Array, fl
     rise = sales - pd.Series(sales).shift().rolling(USUAL_PERIODS, min_periods=1).median().to_numpy()
     rise_nearby = maximum_filter1d(np.nan_to_num(rise), 3 if per_year > 12 else 1)  # holidays move by a week
 
+    least = max(np.log(LEAST_CHANGE), NOISE * np.median(np.abs(np.diff(sales, prepend=sales[0]))))
     found = []
     bumps, count = label(height > np.log(LEAST_CHANGE) / 2)
     for number in range(1, count + 1):
@@ -45,7 +47,7 @@ def _rare_bumps(sales: Array, width: int, per_year: int) -> list[tuple[Array, fl
         other_years = np.setdiff1d(np.arange(top % per_year, len(sales), per_year), top)
         is_rare = bumps_like_it <= max(len(sales) / per_year, 1)
         recurs = (rise_nearby[other_years] > height[top] / 2).any()
-        if min(height[top], rise[top]) > np.log(LEAST_CHANGE) and is_rare and not recurs:
+        if min(height[top], rise[top]) > least and is_rare and not recurs:
             found.append((periods, rise[top]))
     return found
 

@@ -14,6 +14,7 @@ from dcw_lib.formulas import Array
 DAYS_PER_MONTH = 365.25 / 12
 UNITS = {"day": (1, 0), "week": (7, 0), "fortnight": (14, 0), "month": (0, 1), "quarter": (0, 3), "year": (0, 12)}
 FEW_SALES = 5  # a period. With fewer, one without any is nothing unusual
+FEW_DAYS = 3  # with a sale in a week. With fewer, over one week in fifty has none by chance
 
 
 @dataclass(frozen=True)
@@ -164,10 +165,13 @@ def choose(days: Array, stated: Any = None, counts: Array | None = None) -> Peri
 
 def missing(period: Period, edges: Array, line_days: Array, quantity: Array) -> Array:
     """The periods between these edges that have no line for any item, unless the history is sparse."""
-    lines = np.add.reduceat(np.bincount(line_days - edges[0], minlength=edges[-1] - edges[0]), edges[:-1] - edges[0])
+    by_day = np.bincount(line_days - edges[0], minlength=edges[-1] - edges[0])
+    lines = np.add.reduceat(by_day, edges[:-1] - edges[0])
     empty, per_period = lines == 0, lines[lines > 0].mean()
     usual = per_period if period.is_daily else quantity.sum() / np.sum(~empty)
     # Where so little sells, periods without any line are true zeros.
     mostly_empty = empty[: np.flatnonzero(lines)[-1] + 2].mean() >= 0.5
     is_sparse = usual < FEW_SALES or (mostly_empty and per_period < FEW_SALES)
+    if period.is_daily:  # the lines of one day come together, as on a wholesaler's visit, so count the days too
+        is_sparse |= np.count_nonzero(by_day) / np.sum(~empty) < FEW_DAYS
     return empty & (not is_sparse)

@@ -9,7 +9,7 @@ from histories import costs_for, weekly
 from pytest import approx
 
 import dcw_lib
-from dcw_lib.beyond.forecasting import model, season, smoothers, track_record
+from dcw_lib.beyond.forecasting import demand, model, season, smoothers, track_record
 from dcw_lib.beyond.forecasting.cleaning import Evidence
 from dcw_lib.beyond.forecasting.forecaster import Forecaster
 from dcw_lib.beyond.forecasting.model import Horizon
@@ -172,3 +172,32 @@ def test_stock_that_saved_less_than_it_cost_lowers_the_price_of_a_shortage():
     cautious, bold = replayed(50), replayed(60)
     dearer = calibration.ReplayTotals(**vars(cautious) | {"other_cost": np.full(100, 15.0)})
     assert calibration.price_factor(dearer, bold, np.ones(100, bool), terms) == approx(0.5, abs=0.02)
+
+
+def test_a_fit_is_the_same_however_large_a_lone_surprise_was():
+    def fitted(times):
+        rates = np.full((40, 40), 50.0)
+        rates[:, -1] *= times
+        return model.fit(forecaster_of(poisson(rates))._cases(0, Horizon(0, 7))).spread_blend
+
+    assert fitted(30) == approx(fitted(8), abs=0.02)
+
+
+def test_the_error_of_a_count_is_predicted_by_its_root():
+    forecaster = forecaster_of(poisson(np.outer(np.geomspace(5, 500, 300), np.ones(40))))
+    _, by_root, *_ = forecaster.model(0, Horizon(0, 7)).spread_blend
+    assert by_root > 0.3
+
+
+def test_a_case_with_no_spread_does_not_give_the_shape_its_tail():
+    sold = poisson(np.full((6, 30), 30))
+    cases = forecaster_of(sold)._cases(0, Horizon(0, 7))
+    spread = np.where(np.arange(len(cases.rows)) == cases.sold.argmax(), 0.05, 4.4)
+    _, losses = model._shapes(cases, np.full(len(spread), 30.0), spread)
+    assert np.interp(10, demand.GRID, losses[0]) < 0.001
+
+
+def test_a_day_or_two_of_the_first_year_show_no_season():
+    sold, days = poisson(np.full((20, 53), 70)) * 1.0, np.full((20, 53), 7.0)
+    sold[:, 0], days[:, 0], sold[:, 20:30] = 25, 1, 200
+    assert (season.factors(sold, days, 52).coming == 1).all()

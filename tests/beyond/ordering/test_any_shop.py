@@ -165,3 +165,17 @@ def test_a_level_far_from_plain_averages_gives_both_figures():
     costs = costs_for(7, lead_time_days=7, backorder_cost=1e-4)
     given_up = dcw_lib.order(weekly(drawn(np.ones(100)), "D"), costs, costs.assign(on_hand=0)).orders["check"][0]
     assert "Stock after the order is " in given_up and "for 14 days; recent sales call for 1" in given_up
+
+
+def test_a_lumpy_shops_quiet_weeks_are_no_slump_and_no_gap():
+    by_week = np.array([98, 0, 210, 78, 60, 12, 28, 0, 30, 220])
+    sold = np.zeros((8, 70))
+    sold[:, 7 * np.arange(10) + [1, 3, 6, 2, 4, 0, 5, 3, 2, 6]] = by_week / 8
+    assert ordered(sold, 0)["forecast"].sum() == approx(2 * by_week.mean(), rel=0.2)
+
+
+def test_a_level_far_above_plain_averages_is_pointed_out():
+    costs = costs_for(7, lead_time_days=7, lead_time_sd_days=[60] + [0] * 6)  # a slip, which inflates its safety stock
+    checks = dcw_lib.order(weekly(drawn(np.ones(140)), "D"), costs, costs.assign(on_hand=8 * RATES)).orders["check"]
+    assert "for 14 days; recent sales call for 1" in checks[0]
+    assert set(checks[1:]) == {""}

@@ -1,4 +1,4 @@
-"""Layouts, and columns that change an order. In `base`, A sells 10 a day and B 4, and the order is 75 and 30."""
+"""Layouts, and columns that change an order. In `base`, A sells 10 a day and B 4, and the order is 76 and 30."""
 
 import json
 import warnings
@@ -42,11 +42,11 @@ def read(tmp_path):
     ("case", "column", "values", "message"),
     [
         ("year-and-month", "forecast", [140, 56], ""),
-        ("calendar-columns", "quantity", [75, 30], ""),
-        ("wide-space", "quantity", [75, 30], ""),
-        ("stock-by-location", "quantity", [75, 30], "added up over its locations"),
-        ("movement-type", "quantity", [75, 30], "'Goods receipt'"),
-        ("committed-stock", "quantity", [135, 30], "60 units on hand are committed"),
+        ("calendar-columns", "quantity", [76, 30], ""),
+        ("wide-space", "quantity", [76, 30], ""),
+        ("stock-by-location", "quantity", [76, 30], "added up over its locations"),
+        ("movement-type", "quantity", [76, 30], "'Goods receipt'"),
+        ("committed-stock", "quantity", [136, 30], "60 units on hand are committed"),
         ("discontinued", "quantity", [0, 30], ""),
         ("expired-stock", "on_hand", [70, 28], "'expiry date' is not used. Expiry is not allowed for"),
         ("shelf-life", "on_hand", [70, 28], "'shelf life days' is not used. Shelf life is not allowed for"),
@@ -187,7 +187,7 @@ def test_the_options_on_the_command_line(dcw, tmp_path):
     files = [tmp_path / "sales.csv", "--costs", file_of("base", "costs"), "--stock"]
     options = ["--channel", "store", "--whole-units", "--json", "--sale-type", "601", "--location", "Main"]
     done = dcw("order", *files, file_of("stock-by-location", "stock"), *options)
-    assert [row["quantity"] for row in json.loads(done.stdout)["orders"]] == [95, 30]
+    assert [row["quantity"] for row in json.loads(done.stdout)["orders"]] == [96, 30]
 
 
 @pytest.mark.parametrize(

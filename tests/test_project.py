@@ -8,9 +8,11 @@ import subprocess
 import tomllib
 
 import nbformat
+import numpy as np
 import pandas as pd
 import pytest
 import yaml
+from histories import costs_for, weekly
 from packaging.requirements import Requirement
 
 import dcw_lib
@@ -209,3 +211,13 @@ def test_the_recipe_for_the_real_data_gives_readable_files(root, tmp_path, monke
     assert sales["quantity"].tolist() == [5, 2, 1, 12, -1]
     assert sales["channel"].tolist() == ["store", "online", "online", "store", "store"]
     assert dcw_lib.read_costs("costs.csv")["holding_cost"].tolist() == [1.0, 2.4]
+
+
+@pytest.mark.filterwarnings("ignore::dcw_lib.InputWarning")
+def test_the_manuals_worked_row(root):
+    page = (root / "docs/forecasting.md").read_text("utf-8")
+    sold = np.array([re.search(r"last ten weeks it sold ([\d, ]+)\.", page)[1].split(", ")], float)
+    costs = costs_for(1, lead_time_days=7).drop(columns="backorder_cost")
+    found = dcw_lib.order(weekly(sold), costs, costs.assign(on_hand=90), fill_rate=0.95, whole_units=True)
+    for column in ("forecast", "forecast_sd", "level", "quantity"):
+        assert f"| `{column}` | {found.orders[column][0]:.0f} |" in page

@@ -153,8 +153,8 @@ def _unseen_share(history: History, found: StockOuts) -> Array:
     counts = np.append(0.0, starts), history.evidence[is_regular].sum(axis=0, dtype=float)
     nearby_starts, nearby_days = (uniform_filter1d(each, round(RATE_PERIODS * history.period_days)) for each in counts)
     per_day = nearby_starts / np.maximum(nearby_days, 1)
-    # An unseen one costs about a cell, and half of the longest silence that still passes for chance.
-    days_lost = np.minimum(cell_days * (1 - np.log(UNLIKELY) / customers / 2), history.period_days)
+    # An unseen one can cost the cell in which the row ran out, and the longest silence that still passes for chance.
+    days_lost = np.minimum(cell_days * (1 - np.log(UNLIKELY) / customers), history.period_days)
     return np.outer(days_lost, per_day).astype(np.float32)
 
 

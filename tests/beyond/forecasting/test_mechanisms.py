@@ -1,11 +1,10 @@
 """Each part of the method that the shops and situations do not already pin, on a case made for it."""
 
-import re
 from types import SimpleNamespace
 
 import numpy as np
 import pytest
-from histories import costs_for, weekly
+from histories import weekly
 from pytest import approx
 
 import dcw_lib
@@ -30,15 +29,6 @@ def forecaster_of(sold, frequency="7D"):
 
 def poisson(rates, seed=0):
     return np.random.default_rng(seed).poisson(rates)
-
-
-def test_the_manuals_worked_row(root):
-    page = (root / "docs/forecasting.md").read_text("utf-8")
-    sold = np.array([re.search(r"last ten weeks it sold ([\d, ]+)\.", page)[1].split(", ")], float)
-    costs = costs_for(1, lead_time_days=7).drop(columns="backorder_cost")
-    found = dcw_lib.order(weekly(sold), costs, costs.assign(on_hand=90), fill_rate=0.95, whole_units=True)
-    for column in ("forecast", "forecast_sd", "level", "quantity"):
-        assert f"| `{column}` | {found.orders[column][0]:.0f} |" in page
 
 
 def test_more_rows_in_the_same_few_weeks_earn_no_more_trust():

@@ -30,9 +30,10 @@ def test_a_table_with_the_released_columns_alone_is_still_published(tmp_path):
 
 
 @pytest.mark.skipif(not shutil.which("pdflatex"), reason="pdflatex is not installed")
-def test_the_latex_tables_compile_and_fit_a_12_pt_a4_page(root, tmp_path):
-    tables = [path.read_text("utf-8") for path in sorted(root.glob("figures/tables/*.tex"))]
-    assert len(tables) >= 10
+def test_the_latex_tables_compile_and_fit_a_12_pt_a4_page(tmp_path):
+    tables = [
+        latex_tables.to_latex(results.table(n), f"{n}{both}", both) for n in range(1, 6) for both in (True, False)
+    ]
     odd_names = results.table(4).replace({"item": {"1": r"5% & \b_$#", "2": "[a] {~^}", "3": "*"}})
     body = "\\clearpage\n".join([*tables, latex_tables.to_latex(odd_names, "odd")])
     preamble = r"\documentclass[12pt,a4paper]{article}\usepackage{booktabs}"

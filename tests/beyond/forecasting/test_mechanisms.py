@@ -8,7 +8,7 @@ from histories import weekly
 from pytest import approx
 
 import dcw_lib
-from dcw_lib.beyond.forecasting import demand, model, season, smoothers, track_record
+from dcw_lib.beyond.forecasting import demand, model, one_offs, season, smoothers, stock_outs, track_record
 from dcw_lib.beyond.forecasting.cleaning import Evidence
 from dcw_lib.beyond.forecasting.forecaster import Forecaster
 from dcw_lib.beyond.forecasting.model import Horizon
@@ -191,3 +191,50 @@ def test_a_day_or_two_of_the_first_year_show_no_season():
     sold, days = poisson(np.full((20, 53), 70)) * 1.0, np.full((20, 53), 7.0)
     sold[:, 0], days[:, 0], sold[:, 20:30] = 25, 1, 200
     assert (season.factors(sold, days, 52).coming == 1).all()
+
+
+def test_a_season_seen_once_in_a_single_row_does_not_count():
+    """One row has no second half to agree with it."""
+    rates = np.full((1, 53), 50.0)
+    rates[:, 15:27] *= 5
+    assert season.factors(poisson(rates) * 1.0, np.full(rates.shape, 7.0), 52).coming == approx(1, abs=0.02)
+
+
+def test_a_half_trusted_blend_that_is_100_times_too_large_is_taken_10_times():
+    known = SimpleNamespace(weights=lambda: np.ones(50))
+    cases = SimpleNamespace(known=known, reach=0, trust=lambda chosen: 0.5)
+    blend = model._blend(cases, np.ones(50, bool), np.ones((50, 1)), np.full(50, 100.0), first=np.ones(1))
+    assert blend[0] == approx((10 + 1) / 2, rel=0.01)  # a plain average would be 50.5
+
+
+def test_a_very_slow_rows_choice_of_smoother_stands_still_while_nothing_sells():
+    sold, days = np.r_[np.tile([9.0] + [0] * 11, 3), np.zeros(90)][None], np.full((1, 126), 7.0)
+    weights = track_record.of(smoothers.run(sold, days, 7), model.FIRST_MEAN_BLEND, sold, days).weights
+    assert weights[-1, 0] == approx(weights[-40, 0], abs=0.002)
+
+
+@pytest.mark.parametrize(("weekly_swing", "is_one_off"), [(1.0, True), (1.3, False)])
+def test_a_week_of_double_sales_is_a_one_off_only_in_a_quiet_shop(weekly_swing, is_one_off):
+    rates = np.outer(np.full(30, 200.0), np.tile([1, weekly_swing], 20))
+    rates[:, 25] = 450
+    _, found = one_offs.set_aside(history_of(poisson(rates)))
+    assert bool(found) == is_one_off
+
+
+def test_the_weekdays_on_which_a_row_never_sells_are_no_stock_out():
+    sold = poisson(np.full((4, 140), 20))
+    sold[0, np.arange(140) % 7 < 2] = 0
+    sold[0, -1] = 20
+    history = history_of(sold, "D")
+    assert stock_outs._selling_days(history.sold, history.sold.any(axis=0))[0].mean() == approx(5 / 7, abs=0.01)
+    assert not stock_outs.find(history, np.zeros(4, bool)).days[0].any()
+
+
+def test_stock_outs_that_are_seen_in_fast_rows_are_allowed_for_in_slow_ones():
+    sold = poisson(np.outer([20] * 5 + [0.5], np.ones(140)))
+    sold[:5, 110:116] = 0
+    sold = np.vstack([sold, poisson(np.full((1, 140), 20))])  # shows that the shop was open
+    history = history_of(sold, "D")
+    as_demand = stock_outs.as_demand(history, stock_outs.find(history, np.zeros(7, bool)))
+    assert 1.03 < as_demand.sold[5, -40:].sum() / history.sold[5, -40:].sum() < 1.2
+    assert as_demand.sold[5, :40] == approx(history.sold[5, :40])

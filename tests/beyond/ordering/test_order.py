@@ -125,7 +125,8 @@ def test_a_target_is_the_same_however_written_and_may_be_out_of_reach():
     assert [other.fill_rate for other in others] == [first.fill_rate] * 2
     assert first.fill_rate == approx(0.98, abs=0.005)
     own = order(costs.assign(target_fill_rate=[80, np.nan] * 15), fill_rate=0.99).orders["fill_rate"]
-    assert (own[::2].mean(), own[1::2].mean()) == approx((0.8, 0.99), abs=0.02)
+    assert 0.8 <= own[::2].mean() < 0.83  # a target that few rows share is met with a margin
+    assert own[1::2].mean() == approx(0.99, abs=0.005)
 
     surprises = np.zeros((200, 80))
     surprises[:, 0] = 1

@@ -35,7 +35,11 @@ def unpack(release):
             Path(name).write_text(git("show", f"{release}:{name}"), "utf-8")
     Path("sales.csv").write_text("date,ArtNr,quantity,status\n2025-01-13,A,2,x\n2025-01-14,A,1,x\n")
     lines = {"InvoiceNo": [1, 1, 2], "StockCode": [10001, "DOT", 10001], "Quantity": [2, 1, 12]}
-    pd.DataFrame(lines).assign(InvoiceDate=pd.Timestamp("2011-01-05"), UnitPrice=4.0).to_excel("Online Retail.xlsx")
+    invoices = pd.DataFrame(lines).assign(InvoiceDate=pd.Timestamp("2011-01-05"), UnitPrice=4.0)
+    invoices.to_excel("Online Retail.xlsx")
+    with pd.ExcelWriter("online_retail_II.xlsx") as workbook:
+        for year in ("first", "second"):
+            invoices.rename(columns={"InvoiceNo": "Invoice", "UnitPrice": "Price"}).to_excel(workbook, sheet_name=year)
 
 
 def run_notebook(path):

@@ -57,6 +57,7 @@ SLOWEST = "coupled"  # it starts first, while the other worker does the rest
 ALSO_NAMED = {"15_coupled.ipynb": "06_simulation.ipynb"}
 # These need an extra, so they run only when asked for by this word.
 OPTIONAL = {"16_grocer.ipynb": "grocer"}
+KERNEL_STARTS = 3
 WIDGET = "application/vnd.jupyter.widget-view+json"
 
 
@@ -142,14 +143,12 @@ def _this_python_as_kernel() -> Iterator[None]:
             os.environ["JUPYTER_PATH"] = before or ""
 
 
-def execute(notebook: NotebookNode, parameters: dict[str, Any], folder: Path | str) -> NotebookNode:
-    """Run a notebook in this Python, whatever other kernels the user has."""
-    logging.getLogger("papermill").setLevel(logging.CRITICAL)
-    title = notebook.cells[0].source.partition("\n")[0].strip("# ")
-    try:
-        # papermill changes into `cwd` for the whole process, so two notebooks need two processes.
-        with _this_python_as_kernel():
-            done = papermill.execute_notebook(
+def _run_in_a_new_kernel(notebook: NotebookNode, parameters: dict[str, Any], folder: Path | str) -> NotebookNode:
+    """Another process can take a kernel's ports before it has bound them, so one that dies at once is started again."""
+    for _ in range(KERNEL_STARTS):
+        try:
+            # papermill changes into `cwd` for the whole process, so two notebooks need two processes.
+            return papermill.execute_notebook(
                 notebook,
                 None,
                 parameters,
@@ -159,6 +158,19 @@ def execute(notebook: NotebookNode, parameters: dict[str, Any], folder: Path | s
                 shutdown_kernel="immediate",
                 extra_arguments=["--IPKernelApp.log_level=CRITICAL", "--HistoryManager.enabled=False"],
             )
+        except RuntimeError as error:
+            if "before replying to kernel_info" not in str(error):
+                raise
+    raise NotebookError(f"No kernel would start. To see why, run: {sys.executable} -m ipykernel_launcher")
+
+
+def execute(notebook: NotebookNode, parameters: dict[str, Any], folder: Path | str) -> NotebookNode:
+    """Run a notebook in this Python, whatever other kernels the user has."""
+    logging.getLogger("papermill").setLevel(logging.CRITICAL)
+    title = notebook.cells[0].source.partition("\n")[0].strip("# ")
+    try:
+        with _this_python_as_kernel():
+            done = _run_in_a_new_kernel(notebook, parameters, folder)
     except papermill.PapermillExecutionError as error:
         if error.ename == "InputError":
             raise InputError(error.evalue) from None

@@ -68,3 +68,22 @@ def test_a_stray_notebook_is_left_alone(tmp_path, monkeypatch):
     shutil.copy(tmp_path / "03_tables.ipynb", tmp_path / "03_tables-Copy1.ipynb")
     monkeypatch.setattr(runner, "NOTEBOOKS", tmp_path)
     assert runner.load().keys() == course
+
+
+@pytest.mark.parametrize("deaths", [1, runner.KERNEL_STARTS])
+def test_a_kernel_that_dies_while_starting_is_started_again(tmp_path, monkeypatch, deaths):
+    # Python runs this file at start-up, so it can end the first kernels before they reply.
+    (tmp_path / "sitecustomize.py").write_text(
+        "import os, pathlib\n"
+        "starts = pathlib.Path(__file__).with_name('starts')\n"
+        "with starts.open('a') as file: file.write('x')\n"
+        f"if len(starts.read_text()) <= {deaths}: os._exit(1)\n"
+    )
+    monkeypatch.setenv("PYTHONPATH", str(tmp_path))
+    notebook = runner.load(("00_",))["00_start_here.ipynb"]
+    notebook.cells = [nbformat.v4.new_code_cell("print(6 * 7)")]
+    if deaths < runner.KERNEL_STARTS:
+        assert runner.execute(notebook, {}, tmp_path).cells[0].outputs[0].text == "42\n"
+    else:
+        with pytest.raises(NotebookError, match="No kernel would start"):
+            runner.execute(notebook, {}, tmp_path)

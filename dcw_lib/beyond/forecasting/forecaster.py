@@ -10,7 +10,7 @@ from dcw_lib.beyond.forecasting.demand import Demand
 from dcw_lib.beyond.forecasting.model import Cases, Horizon, Known, Model
 from dcw_lib.beyond.forecasting.smoothers import LONG_RUN, SLOW
 from dcw_lib.beyond.forecasting.track_record import TrackRecord
-from dcw_lib.beyond.sales.history import History
+from dcw_lib.beyond.sales.history import History, running_totals
 from dcw_lib.formulas import Array
 
 MOST_ROWS = 2500  # to fit the blends on; more would only take longer
@@ -55,9 +55,7 @@ class Forecaster:
         # Recent periods say most, so go back only as far as it takes to have cases enough.
         self.past_periods = int(np.clip(ENOUGH_CASES / max(np.sum(kind[self.sample] == 0), 1), *PAST_PERIODS))
         sold, evidence = history.sold[self.sample], history.evidence[self.sample]
-        self._sold_by, self._evidence_by = (
-            np.pad(table.cumsum(axis=1, dtype=float), ((0, 0), (1, 0))) for table in (sold * evidence, evidence)
-        )
+        self._sold_by, self._evidence_by = (running_totals(table) for table in (sold * evidence, evidence))
         self._models: dict[tuple[int, Horizon], Model] = {}
 
         # The track record sets each row's estimates against the blend for one period, which does not depend on it.

@@ -9,7 +9,7 @@ import numpy as np
 from scipy.ndimage import uniform_filter1d
 
 from dcw_lib.beyond.items.blocks import blocks
-from dcw_lib.beyond.sales.history import History
+from dcw_lib.beyond.sales.history import YEAR, History, running_totals
 from dcw_lib.formulas import Array
 
 UNLIKELY = 0.01  # a silence with a lower chance, at the row's own rate, is taken for a stock-out
@@ -20,7 +20,6 @@ JUST_DELIVERED = 7  # days. After a shorter silence, the stock that is there tod
 SHORTEST_OFF_SEASON = 28  # days; two shorter silences a year apart may be chance
 STRAY_SALES = 0.1  # the share of its cells that may have a sale out of season
 SELDOM = 0.25  # of a row's best weekday. A stock-out before each delivery leaves a weekday more than this
-YEAR = 364  # days, in whole weeks
 REGULAR = 3  # customers in a cell, with which 95% of cells have a sale
 BLOCK = 2000  # rows at a time, which bounds the memory
 
@@ -49,7 +48,7 @@ class _Runs:
     end: Array
 
     def total(self, table: Array) -> Array:
-        running = np.pad(table.cumsum(axis=1, dtype=float), ((0, 0), (1, 0)))
+        running = running_totals(table)
         return running[self.row, self.end.clip(0)] - running[self.row, self.start.clip(0)]
 
     def cells(self, chosen: Array, shape: tuple[int, ...]) -> Array:

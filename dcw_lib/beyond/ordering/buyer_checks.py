@@ -12,10 +12,10 @@ from dcw_lib.beyond.ordering.advice import Advice
 from dcw_lib.beyond.ordering.daily_replay import Stock
 from dcw_lib.beyond.ordering.decision import Situation
 from dcw_lib.beyond.ordering.terms import LONGEST_WAIT
-from dcw_lib.beyond.sales.history import History
+from dcw_lib.beyond.sales.history import YEAR, History
 from dcw_lib.formulas import Array
 
-MONTH, QUARTER, YEAR = 28, 91, 364  # days, in whole weeks
+MONTH, QUARTER = 28, 91  # days, in whole weeks
 FAR = 2  # times the recent sales, or that part of them
 REGULAR = 0.4  # a regular seller sold in over this share of the last year's periods, and a unit a day in all
 FEW_SALES = 3  # days or periods with a sale; a rate from so few is often off by half

@@ -3,12 +3,11 @@
 import numpy as np
 
 from dcw_lib.beyond.ordering.decision import Situation
-from dcw_lib.beyond.sales.history import History
+from dcw_lib.beyond.sales.history import YEAR, History, running_totals
 from dcw_lib.beyond.sales.rates import rate_and_variance
 from dcw_lib.formulas import Array
 
 RECENT_PERIODS = 8
-YEAR = 364  # days, in whole weeks
 FAR = 2.5  # times the plain figure, or that part of it. A high target's safety stock stays within this
 CHANCE = 3  # standard deviations; a smaller shortfall may be luck in the plain figure
 
@@ -24,7 +23,7 @@ def _same_days_last_year(history: History, days: Array) -> Array:
     first = history.today - YEAR
     if first < 0:
         return np.full(len(days), np.nan)
-    sold_by = np.pad(history.sold[:, first:].cumsum(axis=1, dtype=float), ((0, 0), (1, 0)))
+    sold_by = running_totals(history.sold[:, first:])
     return sold_by[np.arange(len(days)), np.minimum(days, sold_by.shape[1] - 1)]
 
 

@@ -17,6 +17,7 @@ from dcw_lib.formulas import Array
 MOST_PERIODS = 260  # older sales carry no weight in a forecast
 OPENING_DAYS = 91  # a later first sale is a launch, however slow the row
 MISSED_SALES = 4  # a wait in which so many were to be expected has a chance of 2%
+YEAR = 364  # days, in whole weeks
 NEVER = np.iinfo(np.int32).max
 
 
@@ -147,3 +148,8 @@ def _not_recorded_yet(line_days: Array, days: int) -> Array:
     usually_open = np.bincount(day % 7, has_line, 7) >= 0.8 * np.bincount(day % 7, minlength=7)
     every_day = np.arange(days)
     return (every_day > day[-1]) & usually_open[every_day % 7]
+
+
+def running_totals(table: Array) -> Array:
+    """Each row's total before each column, and after the last. The difference of two is the total between them."""
+    return np.pad(table.cumsum(axis=1, dtype=float), ((0, 0), (1, 0)))

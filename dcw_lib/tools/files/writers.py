@@ -10,12 +10,14 @@ from pathlib import Path
 from typing import Any
 
 import pandas as pd
+from xlsxwriter.exceptions import XlsxFileError
 
 from dcw_lib.beyond.planning.result import Plan
 from dcw_lib.beyond.simulation.simulate import Simulation
 from dcw_lib.errors import InputError
 
 SHEET_ROWS = 1_048_575  # Excel's limit, less the header
+WIDTHS = {"description": 40}  # of a sheet's columns
 
 
 def protect(inputs: Iterable[Path], targets: Iterable[Path]) -> None:
@@ -86,14 +88,20 @@ def without_formulas(table: pd.DataFrame) -> pd.DataFrame:
 
 def write_workbook(sheets: dict[str, pd.DataFrame], path: Path) -> None:
     """A sheet for each table, under the nearest name that a spreadsheet allows."""
-    with pd.ExcelWriter(path, engine="xlsxwriter") as book:
-        for wanted, table in sheets.items():
-            name = _sheet_name(wanted, book.sheets)
-            sheet = book.book.add_worksheet(name)
-            sheet.add_write_handler(str, _write_text)
-            for place, column in enumerate(table):
-                sheet.set_column(place, place, 40 if column == "description" else 16)
-            table.to_excel(book, sheet_name=name, index=False, freeze_panes=(1, 2))
+    try:
+        with pd.ExcelWriter(path, engine="xlsxwriter") as book:
+            for wanted, table in sheets.items():
+                _add_sheet(book, _sheet_name(wanted, book.sheets), table)
+    except XlsxFileError as error:  # it stands for an OSError, but is none
+        raise InputError(f"{path.name} cannot be written: {error}. No file was changed") from None
+
+
+def _add_sheet(book: pd.ExcelWriter, name: str, table: pd.DataFrame) -> None:
+    sheet = book.book.add_worksheet(name)
+    sheet.add_write_handler(str, _write_text)
+    for place, column in enumerate(table):
+        sheet.set_column(place, place, WIDTHS.get(column, 16))
+    table.to_excel(book, sheet_name=name, index=False, freeze_panes=(1, 2))
 
 
 def _sheet_name(wanted: str, taken: Iterable[str]) -> str:
@@ -111,6 +119,8 @@ def _sheet_name(wanted: str, taken: Iterable[str]) -> str:
 
 def _write_text(sheet: Any, row: int, column: int, text: str, *style: Any) -> int:
     """Left to itself, XlsxWriter turns some texts into formulas and links."""
+    if text.startswith("<r>") and text.endswith("</r>"):  # older versions take it for XML, unless it comes in pieces
+        return sheet.write_rich_string(row, column, text[0], text[1:-1], text[-1], *filter(None, style))
     return sheet.write_string(row, column, text, *style) if text else 0
 
 

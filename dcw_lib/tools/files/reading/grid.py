@@ -2,7 +2,6 @@
 
 import gzip
 import io
-import warnings
 import zipfile
 import zlib
 from pathlib import Path
@@ -52,12 +51,10 @@ def read(path: Path, wanted: Wanted, encoding: str | None, sheet: str | None) ->
         try:
             if sum(part.file_size for part in zipfile.ZipFile(io.BytesIO(data)).infolist()) > MOST_BYTES:
                 raise _too_large(path)
-            with warnings.catch_warnings():
-                warnings.filterwarnings("ignore", module="openpyxl")  # about styles and other parts we never use
-                grid = workbook.read(data, path, wanted, sheet)
+            grid = workbook.read(data, path, wanted, sheet)
         except InputError:
             raise
-        except Exception as error:  # a damaged workbook fails in openpyxl in many ways
+        except Exception as error:  # a damaged workbook fails in many ways
             raise InputError(
                 f"{path} is not a readable xlsx workbook ({error}). Save it again as xlsx or CSV"
             ) from None

@@ -1,0 +1,153 @@
+"""Workbooks written by hand, after the format's own rules (ECMA-376), and compared with openpyxl where it is right."""
+
+import datetime
+import warnings
+import zipfile
+from xml.sax.saxutils import quoteattr
+
+import openpyxl
+import pandas as pd
+import pytest
+import xlsxwriter
+
+from dcw_lib import InputError, InputWarning, read_sales, read_stock
+from dcw_lib.tools.files import writers
+
+USUAL = (
+    "http://schemas.openxmlformats.org/spreadsheetml/2006/main",
+    "http://schemas.openxmlformats.org/officeDocument/2006/relationships",
+)
+STRICT = "http://purl.oclc.org/ooxml/spreadsheetml/main", "http://purl.oclc.org/ooxml/officeDocument/relationships"
+FIVE = "<c><v>5</v></c>"
+pytestmark = pytest.mark.filterwarnings("error::dcw_lib.InputWarning")
+
+
+def text(value):
+    return f'<c t="inlineStr"><is><t>{value}</t></is></c>'
+
+
+@pytest.fixture
+def book(tmp_path):
+    """No part has its usual name, and no row or cell an address unless the test gives one. Style 1 has the `code`."""
+
+    def write(*rows, header=("item", "on_hand"), code="General", settings="", shared="", spaces=USUAL):
+        main, links = spaces
+
+        def linked(**targets):
+            each = [f'<Relationship Id="{kind}" Type="{links}/{kind}" Target="{to}"/>' for kind, to in targets.items()]
+            space = "http://schemas.openxmlformats.org/package/2006/relationships"
+            return f'<Relationships xmlns="{space}">{"".join(each)}</Relationships>'
+
+        rows = [row if row.startswith("<row") else f"<row>{row}</row>" for row in ("".join(map(text, header)), *rows)]
+        parts = {
+            "_rels/.rels": linked(officeDocument="/a/Main.xml"),
+            "a/_rels/main.xml.rels": linked(worksheet="../my%20page.xml", styles="/s.xml", sharedStrings="t.xml"),
+            "a/main.xml": f'<x:workbook xmlns:x="{main}" xmlns:q="{links}" xmlns="{main}">{settings}'
+            '<x:sheets><x:sheet name="One" sheetId="7" q:id="worksheet"/></x:sheets></x:workbook>',
+            "my page.xml": f'<worksheet xmlns="{main}"><sheetData>{"".join(rows)}</sheetData></worksheet>',
+            "s.xml": f'<styleSheet xmlns="{main}"><numFmts><numFmt numFmtId="164" formatCode={quoteattr(code)}/>'
+            '</numFmts><cellXfs><xf numFmtId="0"/><xf numFmtId="164"/></cellXfs></styleSheet>',
+            "a/t.xml": f'<sst xmlns="{main}"><si>{shared}</si></sst>',
+        }
+        with zipfile.ZipFile(tmp_path / "book.xlsx", "w") as archive:
+            for name, xml in parts.items():
+                archive.writestr(name, xml)
+        return tmp_path / "book.xlsx"
+
+    return write
+
+
+@pytest.mark.parametrize(
+    ("cell", "how", "item"),
+    [
+        ("<c><v>1001.0</v></c>", {}, "1001"),
+        ("<c><v>4.006381333931E12</v></c>", {"spaces": STRICT}, "4006381333931"),
+        ("<c><v>12345678901234567</v></c>", {}, "12345678901234567"),
+        ("<c><v>1.1000000000000001</v></c>", {}, "1.1"),
+        ('<c s="1"><v>7</v></c>', {"code": '"A_"000'}, "A_007"),
+        ('<c s="1"><v>7</v></c>', {"code": r'"A;[*"\-000_);[Red]0'}, "A;[*-007"),
+        ('<c s="1"><v>7</v></c>', {"code": '"Mod-"General'}, "Mod-7"),
+        ('<c s="1"><v>7</v></c>', {"code": "M000"}, "M007"),
+        ('<c s="1"><v>7.0</v></c>', {"code": "@"}, "7"),
+        ('<c s="1"><v>1234</v></c>', {"code": "[<=999]000;00-000"}, "01-234"),
+        ('<c s="1" t="s"><v>0</v></c>', {"code": '"A-"@', "shared": "<t>B</t>"}, "A-B"),
+        (text("A_xD83D__xDE00_"), {}, "A😀"),
+        (text("A_xD83D_"), {}, "A\ufffd"),
+        ('<c t="s"><v>0</v></c>', {"shared": "<t>_x005F_x0041_</t>"}, "_x0041_"),
+        ('<c t="s"><v>0</v></c>', {"shared": "<r><t>東</t></r><r><t>京</t></r><rPh><t>トウ</t></rPh>"}, "東京"),
+        ('<c t="str"><f>"A"&amp;1</f><v>A1</v></c>', {}, "A1"),
+    ],
+)
+def test_a_code_is_what_the_sheet_shows(book, cell, how, item):
+    assert read_stock(book(cell + FIVE, **how), channel="store").to_numpy().tolist() == [[item, "store", 5]]
+
+
+@pytest.mark.parametrize(
+    ("cell", "settings"),
+    [
+        ('<c r="B2"><f>1+1</f><v>0</v></c>', '<calcPr calcMode="manual" calcOnSave="0"/>'),
+        ('<c r="B2"><f>1+1</f><v>0</v></c>', '<calcPr fullCalcOnLoad="true"/>'),
+        ('<c s="0" t="n" r="B2"><f>1+1</f><v>0</v></c>', "<calcPr fullCalcOnLoad='1'/>"),
+        ('<c><f t="shared" si="0"/></c>', ""),
+        ("<c><f>1+1</f><v/></c>", ""),
+        ('<c t="str"><f>1+1</f></c>', ""),
+    ],
+)
+def test_a_formula_that_was_never_computed_is_refused(book, cell, settings):
+    with pytest.raises(InputError, match="row 2.*cell B2 holds a formula"):
+        read_stock(book(text("A") + cell, settings=settings), channel="store")
+
+
+def test_a_zero_beside_computed_formulas_counts(book):
+    rows = [text(item) + f"<c><f>C1</f><v>{value}</v></c>" for item, value in (("A", 0), ("B", 4))]
+    assert read_stock(book(*rows), channel="store")["on_hand"].tolist() == [0, 4]
+    with pytest.warns(InputWarning, match="cell B2, may never have been computed"):
+        assert len(read_stock(book(*rows, settings='<calcPr calcMode="manual"/>'), channel="store")) == 2
+
+
+@pytest.mark.parametrize(
+    ("cell", "how"),
+    [
+        ('<c s="1"><v>45750</v></c>', {"code": r"[$-409]d\-mmm\-yy;@"}),
+        ('<c s="1"><v>44288</v></c>', {"code": "dd.mm.yyyy", "settings": '<workbookPr date1904="true"/>'}),
+        ('<c s="1"><v>44288</v></c>', {"code": "yyyy-mm-dd hh:mm:ss.000", "settings": '<workbookPr date1904="1"/>'}),
+        ('<c t="d"><v>2025-04-03T00:00:00Z</v></c>', {}),
+    ],
+)
+def test_dates(book, cell, how):
+    file = book(cell + text("A") + FIVE, header=("date", "item", "quantity"), **how)
+    assert read_sales(file, channel="store")["date"].tolist() == [pd.Timestamp("2025-04-03")]
+
+
+def test_a_hidden_row_counts_and_is_named_by_its_own_number(book):
+    with pytest.warns(InputWarning, match="hidden rows count.*row 9"):
+        stock = read_stock(book(f'<row r="9" hidden="1">{text("A")}{FIVE}</row>', text("B") + FIVE), channel="store")
+    assert stock["on_hand"].sum() == 10
+
+
+def test_we_read_what_openpyxl_reads_of_its_own_workbook(tmp_path):
+    written = openpyxl.Workbook()
+    written.create_chartsheet("Chart", 0)
+    rows = [[datetime.datetime(2025, 1, day, 9, 30), f"é {day} <&>", day / 7] for day in range(1, 20)]
+    for row in (["date", "item", "quantity"], *rows):
+        written["Sheet"].append(row)
+    written.save(tmp_path / "sales.xlsx")
+    ours = read_sales(tmp_path / "sales.xlsx", channel="store").drop(columns="channel")
+    pd.testing.assert_frame_equal(ours, pd.DataFrame(rows, columns=list(ours)), check_dtype=False)
+
+
+def test_text_that_looks_like_xml_stays_text(tmp_path):
+    names = ["<r>a&b</r>", "<r><t>x</t></r>", "😀"]
+    writers.write_table(pd.DataFrame({"item": names, "on_hand": 1}), tmp_path / "stock.xlsx")
+    assert pd.read_excel(tmp_path / "stock.xlsx")["item"].tolist() == names
+
+
+def test_a_full_disk_gives_a_message_and_no_file(dcw, tmp_path, monkeypatch):
+    def fail(*_, **__):
+        raise OSError(28, "No space left on device")
+
+    monkeypatch.setattr(xlsxwriter.workbook, "ZipFile", fail)
+    with warnings.catch_warnings(action="ignore"):
+        said = dcw("template", "--out", tmp_path / "items.xlsx", status=2).stderr
+    assert "items.xlsx cannot be written: [Errno 28] No space left" in said
+    assert list(tmp_path.iterdir()) == []

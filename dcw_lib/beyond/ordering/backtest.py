@@ -229,7 +229,10 @@ def _order_days(truth: History, terms: Terms, start: int | None) -> tuple[Array,
     if abs(review_days - terms.review_days) > every:
         warn(f"The history holds totals, so the back-test orders every {review_days} days and not {terms.review_days}")
     starts = truth.edges[:-1]
-    return starts[starts >= min(first, starts[-1])][::every], replace(terms, review_days=review_days)
+    order_days = starts[starts >= min(first, starts[-1])][::every]
+    if truth.period.lengths:  # all orders share one review period, and it must cover the long waits
+        review_days = int(np.diff(order_days).max(initial=review_days))
+    return order_days, replace(terms, review_days=review_days)
 
 
 def _daily_totals(

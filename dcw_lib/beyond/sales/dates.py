@@ -34,6 +34,9 @@ PARTS = r"^(?P<first>\d{1,4})[-/.]\s?(?P<middle>\d\d?)[-/.]\s?(?P<last>\d{4}|\d\
 EXCEL_DAYS = r"[2-6]\d{4}(?:[.,]\d+)?"  # a date that lost its format, 1954 to 2091
 MONTH_AND_NUMBER = r"[a-z]{3,}\.?[-/, ]+\d\d?|\d\d?[-/ ][a-z]{3,}\.?"  # the number may be a year or a day
 NO_YEAR = "it may be a day without a year; write the year in full, as in 2025-12-28, or 2025-12 for a month"
+GIVE_DAYS = "For a retail or fiscal calendar, give each period's last day, in a column 'Period ending'"
+NO_SUCH_WEEK = f"weeks are taken as ISO weeks, and that year has no such week. {GIVE_DAYS}"
+ONLY_A_NUMBER = f"it numbers a period, and is no date. A month or ISO week needs a column 'Year'. {GIVE_DAYS}"
 AMBIGUOUS = "the day or the month may come first; settle it with --day-first or --month-first (day_first=True or False)"
 
 
@@ -140,6 +143,8 @@ def parse(column: pd.Series, day_first: bool | None = None, short_years: bool = 
     dates = pd.to_datetime(iso, format="ISO8601", errors="coerce").dt.as_unit("us")
     why = pd.Series("it must be a date such as 2025-04-03", texts.index)
     why = why.mask(texts.str.fullmatch(MONTH_AND_NUMBER), NO_YEAR)
+    why = why.mask(texts.str.fullmatch(r"(?:[a-z]+ ?)?\d\d?") & (why != NO_YEAR), ONLY_A_NUMBER)
+    why = why.mask(texts.str.fullmatch(rf"{YEAR}53|.*(?<![a-z])(?:w|wk|week|s|sem|semana)\.? ?53\b.*"), NO_SUCH_WEEK)
     if (serial := texts.str.fullmatch(EXCEL_DAYS)).any():
         days = texts[serial].str.replace(",", ".").astype(float)
         dates = dates.mask(serial, pd.Timestamp("1899-12-30") + pd.to_timedelta((days * 86400).round(), unit="s"))

@@ -15,6 +15,7 @@ DAYS_PER_MONTH = 365.25 / 12
 UNITS = {"day": (1, 0), "week": (7, 0), "fortnight": (14, 0), "month": (0, 1), "quarter": (0, 3), "year": (0, 12)}
 FEW_SALES = 5  # a period. With fewer, one without any is nothing unusual
 FEW_DAYS = 3  # with a sale in a week. With fewer, over one week in fifty has none by chance
+UNEVEN = 1.5  # a period of an uneven calendar is at most so many times as long as the usual one, or as short
 
 
 @dataclass(frozen=True)
@@ -23,6 +24,7 @@ class Period:
 
     `part_days` are the dates of lines at either end that cover only a part of one. `odd_days` are other dates
     that break the pattern. A line is `dated_by` its period's "start" or "end", or by a "label" such as 2025-W02.
+    Uneven periods, such as those of 4, 5 and 4 weeks, have their `lengths` from `anchor` on. `days` is their mean.
     """
 
     days: float
@@ -31,6 +33,7 @@ class Period:
     part_days: tuple[int, ...] = ()
     odd_days: tuple[int, ...] = ()
     dated_by: str = "start"
+    lengths: tuple[int, ...] = ()
 
     @property
     def is_daily(self) -> bool:
@@ -41,6 +44,8 @@ class Period:
         """As in "monthly totals". It is empty for daily lines."""
         if self.months:
             return {1: "monthly", 3: "quarterly", 12: "yearly"}.get(self.months, f"{self.months}-month")
+        if self.lengths:
+            return f"{min(self.lengths)}- to {max(self.lengths)}-day"
         return {1: "", 7: "weekly"}.get(int(self.days), f"{self.days:g}-day")
 
     @property
@@ -54,12 +59,34 @@ class Period:
 
     def edges(self, first: int, last: int) -> Array:
         """Where the periods that hold these two days and all between start, and where the last ends."""
+        if self.lengths:
+            return self._uneven_edges(first, last)
         unit, length = ("M", self.months) if self.months else ("D", int(self.days))
         anchor, start, stop = (
             np.array([self.anchor, first, last], "datetime64[D]").astype(f"datetime64[{unit}]").astype(int)
         )
         starts = np.arange(start - (start - anchor) % length, stop + length + 1, length)
         return starts.astype(f"datetime64[{unit}]").astype("datetime64[D]").astype(np.int64)
+
+    def _uneven_edges(self, first: int, last: int) -> Array:
+        """Before and after the known lengths, their pattern goes on."""
+        pattern = _repeating(np.array(self.lengths))
+        before, after = (max(days, 0) // min(self.lengths) + 1 for days in (self.anchor - first, last - self.anchor))
+        lengths = pattern[np.arange(-before, len(self.lengths) + after) % len(pattern)]
+        lengths[before : before + len(self.lengths)] = self.lengths
+        starts = self.anchor - lengths[:before].sum() + np.append(0, lengths.cumsum())
+        return starts[np.searchsorted(starts, first, "right") - 1 : np.searchsorted(starts, last, "right") + 1]
+
+
+def _repeating(lengths: Array) -> Array:
+    """The one, two or three lengths whose repetition fits best. A year's odd 53rd week is no part of it."""
+    if sorted(lengths) == [28, 35]:  # a quarter has 13 weeks
+        return np.append(lengths, 28)
+    patterns = [
+        np.array([np.quantile(lengths[place::count], 0.5, method="lower") for place in range(count)])
+        for count in (1, 2, 3)[: len(lengths)]
+    ]
+    return min(patterns, key=lambda pattern: np.abs(np.resize(pattern, len(lengths)) - lengths).sum())
 
 
 def iso(day: int) -> str:
@@ -110,9 +137,22 @@ def _pattern(days: Array) -> Period | None:
     if months.all() and drift <= (3 if len(days) > 2 else 0) and not (is_regular and step == 28):
         every = int(np.gcd.reduce(months))
         return _months(days, every if every in (3, 12) or np.sum(months == every) > 1 else 1)
-    if step % 7 == 0:
-        return Period(step if is_regular else 7, 0, int(days[0]))
-    return None
+    if step % 7:
+        return None
+    return Period(step, 0, int(days[0])) if is_regular else _uneven(days) or Period(7, 0, int(days[0]))
+
+
+def _uneven(days: Array) -> Period | None:
+    """Dates that are nearly all about equally far apart, by 13 days or more. A longer gap holds periods without lines."""
+    gaps = np.diff(days)
+    usual = np.median(gaps) if len(gaps) else 0
+    is_usual = (gaps <= UNEVEN * usual) & (gaps >= usual / UNEVEN)
+    if len(gaps) < 2 or usual < 13 or is_usual.mean() < 0.75:
+        return None
+    lengths = []
+    for gap, count in zip(gaps, np.where(is_usual, 1, np.round(gaps / gaps[is_usual].mean()).clip(1)), strict=True):
+        lengths += np.diff(np.linspace(0, gap, int(count) + 1).round()).astype(int).tolist()
+    return Period(float(np.mean(lengths)), 0, int(days[0]), lengths=tuple(lengths) if np.ptp(lengths) else ())
 
 
 def pattern_name(days: Array) -> str:
@@ -148,6 +188,9 @@ def choose(days: Array, stated: Any = None, counts: Array | None = None) -> Peri
         length, months = _length(stated)
         if found and found.months == months and (months or found.days == length):
             return found
+        uneven = found or _uneven(days)
+        if uneven and uneven.lengths and 1 / UNEVEN <= (length + months * DAYS_PER_MONTH) / uneven.days <= UNEVEN:
+            return uneven
         return _months(days, months) if months else Period(length, 0, int(days[0]))
     if found:
         return found
@@ -156,6 +199,8 @@ def choose(days: Array, stated: Any = None, counts: Array | None = None) -> Peri
     if len(days) > 3 and gaps.min() > 1 and np.ptp(gaps) == 0 and counts.mean() > 1.5:
         return Period(int(gaps[0]), 0, int(days[0]))
     if len(days) > 3 and gaps.min() > 3 and gaps.max() <= 1.35 * gaps.min():
+        if counts.mean() > 1.5 and (found := _uneven(days)):
+            return found
         warn(
             f"The dates are about {np.median(gaps):.0f} days apart. Is a line one day's sales, as is assumed, or a "
             f'total? Say which with --period day or --period "{np.median(gaps):.0f} days" (in Python, period=)'

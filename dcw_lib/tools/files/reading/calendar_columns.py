@@ -46,8 +46,11 @@ def part(header: Any) -> str | None:
 
 
 def _number(cell: Any, name: str) -> int | None:
-    """Of "2024", "06", "W23", "Week 23", "June" or "06 - Jun"."""
-    text = phrase(str(columns.trim(cell)).removesuffix(".0"))
+    """Of "2024", "06", "W23", "6E+00", "Week 23", "June" or "06 - Jun"."""
+    text = str(columns.trim(cell))
+    if re.fullmatch(r"\d+([.,]0+|([.,]\d+)?[eE]\+?\d\d?)", text):
+        text = f"{float(text.replace(',', '.')):g}"
+    text = phrase(text)
     if name == "year":
         return int(text) + 2000 * (len(text) == 2) if re.fullmatch(r"\d\d|\d{4}", text) else None
     if found := re.fullmatch(r"(?:[mwsqt]|wk|week|sem|semana|month|mes)? ?(\d\d?)(?: [a-z]+)?", text):
@@ -84,12 +87,6 @@ def months_with_years(grid: Grid, places: list[int]) -> tuple[list[int], pd.Data
     return named, pd.DataFrame({place: years + f"-{months[place]:02}" for place in named})
 
 
-def _holds_days(column: pd.Series) -> bool:
-    texts = pd.Series([str(columns.trim(cell)) for cell in column.head(SAMPLE) if cell != ""], dtype=object)
-    is_written_as_days = len(texts) > 0 and texts.str.match(r"\d{1,4}[-/.]\d\d?[-/.]\d").all()
-    return bool(is_written_as_days and all(map(columns.is_a_date, dates.parse(texts))))
-
-
 def _is_the_date(grid: Grid, match: headers.Match, parts: dict[str, int]) -> bool:
     """Under "Day" or "Month" there may be whole dates, or only a part such as "Monday"."""
     if match.place in parts.values():
@@ -99,16 +96,32 @@ def _is_the_date(grid: Grid, match: headers.Match, parts: dict[str, int]) -> boo
     return any(map(columns.is_a_date, dates.parse(grid.cells[match.place].head(SAMPLE).map(str))))
 
 
+def _real_date(grid: Grid, matches: list[headers.Match], parts: dict[str, int]) -> int | None:
+    """A column of days wins over a week's number or label. Under an unknown header it must fit the rows' years."""
+    for match in matches:
+        if columns.holds_days(grid.cells[match.place], or_serials=True):
+            return match.place
+    if not parts or any(_is_the_date(grid, match, parts) for match in matches):
+        return None
+    with_days = [
+        place for place, title in enumerate(grid.header) if title != "" and columns.holds_days(grid.cells[place])
+    ]
+    if len(with_days) == 1 and "year" in parts and _is_in_the_year(grid, with_days[0], parts["year"]):
+        return with_days[0]
+    return None
+
+
 def with_one_date(grid: Grid, wanted: Wanted) -> tuple[Grid, Wanted]:
     """Where the date is spread over several columns, they become one, headed like "Year + Month"."""
     places = _places(grid)
     matches = headers.candidates(grid.header, ["date"], wanted.chosen).get("date", [])
+    is_chosen = bool(matches) and matches[0].rank == headers.CHOSEN
+    is_settled = is_chosen or (bool(matches) and columns.holds_days(grid.cells[matches[0].place], or_serials=True))
+    if not is_settled and (place := _real_date(grid, matches, places)) is not None:
+        return grid, replace(wanted, chosen={**wanted.chosen, "date": [str(grid.header[place])]})
     names = next((names for names in FORMS if set(names) <= set(places)), None)
     if names is None or any(_is_the_date(grid, match, places) for match in matches):
         return grid, wanted
-    with_days = [place for place, header in enumerate(grid.header) if header != "" and _holds_days(grid.cells[place])]
-    if len(with_days) == 1 and not wanted.chosen.get("date") and _is_in_the_year(grid, with_days[0], places["year"]):
-        return grid, replace(wanted, chosen={**wanted.chosen, "date": [str(grid.header[with_days[0]])]})
 
     def joined(row: tuple[Any, ...]) -> str:
         numbers = {name: _number(cell, name) for name, cell in zip(names, row, strict=True)}
@@ -129,7 +142,12 @@ def with_one_date(grid: Grid, wanted: Wanted) -> tuple[Grid, Wanted]:
 
 
 def _is_in_the_year(grid: Grid, place: int, year_place: int) -> bool:
-    """Whether the days are those of the sales, and not of something else, such as a product's launch."""
+    """Whether the days are those of the sales, and not of a product's launch. A fiscal year overlaps two others."""
     rows = grid.cells[[place, year_place]].drop_duplicates(year_place).head(SAMPLE)
     years = [(_number(year, "year"), str(day)) for day, year in rows.itertuples(index=False)]
-    return grid.cells[place].nunique() > 1 and all(str(year) in day for year, day in years if year)
+    fit = [any(str(year + step) in day for step in (-1, 0, 1)) for year, day in years if year]
+    items = headers.candidates(grid.header, ["item"]).get("item", [])
+    by_item = (
+        grid.cells.groupby(items[0].place, sort=False)[place].nunique().max() if items else grid.cells[place].nunique()
+    )
+    return by_item > 1 and all(fit)

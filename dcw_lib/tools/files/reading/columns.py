@@ -61,6 +61,14 @@ def is_a_date(label: object) -> bool:
     return not isinstance(label, Unreadable) or label.why == dates.AMBIGUOUS
 
 
+def holds_days(column: pd.Series, or_serials: bool = False) -> bool:
+    """Whole dates, and no labels of periods. A spreadsheet's day numbers could be anything under another header."""
+    texts = pd.Series([str(trim(cell)) for cell in column.head(200) if cell != ""], dtype=object)
+    if texts.empty or dates.labelled_period(texts) or (texts.str.fullmatch(r"\d+([.,]\d*)?").any() and not or_serials):
+        return False
+    return bool(dates.parse(texts).map(is_a_date).mean() > 0.5)
+
+
 def _candidates(grid: Grid, wanted: Wanted) -> dict[str, list[headers.Match]]:
     """Where a header leaves doubt, the cells decide: "Units" may name a unit, and "Reserved" hold a yes or no."""
     found = headers.candidates(grid.header, wanted.names, wanted.chosen)

@@ -11,7 +11,7 @@ dependencies:
   - ipykernel>=6.17.1
   - ipython>=7.34
   - ipywidgets>=7.7.1
-  - jupyter_client>=7.4
+  - jupyter_client>=7.4.4
   - jupyterlab>=4.4
   - matplotlib-base>=3.10
   - mpmath>=1.3

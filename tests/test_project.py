@@ -5,6 +5,7 @@ import os
 import re
 import shutil
 import subprocess
+import sys
 import tomllib
 
 import nbformat
@@ -19,6 +20,19 @@ import dcw_lib
 from dcw_lib.paper import evidence
 from dcw_lib.tools.files.reading import headers
 from dcw_lib.tools.publishing import article, runner
+
+
+def test_the_oldest_versions_are_the_lower_bounds_of_pyproject(root):
+    bounds = tomllib.loads((root / "pyproject.toml").read_text())["project"]["dependencies"]
+    assert (root / ".ci/oldest.txt").read_text().splitlines()[1:] == [bound.replace(">=", "==") for bound in bounds]
+
+
+def test_every_package_that_the_library_imports_is_declared(root):
+    sources = "\n".join(path.read_text("utf-8") for path in (root / "dcw_lib").rglob("*.py"))
+    imported = set(re.findall(r"(?m)^ *(?:from (?=\S+ import )|import (?=[\w.]+(?: as \w+)?$))(\w+)", sources))
+    bounds = tomllib.loads((root / "pyproject.toml").read_text())["project"]["dependencies"]
+    declared = {Requirement(bound).name.replace("-", "_") for bound in bounds}
+    assert {name.lower() for name in imported - sys.stdlib_module_names} - declared == {"dcw_lib"}
 
 
 def test_environment_yml_has_the_ranges_of_pyproject_and_the_lock_file_lies_within_them(root):

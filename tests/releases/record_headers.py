@@ -21,16 +21,24 @@ LINE = ITEM | {"date": "2025-01-13", "quantity": 5}
 ONLINE = {"channel": "online", "lead_time_demand_mean": 40, "lead_time_demand_sd": 5}
 TABLES = {
     "read_items": (COSTS | {"demand": 900, "demand_sd": 120}, TERMS | ONLINE | {"days_between_sales": 3}),
-    "read_costs": (COSTS, TERMS | {"demand": 900}),
-    "read_sales": (LINE, {"in_stock": "no", "status": "cancelled"}),
-    "read_stock": (ITEM | {"on_hand": 9}, {"committed": 2, "available": 4, "location": "North"}),
-    "read_on_order": (ITEM | {"due_date": "2025-01-13", "quantity": 5}, {"received": 2, "outstanding": 3}),
+    "read_costs": (COSTS, TERMS | {"demand": 900, "discontinued": "yes"}),
+    "read_sales": (LINE, {"in_stock": "no", "status": "cancelled", "movement": "return"}),
+    "read_stock": (
+        ITEM | {"on_hand": 9},
+        {"committed": 2, "available": 4, "discontinued": "yes", "location": "North", "lot": "L1"},
+    ),
+    "read_on_order": (
+        ITEM | {"due_date": "2025-01-13", "quantity": 5},
+        {"received": 2, "outstanding": 3, "status": "void"},
+    ),
 }
 
 
 def table_with(reader, column):
     """The cells of a one-row table that has this column."""
     cells, further = TABLES[reader]
+    if column == "channel":  # the one that is not assumed
+        return cells | {"channel": "online"}
     if column in cells:
         return cells
     if column.startswith("lead_time_demand"):
@@ -44,7 +52,10 @@ def read_with(reader, column, header, folder):
     """The table as text, when this column has this header. None if it is refused."""
     cells, path = table_with(reader, column), Path(folder, "table.tsv")
     headers = [header if name == column else name for name in cells]
-    path.write_text("\t".join(headers) + "\n" + "\t".join(map(str, cells.values())) + "\n", "utf-8")
+    rows = [headers, cells.values()]
+    if column in ("location", "lot"):  # two rows of an item open only if this column tells them apart
+        rows.append((cells | {column: "Other"}).values())
+    path.write_text("".join("\t".join(map(str, row)) + "\n" for row in rows), "utf-8")
     try:
         with warnings.catch_warnings(action="ignore"):
             return getattr(dcw_lib, reader)(path).to_csv()
@@ -53,11 +64,17 @@ def read_with(reader, column, header, folder):
 
 
 def known_headers():
+    """Each as it is listed, as a program would spell it, and with a remark: a new alias must capture none of these."""
     for module in ("dcw_lib.tools.files.reading.headers", "dcw_lib.edge.reading.headers"):
         try:
-            return {name: [name, *text.split(", ")] for name, text in import_module(module).COLUMNS.items()}
+            listed = {name: [name, *text.split(", ")] for name, text in import_module(module).COLUMNS.items()}
         except ModuleNotFoundError:
             continue
+        listed["discontinued"] = ["discontinued", "inactive", "blocked", "obsolete", "descatalogado", "bloqueado"]
+        return {
+            name: [form for each in headers for form in (each, each.upper().replace(" ", "_"), f"{each} (optional)")]
+            for name, headers in listed.items()
+        }
 
 
 def meanings(folder):

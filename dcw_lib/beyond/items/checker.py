@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from dcw_lib.beyond.items.messages import option
 from dcw_lib.errors import LARGEST, InputError, refuse
 from dcw_lib.formulas import Array
 
@@ -37,8 +38,11 @@ class Checker:
         refuse(missing + twice + ["there are no rows"] * table.empty, source)
         self.given, self.source = table, source
         self.problems: list[tuple[int, str]] = []
+        self.to_drop = np.zeros(len(table), bool)  # the table would pass without these rows
+        self.read_as = table.attrs.get("read_as")  # the kind of table, while a reader has it
 
-    def flag(self, bad: Array | pd.Series, column: str, why: str) -> None:
+    def flag(self, bad: Array | pd.Series, column: str, why: str, to_drop: Array | None = None) -> None:
+        self.to_drop |= np.asarray(bad if to_drop is None else to_drop, bool)
         rows = np.flatnonzero(bad)
         if not rows.size:
             return
@@ -91,7 +95,16 @@ class Checker:
         return pd.isna(self.given[column].array) if column in self.given else np.ones(len(self.given), bool)
 
     def finish(self) -> None:
-        refuse([text for _, text in sorted(self.problems, key=lambda problem: problem[0])], self.source)
+        problems = [text for _, text in sorted(self.problems, key=lambda problem: problem[0])]
+        try:
+            refuse(problems, self.source)
+        except InputError as error:
+            rows = self.given.index[self.to_drop].unique()
+            has_a_remedy = all("--" in problem for problem in problems)
+            if not self.read_as or has_a_remedy or len(rows) > FIRST_ROWS or self.to_drop.all():
+                raise
+            drop = option("drop", f"{self.read_as}:row={'|'.join(map(str, rows))}")
+            raise InputError(f"{error}\nMend the file, or go on without such rows: give {drop}") from None
 
 
 def _faults(values: pd.Series) -> Array:

@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -69,7 +70,8 @@ def checked(
     hashes = np.sort(np.fromiter(map(hash, np.asarray(keys["item"])), np.int64, len(items)) ^ online)
     if (hashes[1:] == hashes[:-1]).any():
         repeated = items.duplicated(["item", "channel"], keep=False).to_numpy() & ~check.blank("item")
-        check.flag(repeated, "item", "it is a duplicate: one row for each item and channel")
+        later = repeated & items.duplicated(["item", "channel"]).to_numpy()
+        check.flag(repeated, "item", "it is a duplicate: one row for each item and channel", to_drop=later)
     check.finish()
     for name, flags in discontinued.flags(table, source).items():
         items[name] = flags
@@ -107,6 +109,14 @@ def _check_shortage_is_priced(check: Checker) -> None:
 
 def is_online(items: pd.DataFrame) -> Array:
     return items["channel"].isin(["online"]).to_numpy()
+
+
+def in_channel_of(costs: pd.DataFrame, table: Any) -> Any:
+    """A file that names no channel is read as the stores'. Beside a cost table that is all online, so is it."""
+    is_assumed = isinstance(table, pd.DataFrame) and table.attrs.get("channel_is_assumed") and "channel" in table
+    if is_assumed and is_online(costs).all() and not is_online(table).any():
+        return table.assign(channel="online")
+    return table
 
 
 def suppliers(items: pd.DataFrame) -> Array:

@@ -40,6 +40,7 @@ class Backtest(Report):
         totals: What the sales lines were taken for, such as "weekly". It is empty for daily lines.
         same_fill_rate: The stock that the 13-week rule needs for `order`'s fill rate, and our `stock_ratio` to it.
         sales_taken_as: As `totals`, in full.
+        window: The first and last day of the sales that count.
     """
 
     start: pd.Timestamp
@@ -50,6 +51,7 @@ class Backtest(Report):
     totals: str
     same_fill_rate: SameFillRate | None = None
     sales_taken_as: str = ""
+    window: tuple[str, str] = ("", "")
 
     @property
     def fill_rate(self) -> float:
@@ -128,7 +130,7 @@ def backtest(
     found = _scored(daily, truth, order_days)
     replay = partial(_replay_again, recent.reviews, truth, terms, scoring)
     matched = same_fill_rate.match(recent_name, replay, found.fill_rate, float(found.summary["stock"].iloc[0]))
-    return replace(found, same_fill_rate=matched, sales_taken_as=truth.period.reading)
+    return replace(found, same_fill_rate=matched, sales_taken_as=truth.period.reading, window=whole_span.dates())
 
 
 @dataclass(frozen=True)

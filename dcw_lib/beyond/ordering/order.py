@@ -47,6 +47,7 @@ class Order(Report):
         fill_rate_range: Where orders like this one should land, nine times in ten, over as long as the replay was.
         why_today: How `today` was chosen.
         sales_taken_as: As `totals`, in full: "weekly totals, dated by their first days".
+        window: The first and last day of the sales that count.
     """
 
     today: pd.Timestamp
@@ -60,6 +61,7 @@ class Order(Report):
     fill_rate_range: tuple[float, float] = (0.0, 1.0)
     why_today: str = "as given"
     sales_taken_as: str = ""
+    window: tuple[str, str] = ("", "")
 
     @property
     def supplier_totals(self) -> pd.DataFrame:
@@ -165,6 +167,7 @@ def order(
     )
     ledger, span = intake.read(sales, table, period, today=today, dated_by=dated_by)
     history = History.of(ledger, span, 0 if on_order is None else inputs.bytes_per_row(terms))
+    stock, on_order = (item_table.in_channel_of(table, each) for each in (stock, on_order))
     stock = stock_table.checked(stock)
     terms = inputs.with_discontinued(terms, table, stock)
     held = inputs.stock_today(table, stock, on_order, span.today, terms)
@@ -187,6 +190,7 @@ def order(
         fill_rate_range=_likely_range(promised, advice.calibration.relative_error),
         why_today=span.why_today,
         sales_taken_as=history.period.reading,
+        window=span.dates(),
     )
     _warn(found, advice, terms, counted)
     return found

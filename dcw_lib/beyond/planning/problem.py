@@ -131,7 +131,7 @@ def _service(values: dict[str, Array], options: PlanOptions, check: Checker) -> 
     waiting_cost = np.nan_to_num(item_table.column(check.given, "backorder_cost_per_year"))
     uncertain = terms_of_supply.is_uncertain(values)
     check.flag((target == 1) & uncertain, "target_fill_rate", terms_of_supply.NO_CERTAINTY)
-    only_exact = "needs the loss 'gamma' or 'poisson' for this channel (--store-loss, --online-loss)"
+    only_exact = "needs the loss 'gamma' or 'poisson' for this channel (--store-loss gamma --online-loss gamma)"
     check.flag((waiting_cost > 0) & ~exact, "backorder_cost_per_year", f"it {only_exact}")
     check.flag((target <= 0.5) & ~exact, "target_fill_rate", f"a target of 50% or less {only_exact}")
     too_fine = "it is too large and steady for the gamma or Poisson. Use the normal loss, or count in larger units"

@@ -26,6 +26,7 @@ def read(
     dated_by: str | None = None,
 ) -> tuple[Ledger, Span]:
     """Check the lines, match them to the cost rows, choose the days that count, and warn of what deserves a look."""
+    sales = sales if costs is None else item_table.in_channel_of(costs, sales)
     lines = sales_lines.checked(sales, day_first=day_first).set_axis(sales.index)
     if dated_by is not None:
         check_choice("dated_by", dated_by, ("start", "end"))
@@ -97,9 +98,11 @@ def _check_the_match(costs: pd.DataFrame, series: pd.DataFrame) -> None:
     unknown = item_table.positions(costs, series) < 0
     if unknown.all() and not np.any(item_table.column(costs, "demand") > 0):
         sold, priced = (f"{table['item'].iloc[0]!r} ({table['channel'].iloc[0]})" for table in (series, costs))
+        remedy = 'If another column has the codes, give --column "item=HEADER" with its header'
+        if series["item"].isin(costs["item"]).any():
+            remedy = f"If the cost table names no channel, give --channel {series['channel'].iloc[0]}"
         raise InputError(
-            f"No sale has the item and channel of a cost row. The sales have {sold}, and the costs {priced}. "
-            "Check --column item= and --channel"
+            f"No sale has the item and channel of a cost row. The sales have {sold}, and the costs {priced}. {remedy}"
         )
     item_table.warn_of_rows("Sales but no costs, so left out", series[unknown])
     item_table.warn_of_lookalikes(pd.concat([costs["item"], series["item"]]))

@@ -143,7 +143,7 @@ def _pattern(days: Array) -> Period | None:
 
 
 def _uneven(days: Array) -> Period | None:
-    """Dates that are nearly all about equally far apart, by 13 days or more. A longer gap holds periods without lines."""
+    """Most gaps must be of about one length, 13 days or more. A longer gap holds periods without lines."""
     gaps = np.diff(days)
     usual = np.median(gaps) if len(gaps) else 0
     is_usual = (gaps <= UNEVEN * usual) & (gaps >= usual / UNEVEN)

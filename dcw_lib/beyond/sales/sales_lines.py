@@ -45,9 +45,9 @@ def checked(
     if "in_stock" in sales:
         lines["in_stock"] = _yes_or_no(check, "in_stock")
     check.finish()
-    lines.attrs = {name: sales.attrs[name] for name in ("period", "dated_by") if sales.attrs.get(name)}
+    lines.attrs = {name: sales.attrs[name] for name in ("period", "dated_by", "ledger_remedy") if sales.attrs.get(name)}
     if label := dates.labelled_period(sales["date"]):
-        lines.attrs = {"period": label, "dated_by": "label"}
+        lines.attrs |= {"period": label, "dated_by": "label"}
     return lines
 
 
@@ -58,20 +58,23 @@ def named(lines: pd.DataFrame) -> list[str]:
     return names + [""] * (len(lines) - len(first))
 
 
+def is_a_ledger(quantity: Array) -> bool:
+    is_sale = quantity >= 0
+    is_mostly_undone = is_sale.mean() <= 0.5 and -quantity[~is_sale].sum() > 0.5 * quantity[is_sale].sum()
+    return bool(is_mostly_undone and (len(quantity) > 7 or not is_sale.any()))
+
+
 def in_whole_periods(
     lines: pd.DataFrame, stated: Any = None, dated_by: str | None = None
 ) -> tuple[pd.DataFrame, Period]:
     """Checked lines without the part periods at their ends, and what a line stands for."""
     quantity, day = lines["quantity"].to_numpy(), days_of(lines)
     is_sale = quantity >= 0
-    if (
-        is_sale.mean() <= 0.5
-        and -quantity[~is_sale].sum() > 0.5 * quantity[is_sale].sum()
-        and (len(lines) > 7 or not is_sale.any())
-    ):
+    if is_a_ledger(quantity):
+        remedy = lines.attrs.get("ledger_remedy", "Keep only the lines that go out, and make them positive")
         raise InputError(
             "Most lines are negative, so the sales history holds little or nothing but cancellations. It looks like a "
-            "stock ledger. Export only the sales, or keep only the lines that go out and make them positive"
+            f"stock ledger. {remedy}"
         )
     sale_days, counts = periods.line_counts(day[is_sale])
     period = periods.choose(sale_days, stated, counts)
@@ -164,7 +167,7 @@ class DailySales:
     """The daily sales of an item table's rows, from the history's first day to its last."""
 
     def __init__(self, sales: pd.DataFrame, items: pd.DataFrame) -> None:
-        sales = checked(sales)
+        sales = checked(item_table.in_channel_of(items, sales))
         lines = netted(sales)
         sale_days = np.unique(lines.day[sales["quantity"] >= 0])
         self._day, self._quantity = lines.day - lines.day.min(), lines.quantity

@@ -8,12 +8,12 @@ from typing import Any
 
 import click
 
-from dcw_lib.errors import InputError, printable
+from dcw_lib.errors import printable
 
 FILE = click.Path(exists=True, dir_okay=False, path_type=Path)
 FOLDER = click.Path(file_okay=False, path_type=Path)
 NEW_FILE = click.Path(dir_okay=False, path_type=Path)
-READING = ("decimal", "encoding", "sheet", "channel", "columns")
+READING = ("decimal", "encoding", "sheet", "channel", "columns", "keep", "drop")
 
 
 def combined(*options: Callable[..., Any]) -> Callable[..., Any]:
@@ -25,18 +25,20 @@ def combined(*options: Callable[..., Any]) -> Callable[..., Any]:
     return decorate
 
 
-def _column_choices(context: click.Context, option: click.Parameter, given: tuple[str, ...]) -> Any:
+def _pairs(context: click.Context, option: click.Parameter, given: tuple[str, ...]) -> Any:
+    """From texts such as NAME=HEADER or HEADER=VALUE|VALUE."""
     if not given:
         return None
-    from dcw_lib.tools.files.readers import SharedColumns
+    from dcw_lib.tools.files.reading.cells import ForAllFiles
 
-    columns = SharedColumns()
+    pairs = ForAllFiles()
     for text in given:
-        name, equals, header = text.partition("=")
+        name, equals, values = text.partition("=")
         if not equals:
-            raise click.BadParameter(f'{text!r} must be like "item=Lineitem sku"')
-        columns.setdefault(name.strip(), []).append(header.strip())
-    return columns
+            raise click.BadParameter(f"{text!r} must be like {option.metavar}")
+        each = [values] if option.name == "columns" else values.split("|")
+        pairs.setdefault(name.strip(), []).extend(value.strip() for value in each)
+    return pairs
 
 
 reading_options = combined(
@@ -46,15 +48,30 @@ reading_options = combined(
     click.option(
         "--channel",
         type=click.Choice(["store", "online"]),
-        help="The channel where a file has none, or one that is not known.",
+        help="The channel where a file has none, or an unknown one.  [default: the cost table's only one, or store]",
     ),
     click.option(
         "--column",
         "columns",
         multiple=True,
         metavar="NAME=HEADER",
-        callback=_column_choices,
+        callback=_pairs,
         help="The header under which a file has a column. Give it as often as needed.",
+    ),
+    click.option(
+        "--keep",
+        multiple=True,
+        metavar="[TABLE:]HEADER=VALUE",
+        callback=_pairs,
+        help="Count only the lines with this value, whatever it means. Write A|B for either, and * for any text. "
+        "TABLE is sales, costs, stock, on-order or items.",
+    ),
+    click.option(
+        "--drop",
+        multiple=True,
+        metavar="[TABLE:]HEADER=VALUE",
+        callback=_pairs,
+        help="Leave out the lines with this value. The header may be 'row', for the file's row number.",
     ),
 )
 line_period = combined(
@@ -69,21 +86,6 @@ date_order = click.option("--day-first/--month-first", default=None, help="How t
 
 def tell(message: Any) -> None:
     click.echo("\n".join(map(printable, str(message).split("\n"))), err=True)
-
-
-def read(reader: Callable[..., Any], path: Path, **how: Any) -> Any:
-    """Read a table, and say which of its columns were used."""
-    table = reader(path, **how)
-    tell(f"{path}: {table.attrs['columns']}")
-    return table
-
-
-def check_columns_were_found(reading: dict[str, Any]) -> None:
-    """Call it once all of a command's files are read: a --column need only fit one of them."""
-    columns = reading.get("columns", {})
-    for name, headers in columns.items():
-        for header in set(filter(None, headers)) - columns.found:
-            raise InputError(f"--column {name}={header}: no file that needs {name!r} has a column {header!r}")
 
 
 def taken_as(reading: str) -> str:

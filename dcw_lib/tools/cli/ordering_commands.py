@@ -9,18 +9,15 @@ import dcw_lib
 from dcw_lib.tools.cli.common import (
     FILE,
     FOLDER,
-    READING,
-    check_columns_were_found,
     combined,
     date_order,
     line_period,
-    read,
     reading_options,
     sale_type_option,
-    take,
     taken_as,
     tell,
 )
+from dcw_lib.tools.cli.input_files import InputFiles
 
 ORDER_FILES = ("order.csv", "order.xlsx", "refill.csv", "details.csv")
 BACKTEST_FILES = ("backtest.html", "backtest.csv")
@@ -44,11 +41,11 @@ ordering_options = combined(
 )
 
 
-def _sales_and_costs(options: dict[str, Any], reading: dict[str, Any], day_first: bool | None) -> tuple[Any, Any]:
-    cost_reading = reading | {"sheet": options.pop("costs_sheet"), "has_target": options["fill_rate"] is not None}
-    costs = read(dcw_lib.read_costs, options.pop("costs"), row_numbers=True, **cost_reading)
-    sales_reading = reading | {"day_first": day_first, "sale_types": options.pop("sale_types")}
-    return read(dcw_lib.read_sales, options.pop("sales_file"), row_numbers=True, **sales_reading), costs
+def _sales_and_costs(options: dict[str, Any], files: InputFiles, day_first: bool | None) -> tuple[Any, Any]:
+    sheet, has_target = ("--costs-sheet", options.pop("costs_sheet")), options["fill_rate"] is not None
+    costs = files.read(dcw_lib.read_costs, options.pop("costs"), sheet, row_numbers=True, has_target=has_target)
+    how = {"day_first": day_first, "sale_types": options.pop("sale_types")}
+    return files.read(dcw_lib.read_sales, options.pop("sales_file"), row_numbers=True, **how), costs
 
 
 @click.command()
@@ -67,17 +64,17 @@ def order(
     from dcw_lib.tools.files import writers
     from dcw_lib.tools.publishing import order_files
 
-    reading = take(options, *READING)
     sources = filter(None, (options["sales_file"], options["costs"], stock, on_order))
     writers.protect(sources, [out / name for name in ORDER_FILES] if out else [])
-    sales, costs = _sales_and_costs(options, reading, day_first)
-    held = read(
-        dcw_lib.read_stock, stock, locations=options.pop("locations"), **reading | {"sheet": options.pop("stock_sheet")}
-    )
-    coming_reading = reading | {"sheet": options.pop("on_order_sheet"), "day_first": day_first}
-    coming = read(dcw_lib.read_on_order, on_order, **coming_reading) if on_order else None
-    check_columns_were_found(reading)
-    found = dcw_lib.order(sales, costs, held, on_order=coming, **options)
+    with InputFiles(options) as files:
+        sales, costs = _sales_and_costs(options, files, day_first)
+        sheet = "--stock-sheet", options.pop("stock_sheet")
+        held = files.read(dcw_lib.read_stock, stock, sheet, locations=options.pop("locations"))
+        sheet = "--on-order-sheet", options.pop("on_order_sheet")
+        coming = files.read(dcw_lib.read_on_order, on_order, sheet, day_first=day_first) if on_order else None
+        files.check_options_were_used()
+        found = dcw_lib.order(sales, costs, held, on_order=coming, **options)
+        files.account_for_the_run(found.window)
     tell(taken_as(found.sales_taken_as))
     tell(
         f"Today is {found.today:%Y-%m-%d}, {found.why_today}"
@@ -87,9 +84,9 @@ def order(
         tell("The sales are in whole units. Add --whole-units to order in whole units too.")
     if out:
         with writers.staged(out) as folder:
-            order_files.write_order(found, folder)
+            order_files.write_order(found, folder, files.accounts)
         tell(f"Wrote {', '.join(ORDER_FILES)} to {out}")
-    click.echo(order_files.order_json(found) if as_json else found)
+    click.echo(order_files.order_json(found, files.accounts) if as_json else found)
 
 
 @click.command()
@@ -101,14 +98,15 @@ def backtest(out: Path | None, as_json: bool, day_first: bool | None, **options:
     from dcw_lib.tools.files import writers
     from dcw_lib.tools.publishing import order_files
 
-    reading = take(options, *READING)
     writers.protect([options["sales_file"], options["costs"]], [out / name for name in BACKTEST_FILES] if out else [])
-    sales, costs = _sales_and_costs(options, reading, day_first)
-    check_columns_were_found(reading)
-    found = dcw_lib.backtest(sales, costs, **options)
+    with InputFiles(options) as files:
+        sales, costs = _sales_and_costs(options, files, day_first)
+        files.check_options_were_used()
+        found = dcw_lib.backtest(sales, costs, **options)
+        files.account_for_the_run(found.window)
     tell(taken_as(found.sales_taken_as))
     if out:
         with writers.staged(out) as folder:
             order_files.write_backtest(found, folder)
         tell(f"Wrote {' and '.join(BACKTEST_FILES)} to {out}")
-    click.echo(order_files.backtest_json(found) if as_json else found)
+    click.echo(order_files.backtest_json(found, files.accounts) if as_json else found)

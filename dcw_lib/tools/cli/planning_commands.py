@@ -1,6 +1,6 @@
 """Commands for steady demand: plan, estimate, simulate and template."""
 
-from importlib.resources import files
+from importlib import resources
 from pathlib import Path
 from typing import Any
 
@@ -12,12 +12,9 @@ from dcw_lib.tools.cli.common import (
     FILE,
     FOLDER,
     NEW_FILE,
-    READING,
-    check_columns_were_found,
     combined,
     date_order,
     line_period,
-    read,
     reading_options,
     remembered_warnings,
     sale_type_option,
@@ -25,6 +22,7 @@ from dcw_lib.tools.cli.common import (
     taken_as,
     tell,
 )
+from dcw_lib.tools.cli.input_files import InputFiles
 
 # `plan` checks the name, so that a loss that was added to the model counts too.
 LOSS_HELP = "normal, distribution-free, gamma, poisson, or a name that you added to costs.LOSSES."
@@ -47,12 +45,12 @@ planning_options = combined(
 )
 
 
-def _plan(items_file: Path, reading: dict[str, Any], options: dict[str, Any], is_only_file: bool = True) -> Any:
+def _plan(items_file: Path, files: InputFiles, options: dict[str, Any], is_only_file: bool = True) -> Any:
     from dcw_lib.beyond.planning.notes import NOTES
 
-    items = read(dcw_lib.read_items, items_file, **reading, has_target=options["fill_rate"] is not None)
+    items = files.read(dcw_lib.read_items, items_file, row_numbers=True, has_target=options["fill_rate"] is not None)
     if is_only_file:
-        check_columns_were_found(reading)
+        files.check_options_were_used()
     if options.pop("rounded"):
         options |= {"whole_units": True, "cycle_days": options["cycle_days"] or 1}
     if options["joint_cost"] is None and not options["by_supplier"] and (items["channel"] == "store").any():
@@ -75,19 +73,18 @@ def plan(items_file: Path, out: Path | None, as_json: bool, **options: Any) -> N
     """Plan the items in a CSV, TSV or xlsx file."""
     from dcw_lib.tools.files import writers
 
-    reading, tables = take(options, *READING), ("policy.csv", "policy.xlsx")
-    writers.protect([items_file], [out / name for name in tables] if out else [])
-    with remembered_warnings() as messages:
-        found = _plan(items_file, reading, options)
+    writers.protect([items_file], [out / "policy.csv", out / "policy.xlsx"] if out else [])
+    with InputFiles(options) as files, remembered_warnings() as messages:
+        found = _plan(items_file, files, options)
     if out:
         from dcw_lib.tools.publishing import report
 
         tell(f"Writing the policy and the report to {out}")
         with writers.staged(out, [items_file]) as folder:
-            for name in tables:
-                writers.write_table(found.policy, folder / name)
-            report.write(items_file, reading, found.options, folder, (found, messages))
-    click.echo(writers.plan_json(found) if as_json else found)
+            writers.write_table(found.policy, folder / "policy.csv")
+            writers.write_table(found.policy, folder / "policy.xlsx", files.accounts)
+            report.write(items_file, files.reading, found.options, folder, (found, messages))
+    click.echo(writers.plan_json(found, files.accounts) if as_json else found)
 
 
 @click.command()
@@ -109,14 +106,15 @@ def estimate(
     """Turn sales lines and a cost table into an item table."""
     from dcw_lib.tools.files import writers
 
-    reading = take(options, *READING)
     writers.protect([sales_file, costs], [out])
     writers.check_suffix(out)
-    cost_table = read(dcw_lib.read_costs, costs, **reading | {"sheet": costs_sheet, "has_target": True})
-    sales_reading = reading | {"day_first": day_first, "sale_types": options.pop("sale_types")}
-    sales = read(dcw_lib.read_sales, sales_file, row_numbers=True, **sales_reading)
-    check_columns_were_found(reading)
-    items = dcw_lib.estimate(sales, cost_table, day_first=day_first, **options)
+    with InputFiles(options) as files:
+        cost_table = files.read(dcw_lib.read_costs, costs, ("--costs-sheet", costs_sheet), has_target=True)
+        how = {"day_first": day_first, "sale_types": options.pop("sale_types")}
+        sales = files.read(dcw_lib.read_sales, sales_file, row_numbers=True, **how)
+        files.check_options_were_used()
+        items = dcw_lib.estimate(sales, cost_table, day_first=day_first, **options)
+        files.account_for_the_run(items.attrs["window"])
     with writers.staged(out.parent) as folder:
         writers.write_table(items, folder / out.name)
     tell(taken_as(items.attrs["sales_taken_as"]))
@@ -140,9 +138,11 @@ def estimate(
 @click.option("--step-days", type=float, default=1.0, help="The interval for which demand is drawn.")
 @click.option("--warm-up", type=float, help="Years to leave out at the start.")
 @click.option("--history", type=FILE, help="Sales lines to replay.")
+@click.option("--history-sheet", help="As --sheet, for those lines.")
 @date_order
 @sale_type_option
 @click.option("--true-items", type=FILE, help="An item table with the true demand, if it is not the plan's.")
+@click.option("--true-items-sheet", help="As --sheet, for that table.")
 @click.option("--out", type=FOLDER, help="Write simulation.csv here.")
 def simulate(
     items_file: Path,
@@ -157,22 +157,28 @@ def simulate(
     """Plan the items in a file, then simulate that plan."""
     from dcw_lib.tools.files import writers
 
-    reading = take(options, *READING)
     settings = take(options, "years", "replications", "seed", "distribution", "step_days", "warm_up")
     in_series = any(take(options, "in_series", "coupled").values())
     writers.protect(filter(None, (items_file, history, true_items)), [out / "simulation.csv"] if out else [])
-    found, others = _plan(items_file, reading, options, is_only_file=False), reading | {"sheet": None}
-    if found.options["method"] == "coupled" and not in_series and found.items["item"].duplicated().any():
-        tell("The plan is for two areas in series, but this run keeps them apart. Add --in-series.")
-    has_target = "target_fill_rate" in found.items
-    truth = true_items and read(dcw_lib.read_items, true_items, **others, has_target=has_target)
-    sales = history and read(dcw_lib.read_sales, history, sale_types=sale_types, day_first=day_first, **others)
-    check_columns_were_found(reading)
+    sheets = {
+        name: (f"--{name.replace('_', '-')}", options.pop(name)) for name in ("true_items_sheet", "history_sheet")
+    }
+    with InputFiles(options) as files:
+        found = _plan(items_file, files, options, is_only_file=False)
+        if found.options["method"] == "coupled" and not in_series and found.items["item"].duplicated().any():
+            tell("The plan is for two areas in series, but this run keeps them apart. Add --in-series.")
+        how = {"has_target": "target_fill_rate" in found.items, "row_numbers": True}
+        truth = true_items and files.read(dcw_lib.read_items, true_items, sheets["true_items_sheet"], **how)
+        sales = history and files.read(
+            dcw_lib.read_sales, history, sheets["history_sheet"], sale_types=sale_types, day_first=day_first
+        )
+        files.check_options_were_used()
+        files.account_for_the_run()
     run = dcw_lib.simulate(found, truth, in_series=in_series, history=sales, **settings)
     if out:
         with writers.staged(out) as folder:
             writers.write_table(run.summary, folder / "simulation.csv")
-    click.echo(writers.simulation_json(run) if as_json else run)
+    click.echo(writers.simulation_json(run, files.accounts) if as_json else run)
 
 
 @click.command()
@@ -181,7 +187,7 @@ def template(out: Path | None) -> None:
     """Give an item table to start from."""
     from dcw_lib.tools.files import writers
 
-    source = files("dcw_lib.tools.files") / "template.csv"
+    source = resources.files("dcw_lib.tools.files") / "template.csv"
     if out is None:
         return click.echo(source.read_text(encoding="utf-8"), nl=False)
     writers.check_suffix(out)

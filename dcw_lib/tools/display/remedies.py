@@ -1,10 +1,13 @@
 """Messages name the command's flags. In a notebook they must name what can be typed there."""
 
 import re
+import shlex
 from collections.abc import Container
 
 # A flag's value stands in quotes, or is one word. Any other word after it is prose.
-FLAG = re.compile(r'(?<![\w-])--(?P<flag>[a-z][a-z-]+)(?: (?P<value>"[^"]*"|\w+=\w*|[.,](?= |$)|[A-Z]+\b|[a-z]+\b))?')
+VALUE = r"""(?:"[^"]*"|'[^']*')+|\w+=\w*|[.,](?= |$)|[A-Z]+\b|[a-z]+\d*\b"""
+FLAG = re.compile(rf"(?<![\w-])--(?P<flag>[a-z][a-z-]+)(?: (?P<value>{VALUE}))?")
+FLAGS = re.compile(rf"(?<![\w-])--column (?:{VALUE})(?: --column (?:{VALUE}))+|{FLAG.pattern}")  # these make one dict
 WORDS_THAT_ARE_VALUES = ("store", "online", "gamma", "day", "end")
 SWITCHES = {
     "day-first": ("day_first", True),
@@ -14,7 +17,7 @@ SWITCHES = {
 }
 LISTS = {"sale-type": "sale_types", "location": "locations"}
 # The notebook parameter that takes each argument, where the notebook has that parameter.
-PARAMETERS = dict.fromkeys(["decimal", "encoding", "sheet", "channel", "columns"], "read_options")
+PARAMETERS = dict.fromkeys(["decimal", "encoding", "sheet", "channel", "columns", "keep", "drop"], "read_options")
 PARAMETERS |= dict.fromkeys(["store_loss", "online_loss"], "plan_options")
 
 
@@ -23,10 +26,18 @@ def _argument(flag: str, value: str) -> tuple[str, object]:
         return SWITCHES[flag]
     if flag in LISTS:
         return LISTS[flag], [value]
-    if flag == "column":
-        name, _, header = value.partition("=")
-        return "columns", {name: header}
+    if flag in ("keep", "drop"):
+        header, _, values = value.partition("=")
+        return flag, {header: values.split("|")}
     return flag.replace("-", "_"), value
+
+
+def _columns(flags: str) -> dict[str, str | list[str]]:
+    headers: dict[str, list[str]] = {}
+    for pair in shlex.split(flags)[1::2]:
+        name, _, header = pair.partition("=")
+        headers.setdefault(name, []).append(header)
+    return {name: each[0] if len(each) == 1 else each for name, each in headers.items()}
 
 
 def in_python(message: str, parameters: Container[str] = ()) -> str:
@@ -39,12 +50,16 @@ def in_python(message: str, parameters: Container[str] = ()) -> str:
     """
 
     def translate(found: re.Match[str]) -> str:
+        argument: object
         value, prose = found["value"] or "...", ""
         if re.fullmatch("[a-z]+", value) and value not in WORDS_THAT_ARE_VALUES:
             value, prose = "...", f" {value}"
-        name, argument = _argument(found["flag"], value.strip('"'))
+        if found["flag"] in (None, "column"):
+            name, argument = "columns", _columns(found[0])
+        else:
+            name, argument = _argument(found["flag"], shlex.split(value)[0])
         if PARAMETERS.get(name, "") in parameters:
             return f"{PARAMETERS[name]} = { ({name: argument})!r}{prose}"
         return f"{name}={argument!r}{prose}"
 
-    return FLAG.sub(translate, message)
+    return FLAGS.sub(translate, message)

@@ -4,7 +4,7 @@ import json
 import os
 import re
 import tempfile
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
@@ -15,9 +15,10 @@ from xlsxwriter.exceptions import XlsxFileError
 from dcw_lib.beyond.planning.result import Plan
 from dcw_lib.beyond.simulation.simulate import Simulation
 from dcw_lib.errors import InputError
+from dcw_lib.tools.files.account import Account, as_sheet
 
 SHEET_ROWS = 1_048_575  # Excel's limit, less the header
-WIDTHS = {"description": 40}  # of a sheet's columns
+WIDTHS = {"description": 40, "reason": 70}  # of a sheet's columns
 
 
 def protect(inputs: Iterable[Path], targets: Iterable[Path]) -> None:
@@ -67,12 +68,14 @@ def check_suffix(path: Path) -> None:
         raise InputError(f"{path} cannot be written: end its name in .csv, .tsv, .csv.gz, .tsv.gz or .xlsx")
 
 
-def write_table(table: pd.DataFrame, path: Path) -> None:
+def write_table(table: pd.DataFrame, path: Path, accounts: Sequence[Account] = ()) -> None:
     """As xlsx, TSV or CSV (gzipped too), by the file's name."""
     check_suffix(path)
     if path.suffix.lower() == ".xlsx":
         starts = range(0, max(len(table), 1), SHEET_ROWS)
-        write_workbook({f"Sheet{n}": table.iloc[row : row + SHEET_ROWS] for n, row in enumerate(starts, 1)}, path)
+        write_workbook(
+            {f"Sheet{n}": table.iloc[row : row + SHEET_ROWS] for n, row in enumerate(starts, 1)}, path, accounts
+        )
     else:
         separator = "\t" if ".tsv" in path.name.lower()[-7:] else ","
         without_formulas(table).to_csv(path, index=False, sep=separator, lineterminator="\r\n")
@@ -86,12 +89,14 @@ def without_formulas(table: pd.DataFrame) -> pd.DataFrame:
     return guarded
 
 
-def write_workbook(sheets: dict[str, pd.DataFrame], path: Path) -> None:
-    """A sheet for each table, under the nearest name that a spreadsheet allows."""
+def write_workbook(sheets: dict[str, pd.DataFrame], path: Path, accounts: Sequence[Account] = ()) -> None:
+    """A sheet for each table, under the nearest name that a spreadsheet allows. The accounts come last."""
     try:
         with pd.ExcelWriter(path, engine="xlsxwriter") as book:
             for wanted, table in sheets.items():
                 _add_sheet(book, _sheet_name(wanted, book.sheets), table)
+            if accounts:
+                _add_sheet(book, _sheet_name("Account", book.sheets), as_sheet(accounts))
     except XlsxFileError as error:  # it stands for an OSError, but is none
         raise InputError(f"{path.name} cannot be written: {error}. No file was changed") from None
 
@@ -128,7 +133,12 @@ def records(table: pd.DataFrame) -> list[dict[str, Any]]:
     return table.astype(object).where(table.notna(), None).to_dict("records")
 
 
-def plan_json(plan: Plan) -> str:
+def account_json(accounts: Sequence[Account]) -> dict[str, Any]:
+    return {"account": [account.as_json() for account in accounts]}
+
+
+def plan_json(plan: Plan, accounts: Sequence[Account] = ()) -> str:
+    """Its keys are a released format, so the account is added only if it says more than that all lines count."""
     cost = {"store": plan.store_cost, "online": plan.online_cost, "total": plan.total_cost}
     found = {
         "base_cycle": plan.base_cycle,
@@ -138,9 +148,11 @@ def plan_json(plan: Plan) -> str:
     }
     if plan.suppliers is not None:
         found["suppliers"] = records(plan.suppliers)
+    if any(account.left_out or account.warnings for account in accounts):
+        found |= account_json(accounts)
     return json.dumps(found, allow_nan=False)
 
 
-def simulation_json(run: Simulation) -> str:
+def simulation_json(run: Simulation, accounts: Sequence[Account] = ()) -> str:
     figures = {name: getattr(run, name) for name in ("total_cost", "total_cost_error", "predicted_cost", "joint_cost")}
-    return json.dumps(figures | {"summary": records(run.summary)}, allow_nan=False)
+    return json.dumps(figures | {"summary": records(run.summary)} | account_json(accounts), allow_nan=False)

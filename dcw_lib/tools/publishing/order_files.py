@@ -2,6 +2,7 @@
 
 import base64
 import json
+from collections.abc import Sequence
 from dataclasses import asdict
 from pathlib import Path
 
@@ -13,6 +14,7 @@ from dcw_lib.beyond.ordering.order import NO_SUPPLIER, Order
 from dcw_lib.beyond.planning.printing import as_text, html_table
 from dcw_lib.tools.display import drawings, plots
 from dcw_lib.tools.files import writers
+from dcw_lib.tools.files.account import Account
 from dcw_lib.tools.publishing import report
 
 ORDER_COLUMNS = ["supplier", "item", "supplier_code", "description", "channel", "quantity", "packs", "pack_size"]
@@ -39,8 +41,8 @@ def _with_total(lines: pd.DataFrame) -> pd.DataFrame:
     return pd.DataFrame([*lines.to_dict("records"), total])
 
 
-def write_order(found: Order, folder: Path) -> None:
-    """The order files hold nothing that a supplier should not see. The figures behind them are in details.csv."""
+def write_order(found: Order, folder: Path, accounts: Sequence[Account] = ()) -> None:
+    """A supplier's sheet holds nothing that they should not see. The figures behind it are in details.csv."""
     rows = _with_text_dates(found)
     writers.write_table(_with_whole_numbers(rows), folder / "details.csv")
     lines = rows[rows["quantity"] > 0].assign(order_date=f"{found.today:%Y-%m-%d}", quantity=rows["quantity"].round(3))
@@ -55,10 +57,10 @@ def write_order(found: Order, folder: Path) -> None:
     writers.write_table(_with_whole_numbers(lines), folder / "order.csv")
     sheets = dict(list(lines.groupby(lines["supplier"].fillna(NO_SUPPLIER)))) if "supplier" in lines else {}
     sheets = {name: _with_total(sheet) for name, sheet in (sheets or {"Order": lines}).items()}
-    writers.write_workbook(sheets, folder / "order.xlsx")
+    writers.write_workbook(sheets, folder / "order.xlsx", accounts)
 
 
-def order_json(found: Order) -> str:
+def order_json(found: Order, accounts: Sequence[Account] = ()) -> str:
     names = (
         "fill_rate",
         "fill_rate_range",
@@ -73,15 +75,17 @@ def order_json(found: Order) -> str:
     whole = {"today": f"{found.today:%Y-%m-%d}", **figures, "out_of_reach": out_of_reach}
     tables = {"supplier_totals": found.supplier_totals, "orders": _with_text_dates(found)}
     records = {name: writers.records(_with_whole_numbers(table)) for name, table in tables.items()}
-    return json.dumps(whole | records, allow_nan=False)
+    return json.dumps(whole | records | writers.account_json(accounts), allow_nan=False)
 
 
-def backtest_json(found: Backtest) -> str:
+def backtest_json(found: Backtest, accounts: Sequence[Account] = ()) -> str:
     figures = {name: getattr(found, name) for name in ("orders", "promised_fill_rate", "fill_rate", "launch_share")}
     figures["sales_taken_as"] = found.sales_taken_as
     figures["same_fill_rate"] = asdict(found.same_fill_rate) if found.same_fill_rate else None
     tables = {"summary": writers.records(found.summary), "monthly": writers.records(found.monthly)}
-    return json.dumps({"start": f"{found.start:%Y-%m-%d}", **figures, **tables}, allow_nan=False)
+    return json.dumps(
+        {"start": f"{found.start:%Y-%m-%d}", **figures, **tables} | writers.account_json(accounts), allow_nan=False
+    )
 
 
 def _readable(table: pd.DataFrame) -> str:

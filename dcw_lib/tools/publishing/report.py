@@ -41,7 +41,7 @@ def write(
     notebook.cells.insert(0, nbformat.v4.new_markdown_cell("# Inventory plan"))
     named = {name: options[name] for name in ("joint_cost", "method")}
     others = {name: value for name, value in options.items() if name not in named}
-    reading = reading | ({"columns": dict(reading["columns"])} if "columns" in reading else {})
+    reading = {name: dict(value) if isinstance(value, dict) else value for name, value in reading.items()}
     parameters = {"items_file": str(items_file.resolve()), **named, "read_options": reading, "plan_options": others}
     (planning,) = (cell for cell in notebook.cells if runner.tagged(cell, "planning"))
     source = planning.source

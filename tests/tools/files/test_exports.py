@@ -54,6 +54,7 @@ def sales_from(tmp_path):
         ("mixed-units", {"columns": {"quantity": "Stock Qty"}}, {}, [5110], ""),
         ("name-and-sku", {"channel": "store"}, {}, [365, 1095], ""),
         ("other-channel-names", {"channel": "online"}, {}, [730], "counted as online"),
+        ("other-channel-names", {}, {}, [730], "'Marketplace.example' is not known"),
         ("shop-export", {"channel": "online"}, {}, [730], ""),
         ("blank-code", {}, {}, [730], "1 line without a code"),
         ("month-labels", {}, {}, [1200], ""),
@@ -74,7 +75,6 @@ def test_sales_files(folder, reading, options, demand, message):
         ("half-converted-dates", {}, "swapped day and month"),
         ("name-and-sku", {"channel": "store", "columns": {"item": "Item"}}, "No sale has the item"),
         ("name-and-sku", {"channel": "store", "columns": {"item": "Code"}}, "no column 'Code'.*'Price Point Name'"),
-        ("other-channel-names", {}, "Marketplace"),
     ],
 )
 def test_sales_files_that_must_be_refused(folder, reading, message):
@@ -212,7 +212,7 @@ def test_the_usual_exports(sales_from, text):
 
 def test_missing_columns_list_those_found_and_the_option(sales_from):
     text = "Datum,ArtNr,Menge\n2025-01-06,A,2\n"
-    with pytest.raises(InputError, match="(?s)--column \"date=HEADER\".*'Datum', 'ArtNr', 'Menge'"):
+    with pytest.raises(InputError, match="(?s)--column \"date=Datum\".*'Datum', 'ArtNr', 'Menge'"):
         sales_from(text)
     assert len(sales_from(text, columns={"date": "datum", "item": "ArtNr", "quantity": "Menge"})) == 1
 

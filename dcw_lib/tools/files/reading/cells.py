@@ -1,6 +1,6 @@
 """What the readers of text and of workbooks both return, and how they find the header."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import islice
 from pathlib import Path
@@ -11,6 +11,7 @@ import pandas as pd
 from dcw_lib.errors import InputError
 from dcw_lib.tools.files.reading import headers
 
+Columns = Mapping[str, str | Sequence[str]]  # the user's headers for some of our columns
 MOST_COLUMNS = 1000
 HEADER_WITHIN = 100  # rows
 ONLY_TO_SORT_LINES = ("status", "unit", "order_id")
@@ -19,12 +20,21 @@ BESIDE = (*ONLY_TO_SORT_LINES, "movement", *OF_STOCK)  # no table needs these
 EDGE_SPACE = "".join(filter(str.isspace, map(chr, range(0x3001)))) + "\u200b\u2060\ufeff"
 
 
+class ForAllFiles(dict[str, list[str]]):
+    """An option for several files at once. A header need only be in one of them; `found` has the table it was in."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.found: dict[str, str] = {}
+
+
 class Grid(NamedTuple):
     header: Sequence[Any]
     cells: pd.DataFrame  # by the file's own row numbers. Columns are positions
     delimiter: str = ""
     spilt: Sequence[int] = ()  # rows with more cells than they should have
     other_sheets: Sequence[str] = ()
+    left_aside: Sequence[str] = ()  # the titles of the columns that a change of shape has dropped
 
 
 @dataclass(frozen=True)

@@ -12,7 +12,7 @@ import pandas as pd
 
 from dcw_lib.beyond.items.checker import CHANNELS, Unreadable
 from dcw_lib.beyond.items.item_table import LABELS
-from dcw_lib.beyond.items.messages import warn
+from dcw_lib.beyond.items.messages import option, warn
 from dcw_lib.beyond.sales import dates
 from dcw_lib.errors import InputError, refuse
 from dcw_lib.formulas import Array
@@ -32,7 +32,8 @@ TEXTS = (
     "target_fill_rate",
     *ONLY_TO_SORT_LINES,
 )
-UNITS = "Give money, units and years (or days for a lead time), and take the remark out of the header"
+UNITS = "Convert it to money, units and years (or days for a lead time), and take the remark out of the header"
+NO_CHANNEL = "it must be 'store' or 'online'. To count other names as one, give --channel store or --channel online"
 SPILT = "the row has more cells than the header; put quotation marks around a cell that holds the separator"
 ERROR_VALUE = re.compile(r"#(REF!|N/A|VALUE!|DIV/0!|NAME\?|NUM!|NULL!|SPILL!|¡REF!|¡VALOR!|N/D|####+)")
 
@@ -87,7 +88,7 @@ def _candidates(grid: Grid, wanted: Wanted) -> dict[str, list[headers.Match]]:
     return {name: matches for name, matches in found.items() if matches}
 
 
-def places(grid: Grid, wanted: Wanted, required: Collection[str], path: Path) -> dict[str, int]:
+def places(grid: Grid, wanted: Wanted, required: Collection[str], path: Path, may_lack_channel: bool) -> dict[str, int]:
     """Where each wanted column stands. Further columns of a kind are called "status 2" and so on."""
     found, problems = {}, []
     for name, matches in _candidates(grid, wanted).items():
@@ -107,32 +108,92 @@ def places(grid: Grid, wanted: Wanted, required: Collection[str], path: Path) ->
         elif others and others[0].rank == best.rank and name not in BESIDE:
             both = f"columns {best.place + 1} and {others[0].place + 1} are both {name!r}"
             is_named_twice = headers.is_same(header, str(grid.header[others[0].place]))
-            problems.append(both if is_named_twice else f'{both}. Choose one, as in --column "{name}={header}"')
+            problems.append(
+                f"{both}. Rename one" if is_named_twice else f"{both}. Choose one, as in {_named(name, header)}"
+            )
         if name in headers.IN_UNITS and headers.says_money(header):
             problems.append(
                 f"the column {header!r} is in money, but {name} is in units. "
                 f"Give it in units, or leave it out with --column {name}="
             )
         elif name not in TEXTS and best.rank != headers.CHOSEN and headers.in_another_unit(header):
-            problems.append(f"the column {header!r} has a unit that is not converted. {UNITS}")
+            problems.append(
+                f"the column {header!r} has a unit that is not converted. {UNITS}. "
+                f"If it needs no converting, give {_named(name, header)}"
+            )
     if found.get("description", -1) == found.get("item"):  # names serve as codes where there are none
         del found["description"]
     if missing := [name for name in required if name not in found]:
-        problems += [_how_to_name(name, grid) for name in missing]
+        free = [place for place, cell in enumerate(grid.header) if cell != "" and place not in found.values()]
+        problems += [_how_to_name(name, grid, free) for name in missing]
         problems[-1] += f". The file's columns are {listed(grid, range(len(grid.header)))}"
-    absent = {headers.key(name): name for name in wanted.names if name not in (*found, *LABELS, *BESIDE)}
-    for place, cell in enumerate(grid.header):
-        near = difflib.get_close_matches(headers.key(cell), absent, 1, 0.7)
-        if near and place not in found.values() and not headers.candidates([cell], headers.COLUMNS):
-            warn(f"{path}: the column {cell!r} is ignored. Is it meant to be {absent[near[0]]!r}?")
+    _warn_of_misspelt(grid, wanted, [*found, *missing], found.values(), path)
+    if "channel" not in found and not may_lack_channel and "" not in wanted.chosen.get("channel", ()):
+        problems += _channels_under_another_header(grid, found.values(), "order_cost" in wanted.names)
     refuse(problems, str(path))
     return found
 
 
-def _how_to_name(name: str, grid: Grid) -> str:
-    if name == "channel":
-        return "there is no column 'channel'. Add it, or give --channel store or --channel online"
-    return f'there is no column {name!r}. If it has another header, give --column "{name}=HEADER" (in Python, columns=)'
+def _warn_of_misspelt(grid: Grid, wanted: Wanted, settled: list[str], used: Collection[int], path: Path) -> None:
+    absent = {headers.key(name): name for name in wanted.names if name not in (*settled, *LABELS, *BESIDE)}
+    for place, cell in enumerate(grid.header):
+        near = difflib.get_close_matches(headers.key(cell), absent, 1, 0.85 if headers.only_describes(cell) else 0.7)
+        is_known = place in used or headers.candidates([cell], [*headers.COLUMNS, "unused"], wanted.chosen)
+        if near and not is_known and not holds_days(grid.cells[place]):
+            name = absent[near[0]]
+            warn(f"{path}: the column {cell!r} is ignored. If it is meant to be {name!r}, give {_named(name, cell)}")
+
+
+def _named(name: str, header: Any) -> str:
+    return option("column", f"{name}={' '.join(str(header).split())}")
+
+
+def _channels_under_another_header(grid: Grid, used: Collection[int], has_costs: bool) -> list[str]:
+    """Taken for one channel, such a table would mix the stores' lines and the online ones."""
+    for place, header in enumerate(grid.header):
+        cells = [cell for cell in map(trim, grid.cells[place].head(1000).unique()) if cell != ""][:10]
+        channels = {headers.channel(cell) if str(cell)[0].isalpha() else None for cell in cells}
+        is_misread = channels == set(CHANNELS) or (has_costs and channels == {"online"})
+        if is_misread and place not in used and header != "":
+            return [
+                f"there is no column 'channel', but {header!r} looks like one. Give {_named('channel', header)}, "
+                "or --channel store if all lines are of that channel"
+            ]
+    return []
+
+
+def _could_be(name: str, cells: pd.Series) -> bool:
+    if holds_days(cells) or name in ("date", "due_date"):
+        return name in ("date", "due_date") and holds_days(cells)
+    values = numbers.in_column(cells.head(200).map(trim).map(str).astype("category"))
+    return (
+        values is None
+        if name == "item"
+        else values is not None and not (name in headers.IN_UNITS and (values % 1).any())
+    )
+
+
+def _how_to_name(name: str, grid: Grid, free: list[int]) -> str:
+    """With a guess, if a header resembles a known one or the cells of just one column fit."""
+    known = [headers.key(alias) for alias in (name, *headers.COLUMNS[name].split(", ")) if len(alias) > 2]
+    free = [
+        place
+        for place in free
+        if not (name in ("item", *headers.IN_UNITS) and headers.only_describes(grid.header[place]))
+    ]
+    fit = [place for place in free if _could_be(name, grid.cells[place])]
+    keys = {place: headers.key(grid.header[place]) for place in (free if name == "item" else fit)}
+    alike = [place for place, key in keys.items() if difflib.get_close_matches(key, known, 1, 0.7)]
+    if guess := alike or (fit if len(fit) == 1 else []):
+        header = grid.header[guess[0]]
+        return f"there is no column {name!r}. If it is {header!r}, give {_named(name, header)}"
+    return f'there is no column {name!r}. Add it, or give --column "{name}=HEADER" with its header'
+
+
+def title(grid: Grid, place: int) -> str:
+    """What messages and options call a column. It is the header, unless that is blank or was there before."""
+    header = grid.header[place]
+    return f"column {place + 1}" if header == "" or header in grid.header[:place] else str(header).strip()
 
 
 def listed(grid: Grid, which: Collection[int], most: int = 40) -> str:
@@ -140,21 +201,10 @@ def listed(grid: Grid, which: Collection[int], most: int = 40) -> str:
     return ", ".join(names[:most]) + (f" and {len(names) - most:,} more" if len(names) > most else "")
 
 
-def description(grid: Grid, used: dict[str, int]) -> str:
-    """One line on which columns were used, and which columns and sheets were not."""
-    pairs = [
-        (name.split()[0], str(grid.header[place]).strip())
-        for name, place in sorted(used.items(), key=lambda pair: pair[1])
-    ]
-    line = "used " + ", ".join(name if header == name else f"{header!r} as {name}" for name, header in pairs)
-    rest = [place for place in range(len(grid.header)) if place not in used.values()]
-    unused = [listed(grid, [place for place in rest if grid.header[place] != "" or not is_blank(grid.cells[place])])]
-    unused += [f"the sheet {title!r}" for title in grid.other_sheets]
-    return line + "; not used: " + (", ".join(filter(None, unused)) or "none")
-
-
-def table(grid: Grid, used: dict[str, int], path: Path, decimal: str | None, channel: str | None) -> pd.DataFrame:
-    """Indexed by row number, without blank rows, repeated headers and a footer."""
+def table(
+    grid: Grid, used: dict[str, int], path: Path, decimal: str | None, channel: str | None
+) -> tuple[pd.DataFrame, dict[str, int]]:
+    """Indexed by row number, without blank rows. Other rows that are no lines are counted, by reason."""
     codes, cells = {}, {}
     for name, place in used.items():
         codes[name], distinct = pd.factorize(grid.cells[place].to_numpy())
@@ -167,7 +217,13 @@ def table(grid: Grid, used: dict[str, int], path: Path, decimal: str | None, cha
         filled += np.array([cell != "" for cell in cells[name]], np.int8)[codes[name]]
         as_in_header += np.array([cell == header for cell in cells[name]], np.int8)[codes[name]]
     keep = (filled > 0) & (as_in_header < len(deciding))
-    keep[_footer(grid.cells, used, keep, path)] = False
+    footer = _footer(grid.cells, used, keep, path)
+    keep[footer] = False
+    skipped = {
+        "with nothing in the columns that are used": int(grid.cells[filled == 0].map(trim).ne("").any(axis=1).sum()),
+        "repeating the header": int(np.sum(as_in_header == len(deciding))),
+        "taken for a total or a note": len(footer),
+    }
     if not keep.all():
         for name in used:
             codes[name], kept = pd.factorize(codes[name][keep])
@@ -186,7 +242,7 @@ def table(grid: Grid, used: dict[str, int], path: Path, decimal: str | None, cha
         name = next(iter(numeric))
         found[name] = found[name].astype(object)
         found.loc[spilt, name] = [Unreadable(str(cell), SPILT) for cell in grid.cells.loc[spilt, used[name]]]
-    return found.assign(channel=channel) if channel and "channel" not in found else found
+    return found, skipped
 
 
 def _texts(name: str, cells: list[Any], channel: str | None, path: Path) -> Any:
@@ -206,6 +262,9 @@ def _texts(name: str, cells: list[Any], channel: str | None, path: Path) -> Any:
             if names := [repr(text) for text in unknown if text]:
                 warn(f"{path}: the channel{'s' * (len(names) > 1)} {', '.join(names[:10])} counted as {channel}")
             texts = [channel if text in unknown else text for text in texts]
+        texts = [
+            Unreadable(text, NO_CHANNEL) if isinstance(text, str) and text not in CHANNELS else text for text in texts
+        ]
     return pd.Series(texts, dtype=None if any(texts) else object).array
 
 

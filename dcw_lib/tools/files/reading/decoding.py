@@ -36,6 +36,8 @@ def _code_page(sample: bytes) -> str:
 
 def decode(data: bytes, path: Path, encoding: str | None) -> str:
     name = _declared(data, encoding)
+    if encoding and name == encoding and not data.isascii() and "\ufffd" not in data.decode("utf-8", "replace"):
+        name = "utf-8"  # no other encoding passes for it, so the option is meant for another of the command's files
     try:
         try:
             text = data.decode(name or "utf-8")
@@ -45,13 +47,15 @@ def decode(data: bytes, path: Path, encoding: str | None) -> str:
             line = data.rfind(b"\n", 0, error.start) + 1
             name = _code_page(data[max(line - 10**4, 0) : line + 10**5])
             text, seen = data.decode(name), data[line : line + 60].decode(name, "replace").splitlines()[0]
-            message = f"{path} is not UTF-8 and was read as {name}. If {seen!r} looks wrong, give --encoding"
-            warn(message)
+            remedy = "give another, such as --encoding cp1250"
+            warn(f"{path} is not UTF-8 and was read as {name}. If {seen!r} looks wrong, {remedy}")
     except LookupError:
         raise InputError(f"encoding is {encoding!r}; use a name such as 'utf-8' or 'cp1250'") from None
     except UnicodeError as error:
         row = data.count(b"\n", 0, getattr(error, "start", 0)) + 1
-        raise InputError(f"{path}, row {row}, is not {name} text. Mend that row, or give --encoding") from None
+        raise InputError(
+            f"{path}, row {row}, is not {name} text. Mend that row, or give another encoding, such as --encoding latin1"
+        ) from None
     if "\0" in text:
         row = text.count("\n", 0, text.index("\0")) + 1
         raise InputError(f"{path}, row {row}, holds a NUL byte, so this is no text table. Save it as CSV or xlsx")

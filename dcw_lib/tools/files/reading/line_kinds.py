@@ -1,103 +1,69 @@
-"""Which lines of an export are sales, stock or still to come. The others are left out and counted, or else refused."""
+"""Which lines of an export are sales, or still to come, as far as our own words can tell."""
 
 import re
-from collections.abc import Sequence
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
 from dcw_lib.beyond.items.checker import Unreadable
-from dcw_lib.beyond.items.messages import warn
-from dcw_lib.beyond.items.wording import phrase
+from dcw_lib.beyond.items.messages import option
 from dcw_lib.beyond.sales.sales_lines import NO
 from dcw_lib.errors import InputError
 from dcw_lib.formulas import Array
-from dcw_lib.tools.files.reading import columns, headers, movements, statuses
-from dcw_lib.tools.files.reading.cells import ONLY_TO_SORT_LINES
+from dcw_lib.tools.files.reading import headers, statuses
+from dcw_lib.tools.files.reading.lines import Lines
 
 PROGRESS = ("received", "outstanding")  # of a line on order
-NONE_HERE = ("not stocked",)  # as Shopify writes for a location that does not carry the item
 PACK = re.compile(r"(?<![a-z])(box(es)?|(case|pack|carton|pallet|dozen|caja|paquete|docena)s?)(?![a-z])", re.I)
 
 
-def that_count(
-    table: pd.DataFrame, header_of: dict[str, str], path: Path, sale_types: Sequence[str] = ()
-) -> pd.DataFrame:
-    """Of a sales, stock or on-order table. `header_of` gives the file's header for each of its columns."""
-    if "quantity" not in table and "outstanding" in table:
-        table = table.rename(columns={"outstanding": "quantity"})
-        header_of = header_of | {"quantity": header_of["outstanding"]}
-    if "movement" in table:
-        table = movements.sales_only(table, header_of["movement"], sale_types, path).drop(columns="movement")
-    elif sale_types:
-        raise InputError(f'{path} has no column of movement types to choose from. Give --column "movement=HEADER"')
-    if len(table):
-        table = _stock(table, header_of, path) if "on_hand" in table else _dated_lines(table, header_of, path)
-    return table[[name for name in table if name.split()[0] not in (*ONLY_TO_SORT_LINES, *PROGRESS)]]
-
-
-def _stock(table: pd.DataFrame, header_of: dict[str, str], path: Path) -> pd.DataFrame:
-    table = _without_blank(table, "item", "without a code", path)
-    if "location" in table:
-        is_total = table["location"].astype(object).map(columns.is_total).to_numpy(bool)
-        table = _leave_out(table, is_total, "with a total over locations", path)
-    if "unit" in table:
-        for _, rows in table.groupby("channel"):  # only a channel's own rows are added up
-            _refuse_mixed_units(rows, header_of["unit"], path)
-    _warn_of_packs(table, header_of["on_hand"], path)
-    if headers.candidates([header_of["on_hand"]], ["available"]):  # what is committed has been taken off
-        table = table[[name for name in table if not name.startswith("committed")]]
-    for name in table.columns[table.dtypes == "object"]:
-        if name.split()[0] in ("on_hand", "available", "committed"):
-            table = table.assign(**{name: table[name].map(lambda cell: 0 if phrase(cell) in NONE_HERE else cell)})
-    return table
-
-
-def _dated_lines(table: pd.DataFrame, header_of: dict[str, str], path: Path) -> pd.DataFrame:
-    if "order_id" in table:
-        table = _with_orders_filled_down(table, header_of)
+def keep_those_that_count(lines: Lines) -> None:
+    """Of a sales or on-order table."""
+    table = lines.table
     if "in_stock" in table:  # a day without stock needs no quantity
         out_of_stock = table["in_stock"].astype(object).map(lambda cell: str(cell).lower() in NO).astype(bool)
-        table = table.assign(quantity=table["quantity"].mask(out_of_stock & table["quantity"].isna(), 0.0))
-    table = _leave_out(
-        table, _is_cancelled(table, header_of), "whose status is cancelled, void, refunded or draft", path
-    )
+        lines.table = table.assign(quantity=table["quantity"].mask(out_of_stock & table["quantity"].isna(), 0.0))
+    overruled = [name for name in table if name.startswith("status") and lines.header_of[name] in lines.kept_by]
+    lines.table = lines.table.drop(columns=overruled)
+
+    is_cancelled = _is_cancelled(lines.table, lines.header_of)
+    for name in _statuses(lines):
+        rows = is_cancelled & statuses.say(lines.table[[name]], lines.header_of, statuses.NOT_SOLD)
+        lines.leave_out_by(
+            lines.header_of[name],
+            rows,
+            "whose status says no sale" if "date" in table else "whose status says no order",
+        )
+        is_cancelled = is_cancelled[~rows]
     if "due_date" in table:
-        table = _still_to_come(table, header_of, path)
-    table = _without_blank(table, "item", "without a code", path)
-    table = _without_blank(table, "quantity", "without a quantity", path)
-    if "stock" in headers.key(header_of["quantity"]):  # "Stock Qty" is in one unit, whatever the line's own
-        return table
-    if "unit" in table:
-        _refuse_mixed_units(table, header_of["unit"], path)
-    _warn_of_packs(table, header_of["quantity"], path)
-    return table
+        _still_to_come(lines)
+    without_blank(lines, "item", "without a code")
+    without_blank(lines, "quantity", "without a quantity")
+    if "stock" not in headers.key(lines.header_of["quantity"]):  # "Stock Qty" is in one unit, whatever the line's own
+        check_units(lines, by=["item"])
 
 
-def _without_blank(table: pd.DataFrame, name: str, what: str, path: Path) -> pd.DataFrame:
+def _statuses(lines: Lines) -> list[str]:
+    return [name for name in lines.table if name.startswith("status")]
+
+
+def without_blank(lines: Lines, name: str, reason: str) -> None:
     """If no line has a value, it is the wrong column, and the checks will say so."""
-    blank = table[name].isna().to_numpy()
-    return table if blank.all() else _leave_out(table, blank, what, path)
+    if lines.table_at_start[name].notna().any():
+        lines.leave_out(lines.table[name].isna().to_numpy(), reason, "")
 
 
-def _leave_out(table: pd.DataFrame, rows: Array, what: str, path: Path) -> pd.DataFrame:
-    if not rows.any():
-        return table
-    lines = f"{rows.sum():,} line{'s' * int(rows.sum() > 1)}"
-    warn(f"{path}: left out {lines} {what}. The first is row {table.index[rows][0]}")
-    return table[~rows]
-
-
-def _with_orders_filled_down(table: pd.DataFrame, header_of: dict[str, str]) -> pd.DataFrame:
+def fill_orders_down(lines: Lines) -> None:
     """Shopify and Odoo give what belongs to a whole order on its first line only."""
+    table = lines.table
     names = [name for name in table if name in ("date", "due_date", "channel") or name.startswith("status")]
     number = table["order_id"]
     starts = number.notna() & (number != number.ffill().shift()).fillna(True)
     has_date = table[table.columns.intersection(["date", "due_date"])].notna().any(axis=1)
-    starts |= has_date & (number.isna() | _may_name_a_product(header_of))
+    starts |= has_date & (number.isna() | _may_name_a_product(lines.header_of))
     first_line = np.maximum.accumulate(np.where(starts, np.arange(len(table)), 0))
-    return table.assign(
+    lines.first_row_of_order = pd.Series(table.index[first_line], table.index)[first_line != np.arange(len(table))]
+    lines.table = table.assign(
         **{name: table[name].where(table[name].notna(), table[name].array[first_line]) for name in names}
     )
 
@@ -139,65 +105,75 @@ def _one_to_one(keys: pd.DataFrame, left: Array, right: Array) -> Array:
     return paired
 
 
-def _still_to_come(table: pd.DataFrame, header_of: dict[str, str], path: Path) -> pd.DataFrame:
+def _still_to_come(lines: Lines) -> None:
     """Lines on order, each with the quantity that has not arrived yet."""
-    table = _leave_out(table, statuses.say_arrived(table, header_of), "whose status is received or closed", path)
+    header_of = lines.header_of
+    for name in _statuses(lines):
+        has_arrived = statuses.say_arrived(lines.table[[name]], header_of)
+        lines.leave_out_by(header_of[name], has_arrived, "whose status is received or closed")
+    table = lines.table
     if headers.candidates([header_of["quantity"]], ["outstanding"]):
-        return _leave_out(table, (table["quantity"] == 0).to_numpy(), "with nothing left to come", path)
+        return lines.leave_out((table["quantity"] == 0).to_numpy(), "with nothing left to come", "")
     given = [name for name in PROGRESS if name in table and table[name].notna().any()]
     if not given:
-        if (partly := table.index[statuses.say_partly_arrived(table, header_of)]).size:
-            warn(
-                f"{path}, row {partly[0]}, is partly received, but such lines count in full. "
-                'Name what has arrived with --column "received=HEADER"'
+        if (is_partly := statuses.say_partly_arrived(table, header_of)).any():
+            message = f"row {table.index[is_partly][0]} is partly received, but such lines count in full"
+            lines.doubt(
+                f"{message}. Add a column 'received' with the units that have arrived", lines.units[is_partly].sum()
             )
-        return table
+        return None
 
     ordered = pd.to_numeric(table["quantity"], errors="coerce")
     left = pd.Series(np.nan, table.index)
     if "received" in given:
-        left = ordered - _amounts(table["received"], header_of, path).fillna(0)
+        left = ordered - _amounts(lines, "received").fillna(0)
     if "outstanding" in given:
-        left = _amounts(table["outstanding"], header_of, path).fillna(left)
+        left = _amounts(lines, "outstanding").fillna(left)
     is_faulty = (ordered < 0) | (ordered.isna() & table["quantity"].notna())  # these stay, for the checks to name
-    if (is_less := (left < ordered) & (left > 0)).any():
-        warn(
-            f"{path}: by the column {header_of[given[-1]]!r}, only what is still to come counts. "
-            f"The first line with less than was ordered is row {table.index[is_less][0]}"
-        )
-    table = table.assign(quantity=table["quantity"].where(is_faulty, left))
-    return _leave_out(table, ((left <= 0) & ~is_faulty).to_numpy(), "with nothing left to come", path)
+    is_done = ((left <= 0) & ~is_faulty).to_numpy()
+    lines.leave_out(is_done, "with nothing left to come", "")
+    remaining = table["quantity"].where(is_faulty, left).to_numpy()[~is_done]
+    return lines.lower_to(remaining, "already received", f"have arrived by the column {header_of[given[-1]]!r}")
 
 
-def _amounts(column: pd.Series, header_of: dict[str, str], path: Path) -> pd.Series:
+def _amounts(lines: Lines, name: str) -> pd.Series:
     """A "no" is none."""
-    for row, cell in column.items():
+    title = lines.header_of[name]
+    for row, cell in lines.table[name].items():
         if isinstance(cell, Unreadable) and cell.text.lower() not in NO:
             raise InputError(
-                f"{path}, row {row}: {header_of[str(column.name)]!r} is {cell.text!r}; {cell.why}. "
-                f"If the column holds no quantities, give --column {column.name}="
+                f"{lines.path}, row {row}: {title!r} is {cell.text!r}; {cell.why}. "
+                f"If the column holds no quantities, give --column {name}="
             )
-    return column.map(lambda cell: 0 if isinstance(cell, Unreadable) else cell).astype(float)
+    return lines.table[name].map(lambda cell: 0 if isinstance(cell, Unreadable) else cell).astype(float)
 
 
-def _warn_of_packs(table: pd.DataFrame, header: str, path: Path) -> None:
+def check_units(lines: Lines, by: list[str]) -> None:
+    """The lines that agree in `by` are added up, so they need one unit."""
+    title = lines.header_of[str(lines.quantity_name)]
     remedy = "Nothing is converted: sales, costs, stock and orders must all count an item in the same unit"
-    if PACK.search(header):
-        warn(f"{path}: the column {header!r} seems to count packs. {remedy}")
-    elif "unit" in table:
-        units = table["unit"].dropna().drop_duplicates()
-        if packs := [(row, unit) for row, unit in units.items() if PACK.search(str(unit))]:
-            warn(f"{path}, row {packs[0][0]}, counts in {packs[0][1]!r}. {remedy}")
-
-
-def _refuse_mixed_units(table: pd.DataFrame, header: str, path: Path) -> None:
-    pairs = table[["item", "unit"]].dropna().drop_duplicates().astype(object)
+    if PACK.search(title):
+        lines.doubt(f"the column {title!r} seems to count packs. {remedy}", np.abs(lines.units).sum())
+    if "unit" not in lines.table:
+        return
+    pairs = lines.table[[*by, "unit"]].dropna().drop_duplicates().astype(object)
     pairs = pairs[~pairs.assign(unit=pairs["unit"].map(headers.key)).duplicated()]
-    if len(mixed := pairs[pairs["item"].duplicated(keep=False)]):
+    if len(mixed := pairs[pairs.duplicated(by, keep=False)]):
         item = mixed["item"].iloc[0]
-        units = " and ".join(map(repr, mixed.loc[mixed["item"] == item, "unit"]))
+        units = mixed.loc[mixed["item"] == item, "unit"]
+        in_one_unit = [
+            other
+            for other in lines.unused
+            if "stock" in headers.key(other) and headers.candidates([other], ["quantity"])
+        ]
+        remedy = f"give {option('column', f'quantity={in_one_unit[0]}')}" if in_one_unit else "convert them in the file"
         raise InputError(
-            f"{path}: item {item!r} has two units in the column {header!r}, {units}, so its quantities cannot be "
-            'added up. Give the column that is in one unit, as in --column "quantity=Stock Qty". '
-            "If the units are the same, give --column unit="
+            f"{lines.path}: item {item!r} has two units in the column {lines.header_of['unit']!r}, "
+            f"{' and '.join(map(repr, units))} (rows {units.index[0]} and {units.index[1]}). To add its quantities up, "
+            f"{remedy}. If the units are the same, give --column unit="
+        )
+    if (packs := [unit for unit in pairs["unit"].unique() if PACK.search(str(unit))]) and not PACK.search(title):
+        rows = lines.table["unit"].isin(packs).to_numpy()
+        lines.doubt(
+            f"row {lines.table.index[rows][0]} counts in {packs[0]!r}. {remedy}", np.abs(lines.units[rows]).sum()
         )

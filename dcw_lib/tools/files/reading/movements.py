@@ -1,16 +1,14 @@
 """Which lines of a table of stock movements are sales."""
 
 import re
-from collections.abc import Sequence
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
-from dcw_lib.beyond.items.messages import listing, warn
 from dcw_lib.beyond.items.wording import phrase
 from dcw_lib.errors import InputError
 from dcw_lib.tools.files.reading import statuses
+from dcw_lib.tools.files.reading.lines import Lines
 
 # The first row with a word of the type decides: a "Purchase return" is no return, and a "Sales receipt" is a sale.
 MEANINGS = (
@@ -43,9 +41,10 @@ def _kinds(table: pd.DataFrame) -> pd.Series:
     return table["movement"].astype("string").fillna("").astype(object)
 
 
-def is_about_products(table: pd.DataFrame, header: str) -> bool:
+def _is_about_products(lines: Lines) -> bool:
     """A plain "Type" tells movements only if it differs within an item, and names sales and something else."""
-    if phrase(header) not in VAGUE_HEADERS:
+    table, title = lines.table, lines.header_of["movement"]
+    if phrase(title) not in VAGUE_HEADERS or title in lines.kept_by or lines.chosen.get("movement"):
         return False
     meanings = set(map(_meaning, _kinds(table).unique()))
     if "sale" not in meanings or not meanings & {"other", "return"}:
@@ -53,33 +52,46 @@ def is_about_products(table: pd.DataFrame, header: str) -> bool:
     return bool(table.groupby("item", sort=False)["movement"].nunique().max() <= 1)
 
 
-def sales_only(table: pd.DataFrame, header: str, chosen: Sequence[str], path: Path) -> pd.DataFrame:
+def sales_only(lines: Lines) -> None:
     """The sales as positive lines, and the returns as negative ones. A line without a type stays."""
-    kinds = _kinds(table)
-    meanings = {kind: _meaning(kind) for kind in kinds.unique() if kind}
-    choice = listing(f"The types in the column {header!r}", list(map(repr, meanings)), most=40)
-    if absent := [kind for kind in chosen if phrase(kind) not in map(phrase, meanings)]:
-        raise InputError(f"{path} has no line of the type {absent[0]!r}. {choice}")
-    if chosen:
-        for kind, meaning in meanings.items():
-            is_chosen = phrase(kind) in map(phrase, chosen)
-            meanings[kind] = "other" if not is_chosen else "return" if meaning == "return" else "sale"
-    elif not _are_clear(list(meanings.values())):
-        raise InputError(
-            f"{path}: it is not clear which lines are sales. {choice}. Name each type of sale with --sale-type TYPE "
-            "(in Python, sale_types=[...]). If all lines are sales, give --column movement="
-        )
-
-    meaning = kinds.map(meanings)
-    if (is_other := meaning == "other").any():
-        title = f"{path}: left out {is_other.sum():,} line(s) that are no sales by the column {header!r}, of the types"
-        warn(listing(title, list(map(repr, kinds[is_other].unique())), most=20))
-    quantity = pd.to_numeric(table["quantity"], errors="coerce")
+    if "movement" in lines.table and _is_about_products(lines):
+        lines.table = lines.table.drop(columns="movement")
+        lines.unused.append(lines.header_of.pop("movement"))
+    if "movement" not in lines.table and not lines.settled - {"row"}:
+        return
+    meaning = _meanings(lines) if "movement" in lines.table else pd.Series("sale", lines.table.index)
+    quantity = pd.to_numeric(lines.table["quantity"], errors="coerce")
     if np.sign(quantity[meaning == "sale"]).sum() < 0:
-        warn(f"{path}: the sales are negative, as in a stock ledger, so their signs were turned")
-        quantity = -quantity
+        lines.is_ledger, quantity = True, -quantity
+        if not lines.settled:
+            lines.doubt("the sales are negative, as in a stock ledger, so their signs were turned", 0)
     quantity = quantity.mask(meaning == "return", -quantity.abs())
-    return table.assign(quantity=table["quantity"].mask(quantity.notna(), quantity))[~is_other]
+    lines.table = lines.table.assign(quantity=lines.table["quantity"].mask(quantity.notna(), quantity))
+    if (is_other := (meaning == "other").to_numpy()).any():
+        lines.leave_out_by(lines.header_of["movement"], is_other, "that are no sales")
+
+
+def _meanings(lines: Lines) -> pd.Series:
+    title, kinds = lines.header_of["movement"], _kinds(lines.table)
+    meanings = {kind: _meaning(kind) for kind in kinds.unique() if kind}
+    if title in lines.settled:
+        stay = ("return",) if title in lines.kept_by else ("return", "other")
+        meanings = {kind: meaning if meaning in stay else "sale" for kind, meaning in meanings.items()}
+    elif not _are_clear(list(meanings.values())):
+        split = lines.split(lines.values(title))
+        likely = [kind for kind in split.index if meanings.get(kind) in ("sale", "return")] or [split["lines"].idxmax()]
+        raise InputError(
+            f"{lines.path}: it is not clear which lines are sales. From row {kinds.index[0]} on, the column {title!r} "
+            f"has {lines.named(split)}. Name the types of sale and return with --sale-type, or as in "
+            f"{lines.option('keep', title, *likely)}. If all lines are sales, give {lines.option('keep', title, '*')}"
+        )
+    return kinds.map(meanings)
+
+
+def are_understood(kinds: list[str]) -> list[bool]:
+    """Of the types that count. An order and its invoice are each a sale, but may be the same one."""
+    is_sale = [bool(kind) and _meaning(kind) in ("sale", "unknown") for kind in kinds]
+    return [not is_one or sum(is_sale) == 1 for is_one in is_sale]
 
 
 def _are_clear(meanings: list[str]) -> bool:

@@ -11,6 +11,7 @@ from dcw_lib.tools.files.reading.cells import Shown
 
 AMBIGUOUS = "it is ambiguous"
 BLANKS = {"", "-", "–", "—", "na", "n/a", "n/d", "nan", "null", "none"}
+NONE_HERE = "not stocked"  # as Shopify writes for a location that does not carry the item
 CURRENCY = re.compile(r"[A-Z]{0,3}\$|[€£¥₹₡₲₱₩]|S/\.?|\b(?:USD|EUR|GBP|COP|MXN|CLP|ARS|PEN|BRL|CHF|CAD|AUD)(?![A-Z])")
 TO_ASCII = str.maketrans("０１２３４５６７８９．，－−–", "0123456789.,---")
 GROUP_GAP = re.compile(r"(?<=\d)[\s'’](?=\d{3}(?!\d))")
@@ -46,6 +47,8 @@ def _value(cell: Any, readings: dict[str, float], mark: str | None, chosen: bool
         return cell if type(cell) in (int, float) else Unreadable(str(cell), "it must be a number")
     if cell.lower() in BLANKS:
         return np.nan
+    if cell.lower() == NONE_HERE:
+        return 0.0
     if mark in readings or (not chosen and len(set(readings.values())) == 1):
         return readings.get(mark or "", next(iter(readings.values())))
     if len(readings) == 2:
@@ -69,8 +72,22 @@ def parse(columns: dict[str, list[Any]], decimal: str | None, comma_separated: b
     # Between commas, 2.675 was written by a program. A program would not have written 2.900.
     if not evidence and comma_separated and not any("," in cell or cell.endswith("0") for cell in unclear):
         evidence = {"."}
+    if not unclear and len(evidence) == 1:  # the option may be meant for another of the command's files
+        decimal = None
     mark = decimal or (evidence.pop() if len(evidence) == 1 else None)
     return {
         name: pd.Series([_value(cell, readings.get(cell, {}), mark, bool(decimal)) for cell in cells]).to_numpy()
         for name, cells in columns.items()
     }
+
+
+def in_column(values: pd.Series) -> Any:
+    """A column of categories as numbers, with 0 for blanks. None if it holds something else."""
+    present = values.cat.remove_unused_categories()
+    found = []
+    for text in present.cat.categories:
+        readings = {".": 0.0} if text.lower() in (*BLANKS, NONE_HERE) else _readings(text)
+        if not readings or CURRENCY.search(text):
+            return None
+        found.append(max(readings.values(), key=abs))  # 1.200 is more likely a count than a fraction
+    return np.array(found)[present.cat.codes]

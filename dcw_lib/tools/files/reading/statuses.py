@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from dcw_lib.beyond.items import discontinued
 from dcw_lib.beyond.items.wording import phrase
 from dcw_lib.beyond.sales.sales_lines import NO
 from dcw_lib.formulas import Array
@@ -24,7 +25,14 @@ QUALIFIED = re.compile(
     rf"|\b({NOT_SOLD}|{ARRIVED}) ({IN_PART})$"
     r"|\b(cancel|refund) (request(ed)?|pending|denied|declined|rejected|failed)\b"
 )
-DOCSTATUS = {"0": "draft", "2": "cancelled"}  # ERPNext's codes
+# For each table, the statuses that plainly count. Any other counts too, but is named.
+IN_FORCE = "confirm(ed|ad[oa])|approved|aprobad[oa]|submitted|open|abiert[oa]"
+ON_THE_SHELF = f"{discontinued.ACTIVE}|available|disponible|sellable|unrestricted|ok|(in|low|out of) stock"
+COUNTS = {
+    "sales": f"(wc )?({IN_FORCE}|{ARRIVED}|paid|payment|pagad[oa]|sales?( order)?|(un)?(shipped|fulfilled)|processing)",
+    "on-order": f"{IN_FORCE}|(purchase )?order(ed)?|pending|pendiente|in transit|shipped|to receive( and bill)?",
+} | dict.fromkeys(["stock", "costs", "items"], ON_THE_SHELF)
+DOCSTATUS = {"0": "draft", "1": "submitted", "2": "cancelled"}  # ERPNext's codes
 ABOUT_MONEY = re.compile("payment|financial|invoice|pago")
 
 
@@ -36,6 +44,15 @@ def _in_words(cell: Any, header: str) -> str:
     if re.fullmatch(NOT_SOLD, subject):
         return "" if value in NO or value in numbers.BLANKS else subject
     return phrase(cell)
+
+
+def is_understood(value: str, header: str, table: str, is_used: bool) -> bool:
+    """Of a value whose lines count. In a column that `is_used`, words such as "refund" have had their effect."""
+    words = _in_words(value, header)
+    if not words or re.fullmatch(COUNTS[table], words):
+        return not value.strip() or bool(words) or is_used
+    acted_on = {"sales": rf"{NOT_SOLD}|{IN_PART}", "on-order": rf"not( yet)? ({ARRIVED})|{IN_PART}"}
+    return is_used and bool(re.search(rf"\b({acted_on.get(table, discontinued.STOPPED)})\b", words))
 
 
 def _any_column(table: pd.DataFrame, header_of: dict[str, str], test: Callable[[str, str], Any]) -> Array:

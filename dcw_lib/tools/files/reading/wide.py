@@ -57,10 +57,14 @@ def as_lines(grid: Grid, wanted: Wanted) -> tuple[Grid, str] | None:
         lines[across] = months.loc[rows.index].to_numpy(object)[row, column]
     lines["quantity"] = quantities[row, column]
     cells = pd.DataFrame(dict(enumerate(lines.values())), rows.index[row], dtype=object, copy=False)
-    unused = columns.description(grid, kept | {f"x {place}": place for place in spread}).rpartition("; ")[-1]
     each = "period" if across == "date" else "item"
-    said = f"used {columns.listed(grid, kept.values())} and {len(spread):,} columns, one for each {each}; {unused}"
-    return grid._replace(header=list(lines), cells=cells), said
+    said = f"{columns.listed(grid, kept.values())} and {len(spread):,} columns, one for each {each}"
+    aside = [
+        columns.title(grid, place)
+        for place, cell in enumerate(grid.header)
+        if cell != "" and place not in (*spread, *kept.values())
+    ]
+    return grid._replace(header=list(lines), cells=cells, left_aside=aside), said
 
 
 def stock_as_lines(grid: Grid, wanted: Wanted) -> Grid:

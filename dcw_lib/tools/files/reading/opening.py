@@ -1,0 +1,123 @@
+"""From a file to its lines, under our own names for the columns."""
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+
+from dcw_lib.beyond.items import discontinued
+from dcw_lib.beyond.items.checker import CHANNELS, Unreadable
+from dcw_lib.errors import InputError, check_choice
+from dcw_lib.tools.files.reading import calendar_columns, grid, headers, line_kinds, wide
+from dcw_lib.tools.files.reading import columns as table_columns
+from dcw_lib.tools.files.reading.cells import Columns, ForAllFiles, Grid, Wanted
+from dcw_lib.tools.files.reading.lines import Lines
+
+
+def fill(
+    lines: Lines,
+    names: Sequence[str],
+    required: Sequence[str],
+    most_rows: int,
+    decimal: str | None = None,
+    encoding: str | None = None,
+    sheet: str | None = None,
+    channel: str | None = None,
+    columns: Columns | None = None,
+) -> None:
+    for name, value, choices in (("decimal", decimal, (".", ",")), ("channel", channel, CHANNELS)):
+        if value is not None:
+            check_choice(name, value, choices)
+    lines.chosen = _chosen(columns)
+    wanted = Wanted(names, lines.chosen, 4 if "order_cost" in names else 3, most_rows)
+    source = grid.read(lines.path, wanted, encoding, sheet)
+    _check_chosen_headers(lines, source, names, columns)
+
+    found, wanted = _in_the_usual_shape(lines, source, wanted)
+    if "outstanding" in headers.candidates(found.header, names, wanted.chosen):
+        required = [name for name in required if name != "quantity"]
+    places = table_columns.places(found, wanted, required, lines.path, may_lack_channel=channel is not None)
+    places = dict(sorted(places.items(), key=lambda pair: names.index(pair[0].split()[0])))
+    if "quantity" not in places and "outstanding" in places:
+        places["quantity"] = places.pop("outstanding")
+    lines.start(source, *table_columns.table(found, places, lines.path, decimal, channel))
+    lines.header_of = {name: table_columns.title(found, place) for name, place in places.items()}
+    _note_unused(lines, found, places)
+    _give_a_channel(lines, channel)
+    lines.table.attrs["read_as"] = lines.kind
+    if "date" in places and (dated_by := headers.dated_by(lines.header_of["date"])):
+        lines.table.attrs["dated_by"] = dated_by
+    if "order_id" in places and len(lines.table):
+        line_kinds.fill_orders_down(lines)
+
+
+def _chosen(columns: Columns | None) -> dict[str, list[str]]:
+    if not isinstance(columns or {}, Mapping):
+        raise InputError(f'columns is {columns!r}; it must be like {{"item": "Lineitem sku"}}')
+    chosen = {name: [given] if isinstance(given, str) else list(given) for name, given in (columns or {}).items()}
+    for name in chosen:
+        check_choice("A column's name", name, [*headers.COLUMNS, "discontinued", "unused"])
+    return {"due_date": chosen.get("date", [])} | chosen
+
+
+def _check_chosen_headers(lines: Lines, found: Grid, names: Sequence[str], columns: Columns | None) -> None:
+    for name in (*names, "unused", *(() if "quantity" in names else ["discontinued"])):
+        for header in filter(None, lines.chosen.get(name, ())):
+            is_there = any(headers.is_same(cell, header) for cell in found.header)
+            if is_there and isinstance(columns, ForAllFiles):
+                columns.found[header] = lines.kind
+            elif not is_there and not isinstance(columns, ForAllFiles) and name != "unused":
+                present = table_columns.listed(found, range(len(found.header)))
+                raise InputError(f"{lines.path} has no column {header!r} to use as {name}. Its columns are {present}")
+
+
+def _in_the_usual_shape(lines: Lines, found: Grid, wanted: Wanted) -> tuple[Grid, Wanted]:
+    """With one column for the date, and one for the quantity."""
+    if lines.kind == "stock":
+        return wide.stock_as_lines(found, wanted), wanted
+    if lines.kind == "sales":
+        found, wanted = calendar_columns.with_one_date(found, wanted)
+        if reshaped := wide.as_lines(found, wanted):
+            found, lines.how_reshaped = reshaped
+            return found, Wanted(wanted.names, {}, wanted.enough, wanted.most_rows)
+    return found, wanted
+
+
+def _note_unused(lines: Lines, found: Grid, places: dict[str, int]) -> None:
+    rest = [place for place in range(len(found.header)) if place not in places.values()]
+    rest = [place for place in rest if found.header[place] != "" or not table_columns.is_blank(found.cells[place])]
+    lines.unused = [*(table_columns.title(found, place) for place in rest), *found.left_aside]
+    lines.unused = [title for title in lines.unused if title in lines.titles]
+    said_to_be_unused = lines.chosen.get("unused", ())
+    lines.harmless = {title for title in lines.unused if any(headers.is_same(title, it) for it in said_to_be_unused)}
+
+
+def _give_a_channel(lines: Lines, channel: str | None) -> None:
+    """A column with one unknown name throughout, such as "Amazon.com", tells no more than none."""
+    names = lines.table["channel"].dropna().unique() if "channel" in lines.table else []
+    if not len(names) or (
+        len(names) == 1 and isinstance(names[0], Unreadable) and names[0].why == table_columns.NO_CHANNEL
+    ):
+        if len(names):
+            lines.doubt(
+                f"the channel {names[0]} is not known. Say which it is with --channel store or --channel online", 0
+            )
+        lines.table["channel"] = channel or "store"
+        lines.table.attrs["channel_is_assumed"] = channel is None
+
+
+def flag_discontinued(lines: Lines) -> None:
+    """From all the columns that tell which items are no longer bought."""
+    chosen = lines.chosen.get("discontinued", ())
+    table, stopped = lines.table_at_start, []
+    for title in list(lines.unused):
+        is_known = discontinued.can_tell(title) and "" not in chosen and title not in lines.kept_by | lines.harmless
+        if is_known or any(headers.is_same(title, name) for name in chosen):
+            cells = lines.values(title, table.index).astype(object).to_frame(title if is_known else "discontinued")
+            if flags := discontinued.flags(cells, str(lines.path), is_stock=lines.kind == "stock"):
+                stopped.append(flags["discontinued"])
+                lines.header_of[f"discontinued {len(stopped)}"] = title
+                lines.unused.remove(title)
+    if stopped:
+        lines.table_at_start = table.assign(discontinued=np.logical_or.reduce(stopped))
+        by_row = lines.table_at_start["discontinued"][~table.index.duplicated()]  # a row may hold several locations
+        lines.table = lines.table.assign(discontinued=by_row.loc[lines.table.index].to_numpy())

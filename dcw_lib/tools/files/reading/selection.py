@@ -1,0 +1,112 @@
+"""The user's own choice of lines: keep or drop them by a column's value."""
+
+import re
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from dcw_lib.beyond.items.messages import listing
+from dcw_lib.beyond.items.wording import phrase
+from dcw_lib.errors import InputError
+from dcw_lib.formulas import Array
+from dcw_lib.tools.files.reading import headers
+from dcw_lib.tools.files.reading.cells import ForAllFiles
+from dcw_lib.tools.files.reading.lines import Lines
+
+Choice = Mapping[str, Any]  # for a header, a value or several
+TABLE = re.compile(r"(?is)(?:(sales|costs|stock|on[-_]order|items):)?(.*)")
+
+
+def as_texts(given: Any) -> list[str]:
+    if given is None or isinstance(given, str | int | float):
+        return [] if given is None else [str(given)]
+    return list(map(str, given))
+
+
+def fitting(text: str, values: Sequence[str]) -> list[str]:
+    """The values that it stands for. Case, accents and punctuation matter only where they tell two values apart."""
+    if "*" in text:
+        pattern = ".*".join(r"\s+".join(map(re.escape, piece.split(" "))) for piece in text.split("*"))
+        return [value for value in values if re.fullmatch(pattern, value, re.I | re.S)]
+    for plain in (str.strip, lambda text: text.casefold().removesuffix(".0").split(), _words):
+        if found := [value for value in values if plain(value) == plain(text)]:
+            return found
+    return []
+
+
+def _words(text: str) -> str:
+    return phrase(text) if re.search(r"[^\W\d_]", text) else text
+
+
+def column(lines: Lines, header: str) -> tuple[str, pd.Series] | None:
+    """Its title and values. It may also go by our own name for it, and "row" is the file's row number."""
+    for title in fitting(header, list(lines.titles))[:1]:
+        return title, lines.values(title)
+    if header == "row":
+        return header, pd.Series(lines.table.index.map(str)).astype("category")
+    if header in lines.header_of:
+        return lines.header_of[header], lines.values(lines.header_of[header])
+    return None
+
+
+def apply(lines: Lines, flag: str, choice: Choice | None) -> None:
+    """`flag` is "keep" or "drop"."""
+    if not isinstance(choice or {}, Mapping):
+        raise InputError(f'{flag} is {choice!r}; it must be like {{"Status": "Paid"}}')
+    for key, given in (choice or {}).items():
+        table, header = TABLE.findall(str(key))[0]
+        if table and table.lower().replace("_", "-") != lines.kind:
+            continue
+        if (found := column(lines, header.strip())) is None:
+            if isinstance(choice, ForAllFiles) and not table:
+                continue
+            title = f"{lines.path} has no column {header!r} to {flag} lines by. Its columns"
+            raise InputError(listing(title, list(map(repr, lines.titles)), most=40))
+        if isinstance(choice, ForAllFiles):
+            if key in choice.found and not table and (header == "row" or headers.candidates([found[0]], ["status"])):
+                example = lines.option(flag, found[0], *given).replace(lines.kind, choice.found[key], 1)
+                raise InputError(f"{header!r} means something else in each file. Name the table, as in {example}")
+            choice.found[key] = lines.kind
+        choose(lines, flag, *found, as_texts(given), may_be_empty=bool(table) and lines.kind == "on-order")
+
+
+def choose(
+    lines: Lines, flag: str, title: str, values: pd.Series, texts: list[str], may_be_empty: bool = False
+) -> None:
+    """A value that no line has is no error, since the same options serve week after week."""
+    present = list(values.unique())
+    chosen = {text: fitting(text, present) for text in texts}
+    is_chosen = values.isin([value for found in chosen.values() for value in found]).to_numpy()
+    goes = ~is_chosen if flag == "keep" else is_chosen
+    if present and (absent := [text for text, found in chosen.items() if text and not found]):
+        message = f"no line has {absent[0]!r} under {title!r}. Its values are {lines.named(lines.split(values))}"
+        if goes.all() and not may_be_empty:
+            remedy = f'Choose among them, or name the table that you mean, as in --{flag} "sales:{title}={absent[0]}"'
+            raise InputError(f"{lines.path}: {message}. {remedy if lines.kind != 'sales' else 'Choose among them'}")
+        lines.doubt(message, np.abs(lines.units[goes]).sum())
+    lines.settled.add(title)
+    if flag == "keep":  # so our own words for a status or a type have no say
+        lines.kept_by.add(title)
+    verb = "is not" if flag == "keep" else "is"
+    lines.leave_out(goes, f"whose {title!r} {verb} {' or '.join(map(repr, texts))}, as asked")
+
+
+def at_locations(lines: Lines, names: list[str]) -> None:
+    """As `keep`, where the value may stand in any column of locations or lots."""
+    places = lines.table.filter(regex="^(location|lot)").astype("string").fillna("")
+    if places.columns.empty:
+        raise InputError(
+            f'{lines.path} has no column of locations to choose from. Name it with --column "location=HEADER"'
+        )
+    is_chosen: Array = np.zeros(len(places), bool)
+    for name in names:
+        if not (found := fitting(name, list(pd.unique(places.to_numpy(object).ravel())))):
+            title = f"{lines.path} has no location {name!r}. Its locations"
+            raise InputError(listing(title, list(map(repr, places.iloc[:, 0].unique())), most=40))
+        is_chosen |= places.isin(found).any(axis=1).to_numpy()
+    titles = {lines.header_of[name] for name in places}
+    lines.settled |= titles
+    lines.kept_by |= titles
+    lines.leave_out(~is_chosen, "at other locations, as asked")

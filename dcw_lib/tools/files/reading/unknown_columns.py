@@ -1,0 +1,144 @@
+"""Columns that are not used, although they could change the result."""
+
+import re
+
+import numpy as np
+
+from dcw_lib.beyond.items.checker import as_share
+from dcw_lib.beyond.items.messages import option
+from dcw_lib.beyond.items.wording import phrase
+from dcw_lib.formulas import Array
+from dcw_lib.tools.files.account import counted
+from dcw_lib.tools.files.reading import calendar_columns, headers, numbers
+from dcw_lib.tools.files.reading.lines import Lines
+
+# Words of the header, and what no model here allows for. The first that fits counts.
+NOT_ALLOWED_FOR = {
+    "shelf ?life|perishable|days to expir[ye]|expiration (time|calculation)|vida util|perecedero|dias de caducidad": (
+        "Shelf life is not allowed for: an order may be more than sells while it keeps"
+    ),
+    r"expir\w+|exp date|best before|(use|sell) by|bbd|sled|caducidad|caducad[oa]s?|vencimiento|vencid[oa]s?|"
+    "consumo preferente": "Expiry is not allowed for: expired units count as stock",
+    r"successor|predecessor|replaced by|replaces|replacement( item| sku| code| product| part|$)|supersed\w+|"
+    r"supersession|substitutes?|follow up material|sucesor|sustitut[oa]|(reemplazad|sustituid)[oa] por|reemplazo": (
+        "Successors are not allowed for: each code is forecast on its own sales, and ordered for itself"
+    ),
+    "(discontinu[a-z]+|end of life|eol) (date|on|at|from)|fecha de baja": (
+        "A last day is not allowed for: the item is ordered unless a column 'discontinued' says yes"
+    ),
+    "min(imum)? (order|purchase) (value|amount|spend)|^mov$|(importe|valor|monto) minimo": (
+        "A minimum in money is not allowed for: an order may be worth less"
+    ),
+}
+QUANTITY = re.compile(r"qty|quant|cantidad|\bqte|menge|anzahl|aantal|antal|ilosc|\bunits\b|unidades|колич|数量")
+SERVICE = re.compile("serv|fill|csl|сервис")
+# Whole numbers that count no stock: limits, measures and numbering.
+NO_STOCK = re.compile(
+    r"\b(min|max|mindest|reorder|melde|safety|weight|peso|poids|gewicht|grams|kg|volum|days|dias|lead|age\b|pack|per\b|"
+    r"line\b|linea|pos\b|position|shelf|aisle|id\b|no\b|nr\b|num|code|codigo|ref)|nummer"
+)
+LARGEST = 10**6  # a bar code or a date is larger
+
+
+def name_them(lines: Lines) -> None:
+    """`lines.table` is still as the file has it, with committed and received units."""
+    quantities = {}
+    for title in lines.unused:
+        if title in lines.settled | lines.harmless or calendar_columns.part(title) or not len(lines.table):
+            continue
+        if "quantity" not in lines.table and (what := _not_allowed_for(title)):
+            if (lines.values(title) != "").any():
+                lines.doubt(f"the column {title!r} is not used. {what}", 0)
+        elif lines.quantity_name is None and _asks_for_service(lines, title):
+            continue
+        elif (units := _second_quantity(lines, title)) is not None:
+            quantities[title] = float(np.abs(units).sum())
+    if quantities:
+        largest = sorted(quantities, key=lambda title: -quantities[title])
+        named = ", ".join(f"{title!r} ({counted(quantities[title], 'unit')})" for title in largest)
+        quiet = " ".join(option("column", f"unused={title}") for title in largest)
+        advice = f"{_advice(lines, largest[0])}. If they change nothing, give {quiet}"
+        message = f"these quantities are not used: {named}. {advice}"
+        lines.doubt(message, quantities[largest[0]])
+
+
+def _not_allowed_for(title: str) -> str | None:
+    words = phrase(title)
+    if re.match("min(imum)? order|moq|pedido minimo", words) and headers.says_money(title):
+        words = "minimum order value"
+    return next((what for fits, what in NOT_ALLOWED_FOR.items() if re.search(rf"\b({fits})\b", words)), None)
+
+
+def _asks_for_service(lines: Lines, title: str) -> bool:
+    """Under a header that does not say so, only shares from 80% up look like a service level."""
+    is_said = bool(SERVICE.search(phrase(title)))
+    if "target_fill_rate" in lines.table or (headers.only_describes(title) and not is_said):
+        return False
+    if not is_said and (NO_STOCK.search(phrase(title)) or headers.candidates([title], headers.COLUMNS)):
+        return False
+    texts = lines.values(title).astype(str).str.replace(",", ".")
+    shares = as_share(texts[texts != ""])
+    if not len(shares) or not ((shares >= (0.5 if is_said else 0.8)) & (shares <= 1)).all() or shares.min() == 1:
+        return False
+    asked = " to ".join(f"{100 * share:.4g}%" for share in sorted({shares.min(), shares.max()}))
+    lines.doubt(
+        f"the column {title!r} is not used, but seems to ask for a service level of {asked} in "
+        f"{counted(len(shares), 'row')}. Without it they may get less. To aim for that share of units sold from "
+        f"stock, give {option('column', f'target_fill_rate={title}')}. "
+        f"If not, give {option('column', f'unused={title}')}",
+        len(shares),
+    )
+    return True
+
+
+def _second_quantity(lines: Lines, title: str) -> Array | None:
+    """In a stock or on-order table, any column of whole numbers may be one. Elsewhere the header has to say so."""
+    is_said = bool(QUANTITY.search(phrase(title)))
+    if (
+        headers.only_describes(title)
+        or headers.says_money(title)
+        or not (is_said or lines.kind in ("stock", "on-order"))
+    ):
+        return None
+    if lines.quantity_name and NO_STOCK.search(phrase(title)):
+        return None
+    values = lines.values(title)
+    units = numbers.in_column(values)
+    if units is None or not units.any() or units.max() >= LARGEST or values.str.match(r"0\d").any():
+        return None
+    is_like_a_price = (units % 1).any() and not (lines.units % 1).any()
+    if not is_said and (is_like_a_price or (len(units) > 3 and (np.diff(units) == 1).all())):
+        return None
+    if lines.kind == "on-order":  # it could be what has arrived
+        is_known = lines.table.columns.isin(["received", "outstanding"]).any()
+        return None if is_known or (units > lines.units).any() else units
+    return None if _is_accounted_for(lines, units) else units
+
+
+def _is_accounted_for(lines: Lines, units: Array) -> bool:
+    """Whether it repeats a column that is used, or is a part of what `available` has taken off."""
+    used = lines.table.select_dtypes("number").fillna(0)
+    committed = used.filter(regex="^committed").abs().sum(axis=1).to_numpy()
+    if any(np.array_equal(units, other) for other in (lines.units - committed, *used.to_numpy().T)):
+        return True
+    if "available" in used:
+        return bool(((units >= 0) & (units <= lines.units - used["available"] - committed)).all())
+    return False
+
+
+def _advice(lines: Lines, title: str) -> str:
+    def named_as(name: str, *others: str) -> str:
+        return " ".join(option("column", f"{name}={header}") for header in (*others, title))
+
+    if lines.kind == "stock":
+        committed = [lines.header_of[name] for name in lines.table if name.startswith("committed")]
+        return (
+            "Units that are on their way belong in a table for --on-order, or they are ordered again. "
+            f"If the first are a part of {lines.header_of['on_hand']!r} that cannot be sold, "
+            f"give {named_as('committed', *committed)}"
+        )
+    if lines.kind == "on-order":
+        return f"If they have arrived, give {named_as('received')}"
+    if lines.kind == "sales":
+        return f"If they are the sales, and not {lines.header_of['quantity']!r}, give {named_as('quantity')}"
+    return f"For the smallest order give {named_as('min_order')}, and for a pack size {named_as('pack_size')}"

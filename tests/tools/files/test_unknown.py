@@ -1,0 +1,337 @@
+"""What we do not know is named, with an option that works when it is typed as given."""
+
+import json
+import re
+import shlex
+import warnings
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+from pytest import approx
+
+import dcw_lib
+from dcw_lib import InputError, read_costs, read_items, read_on_order, read_sales, read_stock
+from dcw_lib.tools.display import remedies
+
+CASES = Path(__file__).parents[2] / "data/files/unknown"
+FLAG = r"""--(?:keep|drop|column|\S*sheet) (?:"[^"]*"|'[^']*')+"""
+
+
+def options_in(message):
+    """Each remedy, as a shell would split it."""
+    return [shlex.split(found) for found in re.findall(rf"{FLAG}(?: {FLAG})*", message)]
+
+
+def file_of(case, name):
+    """Costs and stock that are the same in many cases are stored once."""
+    return next(path for folder in (case, "rejected-sales") if (path := CASES / folder / f"{name}.csv").exists())
+
+
+@pytest.fixture
+def order(dcw):
+    def run(case, *options, status=0, **files):
+        files = {name: file_of(case, name) for name in ("sales", "costs", "stock")} | files
+        if (CASES / case / "on_order.csv").exists():
+            files["on-order"] = CASES / case / "on_order.csv"
+        flags = [text for name, path in files.items() for text in (f"--{name}", path)][1:]
+        done = dcw("order", *flags, "--json", *options, status=status)
+        return (pd.DataFrame(json.loads(done.stdout)["orders"]) if status == 0 else None), done.stderr
+
+    return run
+
+
+@pytest.mark.parametrize(
+    ("case", "named", "recent_sales"),
+    [
+        ("rejected-sales", "'Rechazada' (816 units)", 517),
+        ("order-and-invoice", "'Sales Order' (1,548 units), 'Invoice' (1,548 units)", 522),
+        ("moves-from-to", "'Partners/Vendors' (1,596 units)", 515),
+        ("cancelada-means-paid", "1,202 units", 508),
+    ],
+)
+def test_the_first_option_that_is_offered_gives_the_right_sales(order, case, named, recent_sales):
+    _, said = order(case)
+    assert named in said
+    orders, said = order(case, *options_in(said)[0])
+    assert orders["recent_sales"].sum() == recent_sales
+    assert "sales.csv" not in "".join(line for line in said.splitlines() if line.startswith("Warning"))
+
+
+@pytest.mark.parametrize(
+    ("case", "named"),
+    [
+        ("received-not-billed", "'To Bill' (640 units)"),
+        ("unconfirmed-purchase-order", "'RFQ Sent' (400 units), 'RFQ' (240 units)"),
+        ("reserved-for-other-use", "'Reserved for Production' (741 units)"),
+    ],
+)
+def test_the_first_option_that_is_offered_fills_the_empty_shelves(order, case, named):
+    orders, said = order(case)
+    assert named in said
+    assert (orders["quantity"] == 0).sum() >= 2
+    orders, said = order(case, *options_in(said)[0])
+    assert (orders["quantity"] > 0).all()
+    assert named not in said
+
+
+def test_a_ledger_is_read_by_following_its_refusals(order):
+    options = []
+    for expected in (["--column", "item=MSKU"], ["--keep", "sales:Event Type=Shipments"]):
+        _, said = order("event-type-ledger", *options, status=2)
+        assert options_in(said[said.index("Error") :]) == [expected]
+        options += expected
+    assert order("event-type-ledger", *options)[0]["recent_sales"].sum() == 549
+
+
+def test_a_ledger_without_types_is_read_by_its_signs(order, tmp_path):
+    pd.read_csv(file_of("event-type-ledger", "sales")).iloc[:, [0, 1, 3]].to_csv(tmp_path / "s.csv", index=False)
+    how = "event-type-ledger", "--column", "item=MSKU"
+    _, said = order(*how, sales=tmp_path / "s.csv", status=2)
+    assert order(*how, *options_in(said)[-1], sales=tmp_path / "s.csv")[0]["recent_sales"].sum() == 549
+
+
+def test_one_code_under_two_listings_is_added_up_or_counted_once(order):
+    _, said = order("same-sku-twice", status=2)
+    assert "rows 2 and 5" in said
+    assert [order("same-sku-twice", *remedy)[0]["on_hand"][0] for remedy in options_in(said)] == [10, 5]
+
+
+def test_units_on_their_way_and_blocked_units_are_named_until_they_are_settled(order):
+    _, said = order("incoming-in-stock-table")
+    assert re.search(r"'Incoming \(not editable\)' \(760 units\).*--on-order", said)
+    assert "760" not in order("incoming-in-stock-table", *options_in(said)[-1])[1]
+    assert (order("blocked-quantity")[0]["quantity"] > 0).all()
+
+
+def test_a_service_level_is_named_and_can_become_the_target(dcw):
+    command = "plan", CASES / "service-level-column/items.csv", "--joint-cost", 40, "--json"
+    said = dcw(*command).stderr
+    assert "99% in 2 rows" in said
+    policy = pd.DataFrame(json.loads(dcw(*command, *options_in(said)[0]).stdout)["policy"])
+    assert policy["fill_rate"].tolist() == approx([0.99] * 2, abs=0.001)
+    assert "Warning" not in dcw(*command, *options_in(said)[1]).stderr
+
+
+def test_calendars(order):
+    assert order("retail-periods")[0]["forecast"].sum() == approx(266, rel=0.03)
+    assert "Today is 2024-06-23" in order("week-number-beside-date")[1]
+    _, said = order("retail-week-53", status=2)
+    assert re.search("row 314.*ISO weeks.*'Period ending'", said)
+    assert order("retail-week-53", *options_in(said)[0])[0]["forecast"].sum() == approx(266, rel=0.1)
+
+
+def test_faults_of_a_plan_name_the_files_own_rows(dcw, tmp_path):
+    header = "item,demand,demand_sd,order_cost,holding_cost,lead_time_days,backorder_cost_per_year"
+    (tmp_path / "items.csv").write_text(f"Title\n{header}\nX,900,120,8,3,10,4\n")
+    command = "plan", tmp_path / "items.csv", "--joint-cost", 40
+    said = dcw(*command, status=2).stderr
+    assert "row 3, item 'X'" in said
+    dcw(*command, *re.findall(r"\((--.*)\)", said)[0].split())
+
+
+# Other words, in other languages. Three items sell on each of 40 days.
+LINES = pd.DataFrame({"date": pd.date_range("2025-01-01", periods=40).repeat(3), "item": list("ABC") * 40, "qty": 2})
+STOCK = pd.DataFrame({"item": list("ABC"), "on_hand": [50, 7, 20]})
+COMING = pd.DataFrame({"item": list("ABC"), "date": "2025-03-01", "quantity": [240, 400, 120]})
+ITEMS = STOCK[["item"]].assign(demand=900, demand_sd=9, order_cost=8, holding_cost=3, backorder_cost=4, lead_time=0.1)
+TABLES = {read_sales: LINES, read_stock: STOCK, read_on_order: COMING, read_items: ITEMS, read_costs: ITEMS}
+
+
+@pytest.fixture
+def heard(tmp_path):
+    def read(reader, more, table=None, **how):
+        table = TABLES[reader] if table is None else table
+        repeated = {header: np.resize(np.array(values, object), len(table)) for header, values in more.items()}
+        table.assign(**repeated).to_csv(tmp_path / "table.csv", index=False)
+        with warnings.catch_warnings(record=True) as caught:
+            warnings.simplefilter("always")
+            return reader(tmp_path / "table.csv", **how), [str(warning.message) for warning in caught]
+
+    return read
+
+
+def as_arguments(message, which):
+    """The remedy as a notebook would show it."""
+    flags = re.findall(rf"{FLAG}(?: {FLAG})*", message)[which]
+    return eval(f"dict({remedies.in_python(flags)})")
+
+
+@pytest.mark.parametrize(
+    ("reader", "header", "values", "suspect"),
+    [
+        (read_sales, "Belegart", ["Rechnung"] * 3 + ["Angebot"], "Angebot"),
+        (read_sales, "Fase", ["Faturada"] * 4 + ["Recusada"], "Recusada"),
+        (read_sales, "Hal", ["Tamam"] * 4 + ['İptal "$5" | x'], 'İptal "$5" | x'),
+        (read_sales, "区分", ["売上"] * 4 + ["見積"], "見積"),
+        (read_sales, "Statut (1=bon)", [1, 1, 1, 1, 9], "9"),
+        (read_sales, "Dok.-Typ", [380] * 4 + [325], "325"),
+        (read_sales, "Ongeldig", [0, 0, 0, 0, 1], "1"),
+        (read_sales, "Status", ["Paid"] * 4 + ["Disputed"], "Disputed"),
+        (read_sales, "Warehouse", ["North"] * 4 + ["South"], "South"),
+        (read_on_order, "Vaihe", ["Saapunut"], "Saapunut"),
+        (read_on_order, "État", ["Devis", "Reçu", "Reçu"], "Reçu"),
+        (read_on_order, "Ankunft", ["2025-02-01", "", ""], "a date"),
+        (read_on_order, "Date received", ["2025-02-01"], "a date"),
+        (read_stock, "Status", ["Available", "Quarantine", "Available"], "Quarantine"),
+        (read_costs, "Status", ["Active", "Auslauf", "Active"], "Auslauf"),
+    ],
+)
+def test_unknown_values_are_named_in_any_language(heard, reader, header, values, suspect):
+    whole, (message,) = heard(reader, {header: values})
+    assert repr(header) in message and repr(suspect) in message
+    fewer, said = heard(reader, {header: values}, **as_arguments(message, 0))
+    assert said == []
+    assert fewer.select_dtypes("number").sum().sum() < whole.select_dtypes("number").sum().sum()
+    kept, said = heard(reader, {header: values}, **as_arguments(message, 1))
+    assert kept.equals(whole) and said == []
+
+
+@pytest.mark.parametrize(
+    ("reader", "header", "values", "name", "stake"),
+    [
+        (read_stock, "Gesperrt", [40, 0, 1], "committed", "41 units"),
+        (read_stock, "Zarezerwowane", ["1.200", "", 1], "committed", "1,201 units"),
+        (read_on_order, "Geliefert", [240, 0, 20], "received", "260 units"),
+        (read_sales, "Qty shipped", [2, 1], "quantity", "180 units"),
+        (read_items, "Lieferbereitschaft", ["97,5 %", "99 %", ""], "target_fill_rate", "97.5% to 99% in 2 rows"),
+        (read_costs, "Taux de service", [0.7], "target_fill_rate", "70% in 3 rows"),
+        (read_costs, "Mindestmenge", [500], "min_order", "1,500 units"),
+    ],
+)
+def test_unknown_columns_are_named_in_any_language(heard, reader, header, values, name, stake):
+    how = {"decimal": ","} if "1.200" in values else {}
+    ignored, (message,) = heard(reader, {header: values}, **how)
+    assert stake in message
+    assert as_arguments(message, 0) == {"columns": {name: header}}
+    assert not heard(reader, {header: values}, **as_arguments(message, 0), **how)[0].equals(ignored)
+    assert heard(reader, {header: values}, **as_arguments(message, -1), **how)[1] == []
+
+
+@pytest.mark.parametrize(
+    ("reader", "columns"),
+    [
+        (read_sales, {"Customer": ["Ana", "Bo"], "Kunde": ["x", "y"], "Payment method": ["Cash", "Card"]}),
+        (read_sales, {"Asiakas": ["Alfa Oy", "Beta Ab", "Gamma Ky", "Delta Tmi"], "Hinta": [5, 6, 7.5, 5]}),
+        (read_sales, {"Ryhmä": ["Tea", "Tea", "Mugs"], "Päivä": ["ma"] * 3 + ["ti"] * 3, "Kurs": ["EUR", "USD"]}),
+        (read_sales, {"Status": ["Paid", "Shipped", "", "Partially refunded"], "Beleg": [f"R{n}" for n in range(120)]}),
+        (read_sales, {"Estado": ["Vigente"], "Warehouse": ["North"], "Transaction type": ["Invoice"]}),
+        (read_stock, {"Bezeichnung": list("xyz"), "Preis": [5, 9, 4], "Hinta": [1.5, 2, 3], "Saldo": ["€5"]}),
+        (read_stock, {"EAN": [4006381333931], "Reorder point": [9], "Fach": ["007"], "Bestand": [50, 7, 20]}),
+        (read_stock, {"Available": [50, 7, 20], "Unavailable": [0], "Status": ["Active", "Obsolete"]}),
+        (read_on_order, {"Status": ["Open", "Confirmed"], "Lieferant": ["Acme"], "Bon": ["P1"], "Wert": [9]}),
+        (read_on_order, {"Ordered on": ["2025-01-01"], "Warehouse": ["Main"], "Hinta": [999]}),
+        (
+            read_items,
+            {"Description": list("xyz"), "Item cost": [95, 0.9], "Margin": ["85%"], "Lot": [1], "Type": ["a", "b"]},
+        ),
+    ],
+)
+def test_names_prices_and_plain_statuses_give_no_warning(heard, reader, columns):
+    assert heard(reader, columns)[1] == []
+
+
+def test_what_available_has_taken_off_is_not_named_again(heard):
+    (message,) = heard(read_stock, {"Available": [45, 7, 20], "Committed": [2, 0, 0], "Unavailable": [3, 0, 0]})[1]
+    assert "5 units on hand are committed" in message
+
+
+def test_at_most_three_warnings_come_and_the_largest_first(heard):
+    columns = {
+        f"Q{letter}": ["a"] * (every - 1) + ["b"] for letter, every in zip("vwxyz", (20, 5, 40, 4, 10), strict=True)
+    }
+    accounts = []
+    said = heard(read_sales, columns, account=accounts.append)[1]
+    assert [re.findall("column '(..)'", message) for message in said] == [["Qy"], ["Qw"], ["Qz", "Qv", "Qx"]]
+    assert len(accounts[0].warnings) == 5
+
+
+def test_a_new_value_is_named_after_a_drop_but_not_after_a_keep(heard):
+    columns = {"Fase": ["gut"] * 5 + ["schlecht", "neu"]}
+    assert "'neu'" in heard(read_sales, columns, drop={"Fase": "schlecht"})[1][0]
+    assert heard(read_sales, columns, keep={"fase": "GUT"})[1] == []
+    assert "no line has 'schlect'" in heard(read_sales, columns, drop={"Fase": "schlect"})[1][-1]
+
+
+def test_keep_overrules_our_words_in_every_table(heard):
+    assert len(heard(read_on_order, {"Status": ["Closed"]}, keep={"Status": "Closed"})[0]) == 3
+    assert "discontinued" not in heard(read_costs, {"Status": ["Archived"]}, keep={"Status": "*"})[0]
+    assert len(heard(read_sales, {"Movement": ["Purchase", "Sale"]}, keep={"Movement": "Purchase"})[0]) == 60
+    assert heard(read_items, {}, drop={"item": "B", "row": 4})[0]["item"].tolist() == ["A"]
+    assert heard(read_stock, {"Lager": ["N", "S"]}, keep={"Lager": "N"})[0]["on_hand"].tolist() == [50, 0, 20]
+
+
+def test_a_choice_holds_for_all_lines_of_an_order_and_of_a_wide_row(heard):
+    columns = {"Order ID": np.arange(40).repeat(3), "Fase": ["gut", "", "", "schlecht", "", ""]}
+    assert len(heard(read_sales, columns, drop={"Fase": "schlecht"})[0]) == 60
+    wide = pd.DataFrame({"SKU": list("AABB"), "2025-01": [1, 2, 3, 4], "2025-02": 10})
+    (message,) = heard(read_sales, {"Art": ["Ist", "Plan"]}, wide)[1]
+    assert heard(read_sales, {"Art": ["Ist", "Plan"]}, wide, keep={"Art": "Ist"})[0]["quantity"].sum() == 24
+    assert "'Plan' (26 units)" in message
+
+
+def test_an_option_that_fits_nothing_or_two_statuses_is_refused(order, tmp_path):
+    assert "no file of this command has a column 'Stat'" in order("moves-from-to", "--drop", "Stat=x", status=2)[1]
+    assert "Its columns" in order("moves-from-to", "--drop", "stock:From=x", status=2)[1]
+    assert "'Done' (3,204 units)" in order("moves-from-to", "--keep", "Status=Paid", status=2)[1]
+    sales = file_of("moves-from-to", "sales")
+    _, said = order("received-not-billed", "--keep", "Status=Done", sales=sales, status=2)
+    assert options_in(said)[-1] == ["--keep", "sales:Status=Done"]
+    order("received-not-billed", *options_in(said)[-1], sales=sales)
+
+
+def test_faulty_rows_can_be_left_out_as_the_refusal_says(heard):
+    table = pd.concat([ITEMS, ITEMS[:1]]).assign(demand=[9, -1, 9, 9])
+    with pytest.raises(InputError, match="row 3") as caught:
+        heard(read_items, {}, table)
+    assert heard(read_items, {}, table, **as_arguments(str(caught.value), 0))[0]["item"].tolist() == ["A", "C"]
+
+
+def test_a_cost_workbook_is_told_its_own_flag_for_the_sheet(order, tmp_path):
+    with pd.ExcelWriter(tmp_path / "costs.xlsx") as book:
+        for title in ("Now $", "Before"):
+            pd.read_csv(file_of("rejected-sales", "costs")).to_excel(book, sheet_name=title, index=False)
+    _, said = order("rejected-sales", costs=tmp_path / "costs.xlsx", status=2)
+    order("rejected-sales", *options_in(said)[0], costs=tmp_path / "costs.xlsx")
+
+
+def test_an_option_for_one_file_does_not_spoil_another(heard):
+    table = ITEMS.assign(item=["Año", "B", "C"])
+    assert heard(read_items, {}, table, decimal=",", encoding="cp1250")[0].equals(heard(read_items, {}, table)[0])
+
+
+@pytest.mark.parametrize("channels", [["online"], ["store"], ["store", "online"]])
+def test_files_without_a_channel_take_the_cost_tables_only_one(order, tmp_path, channels):
+    costs = pd.read_csv(file_of("rejected-sales", "costs"))
+    pd.concat(costs.assign(channel=channel) for channel in channels).to_csv(tmp_path / "costs.csv", index=False)
+    orders, said = order("reserved-for-other-use", costs=tmp_path / "costs.csv")
+    assert f"sales.csv: it names no channel, so all is taken as {channels[0]}" in said
+    assert set(orders.query("on_hand > 0 and recent_sales > 0")["channel"]) == {channels[0]}
+    with warnings.catch_warnings(action="ignore"):
+        sales, stock = (
+            getattr(dcw_lib, f"read_{name}")(file_of("reserved-for-other-use", name)) for name in ("sales", "stock")
+        )
+        in_python = dcw_lib.order(sales, read_costs(tmp_path / "costs.csv"), stock).orders
+    assert in_python["quantity"].tolist() == approx(orders["quantity"].tolist())
+
+
+def test_channels_under_an_unknown_header_are_not_added_up(heard):
+    with pytest.raises(InputError, match="'Kanal' looks like one") as caught:
+        heard(read_sales, {"Kanal": ["Store", "Web"]})
+    sales, _ = heard(read_sales, {"Kanal": ["Store", "Web"]}, **as_arguments(str(caught.value), 0))
+    assert set(sales["channel"]) == {"store", "online"}
+
+
+@pytest.mark.parametrize(
+    ("columns", "first_day"),
+    [
+        ({"Year": ["2.024E+03"], "Month": ["6E+00"]}, "2024-06-01"),
+        ({"Week": ["2025-W01"], "Week ending": ["4 Jan 2025"]}, "2025-01-04"),
+        ({"Period": [1], "Period end": [45661]}, "2025-01-04"),
+        ({"Year": [2024], "Week": [48], "Bis": ["2025-01-04", "2025-01-11"]}, "2025-01-04"),
+        ({"Year": [2025], "Week": [2], "Launched": ["2024-03-01", "2024-05-01", "2025-01-01"]}, "2025-01-06"),
+    ],
+)
+def test_the_date_among_a_calendars_columns(heard, columns, first_day):
+    assert heard(read_sales, columns, LINES.drop(columns="date"))[0]["date"][0] == pd.Timestamp(first_day)

@@ -21,7 +21,7 @@ from dcw_lib.tools.cli import main
 from dcw_lib.tools.publishing import runner
 
 STORED = Path(__file__).parents[1] / "data/released"
-VERSION_1, VERSION_2 = STORED / "version_1", STORED / "version_2"
+VERSION_1, VERSION_2, VERSION_3 = (STORED / f"version_{number}" for number in (1, 2, 3))
 
 
 @pytest.fixture(params=[1, 2, 3], ids="release {}".format)
@@ -145,6 +145,23 @@ def test_todays_outputs_keep_version_2s_columns_and_keys(dcw, tmp_path, command,
         written = sheets(tmp_path / name)
         for sheet, then in sheets(VERSION_2 / name).items():
             assert [column for column in written[sheet] if column in then] == list(then), name
+
+
+def test_version_3_tables_give_the_stock_labels_and_sheets_that_they_gave(dcw, tmp_path):
+    files = ["--costs", "costs.csv", "--stock", "stock.csv", "--on-order", VERSION_2 / "on_order.csv"]
+    options = ["--by-supplier", "--whole-units", "--json", "--out", tmp_path]
+    now = json.loads(dcw("order", VERSION_2 / "sales.csv.gz", *files, *options, cwd=VERSION_3).stdout)
+    then = json.loads((VERSION_3 / "order.json").read_text())
+    assert keys(then) <= keys(now)
+    ours, theirs = (pd.DataFrame(each["orders"]) for each in (now, then))
+    for name in ("item", "channel", "description", "supplier_code", "unit_cost", "on_hand"):
+        assert ours[name].tolist() == theirs[name].tolist()
+    is_stopped = theirs["reason"].str.startswith("Discontinued")
+    assert is_stopped.any() and ours["reason"].str.startswith("Discontinued").equals(is_stopped)
+    for name in ("order.csv", "order.xlsx", "refill.csv", "details.csv"):
+        written = sheets(tmp_path / name)
+        for sheet, stored in sheets(VERSION_3 / name).items():
+            assert [column for column in written[sheet] if column in stored] == list(stored), name
 
 
 def test_coupled_still_puts_the_areas_in_series(dcw):

@@ -21,7 +21,7 @@ LABELS = {
     ],
     "quarter": [rf"{YEAR}[-/ ]?[qt](?P<number>[1-4])", rf"[qt](?P<number>[1-4])[-/ ]?{YEAR}"],
     "month": [
-        rf"{YEAR}(?:[-/.]|[- ]?m|(?=\d\d$))(?P<number>\d\d?)",
+        rf"{YEAR}(?:[-/. ]|[- ]?m|(?=\d\d$))(?P<number>\d\d?)",
         rf"(?P<number>\d\d?)[-/.]{YEAR}",
         r"(?P<name>[a-z]{3,})\.?(?:[-/, ]+| del? )'?(?P<year>\d{4}|\d\d)",
         r"(?P<year>\d\d)[-/ ](?P<name>[a-z]{3,})\.?",

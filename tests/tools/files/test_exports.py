@@ -254,3 +254,10 @@ def test_one_column_option_serves_all_files_and_no_control_character_is_printed(
             *command, "--column", "item=Ref", "--column", "date=Nope", "--out", "a.csv", cwd=tmp_path, status=2
         ).stderr
     )
+
+
+@pytest.mark.parametrize(
+    "text", ["date,A,Remarks\n2025-01-01,3,checked\n2025-02-01,4,seen\n", "SKU,2025 01,2025 02\nA,3,4\n"]
+)
+def test_wide_tables_with_remarks_or_spaces(sales_from, text):
+    assert sales_from(text)[["item", "quantity"]].to_numpy().tolist() == [["A", 3], ["A", 4]]

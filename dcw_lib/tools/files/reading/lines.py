@@ -72,6 +72,11 @@ class Lines:
             by_row.loc[further.index] = by_row.loc[further].array
         return by_row.loc[self.table.index if rows is None else rows]
 
+    def sample(self, title: str) -> pd.Series:
+        """The first cells of a column, to pass over a long one that plainly holds something else."""
+        cells = self.source.cells[self.titles[title]].head(1000)
+        return cells.map(columns.trim).map(str)[lambda texts: texts != title].astype("category")
+
     def split(self, values: pd.Series) -> pd.DataFrame:
         """The `lines` and `units` of each value, the most units first. Signs do not cancel out."""
         units = pd.Series(np.abs(self.units)).groupby(values.array, observed=True)

@@ -3,6 +3,7 @@
 import re
 
 import numpy as np
+import pandas as pd
 
 from dcw_lib.beyond.items.checker import as_share
 from dcw_lib.beyond.items.messages import option
@@ -69,6 +70,12 @@ def _not_allowed_for(title: str) -> str | None:
     return next((what for fits, what in NOT_ALLOWED_FOR.items() if re.search(rf"\b({fits})\b", words)), None)
 
 
+def _shares(values: pd.Series, least: float) -> Array:
+    """Of the filled cells. 0 for one that is no share from `least` up."""
+    shares = as_share(values[values != ""].astype(str).str.replace(",", "."))
+    return np.where((shares >= least) & (shares <= 1), shares, 0)
+
+
 def _asks_for_service(lines: Lines, title: str) -> bool:
     """Under a header that does not say so, only shares from 80% up look like a service level."""
     is_said = bool(SERVICE.search(phrase(title)))
@@ -76,9 +83,11 @@ def _asks_for_service(lines: Lines, title: str) -> bool:
         return False
     if not is_said and (NO_STOCK.search(phrase(title)) or headers.candidates([title], headers.COLUMNS)):
         return False
-    texts = lines.values(title).astype(str).str.replace(",", ".")
-    shares = as_share(texts[texts != ""])
-    if not len(shares) or not ((shares >= (0.5 if is_said else 0.8)) & (shares <= 1)).all() or shares.min() == 1:
+    least = 0.5 if is_said else 0.8
+    if np.count_nonzero(_shares(lines.sample(title), least) == 0) > 100:
+        return False
+    shares = _shares(lines.values(title), least)
+    if not shares.any() or not (is_said or shares.all()) or (shares := shares[shares > 0]).min() == 1:
         return False
     asked = " to ".join(f"{100 * share:.4g}%" for share in sorted({shares.min(), shares.max()}))
     lines.doubt(
@@ -101,6 +110,8 @@ def _second_quantity(lines: Lines, title: str) -> Array | None:
     ):
         return None
     if lines.quantity_name and NO_STOCK.search(phrase(title)):
+        return None
+    if len(lines.table) > 1000 and lines.sample(title).str.contains(r"[^\W\d_]").mean() > 0.9:
         return None
     values = lines.values(title)
     units = numbers.in_column(values)

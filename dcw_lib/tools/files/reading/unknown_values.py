@@ -48,7 +48,7 @@ def _are_names(kinds: list[str]) -> bool:
 
 def _kinds_of_line(lines: Lines, title: str) -> pd.Series | None:
     """The values of an unused column, if it could be a status, a type of document or a place."""
-    sample = lines.source.cells[lines.titles[title]].head(1000)
+    sample = lines.sample(title)
     if lines.quantity_name is None:  # an item's other columns describe it
         return lines.values(title) if re.search(ITEM_STATUS, phrase(title)) and sample.nunique() <= MOST_KINDS else None
     if headers.candidates([title], ["status", "location"]):

@@ -36,7 +36,9 @@ def as_lines(grid: Grid, wanted: Wanted) -> tuple[Grid, str] | None:
             spread, months = calendar_columns.months_with_years(grid, others)
     else:
         calendar = [place for place in others if calendar_columns.part(grid.header[place])]
-        across, spread = "item", [place for place in others if place not in calendar]
+        remarks = [place for place in others if headers.only_describes(grid.header[place])]
+        remarks = [place for place in remarks if not _mostly_numbers(grid, [place])]
+        across, spread = "item", [place for place in others if place not in (*calendar, *remarks)]
         if len(spread) > 1 and any(FIELD_WORDS.fullmatch(headers.key(grid.header[place])) for place in spread):
             return None
         keys = grid.cells[[*kept.values(), *calendar]][grid.cells[kept["date"]].map(columns.trim) != ""]

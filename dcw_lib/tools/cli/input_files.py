@@ -21,7 +21,7 @@ class InputFiles:
 
     def __exit__(self, *_: object) -> None:
         for account in self.accounts:
-            tell(f"{account.file}: {account}")
+            tell(account)
 
     def read(
         self, reader: Callable[..., Any], path: Path, sheet: tuple[str, str | None] | None = None, **how: Any

@@ -63,9 +63,9 @@ class Account:
 
     def __str__(self) -> str:
         if not self.left_out:
-            return f"read {self.read}, and all count"
+            return f"{self.file}: read {self.read}, and all count"
         reasons = "; ".join(f"{tally} {reason}" for reason, tally in self.left_out.items())
-        return f"read {self.read}, counted {self.counted}. Left out: {reasons}"
+        return f"{self.file}: read {self.read}, counted {self.counted}. Left out: {reasons}"
 
     def as_json(self) -> dict[str, Any]:
         left_out = [{"reason": reason, **asdict(tally)} for reason, tally in self.left_out.items()]

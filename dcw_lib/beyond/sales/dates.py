@@ -35,8 +35,9 @@ EXCEL_DAYS = r"[2-6]\d{4}(?:[.,]\d+)?"  # a date that lost its format, 1954 to 2
 MONTH_AND_NUMBER = r"[a-z]{3,}\.?[-/, ]+\d\d?|\d\d?[-/ ][a-z]{3,}\.?"  # the number may be a year or a day
 NO_YEAR = "it may be a day without a year; write the year in full, as in 2025-12-28, or 2025-12 for a month"
 GIVE_DAYS = "For a retail or fiscal calendar, give each period's last day, in a column 'Period ending'"
+GIVE_PARTS = "For calendar months or ISO weeks, name that column 'Month' or 'Week', beside one called 'Year'"
 NO_SUCH_WEEK = f"weeks are taken as ISO weeks, and that year has no such week. {GIVE_DAYS}"
-ONLY_A_NUMBER = f"it numbers a period, and is no date. A month or ISO week needs a column 'Year'. {GIVE_DAYS}"
+ONLY_A_NUMBER = f"it numbers a period, and is no date. {GIVE_PARTS}. {GIVE_DAYS}"
 AMBIGUOUS = "the day or the month may come first; settle it with --day-first or --month-first (day_first=True or False)"
 
 

@@ -125,6 +125,12 @@ def dated(period: Period, first_date: int, dated_by: str | None) -> Period:
     return replace(period, anchor=anchor, dated_by=dated_by)
 
 
+def steadier_dating(days: Array, totals: Array) -> str:
+    """Of uneven periods, the long ones have the large totals. That shows whether a date starts or ends its period."""
+    rates = {"start": totals[:-1] / np.diff(days), "end": totals[1:] / np.diff(days)}
+    return min(rates, key=lambda dating: np.abs(np.diff(rates[dating])).sum())
+
+
 def _pattern(days: Array) -> Period | None:
     """Dates that keep to one place in the month, or to one weekday, belong to the totals of periods."""
     if len(days) < 2:

@@ -83,6 +83,10 @@ def in_whole_periods(
         period = periods.choose(sale_days, label, counts)
     if dated_by is None or lines.attrs.get("dated_by") == "label":
         dated_by = lines.attrs.get("dated_by")
+    if dated_by is None and period.lengths:
+        dated_by = periods.steadier_dating(
+            sale_days, np.bincount(np.searchsorted(sale_days, day[is_sale]), quantity[is_sale])
+        )
     period = periods.dated(period, np.setdiff1d(sale_days, period.part_days)[0], dated_by)
     if period.odd_days:
         title = f"Dates that break the pattern of the {period.name} totals count in the period that holds them"

@@ -62,6 +62,12 @@ def test_a_missing_period_is_no_long_one_and_a_rough_length_may_be_stated(period
     assert items["demand"][0] == approx(3650, rel=0.02)
 
 
+@pytest.mark.parametrize(("dated_by", "said"), [("start", "first days"), ("end", "last days")])
+def test_the_totals_show_which_day_dates_them(dated_by, said):
+    sales, _ = totals([28, 35, 28] * 4, dated_by)
+    assert dcw_lib.estimate(sales, COSTS).attrs["sales_taken_as"].endswith(said)
+
+
 def test_half_months():
     edges = pd.date_range("2024-01-01", periods=13, freq="SMS")
     sales = pd.DataFrame({"date": edges[:-1], "quantity": 10 * np.diff(edges).astype("m8[D]").astype(int)})

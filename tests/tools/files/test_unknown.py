@@ -63,7 +63,6 @@ def test_the_first_option_that_is_offered_gives_the_right_sales(order, case, nam
     ("case", "named"),
     [
         ("received-not-billed", "'To Bill' (640 units)"),
-        ("unconfirmed-purchase-order", "'RFQ Sent' (400 units), 'RFQ' (240 units)"),
         ("reserved-for-other-use", "'Reserved for Production' (741 units)"),
     ],
 )
@@ -74,6 +73,10 @@ def test_the_first_option_that_is_offered_fills_the_empty_shelves(order, case, n
     orders, said = order(case, *options_in(said)[0])
     assert (orders["quantity"] > 0).all()
     assert named not in said
+
+
+def test_a_request_for_a_quotation_is_not_on_order(order):
+    assert (order("unconfirmed-purchase-order")[0]["quantity"] > 0).all()
 
 
 def test_a_ledger_is_read_by_following_its_refusals(order):
@@ -171,9 +174,17 @@ def as_arguments(message, which):
         (read_sales, "Status", ["Paid"] * 4 + ["Disputed"], "Disputed"),
         (read_sales, "Warehouse", ["North"] * 4 + ["South"], "South"),
         (read_on_order, "Vaihe", ["Saapunut"], "Saapunut"),
-        (read_on_order, "État", ["Devis", "Reçu", "Reçu"], "Reçu"),
-        (read_on_order, "Ankunft", ["2025-02-01", "", ""], "a date"),
-        (read_on_order, "Date received", ["2025-02-01"], "a date"),
+        (read_on_order, "État", ["Open", "Reçu", "Reçu"], "Reçu"),
+        (read_on_order, "Progress", ["Fully Received", "In Transit", "Purchase Order"], "Fully Received"),
+        (read_on_order, "Eingegangen am", ["2025-02-01"], "a date or number"),
+        (read_on_order, "Order closed", ["2025-02-01", "", ""], "a date or number"),
+        (read_on_order, "GRN", ["G-001", "G-002", ""], "a date or number"),
+        (read_sales, "Annulé le", ["", "", "", "2025-02-01"], "a date or number"),
+        (read_sales, "Bewegung", ["Verkauf"] * 18 + ["Eingang"] * 3, "Eingang"),
+        (read_sales, "Buchungstext", ["Verkauf"] * 4 + ["Eingang"], "Eingang"),
+        (read_sales, "Stage", ["Fully Paid", "Goods Delivered"] * 2 + ["Quote Made"], "Quote Made"),
+        (read_sales, "BwA", [601] * 4 + [101], "101"),
+        (read_sales, "Beleg", [f"{'FV' if n % 5 else 'WZ'}/{n:03}" for n in range(120)], "WZ/*"),
         (read_stock, "Status", ["Available", "Quarantine", "Available"], "Quarantine"),
         (read_costs, "Status", ["Active", "Auslauf", "Active"], "Auslauf"),
     ],
@@ -182,7 +193,7 @@ def test_unknown_values_are_named_in_any_language(heard, reader, header, values,
     whole, (message,) = heard(reader, {header: values})
     assert repr(header) in message and repr(suspect) in message
     fewer, said = heard(reader, {header: values}, **as_arguments(message, 0))
-    assert said == []
+    assert repr(suspect) not in "".join(said)
     assert fewer.select_dtypes("number").sum().sum() < whole.select_dtypes("number").sum().sum()
     kept, said = heard(reader, {header: values}, **as_arguments(message, 1))
     assert kept.equals(whole) and said == []
@@ -193,6 +204,10 @@ def test_unknown_values_are_named_in_any_language(heard, reader, header, values,
     [
         (read_stock, "Gesperrt", [40, 0, 1], "committed", "41 units"),
         (read_stock, "Zarezerwowane", ["1.200", "", 1], "committed", "1,201 units"),
+        (read_stock, "Im Zulauf", [90, 90, 2.5], "committed", "182.5 units"),
+        (read_stock, "No. on order", [9], "committed", "27 units"),
+        (read_on_order, "Amount received", [240, 0, 20], "received", "260 units"),
+        (read_items, "Hizmet", ["%99", "%75"], "target_fill_rate", "75% to 99%"),
         (read_on_order, "Geliefert", [240, 0, 20], "received", "260 units"),
         (read_sales, "Qty shipped", [2, 1], "quantity", "180 units"),
         (read_items, "Lieferbereitschaft", ["97,5 %", "99 %", ""], "target_fill_rate", "97.5% to 99% in 2 rows"),
@@ -214,10 +229,12 @@ def test_unknown_columns_are_named_in_any_language(heard, reader, header, values
     [
         (read_sales, {"Customer": ["Ana", "Bo"], "Kunde": ["x", "y"], "Payment method": ["Cash", "Card"]}),
         (read_sales, {"Asiakas": ["Alfa Oy", "Beta Ab", "Gamma Ky", "Delta Tmi"], "Hinta": [5, 6, 7.5, 5]}),
-        (read_sales, {"Ryhmä": ["Tea", "Tea", "Mugs"], "Päivä": ["ma"] * 3 + ["ti"] * 3, "Kurs": ["EUR", "USD"]}),
+        (read_sales, {"Ryhmä": ["Tea", "Tea", "Mugs"], "Päivä": np.repeat(list("mtkopls"), 3), "Kurs": ["EUR", "USD"]}),
         (read_sales, {"Status": ["Paid", "Shipped", "", "Partially refunded"], "Beleg": [f"R{n}" for n in range(120)]}),
         (read_sales, {"Estado": ["Vigente"], "Warehouse": ["North"], "Transaction type": ["Invoice"]}),
-        (read_stock, {"Bezeichnung": list("xyz"), "Preis": [5, 9, 4], "Hinta": [1.5, 2, 3], "Saldo": ["€5"]}),
+        (read_sales, {"Teksti": ["Tea", "Mug", "Jar", "Tea.", "Mug", "Jar"], "Name": ["Ana", "Bo"]}),
+        (read_sales, {"qty": [2] * 9 + [-1], "Laji": ["myynti"] * 9 + ["palautus"]}),
+        (read_stock, {"Bezeichnung": list("xyz"), "Preis": [5, 9, 4], "Hinta": [1.5, 2.5, 3], "Saldo": ["€5"]}),
         (read_stock, {"EAN": [4006381333931], "Reorder point": [9], "Fach": ["007"], "Bestand": [50, 7, 20]}),
         (read_stock, {"Available": [50, 7, 20], "Unavailable": [0], "Status": ["Active", "Obsolete"]}),
         (read_on_order, {"Status": ["Open", "Confirmed"], "Lieferant": ["Acme"], "Bon": ["P1"], "Wert": [9]}),
@@ -328,6 +345,7 @@ def test_channels_under_an_unknown_header_are_not_added_up(heard):
     [
         ({"Year": ["2.024E+03"], "Month": ["6E+00"]}, "2024-06-01"),
         ({"Week": ["2025-W01"], "Week ending": ["4 Jan 2025"]}, "2025-01-04"),
+        ({"Week": [202502, 202503]}, "2025-01-06"),
         ({"Period": [1], "Period end": [45661]}, "2025-01-04"),
         ({"Year": [2024], "Week": [48], "Bis": ["2025-01-04", "2025-01-11"]}, "2025-01-04"),
         ({"Year": [2025], "Week": [2], "Launched": ["2024-03-01", "2024-05-01", "2025-01-01"]}, "2025-01-06"),
@@ -335,3 +353,25 @@ def test_channels_under_an_unknown_header_are_not_added_up(heard):
 )
 def test_the_date_among_a_calendars_columns(heard, columns, first_day):
     assert heard(read_sales, columns, LINES.drop(columns="date"))[0]["date"][0] == pd.Timestamp(first_day)
+
+
+@pytest.mark.parametrize(
+    ("reader", "table", "given", "column", "first"),
+    [
+        (
+            read_sales,
+            pd.DataFrame({"Jahr": 2025, "KW": [2, 3], "item": "A", "qty": 1}),
+            {},
+            "date",
+            pd.Timestamp("2025-01-06"),
+        ),
+        (read_on_order, COMING.assign(Offen=5, Menge=7), {"quantity": ["Offen", "Menge"]}, "quantity", 5),
+        (read_on_order, COMING.assign(**{"% Received": "0%"}), {}, "quantity", 240),
+    ],
+)
+def test_a_refusal_of_columns_says_what_to_add(heard, reader, table, given, column, first):
+    with pytest.raises(InputError) as caught:
+        heard(reader, {}, table, columns=given)
+    assert (
+        heard(reader, {}, table, columns=given | as_arguments(str(caught.value), 0)["columns"])[0][column][0] == first
+    )

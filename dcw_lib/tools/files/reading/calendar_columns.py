@@ -21,6 +21,7 @@ PARTS = {
     "other": "week ?day|day ?of ?(the )?(week|year)|dow|dia (de )?(la )?semana|hour|hora|time|minute|year ?month|"
     "week ?end|holiday|festivo|fin de semana|season|temporada",
 }
+OF_A_DATE = ("year", "quarter", "month", "week", "day")
 HEADER = (
     r"((iso|calendar|cal|is|order|sales?|invoice|(numero|nombre) del?) )?({})"
     r"( ?(name|number|num|no|nr|id|of ?(the )?(year|month|day)|del (ano|mes)|de venta))?"
@@ -59,8 +60,8 @@ def _number(cell: Any, name: str) -> int | None:
     return dates.MONTHS.index(month) + 1 if name == "month" and text.isalpha() and month in dates.MONTHS else None
 
 
-def _places(grid: Grid) -> dict[str, int]:
-    """The columns that are headed by a part of the date and hold just that part."""
+def _places(grid: Grid, chosen: headers.Chosen) -> dict[str, int]:
+    """The columns that are headed by a part of the date and hold just that part, or that the user says do."""
     places: dict[str, int] = {}
     for place, header in enumerate(grid.header):
         if name := part(header):
@@ -73,12 +74,13 @@ def _places(grid: Grid) -> dict[str, int]:
             seen = {_number(cell, name) or 0 for cell in grid.cells[places[name]].unique()}
             if max(seen) <= most and len(seen - {0}) > 1:
                 del places[name]
-    return places
+    named = headers.candidates(grid.header, OF_A_DATE, chosen)
+    return places | {name: matches[0].place for name, matches in named.items()}
 
 
-def months_with_years(grid: Grid, places: list[int]) -> tuple[list[int], pd.DataFrame]:
+def months_with_years(grid: Grid, places: list[int], chosen: headers.Chosen) -> tuple[list[int], pd.DataFrame]:
     """Of these columns, those headed like "Jan" beside a year column; and for each of their cells, its month."""
-    year_place = _places(grid).get("year")
+    year_place = _places(grid, chosen).get("year")
     months = {place: _number(grid.header[place], "month") for place in places}
     named = [place for place in places if months[place] and MONTH_NAME.fullmatch(phrase(grid.header[place]))]
     if year_place is None or not named:
@@ -111,17 +113,29 @@ def _real_date(grid: Grid, matches: list[headers.Match], parts: dict[str, int]) 
     return None
 
 
+def _with_week_labels(grid: Grid, matches: list[headers.Match]) -> Grid:
+    """202401 is a month, but not under the header "Week"."""
+    for place in [match.place for match in matches if re.search(r"week|semana", phrase(grid.header[match.place]))]:
+        labels = {
+            cell: re.sub(r"^(\d{4})(\d\d)$", r"\1-W\2", str(columns.trim(cell))) for cell in grid.cells[place].unique()
+        }
+        if any("-W" in label for label in labels.values()):
+            grid = grid._replace(cells=grid.cells.copy())
+            grid.cells[place] = grid.cells[place].map(labels).astype(object)
+    return grid
+
+
 def with_one_date(grid: Grid, wanted: Wanted) -> tuple[Grid, Wanted]:
     """Where the date is spread over several columns, they become one, headed like "Year + Month"."""
-    places = _places(grid)
+    places = _places(grid, wanted.chosen)
     matches = headers.candidates(grid.header, ["date"], wanted.chosen).get("date", [])
-    is_chosen = bool(matches) and matches[0].rank == headers.CHOSEN
+    is_chosen = any(match.rank == headers.CHOSEN for match in matches) or "year" in wanted.chosen
     is_settled = is_chosen or (bool(matches) and columns.holds_days(grid.cells[matches[0].place], or_serials=True))
     if not is_settled and (place := _real_date(grid, matches, places)) is not None:
         return grid, replace(wanted, chosen={**wanted.chosen, "date": [str(grid.header[place])]})
     names = next((names for names in FORMS if set(names) <= set(places)), None)
     if names is None or any(_is_the_date(grid, match, places) for match in matches):
-        return grid, wanted
+        return _with_week_labels(grid, matches), wanted
 
     def joined(row: tuple[Any, ...]) -> str:
         numbers = {name: _number(cell, name) for name, cell in zip(names, row, strict=True)}

@@ -1,5 +1,6 @@
 """What the readers of text and of workbooks both return, and how they find the header."""
 
+import re
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import islice
@@ -12,6 +13,7 @@ from dcw_lib.errors import InputError
 from dcw_lib.tools.files.reading import headers
 
 Columns = Mapping[str, str | Sequence[str]]  # the user's headers for some of our columns
+TABLE = re.compile(r"(?is)(?:(sales|costs|stock|on[-_]order|items):)?(.*)")
 MOST_COLUMNS = 1000
 HEADER_WITHIN = 100  # rows
 ONLY_TO_SORT_LINES = ("status", "unit", "order_id")
@@ -56,6 +58,7 @@ class Wanted:
     chosen: headers.Chosen
     enough: int
     most_rows: int
+    table: str  # its kind, such as "sales"
 
     def find_header(self, rows: Iterable[Sequence[Any]]) -> tuple[int, int, int]:
         """The row with most known names, or failing that most cells: those two counts, and its number."""
@@ -78,6 +81,12 @@ class Wanted:
                 f"{path} has no quantity column, so each of its {count:,} filled cells would be a sales line. "
                 f"That is over the limit of {self.most_rows:,} lines. Split it into smaller files"
             )
+
+
+def table_and_rest(key: str) -> tuple[str, str]:
+    """An option holds for one table alone if it starts with its name, as in "sales:Status"."""
+    table, rest = TABLE.findall(str(key))[0]
+    return table.lower().replace("_", "-"), rest
 
 
 def without_blank_end(row: Sequence[Any], path: Path) -> list[Any]:

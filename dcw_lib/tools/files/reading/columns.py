@@ -1,6 +1,5 @@
-"""From a grid to the wanted columns, with their values parsed. Each distinct cell is parsed once."""
+"""The values of a grid's columns. Each distinct cell is parsed once."""
 
-import difflib
 import re
 from collections.abc import Collection
 from datetime import date
@@ -12,12 +11,12 @@ import pandas as pd
 
 from dcw_lib.beyond.items.checker import CHANNELS, Unreadable
 from dcw_lib.beyond.items.item_table import LABELS
-from dcw_lib.beyond.items.messages import option, warn
+from dcw_lib.beyond.items.messages import warn
 from dcw_lib.beyond.sales import dates
-from dcw_lib.errors import InputError, refuse
+from dcw_lib.errors import InputError
 from dcw_lib.formulas import Array
 from dcw_lib.tools.files.reading import headers, numbers
-from dcw_lib.tools.files.reading.cells import BESIDE, EDGE_SPACE, ONLY_TO_SORT_LINES, Grid, Shown, Wanted
+from dcw_lib.tools.files.reading.cells import EDGE_SPACE, ONLY_TO_SORT_LINES, Grid, Shown
 
 NAMES = ("item", "supplier", "description", "supplier_code")
 PLACES = ("location", "lot")
@@ -32,7 +31,6 @@ TEXTS = (
     "target_fill_rate",
     *ONLY_TO_SORT_LINES,
 )
-UNITS = "Convert it to money, units and years (or days for a lead time), and take the remark out of the header"
 NO_CHANNEL = "it must be 'store' or 'online'. To count other names as one, give --channel store or --channel online"
 SPILT = "the row has more cells than the header; put quotation marks around a cell that holds the separator"
 ERROR_VALUE = re.compile(r"#(REF!|N/A|VALUE!|DIV/0!|NAME\?|NUM!|NULL!|SPILL!|¡REF!|¡VALOR!|N/D|####+)")
@@ -53,10 +51,6 @@ def is_blank(column: pd.Series) -> bool:
     return all(trim(cell) == "" for cell in column)
 
 
-def _has_digits(column: pd.Series) -> bool:
-    return any(re.search(r"\d", str(cell)) for cell in column)
-
-
 def is_a_date(label: object) -> bool:
     """A date whose day and month could be either way round is one too."""
     return not isinstance(label, Unreadable) or label.why == dates.AMBIGUOUS
@@ -68,126 +62,6 @@ def holds_days(column: pd.Series, or_serials: bool = False) -> bool:
     if texts.empty or dates.labelled_period(texts) or (texts.str.fullmatch(r"\d+([.,]\d*)?").any() and not or_serials):
         return False
     return bool(dates.parse(texts).map(is_a_date).mean() > 0.5)
-
-
-def _candidates(grid: Grid, wanted: Wanted) -> dict[str, list[headers.Match]]:
-    """Where a header leaves doubt, the cells decide: "Units" may name a unit, and "Reserved" hold a yes or no."""
-    found = headers.candidates(grid.header, wanted.names, wanted.chosen)
-    for match in list(found.get("unit", ())):
-        if match.rank != headers.CHOSEN and headers.candidates([grid.header[match.place]], ["quantity"]):
-            cells = [str(trim(cell)) for cell in grid.cells[match.place].head(200)]
-            if sum(cell[:1].isalpha() for cell in cells) <= sum(map(bool, cells)) / 2:
-                found["unit"].remove(match)
-            elif len(found.get("quantity", ())) > 1:
-                found["quantity"] = [other for other in found["quantity"] if other.place != match.place]
-    for name in found.keys() & {"available", "committed"}:
-        in_units = [match for match in found[name] if match.rank < headers.IN_ANOTHER_UNIT]
-        found[name] = [match for match in in_units if _has_digits(grid.cells[match.place])]
-    if "on_hand" in wanted.names and "on_hand" not in found:
-        found["on_hand"] = found.pop("available", [])
-    return {name: matches for name, matches in found.items() if matches}
-
-
-def places(grid: Grid, wanted: Wanted, required: Collection[str], path: Path, may_lack_channel: bool) -> dict[str, int]:
-    """Where each wanted column stands. Further columns of a kind are called "status 2" and so on."""
-    found, problems = {}, []
-    for name, matches in _candidates(grid, wanted).items():
-        # An empty column gives way to the next best, such as the names where no item has a code.
-        best, *others = [
-            match for match in matches if len(matches) == 1 or not is_blank(grid.cells[match.place])
-        ] or matches
-        found[name], header = best.place, grid.header[best.place]
-        if name in LABELS:  # no doubt about a label is a reason to refuse the table
-            if name not in TEXTS and best.rank != headers.CHOSEN and headers.in_another_unit(header):
-                del found[name]
-            continue
-        if name in headers.SEVERAL:
-            if best.rank == headers.CHOSEN and name == "committed":  # one may be a part of another
-                others = [match for match in others if match.rank == headers.CHOSEN]
-            found |= {f"{name} {number}": match.place for number, match in enumerate(others, 2)}
-        elif others and others[0].rank == best.rank and name not in BESIDE:
-            both = f"columns {best.place + 1} and {others[0].place + 1} are both {name!r}"
-            is_named_twice = headers.is_same(header, str(grid.header[others[0].place]))
-            problems.append(
-                f"{both}. Rename one" if is_named_twice else f"{both}. Choose one, as in {_named(name, header)}"
-            )
-        if name in headers.IN_UNITS and headers.says_money(header):
-            problems.append(
-                f"the column {header!r} is in money, but {name} is in units. "
-                f"Give it in units, or leave it out with --column {name}="
-            )
-        elif name not in TEXTS and best.rank != headers.CHOSEN and headers.in_another_unit(header):
-            problems.append(
-                f"the column {header!r} has a unit that is not converted. {UNITS}. "
-                f"If it needs no converting, give {_named(name, header)}"
-            )
-    if found.get("description", -1) == found.get("item"):  # names serve as codes where there are none
-        del found["description"]
-    if missing := [name for name in required if name not in found]:
-        free = [place for place, cell in enumerate(grid.header) if cell != "" and place not in found.values()]
-        problems += [_how_to_name(name, grid, free) for name in missing]
-        problems[-1] += f". The file's columns are {listed(grid, range(len(grid.header)))}"
-    _warn_of_misspelt(grid, wanted, [*found, *missing], found.values(), path)
-    if "channel" not in found and not may_lack_channel and "" not in wanted.chosen.get("channel", ()):
-        problems += _channels_under_another_header(grid, found.values(), "order_cost" in wanted.names)
-    refuse(problems, str(path))
-    return found
-
-
-def _warn_of_misspelt(grid: Grid, wanted: Wanted, settled: list[str], used: Collection[int], path: Path) -> None:
-    absent = {headers.key(name): name for name in wanted.names if name not in (*settled, *LABELS, *BESIDE)}
-    for place, cell in enumerate(grid.header):
-        near = difflib.get_close_matches(headers.key(cell), absent, 1, 0.85 if headers.only_describes(cell) else 0.7)
-        is_known = place in used or headers.candidates([cell], [*headers.COLUMNS, "unused"], wanted.chosen)
-        if near and not is_known and not holds_days(grid.cells[place]):
-            name = absent[near[0]]
-            warn(f"{path}: the column {cell!r} is ignored. If it is meant to be {name!r}, give {_named(name, cell)}")
-
-
-def _named(name: str, header: Any) -> str:
-    return option("column", f"{name}={' '.join(str(header).split())}")
-
-
-def _channels_under_another_header(grid: Grid, used: Collection[int], has_costs: bool) -> list[str]:
-    """Taken for one channel, such a table would mix the stores' lines and the online ones."""
-    for place, header in enumerate(grid.header):
-        cells = [cell for cell in map(trim, grid.cells[place].head(1000).unique()) if cell != ""][:10]
-        channels = {headers.channel(cell) if str(cell)[0].isalpha() else None for cell in cells}
-        is_misread = channels == set(CHANNELS) or (has_costs and channels == {"online"})
-        if is_misread and place not in used and header != "":
-            return [
-                f"there is no column 'channel', but {header!r} looks like one. Give {_named('channel', header)}, "
-                "or --channel store if all lines are of that channel"
-            ]
-    return []
-
-
-def _could_be(name: str, cells: pd.Series) -> bool:
-    if holds_days(cells) or name in ("date", "due_date"):
-        return name in ("date", "due_date") and holds_days(cells)
-    values = numbers.in_column(cells.head(200).map(trim).map(str).astype("category"))
-    return (
-        values is None
-        if name == "item"
-        else values is not None and not (name in headers.IN_UNITS and (values % 1).any())
-    )
-
-
-def _how_to_name(name: str, grid: Grid, free: list[int]) -> str:
-    """With a guess, if a header resembles a known one or the cells of just one column fit."""
-    known = [headers.key(alias) for alias in (name, *headers.COLUMNS[name].split(", ")) if len(alias) > 2]
-    free = [
-        place
-        for place in free
-        if not (name in ("item", *headers.IN_UNITS) and headers.only_describes(grid.header[place]))
-    ]
-    fit = [place for place in free if _could_be(name, grid.cells[place])]
-    keys = {place: headers.key(grid.header[place]) for place in (free if name == "item" else fit)}
-    alike = [place for place, key in keys.items() if difflib.get_close_matches(key, known, 1, 0.7)]
-    if guess := alike or (fit if len(fit) == 1 else []):
-        header = grid.header[guess[0]]
-        return f"there is no column {name!r}. If it is {header!r}, give {_named(name, header)}"
-    return f'there is no column {name!r}. Add it, or give --column "{name}=HEADER" with its header'
 
 
 def title(grid: Grid, place: int) -> str:
@@ -254,7 +128,7 @@ def _texts(name: str, cells: list[Any], channel: str | None, path: Path) -> Any:
         cells = [Unreadable(str(cell), why) if isinstance(cell, date) else cell for cell in cells]
     texts = [cell if isinstance(cell, Unreadable) else str(cell) or None for cell in cells]
     if name == "target_fill_rate":
-        texts = [text.replace(",", ".") if isinstance(text, str) else text for text in texts]
+        texts = [numbers.as_percentage(text) if isinstance(text, str) else text for text in texts]
     if name == "channel":
         texts = [headers.channel(text) for text in texts]
         unknown = [text for text in texts if text not in CHANNELS and not isinstance(text, Unreadable)]

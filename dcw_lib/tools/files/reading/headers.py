@@ -128,15 +128,6 @@ IN_UNITS += ("quantity", "received", "outstanding", "on_hand", "available", "com
 MONEY = re.compile(
     r"\b(usd|eur|euros?|gbp|cop|mxn|clp|ars|brl|chf|cad|aud|inr|jpy|pesos|dollars?|dolares|order value|importe)\b"
 )
-# Parts of headers, in several languages, of columns that decide nothing. One that is missing here only costs a warning.
-ONLY_DESCRIBES = re.compile(
-    "descri|beschreib|bezeich|libell|designa|omschrij|opis|nam[en]|naam|nazwa|\\bnom|titl|titul|text|note|comment|remark|"
-    "observ|назван|наимен|名|custom|client|klient|kund|klant|buyer|compan|suppl|vend|provee|lieferant|fourn|forn|"
-    "leveranc|dostaw|seller|verkauf|person|\\brep\\b|cashier|cajer|user|employ|staff|\\bby$|brand|mar[ck]|[ck]ategor|"
-    "gr[ou]+p|colo|size|talla|curren[ct]y|moneda|tax|\\bvat|\\biva|meth?od|forma de|medio de|zahlungs?art|mode de|"
-    "billing|shipping|address|city|country|promo|discount|descuento|rabatt|pri[cxjs]|pre[cz]|preis|\\bcena|цена|[价価]|"
-    "c[ou]st|cout|kost|val[uoe]|wert|amount|betrag|montant|marg|msrp|rrp|pvp|uom|einheit|unite"
-)
 YES_OR_NO = ("in_stock", "status")  # all that a header with a question mark can be
 AT_A_LOCATION = re.compile(r"(?i)\s*(current quantity) (\S.*)")  # Square has such a column for each location
 FILLERS = {"de", "del", "la", "el", "en", "por", "in", "of", "years", "year", "anos", "ano"}
@@ -189,11 +180,6 @@ def _meanings(header: Any) -> dict[str, int]:
     return {name: rank for name, rank in found.items() if name in YES_OR_NO or not text.rstrip().endswith("?")}
 
 
-def only_describes(header: Any) -> bool:
-    """A name, a description, a price or the like."""
-    return bool(ONLY_DESCRIBES.search(phrase(header)))
-
-
 def says_money(header: Any) -> bool:
     return bool(re.search("[$€£¥₹]", str(header)) or MONEY.search(phrase(header)))
 
@@ -215,6 +201,8 @@ def candidates(row: Sequence[Any], wanted: Collection[str], chosen: Chosen | Non
     chosen = chosen or {}
     found: dict[str, list[Match]] = {}
     for place, cell in enumerate(row):
+        if "unused" not in wanted and any(is_same(cell, header) for header in chosen.get("unused", ())):
+            continue
         named = [name for name in wanted if any(is_same(cell, header) for header in chosen.get(name, ()))]
         for name, rank in (dict.fromkeys(named, CHOSEN) or _meanings(cell)).items():
             if name in wanted and "" not in chosen.get(name, ()):

@@ -44,7 +44,9 @@ def keep_those_that_count(lines: Lines) -> None:
 
 
 def _statuses(lines: Lines) -> list[str]:
-    return [name for name in lines.table if name.startswith("status")]
+    """A column such as "Cancelled at" comes first: its lines would stay out whatever is said of their status."""
+    names = [name for name in lines.table if name.startswith("status")]
+    return sorted(names, key=lambda name: not re.search(statuses.NOT_SOLD, headers.key(lines.header_of[name])))
 
 
 def without_blank(lines: Lines, name: str, reason: str) -> None:

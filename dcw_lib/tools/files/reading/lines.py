@@ -33,6 +33,7 @@ class Lines:
         self.chosen: headers.Chosen = {}
         self.harmless: set[str] = set()  # of the unused columns that the user has said change nothing
         self.how_reshaped = ""
+        self.decimal: str | None = None
         self.is_ledger = False
         self.lines_per_row: Array | None = None
         self.doubts: list[tuple[float, str]] = []
@@ -128,7 +129,7 @@ class Lines:
         else:
             names = " or ".join(map(repr, gone.index[:MOST_NAMED]))
             keep = self.option("keep", title, *dict.fromkeys([gone.index[0], *kept.index]))
-            advice = f"Counted: {self.named(kept) or 'none'}. To count {gone.index[0]!r} too, give {keep}"
+            advice = f"The rest: {self.named(kept) or 'none'}. To count {gone.index[0]!r} too, give {keep}"
         self.leave_out(rows, f"{reason} ({title!r} is {names})", advice)
 
     def lower_to(self, remaining: Array, reason: str, advice: str) -> None:

@@ -81,13 +81,18 @@ def parse(columns: dict[str, list[Any]], decimal: str | None, comma_separated: b
     }
 
 
-def in_column(values: pd.Series) -> Any:
-    """A column of categories as numbers, with 0 for blanks. None if it holds something else."""
-    present = values.cat.remove_unused_categories()
-    found = []
+def as_percentage(text: str) -> str:
+    """With a decimal point, and the sign last: Turkish writes %97,5."""
+    return re.sub(r"^%\s*(.*)", r"\1%", text).replace(",", ".")
+
+
+def in_column(values: pd.Series, decimal: str | None = None) -> Any:
+    """A column of categories as numbers, which a unit may follow. None unless nearly all its filled cells are such."""
+    present, found = values.cat.remove_unused_categories(), []
     for text in present.cat.categories:
-        readings = {".": 0.0} if text.lower() in (*BLANKS, NONE_HERE) else _readings(text)
-        if not readings or CURRENCY.search(text):
-            return None
-        found.append(max(readings.values(), key=abs))  # 1.200 is more likely a count than a fraction
-    return np.array(found)[present.cat.codes]
+        readings = _readings(re.sub(r"(?<=\d) [^\W\d_]{1,6}\.?$", "", text)) if not CURRENCY.search(text) else {}
+        blank_or_not = 0.0 if text.lower() in (*BLANKS, NONE_HERE) else np.nan
+        # 1.200 is more likely a count than a fraction.
+        found.append(readings.get(decimal or "", max(readings.values(), key=abs, default=blank_or_not)))
+    units = np.array(found, float)[present.cat.codes]
+    return None if np.isnan(units).sum() > 0.2 * np.count_nonzero(units) else np.nan_to_num(units)

@@ -1,15 +1,16 @@
 """From a file to its lines, under our own names for the columns."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 
 import numpy as np
 
 from dcw_lib.beyond.items import discontinued
 from dcw_lib.beyond.items.checker import CHANNELS, Unreadable
 from dcw_lib.errors import InputError, check_choice
-from dcw_lib.tools.files.reading import calendar_columns, grid, headers, line_kinds, wide
+from dcw_lib.tools.files.reading import calendar_columns, finding, grid, headers, line_kinds, wide
 from dcw_lib.tools.files.reading import columns as table_columns
-from dcw_lib.tools.files.reading.cells import Columns, ForAllFiles, Grid, Wanted
+from dcw_lib.tools.files.reading.cells import Columns, ForAllFiles, Grid, Wanted, table_and_rest
 from dcw_lib.tools.files.reading.lines import Lines
 
 
@@ -27,15 +28,15 @@ def fill(
     for name, value, choices in (("decimal", decimal, (".", ",")), ("channel", channel, CHANNELS)):
         if value is not None:
             check_choice(name, value, choices)
-    lines.chosen = _chosen(columns)
-    wanted = Wanted(names, lines.chosen, 4 if "order_cost" in names else 3, most_rows)
+    lines.chosen, lines.decimal = _chosen(columns, lines.kind), decimal
+    wanted = Wanted(names, lines.chosen, 4 if "order_cost" in names else 3, most_rows, lines.kind)
     source = grid.read(lines.path, wanted, encoding, sheet)
     _check_chosen_headers(lines, source, names, columns)
 
     found, wanted = _in_the_usual_shape(lines, source, wanted)
     if "outstanding" in headers.candidates(found.header, names, wanted.chosen):
         required = [name for name in required if name != "quantity"]
-    places = table_columns.places(found, wanted, required, lines.path, may_lack_channel=channel is not None)
+    places = finding.places(found, wanted, required, lines.path, may_lack_channel=channel is not None)
     places = dict(sorted(places.items(), key=lambda pair: names.index(pair[0].split()[0])))
     if "quantity" not in places and "outstanding" in places:
         places["quantity"] = places.pop("outstanding")
@@ -50,17 +51,21 @@ def fill(
         line_kinds.fill_orders_down(lines)
 
 
-def _chosen(columns: Columns | None) -> dict[str, list[str]]:
+def _chosen(columns: Columns | None, kind: str) -> dict[str, list[str]]:
     if not isinstance(columns or {}, Mapping):
         raise InputError(f'columns is {columns!r}; it must be like {{"item": "Lineitem sku"}}')
-    chosen = {name: [given] if isinstance(given, str) else list(given) for name, given in (columns or {}).items()}
-    for name in chosen:
-        check_choice("A column's name", name, [*headers.COLUMNS, "discontinued", "unused"])
+    chosen = {}
+    for key in sorted(columns or {}, key=lambda key: table_and_rest(key)[0]):  # what is said of one table wins
+        (table, name), given = table_and_rest(key), (columns or {})[key]
+        check_choice("A column's name", name, [*headers.COLUMNS, *calendar_columns.OF_A_DATE, "discontinued", "unused"])
+        if table in ("", kind):
+            chosen[name] = [given] if isinstance(given, str) else list(given)
     return {"due_date": chosen.get("date", [])} | chosen
 
 
 def _check_chosen_headers(lines: Lines, found: Grid, names: Sequence[str], columns: Columns | None) -> None:
-    for name in (*names, "unused", *(() if "quantity" in names else ["discontinued"])):
+    further = calendar_columns.OF_A_DATE if lines.kind == "sales" else () if "quantity" in names else ["discontinued"]
+    for name in (*names, "unused", *further):
         for header in filter(None, lines.chosen.get(name, ())):
             is_there = any(headers.is_same(cell, header) for cell in found.header)
             if is_there and isinstance(columns, ForAllFiles):
@@ -78,7 +83,7 @@ def _in_the_usual_shape(lines: Lines, found: Grid, wanted: Wanted) -> tuple[Grid
         found, wanted = calendar_columns.with_one_date(found, wanted)
         if reshaped := wide.as_lines(found, wanted):
             found, lines.how_reshaped = reshaped
-            return found, Wanted(wanted.names, {}, wanted.enough, wanted.most_rows)
+            return found, replace(wanted, chosen={})
     return found, wanted
 
 

@@ -12,11 +12,10 @@ from dcw_lib.beyond.items.wording import phrase
 from dcw_lib.errors import InputError
 from dcw_lib.formulas import Array
 from dcw_lib.tools.files.reading import headers
-from dcw_lib.tools.files.reading.cells import ForAllFiles
+from dcw_lib.tools.files.reading.cells import ForAllFiles, table_and_rest
 from dcw_lib.tools.files.reading.lines import Lines
 
 Choice = Mapping[str, Any]  # for a header, a value or several
-TABLE = re.compile(r"(?is)(?:(sales|costs|stock|on[-_]order|items):)?(.*)")
 
 
 def as_texts(given: Any) -> list[str]:
@@ -56,8 +55,8 @@ def apply(lines: Lines, flag: str, choice: Choice | None) -> None:
     if not isinstance(choice or {}, Mapping):
         raise InputError(f'{flag} is {choice!r}; it must be like {{"Status": "Paid"}}')
     for key, given in (choice or {}).items():
-        table, header = TABLE.findall(str(key))[0]
-        if table and table.lower().replace("_", "-") != lines.kind:
+        table, header = table_and_rest(key)
+        if table and table != lines.kind:
             continue
         if (found := column(lines, header.strip())) is None:
             if isinstance(choice, ForAllFiles) and not table:

@@ -15,7 +15,7 @@ from dcw_lib.tools.files.reading import headers, numbers
 
 CANCELLED = "cancel|cancell?ed|cancelad[oa]|anulad[oa]"
 REFUNDED = "refund|refunded|returned|reembolsad[oa]|devuelt[oa]"
-NEVER_PAID = "void|voided|failed|fallid[oa]|trash|(checkout)?draft|quotation(sent)?|borrador"
+NEVER_PAID = "void|voided|failed|fallid[oa]|trash|(checkout)?draft|quotation(sent)?|rfq|borrador"
 NOT_SOLD = f"{CANCELLED}|{REFUNDED}|{NEVER_PAID}"
 ARRIVED = "received|delivered|arrived|closed|completed?|done|recibid[oa]|entregad[oa]|cerrad[oa]|completad[oa]"
 IN_PART = r"partial(ly)?|partly|(in )?part|parcial(mente)?"
@@ -29,8 +29,9 @@ QUALIFIED = re.compile(
 IN_FORCE = "confirm(ed|ad[oa])|approved|aprobad[oa]|submitted|open|abiert[oa]"
 ON_THE_SHELF = f"{discontinued.ACTIVE}|available|disponible|sellable|unrestricted|ok|(in|low|out of) stock"
 COUNTS = {
-    "sales": f"(wc )?({IN_FORCE}|{ARRIVED}|paid|payment|pagad[oa]|sales?( order)?|(un)?(shipped|fulfilled)|processing)",
-    "on-order": f"{IN_FORCE}|(purchase )?order(ed)?|pending|pendiente|in transit|shipped|to receive( and bill)?",
+    "sales": f"(wc )?({IN_FORCE}|{ARRIVED}|paid|payment|pagad[oa]|sales?( order)?|(un)?(shipped|fulfilled)|processing|overdue)",
+    "on-order": f"{IN_FORCE}|(purchase )?order(ed)?|released|issued|pending( receipt)?|pendiente|"
+    "in transit|shipped|to receive( and bill)?|(yet )?to be received",
 } | dict.fromkeys(["stock", "costs", "items"], ON_THE_SHELF)
 DOCSTATUS = {"0": "draft", "1": "submitted", "2": "cancelled"}  # ERPNext's codes
 ABOUT_MONEY = re.compile("payment|financial|invoice|pago")

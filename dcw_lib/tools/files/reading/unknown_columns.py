@@ -10,7 +10,7 @@ from dcw_lib.beyond.items.messages import option
 from dcw_lib.beyond.items.wording import phrase
 from dcw_lib.formulas import Array
 from dcw_lib.tools.files.account import counted
-from dcw_lib.tools.files.reading import calendar_columns, headers, numbers
+from dcw_lib.tools.files.reading import calendar_columns, headers, hints, numbers
 from dcw_lib.tools.files.reading.lines import Lines
 
 # Words of the header, and what no model here allows for. The first that fits counts.
@@ -27,17 +27,11 @@ NOT_ALLOWED_FOR = {
     "(discontinu[a-z]+|end of life|eol) (date|on|at|from)|fecha de baja": (
         "A last day is not allowed for: the item is ordered unless a column 'discontinued' says yes"
     ),
+    "safety factor|factor de seguridad": "The safety factor is computed. To set the service, add a target_fill_rate",
     "min(imum)? (order|purchase) (value|amount|spend)|^mov$|(importe|valor|monto) minimo": (
         "A minimum in money is not allowed for: an order may be worth less"
     ),
 }
-QUANTITY = re.compile(r"qty|quant|cantidad|\bqte|menge|anzahl|aantal|antal|ilosc|\bunits\b|unidades|колич|数量")
-SERVICE = re.compile("serv|fill|csl|сервис")
-# Whole numbers that count no stock: limits, measures and numbering.
-NO_STOCK = re.compile(
-    r"\b(min|max|mindest|reorder|melde|safety|weight|peso|poids|gewicht|grams|kg|volum|days|dias|lead|age\b|pack|per\b|"
-    r"line\b|linea|pos\b|position|shelf|aisle|id\b|no\b|nr\b|num|code|codigo|ref)|nummer"
-)
 LARGEST = 10**6  # a bar code or a date is larger
 
 
@@ -70,25 +64,26 @@ def _not_allowed_for(title: str) -> str | None:
     return next((what for fits, what in NOT_ALLOWED_FOR.items() if re.search(rf"\b({fits})\b", words)), None)
 
 
-def _shares(values: pd.Series, least: float) -> Array:
-    """Of the filled cells. 0 for one that is no share from `least` up."""
-    shares = as_share(values[values != ""].astype(str).str.replace(",", "."))
-    return np.where((shares >= least) & (shares <= 1), shares, 0)
+def _shares(values: pd.Series) -> Array:
+    """Of the filled cells. 0 for one that is no share from a half up."""
+    shares = as_share(values[values != ""].astype(str).map(numbers.as_percentage))
+    return np.where((shares >= 0.5) & (shares <= 1), shares, 0)
 
 
 def _asks_for_service(lines: Lines, title: str) -> bool:
-    """Under a header that does not say so, only shares from 80% up look like a service level."""
-    is_said = bool(SERVICE.search(phrase(title)))
-    if "target_fill_rate" in lines.table or (headers.only_describes(title) and not is_said):
+    """Under a header that does not say so, all must be shares, and mostly from 80% up."""
+    is_said = hints.say(title, hints.SERVICE)
+    is_other = hints.only_describes(title) or hints.say(title, hints.LIMIT, hints.NUMBERING)
+    if "target_fill_rate" in lines.table or (
+        not is_said and (is_other or headers.candidates([title], headers.COLUMNS))
+    ):
         return False
-    if not is_said and (NO_STOCK.search(phrase(title)) or headers.candidates([title], headers.COLUMNS)):
+    if np.count_nonzero(_shares(lines.sample(title)) == 0) > 100:
         return False
-    least = 0.5 if is_said else 0.8
-    if np.count_nonzero(_shares(lines.sample(title), least) == 0) > 100:
+    shares = _shares(lines.values(title))
+    if not shares.any() or not (is_said or (shares.all() and np.median(shares) >= 0.8 and shares.min() < 1)):
         return False
-    shares = _shares(lines.values(title), least)
-    if not shares.any() or not (is_said or shares.all()) or (shares := shares[shares > 0]).min() == 1:
-        return False
+    shares = shares[shares > 0]
     asked = " to ".join(f"{100 * share:.4g}%" for share in sorted({shares.min(), shares.max()}))
     lines.doubt(
         f"the column {title!r} is not used, but seems to ask for a service level of {asked} in "
@@ -102,27 +97,25 @@ def _asks_for_service(lines: Lines, title: str) -> bool:
 
 def _second_quantity(lines: Lines, title: str) -> Array | None:
     """In a stock or on-order table, any column of whole numbers may be one. Elsewhere the header has to say so."""
-    is_said = bool(QUANTITY.search(phrase(title)))
-    if (
-        headers.only_describes(title)
-        or headers.says_money(title)
-        or not (is_said or lines.kind in ("stock", "on-order"))
-    ):
+    is_said = hints.say(title, hints.QUANTITY)
+    may_be = lines.kind in ("stock", "on-order") and not (
+        hints.only_describes(title) or hints.say(title, hints.NUMBERING)
+    )
+    is_other = hints.say(title, hints.PRICE, hints.STATUS) or (lines.quantity_name and hints.say(title, hints.LIMIT))
+    if not (is_said or may_be) or is_other or headers.says_money(title) or "%" in title:
         return None
-    if lines.quantity_name and NO_STOCK.search(phrase(title)):
-        return None
-    if len(lines.table) > 1000 and lines.sample(title).str.contains(r"[^\W\d_]").mean() > 0.9:
+    if lines.sample(title).str.match(r"[^\W\d_]").mean() > 0.9:
         return None
     values = lines.values(title)
-    units = numbers.in_column(values)
+    units = numbers.in_column(values, lines.decimal)
     if units is None or not units.any() or units.max() >= LARGEST or values.str.match(r"0\d").any():
         return None
-    is_like_a_price = (units % 1).any() and not (lines.units % 1).any()
+    is_like_a_price = np.mean(units[units != 0] % 1 != 0) > 0.5 and not (lines.units % 1).any()
     if not is_said and (is_like_a_price or (len(units) > 3 and (np.diff(units) == 1).all())):
         return None
     if lines.kind == "on-order":  # it could be what has arrived
         is_known = lines.table.columns.isin(["received", "outstanding"]).any()
-        return None if is_known or (units > lines.units).any() else units
+        return None if is_known or np.mean(units > lines.units) > 0.5 else units
     return None if _is_accounted_for(lines, units) else units
 
 
@@ -146,10 +139,13 @@ def _advice(lines: Lines, title: str) -> str:
         return (
             "Units that are on their way belong in a table for --on-order, or they are ordered again. "
             f"If the first are a part of {lines.header_of['on_hand']!r} that cannot be sold, "
-            f"give {named_as('committed', *committed)}"
+            f"give {named_as('committed', *committed)}; if they are what can be sold, {named_as('available')}"
         )
     if lines.kind == "on-order":
-        return f"If they have arrived, give {named_as('received')}"
+        return (
+            f"If they have arrived, give {named_as('received')}; if they are still to come, {named_as('outstanding')}"
+        )
     if lines.kind == "sales":
-        return f"If they are the sales, and not {lines.header_of['quantity']!r}, give {named_as('quantity')}"
+        instead = f"If they are the sales, and not {lines.header_of['quantity']!r}, give {named_as('quantity')}"
+        return f"{instead}. Returns count only as lines of their own, with a negative quantity"
     return f"For the smallest order give {named_as('min_order')}, and for a pack size {named_as('pack_size')}"

@@ -7,7 +7,7 @@ import pandas as pd
 
 from dcw_lib.beyond.items.checker import Unreadable
 from dcw_lib.beyond.sales import dates
-from dcw_lib.tools.files.reading import calendar_columns, columns, headers, numbers
+from dcw_lib.tools.files.reading import calendar_columns, columns, headers, hints, numbers
 from dcw_lib.tools.files.reading.cells import Grid, Wanted
 
 # A header made of these words alone, such as "Code" or "Amount Sold", says what its cells are. It names no item.
@@ -33,10 +33,10 @@ def as_lines(grid: Grid, wanted: Wanted) -> tuple[Grid, str] | None:
         across, labels = "date", pd.Series([str(grid.header[place]) for place in others], dtype=object)
         spread = [place for place, label in zip(others, dates.parse(labels), strict=True) if columns.is_a_date(label)]
         if not spread:
-            spread, months = calendar_columns.months_with_years(grid, others)
+            spread, months = calendar_columns.months_with_years(grid, others, wanted.chosen)
     else:
         calendar = [place for place in others if calendar_columns.part(grid.header[place])]
-        remarks = [place for place in others if headers.only_describes(grid.header[place])]
+        remarks = [place for place in others if hints.only_describes(grid.header[place])]
         remarks = [place for place in remarks if not _mostly_numbers(grid, [place])]
         across, spread = "item", [place for place in others if place not in (*calendar, *remarks)]
         if len(spread) > 1 and any(FIELD_WORDS.fullmatch(headers.key(grid.header[place])) for place in spread):

@@ -1,0 +1,49 @@
+"""What a header that we do not know may still hint at, from parts of words in the larger European languages.
+
+A hint never changes a result. It only decides whether a column is named in a warning, where its cells leave that open.
+"""
+
+import re
+from typing import Any
+
+from dcw_lib.beyond.items.wording import phrase
+
+PRICE = (
+    r"pri[cxjs]|pre[cz]|preis|\bcena|цена|[价価]|c[ou]st\b|cost[oes]|custo\b|cout|kost|value|valor|valeur|wert|marg|"
+    r"msrp|rrp|pvp|netto|brutto|\b[ev]k\b|discount|descuento|rabatt|tax|\b(vat|iva|gst)\b"
+)
+PARTY = (
+    r"customer|client|klient|kund|klant|debitor|buyer|kaufer|compan|business|suppl|vend[oe][rdu]|provee|lieferant|"
+    r"fourn|forn|leveranc|dostaw|seller|person|contact|\b(rep|first|last)\b|cashier|cajer|user|employ|staff|bearbeit|"
+    r"\bby$|担当|billing|^ship(ping)?\b(?! status)|address|city|country"
+)
+REMARK = (
+    r"note|comment|remark|observ|bemerk|備考|\btags?\b|brand|mar[ck]|[ck]ategor|gr[ou]+p|colou?r|size|talla|option|"
+    r"modifier|currency|moneda|meth?od|terms|forma de|medio de|zahlungs?art|mode de|promo|coupon|risk|uom|einheit|unite"
+)
+# These fit "Document name" and "Amount received" too, so they say less.
+LABEL = (
+    r"descri|beschreib|bezeich|libell|designa|omschrij|opis|nam[en]|naam|nazwa|\bnom|titl|titul|text|назван|наимен|名|"
+    "amount|betrag|montant"
+)
+STATUS = r"stat(us|ut|o)\b|estado|\betat|situa[cz]|zustand|durum|статус|状[态態]"
+OUTCOME = r"dispos|condition|damaged|quarantin|storn|annul|cancel|reject|rechaz|receiv|recib|recep|receb|\brecu"
+TYPE = r"typ|\btip|art$|beleg|soort|тип|类型"
+PLACING = (
+    r"order|bestel|command|pedido|ordin|creat|erstell|post|docum|beleg|issue|modif|updat|^(date|fecha|datum|data)$"
+)
+QUANTITY = (
+    r"qty|quant|cantidad|\bqte|menge|anzahl|aantal|antal|ilosc|\bunits\b|unidades|колич|数量|on order|reserv|consign|"
+    "incoming|transit|returned|delivered|shipped|received"
+)
+LIMIT = r"\b(min|max|reorder|melde|safety|weight|peso|poids|gewicht|grams|kg|volum|days|dias|lead|age\b|pack|per\b)"
+NUMBERING = r"\b(line\b|linea|pos\b|position|shelf|aisle|id\b|no\b|nr\b|num|code|codigo|ref)|nummer"
+SERVICE = r"serv|fill|csl|сервис"
+
+
+def say(header: Any, *hints: str) -> bool:
+    return bool(re.search("|".join(hints), phrase(header)))
+
+
+def only_describes(header: Any) -> bool:
+    return say(header, PRICE, PARTY, REMARK, LABEL)

@@ -84,7 +84,8 @@ def _repeating(lengths: Array) -> Array:
         return np.append(lengths, 28)
     patterns = [
         np.array([np.quantile(lengths[place::count], 0.5, method="lower") for place in range(count)])
-        for count in (1, 2, 3)[: len(lengths)]
+        for count in (1, 3, 2)  # of equal fits the first wins, and a quarter has three periods
+        if count <= len(lengths)
     ]
     return min(patterns, key=lambda pattern: np.abs(np.resize(pattern, len(lengths)) - lengths).sum())
 

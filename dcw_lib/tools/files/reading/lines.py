@@ -1,5 +1,6 @@
 """A table while it is read. Lines leave it only through `leave_out`, so that the account misses none."""
 
+import textwrap
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -95,7 +96,7 @@ class Lines:
     def option(self, flag: str, title: str, *values: Any) -> str:
         """--keep or --drop, for this table alone. A wildcard stands in for what would split the option."""
         texts = [" ".join(str(value).replace("|", "*").split()) for value in values]
-        if flag == "keep" and len(texts) > 2 * MOST_NAMED:
+        if flag == "keep" and (len(texts) > 2 * MOST_NAMED or "*" in texts):
             texts = ["*"]
         return option(flag, f"{self.kind}:{' '.join(title.replace('=', ' ').split())}={'|'.join(texts)}")
 
@@ -185,7 +186,8 @@ class Lines:
                     warnings.warn_explicit(other.message, other.category, other.filename, other.lineno)
             shown, rest = self._messages()[:MOST_WARNINGS], self._messages()[MOST_WARNINGS:]
             if rest:
-                topics = [message.removeprefix(str(self.path)).lstrip(":, ").split(". ")[0][:100] for message in rest]
+                topics = [message.removeprefix(str(self.path)).lstrip(":, ").split(". ")[0] for message in rest]
+                topics = [textwrap.shorten(topic, 100, placeholder=" ...") for topic in topics]
                 shown[-1] += f". Smaller matters, in full in the file's account: {'; '.join(topics)}"
             for message in shown:
                 warn(message)

@@ -29,7 +29,8 @@ QUALIFIED = re.compile(
 IN_FORCE = "confirm(ed|ad[oa])|approved|aprobad[oa]|submitted|open|abiert[oa]"
 ON_THE_SHELF = f"{discontinued.ACTIVE}|available|disponible|sellable|unrestricted|ok|(in|low|out of) stock"
 COUNTS = {
-    "sales": f"(wc )?({IN_FORCE}|{ARRIVED}|paid|payment|pagad[oa]|sales?( order)?|(un)?(shipped|fulfilled)|processing|overdue)",
+    "sales": f"(wc )?({IN_FORCE}|{ARRIVED}|paid|payment|pagad[oa]|sales?( order)?|"
+    "(un)?(shipped|fulfilled)|processing|overdue)",
     "on-order": f"{IN_FORCE}|(purchase )?order(ed)?|released|issued|pending( receipt)?|pendiente|"
     "in transit|shipped|to receive( and bill)?|(yet )?to be received",
 } | dict.fromkeys(["stock", "costs", "items"], ON_THE_SHELF)

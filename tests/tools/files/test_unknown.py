@@ -183,6 +183,8 @@ def as_arguments(message, which):
         (read_sales, "Bewegung", ["Verkauf"] * 18 + ["Eingang"] * 3, "Eingang"),
         (read_sales, "Buchungstext", ["Verkauf"] * 4 + ["Eingang"], "Eingang"),
         (read_sales, "Stage", ["Fully Paid", "Goods Delivered"] * 2 + ["Quote Made"], "Quote Made"),
+        (read_sales, "Order reference", [f"{'SO' if n % 5 else 'QT'}{n:03}" for n in range(120)], "QT*"),
+        (read_stock, "Condition", ["OK", "Damaged", "OK"], "Damaged"),
         (read_sales, "BwA", [601] * 4 + [101], "101"),
         (read_sales, "Beleg", [f"{'FV' if n % 5 else 'WZ'}/{n:03}" for n in range(120)], "WZ/*"),
         (read_stock, "Status", ["Available", "Quarantine", "Available"], "Quarantine"),
@@ -204,7 +206,7 @@ def test_unknown_values_are_named_in_any_language(heard, reader, header, values,
     [
         (read_stock, "Gesperrt", [40, 0, 1], "committed", "41 units"),
         (read_stock, "Zarezerwowane", ["1.200", "", 1], "committed", "1,201 units"),
-        (read_stock, "Im Zulauf", [90, 90, 2.5], "committed", "182.5 units"),
+        (read_stock, "Im Zulauf", ["90 Stk", 90, 2.5], "committed", "182.5 units"),
         (read_stock, "No. on order", [9], "committed", "27 units"),
         (read_on_order, "Amount received", [240, 0, 20], "received", "260 units"),
         (read_items, "Hizmet", ["%99", "%75"], "target_fill_rate", "75% to 99%"),
@@ -220,7 +222,8 @@ def test_unknown_columns_are_named_in_any_language(heard, reader, header, values
     ignored, (message,) = heard(reader, {header: values}, **how)
     assert stake in message
     assert as_arguments(message, 0) == {"columns": {name: header}}
-    assert not heard(reader, {header: values}, **as_arguments(message, 0), **how)[0].equals(ignored)
+    if "90 Stk" not in values:  # it is refused as a quantity, with its row
+        assert not heard(reader, {header: values}, **as_arguments(message, 0), **how)[0].equals(ignored)
     assert heard(reader, {header: values}, **as_arguments(message, -1), **how)[1] == []
 
 
@@ -234,7 +237,13 @@ def test_unknown_columns_are_named_in_any_language(heard, reader, header, values
         (read_sales, {"Estado": ["Vigente"], "Warehouse": ["North"], "Transaction type": ["Invoice"]}),
         (read_sales, {"Teksti": ["Tea", "Mug", "Jar", "Tea.", "Mug", "Jar"], "Name": ["Ana", "Bo"]}),
         (read_sales, {"qty": [2] * 9 + [-1], "Laji": ["myynti"] * 9 + ["palautus"]}),
-        (read_stock, {"Bezeichnung": list("xyz"), "Preis": [5, 9, 4], "Hinta": [1.5, 2.5, 3], "Saldo": ["€5"]}),
+        (read_sales, {"Weekend": ["yes"] * 6 + ["no"] * 15}),
+        (read_on_order, {"Artikeltext lang": ["Tea", "Mug", "Jar"], "Received": [0], "Billed": [9]}),
+        (read_items, {"Ausbeute": [0.6, 0.7]}),
+        (
+            read_stock,
+            {"Bezeichnung": list("xyz"), "Status": [1], "Preis": [5, 9, 4], "Hinta": [1.5, 2.5, 3], "Saldo": ["€5"]},
+        ),
         (read_stock, {"EAN": [4006381333931], "Reorder point": [9], "Fach": ["007"], "Bestand": [50, 7, 20]}),
         (read_stock, {"Available": [50, 7, 20], "Unavailable": [0], "Status": ["Active", "Obsolete"]}),
         (read_on_order, {"Status": ["Open", "Confirmed"], "Lieferant": ["Acme"], "Bon": ["P1"], "Wert": [9]}),
@@ -375,3 +384,93 @@ def test_a_refusal_of_columns_says_what_to_add(heard, reader, table, given, colu
     assert (
         heard(reader, {}, table, columns=given | as_arguments(str(caught.value), 0)["columns"])[0][column][0] == first
     )
+
+
+def test_running_numbers_and_many_different_texts_are_no_kinds(heard):
+    six = pd.DataFrame({"item": list("ABCDEF")})
+    assert heard(read_stock, {"on_hand": [9], "Rivi": range(1, 7)}, six)[1] == []
+    assert heard(read_on_order, {"date": ["2025-03-01"], "qty": [9], "Tuote": list("uvwxyz")}, six)[1] == []
+
+
+@pytest.mark.parametrize(
+    "columns",
+    [
+        {"item": ["A"], "Fase": ["gut", "schlecht"]},
+        {"Von": ["Lager", "Lager", "Lager", "Werk"], "Nach": ["Laden", "Laden", "Laden", "Lager"]},
+        {"qty": [3, 3, 3, -9], "Fase": ["ein", "ein", "ein", "aus"]},
+    ],
+    ids=["one item", "the same split twice", "a ledger with few lines that go out"],
+)
+def test_one_warning(heard, columns):
+    assert len(heard(read_sales, columns)[1]) == 1
+
+
+def test_many_places_are_confirmed_with_a_wildcard(heard):
+    (message,) = heard(read_sales, {"Store": [f"S{number}" for number in range(20)]})[1]
+    assert "14 more (168 units)" in message
+    assert as_arguments(message, 1) == {"keep": {"sales:Store": ["*"]}}
+
+
+def test_a_table_of_only_void_lines_says_how_to_count_them(heard):
+    with pytest.raises(InputError, match="from row 2 on") as caught:
+        heard(read_sales, {"Estado": ["Cancelada"]})
+    assert len(heard(read_sales, {"Estado": ["Cancelada"]}, **as_arguments(str(caught.value), 0))[0]) == 120
+
+
+def test_a_status_is_not_offered_for_lines_that_a_date_cancels(heard):
+    (message,) = heard(read_sales, {"Status": ["paid", "voided"], "Cancelled at": ["", "2025-03-01"]})[1]
+    assert len(heard(read_sales, {"Cancelled at": ["", "2025-03-01"]}, **as_arguments(message, 0))[0]) == 120
+
+
+def test_a_week_without_the_kept_status_has_nothing_on_order(heard):
+    coming, (message,) = heard(read_on_order, {"Status": ["Angebot"]}, keep={"on-order:Status": "Offen"})
+    assert coming.empty and "'Angebot' (760 units)" in message
+
+
+def test_one_wildcard_does_not_overrule_the_statuses_of_two_files(order):
+    _, said = order("received-not-billed", "--keep", "Status=*", sales=file_of("moves-from-to", "sales"), status=2)
+    assert options_in(said)[-1] == ["--keep", "sales:Status=*"]
+
+
+def test_an_item_is_dropped_by_our_name_for_its_column_and_leaves_no_row(heard):
+    assert heard(read_stock, {}, STOCK.rename(columns={"item": "SKU"}), drop={"item": "B"})[0]["item"].tolist() == [
+        "A",
+        "C",
+    ]
+
+
+@pytest.mark.parametrize(
+    "table", [STOCK.assign(available=STOCK["on_hand"]), STOCK.rename(columns={"on_hand": "Available"})]
+)
+def test_units_that_the_user_calls_committed_are_taken_off_what_is_available(heard, table):
+    (message,) = heard(read_stock, {"Gesperrt": ["4,000", 0, 0]}, table, decimal=",")[1]
+    assert "(4 units)" in message
+    stock, _ = heard(read_stock, {"Gesperrt": [4, 0, 0]}, table, **as_arguments(message, 0))
+    assert stock["on_hand"].tolist() == [46, 7, 20]
+
+
+def test_stock_under_an_unknown_place_is_added_up_or_chosen(heard):
+    table = pd.concat([STOCK.assign(Ort="Haupt"), STOCK.assign(Ort="Sperr", on_hand=1)])
+    with pytest.raises(InputError, match=r"'Sperr' \(3 units\)") as caught:
+        heard(read_stock, {}, table)
+    remedies = [as_arguments(str(caught.value), which) for which in (0, 1)]
+    assert [heard(read_stock, {}, table, **remedy)[0]["on_hand"].sum() for remedy in remedies] == [80, 77]
+    assert "keep" in remedies[1]
+
+
+def test_online_items_under_an_unknown_header_are_not_planned_for_the_stores(heard):
+    with pytest.raises(InputError, match="'Kanal' looks like one"):
+        heard(read_items, {"Kanal": ["Online"]})
+
+
+def test_lines_that_a_program_has_made_online_are_not_joined_by_the_others(heard):
+    sales = heard(read_sales, {})[0]
+    with warnings.catch_warnings(action="ignore"):
+        items = dcw_lib.estimate(pd.concat([sales, sales.assign(channel="online")]), ITEMS.assign(channel="online"))
+    assert items["demand"].tolist() == approx([730] * 3)
+
+
+def test_no_rows_are_offered_for_dropping_where_an_option_reads_them(heard):
+    with pytest.raises(InputError, match="--decimal") as caught:
+        heard(read_stock, {"on_hand": ["2.900", 1, 1]})
+    assert "--drop" not in str(caught.value)

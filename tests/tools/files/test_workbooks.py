@@ -46,7 +46,7 @@ def book(tmp_path):
             '<x:sheets><x:sheet name="One" sheetId="7" q:id="worksheet"/></x:sheets></x:workbook>',
             "my page.xml": f'<worksheet xmlns="{main}"><sheetData>{"".join(rows)}</sheetData></worksheet>',
             "s.xml": f'<styleSheet xmlns="{main}"><numFmts><numFmt numFmtId="164" formatCode={quoteattr(code)}/>'
-            '</numFmts><cellXfs><xf numFmtId="0"/><xf numFmtId="164"/></cellXfs></styleSheet>',
+            '</numFmts><cellXfs><xf numFmtId="0"/><xf numFmtId="164"/><xf numFmtId="31"/></cellXfs></styleSheet>',
             "a/t.xml": f'<sst xmlns="{main}"><si>{shared}</si></sst>',
         }
         with zipfile.ZipFile(tmp_path / "book.xlsx", "w") as archive:
@@ -111,6 +111,7 @@ def test_a_zero_beside_computed_formulas_counts(book):
         ('<c s="1"><v>45750</v></c>', {"code": r"[$-409]d\-mmm\-yy;@"}),
         ('<c s="1"><v>44288</v></c>', {"code": "dd.mm.yyyy", "settings": '<workbookPr date1904="true"/>'}),
         ('<c s="1"><v>44288</v></c>', {"code": "yyyy-mm-dd hh:mm:ss.000", "settings": '<workbookPr date1904="1"/>'}),
+        ('<c s="2"><v>45750</v></c>', {}),  # a built-in format of East Asia
         ('<c t="d"><v>2025-04-03T00:00:00Z</v></c>', {}),
     ],
 )

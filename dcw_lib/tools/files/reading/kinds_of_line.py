@@ -97,7 +97,7 @@ def _sort_the_lines(lines: Lines, title: str, values: pd.Series) -> bool:
     # Weekdays, months and holidays go with the date. But so may receipts, on a day without sales.
     if "date" in lines.table and (is_a_flag or len(kinds) >= 5) and _goes_with(lines.table["date"], values):
         return False
-    return len(kinds) <= max(len(values) / 2, 2) and _cross_the_items(lines, values)
+    return _cross_the_items(lines, values)
 
 
 def _goes_with(keys: pd.Series, values: pd.Series) -> bool:

@@ -80,8 +80,6 @@ class Period:
 
 def _repeating(lengths: Array) -> Array:
     """The one, two or three lengths whose repetition fits best. A year's odd 53rd week is no part of it."""
-    if sorted(lengths) == [28, 35]:  # a quarter has 13 weeks
-        return np.append(lengths, 28)
     patterns = [
         np.array([np.quantile(lengths[place::count], 0.5, method="lower") for place in range(count)])
         for count in (1, 3, 2)  # of equal fits the first wins, and a quarter has three periods

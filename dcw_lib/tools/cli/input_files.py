@@ -37,10 +37,8 @@ class InputFiles:
         tell(f"{path}: {table.attrs['columns']}")
         if self._tables:
             table = item_table.in_channel_of(self._tables[0], table)
-        if table.attrs.get("channel_is_assumed") and len(table):
-            tell(
-                f"{path}: it names no channel, so all is taken as {table['channel'].iloc[0]}; --channel says otherwise."
-            )
+        if self.accounts[-1].assumed_channel:
+            self.accounts[-1].assumed_channel = table["channel"].iloc[0]
         self._tables.append(table)
         return table
 

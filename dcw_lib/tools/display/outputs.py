@@ -3,7 +3,7 @@
 import inspect
 import re
 import warnings
-from collections.abc import Container, Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from typing import Any
 
@@ -72,7 +72,7 @@ def quietly() -> warnings.catch_warnings:
 
 
 @contextmanager
-def warnings_shown(parameters: Container[str] = ()) -> Iterator[None]:
+def warnings_shown(parameters: Mapping[str, object] | None = None) -> Iterator[None]:
     """Show a block's warnings as a table, without Python's paths. They and its errors give their advice in Python."""
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", InputWarning)

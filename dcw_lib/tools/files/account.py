@@ -18,17 +18,15 @@ class Amount:
     units: float | None
 
     def __add__(self, other: "Amount") -> "Amount":
-        return Amount(
-            self.lines + other.lines, None if self.units is None else round(self.units + (other.units or 0), 6)
-        )
+        units = None if self.units is None else round(self.units + (other.units or 0), 6)
+        return Amount(self.lines + other.lines, units)
 
     def __str__(self) -> str:
         lines = counted(self.lines, "line")
         if self.units is None:
             return lines
-        return (
-            f"{lines} ({counted(self.units, 'unit')})" if self.lines or not self.units else counted(self.units, "unit")
-        )
+        units = counted(self.units, "unit")
+        return units if self.units and not self.lines else f"{lines} ({units})"
 
 
 def counted(number: float, noun: str) -> str:
@@ -43,6 +41,7 @@ class Account:
         table: "sales", "costs", "stock", "on-order" or "items".
         left_out: By reason. Committed and received units are left out of lines that still count.
         warnings: All of the file's warnings in full, the largest first.
+        assumed_channel: What a file that names no channel is taken as.
     """
 
     table: str
@@ -51,6 +50,7 @@ class Account:
     counted: Amount
     left_out: dict[str, Amount]
     warnings: list[str] = field(default_factory=list)
+    assumed_channel: str | None = None
     lines_per_row: Array | None = field(default=None, repr=False)  # where a row of the table adds up several lines
 
     def leave_out(self, table: pd.DataFrame, rows: Array, reason: str) -> None:
@@ -62,22 +62,23 @@ class Account:
             self.counted += Amount(-lines, -units)
 
     def __str__(self) -> str:
-        if not self.left_out:
-            return f"{self.file}: read {self.read}, and all count"
-        reasons = "; ".join(f"{tally} {reason}" for reason, tally in self.left_out.items())
-        return f"{self.file}: read {self.read}, counted {self.counted}. Left out: {reasons}"
+        reasons = "; ".join(f"{amount} {reason}" for reason, amount in self.left_out.items())
+        figures = f"counted {self.counted}. Left out: {reasons}" if reasons else "and all count"
+        channel = f". It names no channel, so all is taken as {self.assumed_channel}" if self.assumed_channel else ""
+        return f"{self.file}: read {self.read}, {figures}{channel}"
 
     def as_json(self) -> dict[str, Any]:
-        left_out = [{"reason": reason, **asdict(tally)} for reason, tally in self.left_out.items()]
+        left_out = [{"reason": reason, **asdict(amount)} for reason, amount in self.left_out.items()]
         figures = {"read": asdict(self.read), "counted": asdict(self.counted), "left_out": left_out}
-        return {"table": self.table, "file": self.file, **figures, "warnings": self.warnings}
+        remarks = {"assumed_channel": self.assumed_channel, "warnings": self.warnings}
+        return {"table": self.table, "file": self.file} | figures | remarks
 
 
 def as_sheet(accounts: Sequence[Account]) -> pd.DataFrame:
     rows: list[tuple[Any, ...]] = []
     for account in accounts:
         parts = [("read", account.read, ""), ("counted", account.counted, "")]
-        parts += [("left out", tally, reason) for reason, tally in account.left_out.items()]
-        rows += [(account.table, account.file, part, tally.lines, tally.units, why) for part, tally, why in parts]
+        parts += [("left out", amount, reason) for reason, amount in account.left_out.items()]
+        rows += [(account.table, account.file, part, amount.lines, amount.units, why) for part, amount, why in parts]
         rows += [(account.table, account.file, "warning", None, None, message) for message in account.warnings]
     return pd.DataFrame(rows, columns=["table", "file", "part", "lines", "units", "reason"])

@@ -15,6 +15,7 @@ from dcw_lib.beyond.sales import sales_lines
 from dcw_lib.errors import InputError
 from dcw_lib.tools.files.account import Account
 from dcw_lib.tools.files.reading import (
+    doubts,
     line_kinds,
     movements,
     opening,
@@ -174,7 +175,7 @@ def _reading(
 ) -> Iterator[Lines]:
     """The lines that the user has chosen. When the block ends, its warnings and the account are given."""
     lines = Lines(Path(path), kind)
-    with lines.few_warnings():
+    with doubts.held_back(lines.doubts, lines.path):
         opening.fill(lines, *TABLES[kind], MOST_SALES_LINES if kind == "sales" else MOST_ITEM_ROWS, **how)
         selection.apply(lines, "keep", keep)
         selection.apply(lines, "drop", drop)
@@ -192,7 +193,8 @@ def _name_the_unknown(lines: Lines) -> None:
 
 def _finished(table: pd.DataFrame, lines: Lines, row_numbers: bool = False) -> pd.DataFrame:
     table.index = lines.table.index if row_numbers else pd.RangeIndex(len(table))
-    table.attrs.pop("read_as", None)
+    for name in ("read_as", "channel_is_assumed"):
+        table.attrs.pop(name, None)
     table.attrs["columns"] = lines.description()
     if lines.table.attrs.get("channel_is_assumed"):
         table.attrs["channel_is_assumed"] = True

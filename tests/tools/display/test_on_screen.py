@@ -89,3 +89,9 @@ def test_a_slider_starts_where_it_is_told(start):
 def test_a_negative_start_is_named():
     with pytest.raises(InputError, match="starting value of joint cost A is -5"):
         playground.slider("joint cost A", -5, 1, 3000)
+
+
+def test_a_header_is_asked_only_of_the_file_that_lacks_it():
+    parameters = {"sales_file": "./s.csv", "costs_file": "c.csv", "read_options": {}}
+    advice = remedies.in_python('s.csv: give --column "item=MSKU"', parameters)
+    assert advice == "s.csv: give read_options = {'columns': {'sales:item': 'MSKU'}}"

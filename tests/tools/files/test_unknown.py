@@ -211,7 +211,7 @@ def test_unknown_values_are_named_in_any_language(heard, reader, header, values,
         (read_on_order, "Amount received", [240, 0, 20], "received", "260 units"),
         (read_items, "Hizmet", ["%99", "%75"], "target_fill_rate", "75% to 99%"),
         (read_on_order, "Geliefert", [240, 0, 20], "received", "260 units"),
-        (read_sales, "Qty shipped", [2, 1], "quantity", "180 units"),
+        (read_sales, "Qty shipped", [2, 1], "sales:quantity", "180 units"),
         (read_items, "Lieferbereitschaft", ["97,5 %", "99 %", ""], "target_fill_rate", "97.5% to 99% in 2 rows"),
         (read_costs, "Taux de service", [0.7], "target_fill_rate", "70% in 3 rows"),
         (read_costs, "Mindestmenge", [500], "min_order", "1,500 units"),
@@ -332,7 +332,7 @@ def test_files_without_a_channel_take_the_cost_tables_only_one(order, tmp_path, 
     costs = pd.read_csv(file_of("rejected-sales", "costs"))
     pd.concat(costs.assign(channel=channel) for channel in channels).to_csv(tmp_path / "costs.csv", index=False)
     orders, said = order("reserved-for-other-use", costs=tmp_path / "costs.csv")
-    assert f"sales.csv: it names no channel, so all is taken as {channels[0]}" in said
+    assert re.search(rf"sales.csv: read .* It names no channel, so all is taken as {channels[0]}\n", said)
     assert set(orders.query("on_hand > 0 and recent_sales > 0")["channel"]) == {channels[0]}
     with warnings.catch_warnings(action="ignore"):
         sales, stock = (
@@ -375,6 +375,7 @@ def test_the_date_among_a_calendars_columns(heard, columns, first_day):
             pd.Timestamp("2025-01-06"),
         ),
         (read_on_order, COMING.assign(Offen=5, Menge=7), {"quantity": ["Offen", "Menge"]}, "quantity", 5),
+        (read_stock, STOCK.assign(On_hand=1), {}, "on_hand", 50),
         (read_on_order, COMING.assign(**{"% Received": "0%"}), {}, "quantity", 240),
     ],
 )

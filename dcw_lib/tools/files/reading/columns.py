@@ -67,7 +67,8 @@ def holds_days(column: pd.Series, or_serials: bool = False) -> bool:
 def title(grid: Grid, place: int) -> str:
     """What messages and options call a column. It is the header, unless that is blank or was there before."""
     header = grid.header[place]
-    return f"column {place + 1}" if header == "" or header in grid.header[:place] else str(header).strip()
+    is_repeated = str(header).casefold() in (str(other).casefold() for other in grid.header[:place])
+    return f"column {place + 1}" if header == "" or is_repeated else str(header).strip()
 
 
 def listed(grid: Grid, which: Collection[int], most: int = 40) -> str:

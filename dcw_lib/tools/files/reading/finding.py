@@ -62,9 +62,11 @@ def places(grid: Grid, wanted: Wanted, required: Collection[str], path: Path, ma
             found |= {f"{name} {number}": match.place for number, match in enumerate(others, 2)}
         elif others and others[0].rank == best.rank and name not in BESIDE:
             both = f"columns {best.place + 1} and {others[0].place + 1} are both {name!r}"
-            is_named_twice = headers.is_same(header, str(grid.header[others[0].place]))
-            choice = _named(f"{wanted.table}:{name}" if best.rank == headers.CHOSEN else name, header)
-            problems.append(f"{both}. Rename one" if is_named_twice else f"{both}. Choose one, as in {choice}")
+            if str(header).casefold() == str(grid.header[others[0].place]).casefold():
+                choice = _named(f"{wanted.table}:unused", f"column {others[0].place + 1}")
+            else:
+                choice = _named(f"{wanted.table}:{name}" if best.rank == headers.CHOSEN else name, header)
+            problems.append(f"{both}. Choose one, as in {choice}")
         if name in headers.IN_UNITS and headers.says_money(header):
             problems.append(
                 f"the column {header!r} is in money, but {name} is in units. "

@@ -1,23 +1,18 @@
 """A table while it is read. Lines leave it only through `leave_out`, so that the account misses none."""
 
-import textwrap
-import warnings
-from collections.abc import Iterator
-from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from dcw_lib.beyond.items.messages import option, warn
-from dcw_lib.errors import InputError, InputWarning
+from dcw_lib.beyond.items.messages import option
+from dcw_lib.errors import InputError
 from dcw_lib.formulas import Array
 from dcw_lib.tools.files.account import Account, Amount, counted
-from dcw_lib.tools.files.reading import columns, headers
+from dcw_lib.tools.files.reading import columns, doubts, headers
 from dcw_lib.tools.files.reading.cells import Grid
 
-MOST_WARNINGS = 3
 MOST_NAMED = 6  # values of a column, in a message
 
 
@@ -37,7 +32,7 @@ class Lines:
         self.decimal: str | None = None
         self.is_ledger = False
         self.lines_per_row: Array | None = None
-        self.doubts: list[tuple[float, str]] = []
+        self.doubts: doubts.Doubts = []
         self._left_out: list[tuple[str, int, Array]] = []
 
     def start(self, source: Grid, table: pd.DataFrame, skipped: dict[str, int]) -> None:
@@ -82,9 +77,8 @@ class Lines:
     def split(self, values: pd.Series) -> pd.DataFrame:
         """The `lines` and `units` of each value, the most units first. Signs do not cancel out."""
         units = pd.Series(np.abs(self.units)).groupby(values.array, observed=True)
-        return pd.DataFrame({"lines": units.size(), "units": units.sum()}).sort_values(
-            "units", ascending=False, kind="stable"
-        )
+        totals = pd.DataFrame({"lines": units.size(), "units": units.sum()})
+        return totals.sort_values("units", ascending=False, kind="stable")
 
     def named(self, split: pd.DataFrame) -> str:
         noun = "unit" if self.quantity_name else "row"
@@ -157,37 +151,17 @@ class Lines:
     def account(self) -> Account:
         """A ledger's sales and receipts have opposite signs, so there each line counts by its size."""
 
-        def tally(lines: int, units: Array) -> Amount:
+        def amount(lines: int, units: Array) -> Amount:
             return Amount(lines, round(float(units.sum()), 6) if self.quantity_name else None)
 
         left_out: dict[str, Amount] = {}
         for reason, lines, units in self._left_out:
-            more = tally(lines, np.abs(units) if self.is_ledger else units)
+            more = amount(lines, np.abs(units) if self.is_ledger else units)
             left_out[reason] = left_out[reason] + more if reason in left_out else more
-        kept = tally(len(self.table), self.units)
+        kept = amount(len(self.table), self.units)
         read = Amount(self._read, sum(left_out.values(), kept).units)
-        return Account(self.kind, self.path.name, read, kept, left_out, self._messages(), self.lines_per_row)
-
-    def _messages(self) -> list[str]:
-        return list(dict.fromkeys(message for _, message in sorted(self.doubts, key=lambda doubt: -doubt[0])))
-
-    @contextmanager
-    def few_warnings(self) -> Iterator[None]:
-        """Hold back the block's warnings, and give the largest. The last of them names the rest."""
-        try:
-            with warnings.catch_warnings(record=True) as caught:
-                warnings.simplefilter("always", InputWarning)
-                yield
-        finally:
-            for other in caught:
-                if other.category is InputWarning:
-                    self.doubts.append((0, str(other.message)))
-                else:
-                    warnings.warn_explicit(other.message, other.category, other.filename, other.lineno)
-            shown, rest = self._messages()[:MOST_WARNINGS], self._messages()[MOST_WARNINGS:]
-            if rest:
-                topics = [message.removeprefix(str(self.path)).lstrip(":, ").split(". ")[0] for message in rest]
-                topics = [textwrap.shorten(topic, 100, placeholder=" ...") for topic in topics]
-                shown[-1] += f". Smaller matters, in full in the file's account: {'; '.join(topics)}"
-            for message in shown:
-                warn(message)
+        channel = None
+        if self.table.attrs.get("channel_is_assumed") and len(self.table):
+            channel = "store, or as online if the cost table is" if self.quantity_name else "store"
+        messages = doubts.largest_first(self.doubts)
+        return Account(self.kind, self.path.name, read, kept, left_out, messages, channel, self.lines_per_row)

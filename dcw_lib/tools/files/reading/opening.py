@@ -30,7 +30,7 @@ def fill(
             check_choice(name, value, choices)
     lines.chosen, lines.decimal = _chosen(columns, lines.kind), decimal
     wanted = Wanted(names, lines.chosen, 4 if "order_cost" in names else 3, most_rows, lines.kind)
-    source = grid.read(lines.path, wanted, encoding, sheet)
+    source = _with_chosen_titles(grid.read(lines.path, wanted, encoding, sheet), lines.chosen)
     _check_chosen_headers(lines, source, names, columns)
 
     found, wanted = _in_the_usual_shape(lines, source, wanted)
@@ -61,6 +61,15 @@ def _chosen(columns: Columns | None, kind: str) -> dict[str, list[str]]:
         if table in ("", kind):
             chosen[name] = [given] if isinstance(given, str) else list(given)
     return {"due_date": chosen.get("date", [])} | chosen
+
+
+def _with_chosen_titles(source: Grid, chosen: headers.Chosen) -> Grid:
+    """A column whose header is blank or repeated can be chosen as "column 4"."""
+    named = {header for each in chosen.values() for header in each}
+    titles = [table_columns.title(source, place) for place in range(len(source.header))]
+    return source._replace(
+        header=[title if title in named else cell for title, cell in zip(titles, source.header, strict=True)]
+    )
 
 
 def _check_chosen_headers(lines: Lines, found: Grid, names: Sequence[str], columns: Columns | None) -> None:
@@ -99,13 +108,10 @@ def _note_unused(lines: Lines, found: Grid, places: dict[str, int]) -> None:
 def _give_a_channel(lines: Lines, channel: str | None) -> None:
     """A column with one unknown name throughout, such as "Amazon.com", tells no more than none."""
     names = lines.table["channel"].dropna().unique() if "channel" in lines.table else []
-    if not len(names) or (
-        len(names) == 1 and isinstance(names[0], Unreadable) and names[0].why == table_columns.NO_CHANNEL
-    ):
-        if len(names):
-            lines.doubt(
-                f"the channel {names[0]} is not known. Say which it is with --channel store or --channel online", 0
-            )
+    is_unknown = len(names) == 1 and isinstance(names[0], Unreadable) and names[0].why == table_columns.NO_CHANNEL
+    if is_unknown:
+        lines.doubt(f"the channel {names[0]} is not known. Say which it is with --channel store or --channel online", 0)
+    if is_unknown or not len(names):
         lines.table["channel"] = channel or "store"
         lines.table.attrs["channel_is_assumed"] = channel is None
 

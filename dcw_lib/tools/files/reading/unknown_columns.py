@@ -51,7 +51,7 @@ def name_them(lines: Lines) -> None:
     if quantities:
         largest = sorted(quantities, key=lambda title: -quantities[title])
         named = ", ".join(f"{title!r} ({counted(quantities[title], 'unit')})" for title in largest)
-        quiet = " ".join(option("column", f"unused={title}") for title in largest)
+        quiet = " ".join(option("column", f"{lines.kind}:unused={title}") for title in largest)
         advice = f"{_advice(lines, largest[0])}. If they change nothing, give {quiet}"
         message = f"these quantities are not used: {named}. {advice}"
         lines.doubt(message, quantities[largest[0]])
@@ -89,7 +89,7 @@ def _asks_for_service(lines: Lines, title: str) -> bool:
         f"the column {title!r} is not used, but seems to ask for a service level of {asked} in "
         f"{counted(len(shares), 'row')}. Without it they may get less. To aim for that share of units sold from "
         f"stock, give {option('column', f'target_fill_rate={title}')}. "
-        f"If not, give {option('column', f'unused={title}')}",
+        f"If not, give {option('column', f'{lines.kind}:unused={title}')}",
         len(shares),
     )
     return True
@@ -146,6 +146,6 @@ def _advice(lines: Lines, title: str) -> str:
             f"If they have arrived, give {named_as('received')}; if they are still to come, {named_as('outstanding')}"
         )
     if lines.kind == "sales":
-        instead = f"If they are the sales, and not {lines.header_of['quantity']!r}, give {named_as('quantity')}"
+        instead = f"If they are the sales, not {lines.header_of['quantity']!r}, give {named_as('sales:quantity')}"
         return f"{instead}. Returns count only as lines of their own, with a negative quantity"
     return f"For the smallest order give {named_as('min_order')}, and for a pack size {named_as('pack_size')}"

@@ -19,7 +19,6 @@ from dcw_lib.beyond.items.checker import Unreadable
 from dcw_lib.tools.files.reading import number_formats
 
 TRUE = ("1", "true")
-LOCAL_DATE_FORMATS = dict.fromkeys([*range(27, 37), *range(50, 59)], "yyyy-mm-dd")  # built in, for East Asia
 UNSAVED = (
     "holds a formula whose value was never saved. Open the file in a spreadsheet program, recalculate it and save it"
 )
@@ -91,7 +90,7 @@ class Book:
 
     def _formats(self, part: str) -> list[str]:
         """The number format of each cell style."""
-        styles, codes = self._root(part), BUILTIN_FORMATS | LOCAL_DATE_FORMATS
+        styles, codes = self._root(part), dict(BUILTIN_FORMATS)
         for own in styles.iterfind("{*}numFmts/{*}numFmt"):
             codes[int(own.attrib["numFmtId"])] = _unescaped(own.get("formatCode", ""))
         return [codes.get(int(style.get("numFmtId", 0)), "General") for style in styles.iterfind("{*}cellXfs/{*}xf")]

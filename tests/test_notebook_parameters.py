@@ -27,7 +27,7 @@ SMALL |= {"variabilities": [], "joint_costs": []}
 SMALL_IN = {"17_change_the_model.ipynb": {"spoilages": [0], "joint_costs": [300]}}
 UNUSUAL = {"inputs": "printed", "joint_cost": 0.0}  # nbval runs the defaults
 OTHER = {"inputs": "recovered", "method": "paper", "top": 3, "target": 0.9, "training_days": 200}
-OTHER |= {"plan_options": {"whole_units": True}, "read_options": {"decimal": ","}}
+OTHER |= {"plan_options": {"whole_units": True}, "read_options": {"drop": {"row": 2}}}
 OTHER |= {"variabilities": [100], "joint_costs": [3000], "store_term": "D * t", "online_term": "Q", "spoilages": [1]}
 CHANGED_IN_PLACE = (list, dict, set, np.ndarray, np.random.Generator, pd.DataFrame, pd.Series)
 
@@ -128,7 +128,7 @@ def test_the_handout_runs_and_each_parameter_changes_its_output(name, tmp_path, 
         with_files = Run(sources, base | given, take_output)
         assert with_files.shown != run.shown
         for key in sorted(base.keys() & only_with_a_file.keys()):
-            with contextlib.suppress(InputError):  # to refuse the other decimal mark is an effect too
+            with contextlib.suppress(InputError):  # to refuse a file that has lost its only row is an effect too
                 assert with_files.differs_with({key: only_with_a_file[key]}), key
 
 

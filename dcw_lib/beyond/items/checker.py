@@ -42,10 +42,10 @@ class Checker:
         self.read_as = table.attrs.get("read_as")  # the kind of table, while a reader has it
 
     def flag(self, bad: Array | pd.Series, column: str, why: str, to_drop: Array | None = None) -> None:
-        self.to_drop |= np.asarray(bad if to_drop is None else to_drop, bool)
         rows = np.flatnonzero(bad)
         if not rows.size:
             return
+        self.to_drop |= np.asarray(bad if to_drop is None else to_drop, bool)
         values = self.given[column].iloc[rows] if column in self.given else pd.Series([None] * len(rows))
         faults = _faults(values)
         for fault in range(faults.max() + 1):

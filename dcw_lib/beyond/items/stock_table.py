@@ -16,13 +16,13 @@ COMMITTED = ("committed", "reserved", "allocated")
 def checked(stock: pd.DataFrame, source: str = "The stock table") -> pd.DataFrame:
     """One row for each item and channel, whose `on_hand` is what can be sold."""
     table = by_line(stock, source)
-    committed = pd.to_numeric(stock["on_hand"].astype("str")).to_numpy() - table["on_hand"].to_numpy()
+    committed = stock["on_hand"].to_numpy(float) - table["on_hand"].to_numpy()
     if (is_less := committed > 1e-9).any():
         warn(
             f"{source}: {committed.sum():,.10g} units on hand are committed or otherwise not available, and do not "
             f"count. The first are in row {stock.index[is_less][0]}"
         )
-    places = stock[_named(stock, PLACES)].astype("string").fillna("")
+    places = _places(stock)
     if not places.empty and (places.iloc[:, 0].nunique() > 1 or table.duplicated(["item", "channel"]).any()):
         warn(listing(f"{source}: the stock was added up over its locations", list(places.iloc[:, 0].unique()), most=20))
     return table if places.empty else added_up(table)
@@ -34,7 +34,7 @@ def by_line(stock: pd.DataFrame, source: str) -> pd.DataFrame:
     flags = discontinued.flags(stock, source, is_stock=True)
     table = pd.DataFrame(check.keys() | {"on_hand": _available(check)} | flags)
     check.flag(check.blank("on_hand"), "on_hand", "every row needs one; write 0 for none")
-    places = stock[_named(stock, PLACES)].astype("string").fillna("")
+    places = _places(stock)
     is_repeated = pd.concat([table[["item", "channel"]], places], axis=1).duplicated(keep=False)
     check.flag(is_repeated, "item", "one row for each item and channel, or for each of its locations")
     check.finish()
@@ -45,6 +45,10 @@ def added_up(table: pd.DataFrame) -> pd.DataFrame:
     """One inactive bin does not discontinue an item."""
     totals = {name: "all" if name == "discontinued" else "sum" for name in table.columns[2:]}
     return table.groupby(["item", "channel"], sort=False, as_index=False).agg(totals)
+
+
+def _places(stock: pd.DataFrame) -> pd.DataFrame:
+    return stock[_named(stock, PLACES)].astype("string").fillna("")
 
 
 def _named(stock: pd.DataFrame, names: tuple[str, ...]) -> list[str]:

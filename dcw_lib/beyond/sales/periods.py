@@ -155,7 +155,8 @@ def _uneven(days: Array) -> Period | None:
     if len(gaps) < 2 or usual < 13 or is_usual.mean() < 0.75:
         return None
     lengths = []
-    for gap, count in zip(gaps, np.where(is_usual, 1, np.round(gaps / gaps[is_usual].mean()).clip(1)), strict=True):
+    periods_in_gap = np.where(is_usual, 1, np.round(gaps / gaps[is_usual].mean()).clip(1))
+    for gap, count in zip(gaps, periods_in_gap, strict=True):
         lengths += np.diff(np.linspace(0, gap, int(count) + 1).round()).astype(int).tolist()
     return Period(float(np.mean(lengths)), 0, int(days[0]), lengths=tuple(lengths) if np.ptp(lengths) else ())
 

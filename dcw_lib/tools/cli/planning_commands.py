@@ -160,17 +160,16 @@ def simulate(
     settings = take(options, "years", "replications", "seed", "distribution", "step_days", "warm_up")
     in_series = any(take(options, "in_series", "coupled").values())
     writers.protect(filter(None, (items_file, history, true_items)), [out / "simulation.csv"] if out else [])
-    sheets = {
-        name: (f"--{name.replace('_', '-')}", options.pop(name)) for name in ("true_items_sheet", "history_sheet")
-    }
+    true_sheet = "--true-items-sheet", options.pop("true_items_sheet")
+    history_sheet = "--history-sheet", options.pop("history_sheet")
     with InputFiles(options) as files:
         found = _plan(items_file, files, options, is_only_file=False)
         if found.options["method"] == "coupled" and not in_series and found.items["item"].duplicated().any():
             tell("The plan is for two areas in series, but this run keeps them apart. Add --in-series.")
         how = {"has_target": "target_fill_rate" in found.items, "row_numbers": True}
-        truth = true_items and files.read(dcw_lib.read_items, true_items, sheets["true_items_sheet"], **how)
+        truth = true_items and files.read(dcw_lib.read_items, true_items, true_sheet, **how)
         sales = history and files.read(
-            dcw_lib.read_sales, history, sheets["history_sheet"], sale_types=sale_types, day_first=day_first
+            dcw_lib.read_sales, history, history_sheet, sale_types=sale_types, day_first=day_first
         )
         files.check_options_were_used()
         files.account_for_the_run()

@@ -177,6 +177,7 @@ def as_arguments(message, which):
         (read_on_order, "État", ["Open", "Reçu", "Reçu"], "Reçu"),
         (read_on_order, "Progress", ["Fully Received", "In Transit", "Purchase Order"], "Fully Received"),
         (read_on_order, "Eingegangen am", ["2025-02-01"], "a date or number"),
+        (read_on_order, "Date received", ["2025-02-01"], "a date or number"),
         (read_on_order, "Order closed", ["2025-02-01", "", ""], "a date or number"),
         (read_on_order, "GRN", ["G-001", "G-002", ""], "a date or number"),
         (read_sales, "Annulé le", ["", "", "", "2025-02-01"], "a date or number"),

@@ -103,12 +103,12 @@ def _real_date(grid: Grid, matches: list[headers.Match], parts: dict[str, int]) 
     for match in matches:
         if columns.holds_days(grid.cells[match.place], or_serials=True):
             return match.place
-    if not parts or any(_is_the_date(grid, match, parts) for match in matches):
+    if "year" not in parts or any(_is_the_date(grid, match, parts) for match in matches):
         return None
     with_days = [
         place for place, title in enumerate(grid.header) if title != "" and columns.holds_days(grid.cells[place])
     ]
-    if len(with_days) == 1 and "year" in parts and _is_in_the_year(grid, with_days[0], parts["year"]):
+    if len(with_days) == 1 and _is_in_the_year(grid, with_days[0], parts["year"]):
         return with_days[0]
     return None
 

@@ -51,6 +51,11 @@ def is_blank(column: pd.Series) -> bool:
     return all(trim(cell) == "" for cell in column)
 
 
+def first_texts(column: pd.Series) -> pd.Series:
+    """As categories: enough to tell what a long column holds."""
+    return column.head(1000).map(trim).map(str).astype("category")
+
+
 def is_a_date(label: object) -> bool:
     """A date whose day and month could be either way round is one too."""
     return not isinstance(label, Unreadable) or label.why == dates.AMBIGUOUS

@@ -12,11 +12,12 @@ import pandas as pd
 
 from dcw_lib.beyond.items.checker import CHANNELS
 from dcw_lib.beyond.items.item_table import LABELS
-from dcw_lib.beyond.items.messages import option, warn
+from dcw_lib.beyond.items.messages import warn
 from dcw_lib.errors import refuse
 from dcw_lib.tools.files.reading import headers, hints, numbers
 from dcw_lib.tools.files.reading.cells import BESIDE, Grid, Wanted
-from dcw_lib.tools.files.reading.columns import TEXTS, holds_days, is_blank, listed, trim
+from dcw_lib.tools.files.reading.columns import TEXTS, first_texts, holds_days, is_blank, listed, trim
+from dcw_lib.tools.files.reading.headers import option_to_name
 
 UNITS = "Convert it to money, units and years (or days for a lead time), and take the remark out of the header"
 
@@ -63,9 +64,9 @@ def places(grid: Grid, wanted: Wanted, required: Collection[str], path: Path, ma
         elif others and others[0].rank == best.rank and name not in BESIDE:
             both = f"columns {best.place + 1} and {others[0].place + 1} are both {name!r}"
             if str(header).casefold() == str(grid.header[others[0].place]).casefold():
-                choice = _named(f"{wanted.table}:unused", f"column {others[0].place + 1}")
+                choice = option_to_name(f"{wanted.table}:unused", f"column {others[0].place + 1}")
             else:
-                choice = _named(f"{wanted.table}:{name}" if best.rank == headers.CHOSEN else name, header)
+                choice = option_to_name(f"{wanted.table}:{name}" if best.rank == headers.CHOSEN else name, header)
             problems.append(f"{both}. Choose one, as in {choice}")
         if name in headers.IN_UNITS and headers.says_money(header):
             problems.append(
@@ -73,9 +74,9 @@ def places(grid: Grid, wanted: Wanted, required: Collection[str], path: Path, ma
                 f"Give it in units, or leave it out with --column {name}="
             )
         elif name not in TEXTS and best.rank != headers.CHOSEN and headers.in_another_unit(header):
-            remedy = f"If it needs no converting, give {_named(name, header)}"
+            remedy = f"If it needs no converting, give {option_to_name(name, header)}"
             if name not in required and "%" in str(header):
-                remedy = f"To do without it, give {_named('unused', header)}"
+                remedy = f"To do without it, give {option_to_name('unused', header)}"
             problems.append(f"the column {header!r} has a unit that is not converted. {UNITS}. {remedy}")
     if found.get("description", -1) == found.get("item"):  # names serve as codes where there are none
         del found["description"]
@@ -97,11 +98,8 @@ def _warn_of_misspelt(grid: Grid, wanted: Wanted, settled: list[str], used: Coll
         is_known = place in used or headers.candidates([cell], [*headers.COLUMNS, "unused"], wanted.chosen)
         if near and not is_known and not holds_days(grid.cells[place]):
             name = absent[near[0]]
-            warn(f"{path}: the column {cell!r} is ignored. If it is meant to be {name!r}, give {_named(name, cell)}")
-
-
-def _named(name: str, header: Any) -> str:
-    return option("column", f"{name}={' '.join(str(header).split())}")
+            remedy = option_to_name(name, cell)
+            warn(f"{path}: the column {cell!r} is ignored. If it is meant to be {name!r}, give {remedy}")
 
 
 def _channels_under_another_header(grid: Grid, used: Collection[int], has_costs: bool) -> list[str]:
@@ -112,34 +110,30 @@ def _channels_under_another_header(grid: Grid, used: Collection[int], has_costs:
         is_misread = channels == set(CHANNELS) or (has_costs and channels == {"online"})
         if is_misread and place not in used and header != "":
             return [
-                f"there is no column 'channel', but {header!r} looks like one. Give {_named('channel', header)}, "
-                "or --channel store if all lines are of that channel"
+                f"there is no column 'channel', but {header!r} looks like one. "
+                f"Give {option_to_name('channel', header)}, or --channel store if all lines are of that channel"
             ]
     return []
 
 
 def _could_be(name: str, header: Any, cells: pd.Series) -> bool:
-    if name in ("date", "due_date") or holds_days(cells):
-        return name in ("date", "due_date") and holds_days(cells)
-    if name in ("item", *headers.IN_UNITS) and hints.only_describes(header):
+    if name in ("date", "due_date"):
+        return holds_days(cells)
+    if holds_days(cells) or (name in ("item", *headers.IN_UNITS) and hints.only_describes(header)):
         return False
-    values = _first_numbers(cells)
-    if name == "item" or values is None:
-        return name == "item" and values is None
-    return not (name in headers.IN_UNITS and (values % 1).any())
-
-
-def _first_numbers(cells: pd.Series) -> Any:
-    return numbers.in_column(cells.head(1000).map(trim).map(str).astype("category"))
+    values = numbers.in_column(first_texts(cells))
+    if name == "item":
+        return values is None
+    return values is not None and not (name in headers.IN_UNITS and (values % 1).any())
 
 
 def _year_and_part(grid: Grid, free: list[int]) -> str | None:
     """The options for a column of years, and the next one if it could number their weeks or months."""
     for year, part in pairwise(free):
-        years, parts = (_first_numbers(grid.cells[place]) for place in (year, part))
+        years, parts = (numbers.in_column(first_texts(grid.cells[place])) for place in (year, part))
         if years is not None and parts is not None and 1970 < np.median(years) < 2100 and 0 < parts.max() <= 53:
             name = "week" if parts.max() > 13 or re.search("(?i)w|sem", str(grid.header[part])) else "month"
-            options = f"{_named('year', grid.header[year])} {_named(name, grid.header[part])}"
+            options = f"{option_to_name('year', grid.header[year])} {option_to_name(name, grid.header[part])}"
             calendar = "ISO weeks" if name == "week" else "calendar months"
             return f"If {grid.header[part]!r} numbers the {calendar}, give {options}"
     return None
@@ -153,7 +147,7 @@ def _how_to_name(name: str, grid: Grid, free: list[int]) -> str:
     alike = [place for place, key in keys.items() if difflib.get_close_matches(key, known, 1, 0.7)]
     remedy = f'Add it, or give --column "{name}=HEADER" with its header'
     if guess := alike or (fit if len(fit) == 1 else []):
-        remedy = f"If it is {grid.header[guess[0]]!r}, give {_named(name, grid.header[guess[0]])}"
+        remedy = f"If it is {grid.header[guess[0]]!r}, give {option_to_name(name, grid.header[guess[0]])}"
     elif name == "date":
         remedy = _year_and_part(grid, free) or remedy
     return f"there is no column {name!r}. {remedy}"

@@ -4,6 +4,7 @@ import re
 from collections.abc import Collection, Mapping, Sequence
 from typing import Any, NamedTuple
 
+from dcw_lib.beyond.items.messages import option
 from dcw_lib.beyond.items.wording import phrase, words
 
 Chosen = Mapping[str, Sequence[str]]  # for a column, the headers that the user says it has
@@ -210,6 +211,11 @@ def candidates(row: Sequence[Any], wanted: Collection[str], chosen: Chosen | Non
                 penalty = IN_ANOTHER_UNIT * (rank != CHOSEN and in_another_unit(cell))
                 found.setdefault(name, []).append(Match(rank + penalty, place))
     return {name: sorted(matches) for name, matches in found.items()}
+
+
+def option_to_name(name: str, header: Any) -> str:
+    """What the user types to say that one of our columns has this header."""
+    return option("column", f"{name}={' '.join(str(header).split())}")
 
 
 def is_same(cell: Any, header: str) -> bool:

@@ -42,8 +42,11 @@ def _kinds(lines: Lines, title: str) -> pd.Series | None:
         )
         return None if is_a_quantity else lines.values(title)
     if _are_document_numbers(sample):
-        return _by_series(lines, title)
-    return values if not is_varied and _sort_the_lines(lines, title, values := lines.values(title)) else None
+        return _by_series(lines, title, sample)
+    if is_varied:
+        return None
+    values = lines.values(title)
+    return values if _sort_the_lines(lines, title, values) else None
 
 
 def _only_describes(lines: Lines, title: str) -> bool:
@@ -55,9 +58,10 @@ def _only_describes(lines: Lines, title: str) -> bool:
 
 def _filled_or_blank(lines: Lines, title: str, is_an_outcome: bool) -> pd.Series | None:
     """A date or a document's number may be there because a line was cancelled, or has arrived."""
+    if lines.kind != "on-order" and not (is_an_outcome and lines.kind == "sales"):
+        return None
     is_filled = lines.values(title) != ""
-    may_have_arrived = lines.kind == "on-order" and not (is_filled.all() and hints.say(title, hints.PLACING))
-    if not (may_have_arrived or (is_an_outcome and lines.kind == "sales")):
+    if lines.kind == "on-order" and is_filled.all() and hints.say(title, hints.PLACING):
         return None
     return is_filled.map({True: FILLED, False: ""}).astype("category")
 
@@ -69,17 +73,16 @@ def _are_document_numbers(sample: pd.Series) -> bool:
     return bool(are_numbered and filled.nunique() > min(MOST_KINDS, len(filled) / 2))
 
 
-def _by_series(lines: Lines, title: str) -> pd.Series | None:
+def _by_series(lines: Lines, title: str, sample: pd.Series) -> pd.Series | None:
     """Each type of document has its own series of numbers, which is told by the letters before them."""
-    values = lines.values(title)
-    if lines.kind == "on-order" and (values == "").any():
-        return _filled_or_blank(lines, title, False)
-    if lines.sample(title).astype(str).str.extract(r"^(\D*)")[0].nunique() == 1 and len(values) > 10**5:
+    if lines.kind == "on-order" and (lines.values(title) == "").any():
+        return _filled_or_blank(lines, title, is_an_outcome=False)
+    if len(lines.table) > 10**5 and sample.astype(str).str.extract(r"^(\D*)")[0].nunique() == 1:
         return None  # a long column is slow to go through
-    series = values.astype(str).str.replace(r"\d.*", FILLED, regex=True).astype("category")
-    return (
-        series if 1 < series.nunique() <= 4 and (lines.kind == "on-order" or _cross_the_items(lines, series)) else None
-    )
+    series = lines.values(title).astype(str).str.replace(r"\d.*", FILLED, regex=True).astype("category")
+    if not 1 < series.nunique() <= 4:
+        return None
+    return series if lines.kind == "on-order" or _cross_the_items(lines, series) else None
 
 
 def _sort_the_lines(lines: Lines, title: str, values: pd.Series) -> bool:

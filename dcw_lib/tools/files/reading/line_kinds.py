@@ -6,7 +6,6 @@ import numpy as np
 import pandas as pd
 
 from dcw_lib.beyond.items.checker import Unreadable
-from dcw_lib.beyond.items.messages import option
 from dcw_lib.beyond.sales.sales_lines import NO
 from dcw_lib.errors import InputError
 from dcw_lib.formulas import Array
@@ -168,7 +167,9 @@ def check_units(lines: Lines, by: list[str]) -> None:
             for other in lines.unused
             if "stock" in headers.key(other) and headers.candidates([other], ["quantity"])
         ]
-        remedy = f"give {option('column', f'quantity={in_one_unit[0]}')}" if in_one_unit else "convert them in the file"
+        remedy = "convert them in the file"
+        if in_one_unit:
+            remedy = f"give {headers.option_to_name('quantity', in_one_unit[0])}"
         raise InputError(
             f"{lines.path}: item {item!r} has two units in the column {lines.header_of['unit']!r}, "
             f"{' and '.join(map(repr, units))} (rows {units.index[0]} and {units.index[1]}). To add its quantities up, "

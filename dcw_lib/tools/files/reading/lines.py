@@ -71,8 +71,8 @@ class Lines:
 
     def sample(self, title: str) -> pd.Series:
         """The first cells of a column, to pass over a long one that plainly holds something else."""
-        cells = self.source.cells[self.titles[title]].head(1000)
-        return cells.map(columns.trim).map(str)[lambda texts: texts != title].astype("category")
+        texts = columns.first_texts(self.source.cells[self.titles[title]])
+        return texts[texts != title]
 
     def split(self, values: pd.Series) -> pd.DataFrame:
         """The `lines` and `units` of each value, the most units first. Signs do not cancel out."""

@@ -90,8 +90,8 @@ def _meanings(lines: Lines) -> pd.Series:
 
 def are_understood(kinds: list[str]) -> list[bool]:
     """Of the types that count. An order and its invoice are each a sale, but may be the same one."""
-    is_sale = [bool(kind) and _meaning(kind) in ("sale", "unknown") for kind in kinds]
-    return [not is_one or sum(is_sale) == 1 for is_one in is_sale]
+    sales = [kind for kind in kinds if kind and _meaning(kind) in ("sale", "unknown")]
+    return [kind not in sales or len(sales) == 1 for kind in kinds]
 
 
 def _are_clear(meanings: list[str]) -> bool:

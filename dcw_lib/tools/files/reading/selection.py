@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from dcw_lib.beyond.items.messages import listing
+from dcw_lib.beyond.items.messages import listing, option
 from dcw_lib.beyond.items.wording import phrase
 from dcw_lib.errors import InputError
 from dcw_lib.formulas import Array
@@ -19,9 +19,9 @@ Choice = Mapping[str, Any]  # for a header, a value or several
 
 
 def as_texts(given: Any) -> list[str]:
-    if given is None or isinstance(given, str | int | float):
-        return [] if given is None else [str(given)]
-    return list(map(str, given))
+    if given is None:
+        return []
+    return [str(given)] if isinstance(given, str | int | float) else list(map(str, given))
 
 
 def fitting(text: str, values: Sequence[str]) -> list[str]:
@@ -41,8 +41,8 @@ def _words(text: str) -> str:
 
 def column(lines: Lines, header: str) -> tuple[str, pd.Series] | None:
     """Its title and values. It may also go by our own name for it, and "row" is the file's row number."""
-    for title in fitting(header, list(lines.titles))[:1]:
-        return title, lines.values(title)
+    if titles := fitting(header, list(lines.titles)):
+        return titles[0], lines.values(titles[0])
     if header == "row":
         return header, pd.Series(lines.table.index.map(str)).astype("category")
     if header in lines.header_of:
@@ -82,8 +82,10 @@ def choose(
     if present and (absent := [text for text, found in chosen.items() if text and not found]):
         message = f"no line has {absent[0]!r} under {title!r}. Its values are {lines.named(lines.split(values))}"
         if goes.all() and not may_be_empty:
-            remedy = f'Choose among them, or name the table that you mean, as in --{flag} "sales:{title}={absent[0]}"'
-            raise InputError(f"{lines.path}: {message}. {remedy if lines.kind != 'sales' else 'Choose among them'}")
+            remedy = "Choose among them"
+            if lines.kind != "sales":
+                remedy += f", or name the table that you mean, as in {option(flag, f'sales:{title}={absent[0]}')}"
+            raise InputError(f"{lines.path}: {message}. {remedy}")
         lines.doubt(message, np.abs(lines.units[goes]).sum())
     lines.settled.add(title)
     if flag == "keep":  # so our own words for a status or a type have no say

@@ -51,8 +51,10 @@ def _in_words(cell: Any, header: str) -> str:
 def is_understood(value: str, header: str, table: str, is_used: bool) -> bool:
     """Of a value whose lines count. In a column that `is_used`, words such as "refund" have had their effect."""
     words = _in_words(value, header)
-    if not words or re.fullmatch(COUNTS[table], words):
-        return not value.strip() or bool(words) or is_used
+    if not words:  # a blank, or else a sign or a no, which we can read only in a column that we know
+        return not value.strip() or is_used
+    if re.fullmatch(COUNTS[table], words):
+        return True
     acted_on = {"sales": rf"{NOT_SOLD}|{IN_PART}", "on-order": rf"not( yet)? ({ARRIVED})|{IN_PART}"}
     return is_used and bool(re.search(rf"\b({acted_on.get(table, discontinued.STOPPED)})\b", words))
 

@@ -5,7 +5,6 @@ import pandas as pd
 
 from dcw_lib.beyond.items import item_table, stock_table
 from dcw_lib.beyond.items.checker import CHANNELS
-from dcw_lib.beyond.items.messages import option
 from dcw_lib.errors import InputError
 from dcw_lib.tools.files.account import counted
 from dcw_lib.tools.files.reading import columns, headers, line_kinds, opening, unknown_columns, unknown_values
@@ -71,7 +70,6 @@ def _refuse_repeats(lines: Lines) -> None:
         split = lines.split(apart[title].where(np.isin(group, group[is_repeat])))
         if apart[title].nunique() <= len(keys) / 2:  # it sorts all items, as a place or a condition does
             remedy = f"To count one of them, give an option such as {lines.option('keep', title, split.index[0])}"
-        message += (
-            f"They differ in {title!r}: {lines.named(split)}. To add them up, give {option('column', f'lot={title}')}. "
-        )
+        add_up = headers.option_to_name("lot", title)
+        message += f"They differ in {title!r}: {lines.named(split)}. To add them up, give {add_up}. "
     raise InputError(message + remedy)

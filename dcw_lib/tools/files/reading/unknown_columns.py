@@ -6,11 +6,11 @@ import numpy as np
 import pandas as pd
 
 from dcw_lib.beyond.items.checker import as_share
-from dcw_lib.beyond.items.messages import option
 from dcw_lib.beyond.items.wording import phrase
 from dcw_lib.formulas import Array
 from dcw_lib.tools.files.account import counted
 from dcw_lib.tools.files.reading import calendar_columns, headers, hints, numbers
+from dcw_lib.tools.files.reading.headers import option_to_name
 from dcw_lib.tools.files.reading.lines import Lines
 
 # Words of the header, and what no model here allows for. The first that fits counts.
@@ -51,7 +51,7 @@ def name_them(lines: Lines) -> None:
     if quantities:
         largest = sorted(quantities, key=lambda title: -quantities[title])
         named = ", ".join(f"{title!r} ({counted(quantities[title], 'unit')})" for title in largest)
-        quiet = " ".join(option("column", f"{lines.kind}:unused={title}") for title in largest)
+        quiet = " ".join(option_to_name(f"{lines.kind}:unused", title) for title in largest)
         advice = f"{_advice(lines, largest[0])}. If they change nothing, give {quiet}"
         message = f"these quantities are not used: {named}. {advice}"
         lines.doubt(message, quantities[largest[0]])
@@ -88,8 +88,8 @@ def _asks_for_service(lines: Lines, title: str) -> bool:
     lines.doubt(
         f"the column {title!r} is not used, but seems to ask for a service level of {asked} in "
         f"{counted(len(shares), 'row')}. Without it they may get less. To aim for that share of units sold from "
-        f"stock, give {option('column', f'target_fill_rate={title}')}. "
-        f"If not, give {option('column', f'{lines.kind}:unused={title}')}",
+        f"stock, give {option_to_name('target_fill_rate', title)}. "
+        f"If not, give {option_to_name(f'{lines.kind}:unused', title)}",
         len(shares),
     )
     return True
@@ -132,7 +132,7 @@ def _is_accounted_for(lines: Lines, units: Array) -> bool:
 
 def _advice(lines: Lines, title: str) -> str:
     def named_as(name: str, *others: str) -> str:
-        return " ".join(option("column", f"{name}={header}") for header in (*others, title))
+        return " ".join(option_to_name(name, header) for header in (*others, title))
 
     if lines.kind == "stock":
         committed = [lines.header_of[name] for name in lines.table if name.startswith("committed")]

@@ -10,6 +10,7 @@ _HOMES = {
     "Backtest": "beyond.ordering.backtest",
     "InputError": "errors",
     "InputWarning": "errors",
+    "Model": "symbolic.model",
     "Order": "beyond.ordering.order",
     "Plan": "beyond.planning.result",
     "Simulation": "beyond.simulation.simulate",

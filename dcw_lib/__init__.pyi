@@ -13,6 +13,7 @@ from dcw_lib.beyond.simulation.simulate import Simulation as Simulation
 from dcw_lib.beyond.simulation.simulate import simulate as simulate
 from dcw_lib.errors import InputError as InputError
 from dcw_lib.errors import InputWarning as InputWarning
+from dcw_lib.symbolic.model import Model as Model
 from dcw_lib.tools.files.readers import read_costs as read_costs
 from dcw_lib.tools.files.readers import read_items as read_items
 from dcw_lib.tools.files.readers import read_on_order as read_on_order

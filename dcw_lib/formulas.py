@@ -31,15 +31,17 @@ class Formula:
     """A NumPy function of keyword arguments named as the symbols are. It ignores those it has no use for."""
 
     def __init__(self, expression: sp.Basic) -> None:
-        arguments = sorted(expression.free_symbols, key=str)
-        body = list(expression) if isinstance(expression, sp.Tuple) else expression
-        self.names = [symbol.name for symbol in arguments]
+        self.names = sorted({symbol.name for symbol in expression.free_symbols})
+        # Under its own name, a symbol such as e, pi or sqrt would hide NumPy's in the generated code.
+        arguments = {name: sp.Symbol(f"argument_{place:03}") for place, name in enumerate(self.names)}
+        renamed = expression.xreplace({symbol: arguments[symbol.name] for symbol in expression.free_symbols})
+        body = list(renamed) if isinstance(renamed, sp.Tuple) else renamed
         try:
-            self.function = sp.lambdify(arguments, body, modules=[_FUNCTIONS, np], cse=True, docstring_limit=0)
+            self.function = sp.lambdify([*arguments.values()], body, [_FUNCTIONS, np], cse=True, docstring_limit=0)
         except NotImplementedError:
             raise InputError(f"NumPy cannot evaluate {expression}") from None
 
-    def __call__(self, **values: Any) -> Any:
+    def __call__(self, /, **values: Any) -> Any:
         try:
             arguments = [values[name] for name in self.names]
             # Solvers compute whole arrays and then mask the entries that do not apply; their callers check the result.
@@ -107,7 +109,7 @@ class Items:
     def __post_init__(self) -> None:
         check_choice("loss", self.loss, [*costs.LOSSES, *EXACT_LOSSES])
 
-    def __call__(self, derivation: Derivation, **variables: Any) -> Any:
+    def __call__(self, derivation: Derivation, /, **variables: Any) -> Any:
         """A derivation's value for each item. The keywords add to the items' own values, or replace some."""
         function = formula(derivation, self.loss)
         self._check_names(variables, function.names)
@@ -128,11 +130,11 @@ class Items:
     def take(self, index: Any) -> "Items":
         return replace(self, values={name: array[index] for name, array in self.values.items()})
 
-    def changed(self, **values: Array) -> "Items":
+    def changed(self, /, **values: Array) -> "Items":
         self._check_names(values)
         return self.extended(**values)
 
-    def extended(self, **values: Array) -> "Items":
+    def extended(self, /, **values: Array) -> "Items":
         """With values for symbols that the paper does not have."""
         return replace(self, values=self.values | values)
 

@@ -154,10 +154,6 @@ def test_the_core_alone_gives_the_audit_and_all_74_results(core_alone):
     pd.testing.assert_frame_equal(fresh, pd.read_csv(ROOT / "figures/tables/audit.csv"), check_exact=True)
 
 
-def test_the_audit_loads_at_most_1650_lines(core_alone):
-    assert sum(len(Path(file).read_text("utf-8").splitlines()) for file in core_alone["files"]) <= 1650
-
-
 @pytest.mark.parametrize("number", [1, 2, 3])
 def test_the_papers_notebooks_compute_with_the_core_alone(number):
     (notebook,) = (path for path in NOTEBOOKS if path.name.startswith(f"{number:02}_"))

@@ -16,7 +16,6 @@ import pytest
 
 from dcw_lib import InputError
 from dcw_lib.beyond.items import examples
-from dcw_lib.symbolic import costs
 from dcw_lib.tools.display import outputs, plots
 from dcw_lib.tools.files import writers
 from dcw_lib.tools.publishing import runner
@@ -29,6 +28,7 @@ UNUSUAL = {"inputs": "printed", "joint_cost": 0.0}  # nbval runs the defaults
 OTHER = {"inputs": "recovered", "method": "paper", "top": 3, "target": 0.9, "training_days": 200}
 OTHER |= {"plan_options": {"whole_units": True}, "read_options": {"drop": {"row": 2}}}
 OTHER |= {"variabilities": [100], "joint_costs": [3000], "store_term": "D * t", "online_term": "Q", "spoilages": [1]}
+OTHER |= {"replace": {"h": "2 * h"}, "table_options": {"like_for_like": True}}
 CHANGED_IN_PLACE = (list, dict, set, np.ndarray, np.random.Generator, pd.DataFrame, pd.Series)
 
 
@@ -85,13 +85,6 @@ def take_output(monkeypatch, capsys):
         return taken
 
     return take
-
-
-@pytest.fixture(autouse=True)
-def model_put_back(monkeypatch):
-    """A notebook's own kernel would forget its changes to the model."""
-    for name in ("store_cost", "online_cost"):
-        monkeypatch.setattr(costs, name, getattr(costs, name))
 
 
 @pytest.fixture(scope="module")

@@ -1,50 +1,66 @@
-"""How the model in `costs` differs from the paper's, which `data/equations.csv` records only for this comparison."""
+"""How the model in force differs from the paper's, which `data/equations.csv` records only for this comparison."""
+
+from functools import cache
 
 import sympy as sp
 
 from dcw_lib import paper
 from dcw_lib.errors import InputError
-from dcw_lib.symbolic import costs, current
-from dcw_lib.symbolic.normal import Phi, phi
-from dcw_lib.symbolic.symbols import NOTATION, D, G, Q, sigma_x, t
+from dcw_lib.symbolic import costs, current, terms
+from dcw_lib.symbolic.symbols import DECISIONS, INPUTS, Q, sigma_L, sigma_x, t
+
+
+@cache
+def papers_equations() -> dict[str, sp.Expr]:
+    return {name: terms.parse(text, name) for name, text in paper.equations()["expression"].items()}
+
+
+def difference(expression: sp.Expr, name: str) -> sp.Expr:
+    """What an expression has beyond the paper's of this name."""
+    return sp.expand_mul(terms.in_our_symbols(expression, name) - papers_equations()[name])
 
 
 @current.cached
 def added_terms() -> dict[str, sp.Expr]:
-    """For each expression that was changed, what it has beyond the paper's."""
-    definitions, added = costs.LOSSES | vars(costs), {}
-    for name, text in paper.equations()["expression"].items():
-        papers = sp.parse_expr(text, NOTATION | {"G": G, "phi": phi, "Phi": Phi})
-        difference = sp.expand_mul(current.in_our_symbols(definitions[name], name) - papers)
-        if difference != 0:
-            added[name] = difference
-    return added
+    """For each expression that was edited in `costs` or assigned to it, what it has beyond the paper's."""
+    definitions = costs.LOSSES | vars(costs)
+    added = {name: difference(definitions[name], name) for name in papers_equations()}
+    return {name: each for name, each in added.items() if each != 0}
 
 
 def describe() -> str:
     """Empty for the paper's model."""
-    return "; ".join(f"{name} has {terms} added" for name, terms in added_terms().items())
+    model = current.model()
+    assigned = [f"{name} has {each} added" for name, each in added_terms().items()]
+    return "; ".join(assigned + (model.changes if model else []))
 
 
-def refuse_unused_parts() -> None:
-    """A cost is built from its parts when `costs` is imported. A part that is assigned later does not reach it."""
-    for name in added_terms():
-        whole = paper.equations()["part_of"][name]
-        if whole and whole not in added_terms():
-            raise InputError(f"costs.{name} was changed, but costs.{whole} still has the old one. Assign that too")
+@current.cached
+def own_symbols() -> list[str]:
+    """Those that the paper does not have. Their values come from the item table's columns."""
+    used = {symbol.name for each in current.equations().values() for symbol in each.free_symbols}
+    return sorted(used - {*INPUTS, *DECISIONS})
+
+
+@current.cached
+def lead_time_demand_is_changed() -> bool:
+    return any(difference(current.equations()[name], name) != 0 for name in ("lead_time_mean", "lead_time_sd"))
 
 
 def require_the_papers_model(user: str) -> None:
     """For all that rests on the paper's own formulas: the audit, and the bounds and simulators of `beyond`."""
-    if added_terms():
+    if changes := describe():
         raise InputError(
-            f"{user} assumes the paper's model, but {describe()}. For a changed model, use solve_stores and "
-            "solve_online of dcw_lib.paper.method, or dcw_lib.paper.own_tables"
+            f"{user} assumes the paper's model, but {changes}. For a changed model, use solve_stores, "
+            "optimise_stores and solve_online of dcw_lib.paper.method, or dcw_lib.paper.own_tables"
         )
 
 
 @current.cached
 def channels_share_a_model() -> bool:
     """Whether the two costs are one: the same for an online lot of D t as for a store's cycle of t."""
-    online = current.checked_cost("online_cost", Q).subs({Q: D * t, sigma_x: costs.store_sd})
-    return sp.expand(online - current.checked_cost("store_cost", t)) == 0
+    equations = current.equations()
+    as_a_store = {Q: equations["store_lot"], sigma_x: equations["covered_sd"]}
+    online = current.checked_cost("online_cost", Q).xreplace(as_a_store)
+    remainder = sp.nsimplify((online - current.checked_cost("store_cost", t)).subs(sigma_L, 0), rational=True)
+    return sp.expand(remainder) == 0 or sp.simplify(remainder) == 0

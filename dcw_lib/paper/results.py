@@ -7,6 +7,7 @@ from dcw_lib import moved, paper
 from dcw_lib.errors import check_number
 from dcw_lib.formulas import Array, formula
 from dcw_lib.paper import method, model_changes
+from dcw_lib.paper.method import ChannelPolicy
 from dcw_lib.solvers import heuristic, periodic_review
 from dcw_lib.symbolic import shared
 
@@ -52,18 +53,25 @@ def _by_item(policy: pd.DataFrame, stage: int) -> dict[str, pd.Series]:
 
 
 def figures(items: pd.DataFrame, baseline: pd.DataFrame, joint_cost: float) -> pd.DataFrame:
-    """A row for each figure of Tables IV and V, and for the gap. Without a joint cost there is no T and no k."""
+    """A row for each figure of Tables IV and V, and for the gap, by the paper's method."""
     stores, separate = method.solve_stores(items, joint_cost), method.solve_online(baseline)
-    online_cost, online_columns = 0.0, {}
-    if (items["channel"] == "online").any():
-        online = method.solve_online(items)
-        online_cost, online_columns = online.cost, _by_item(online.policy, 2)
+    online = method.solve_online(items) if (items["channel"] == "online").any() else None
+    return tabulate(stores, own_safety_factors(items), separate, online)
 
-    # Table IV's safety factors are those of each item's own cycle T*, not of the cycle k T it gets.
-    store_items = method.channel_items(items, "store")
-    own_z = periodic_review.safety_factor(store_items, heuristic.taylor_curves(store_items).own_cycle)
+
+def own_safety_factors(items: pd.DataFrame, loss: str = "normal") -> Array:
+    """Table IV's safety factors are those of each item's own cycle T*, not of the cycle k T it gets."""
+    store_items = method.channel_items(items, "store", loss)
+    return periodic_review.safety_factor(store_items, heuristic.taylor_curves(store_items).own_cycle)
+
+
+def tabulate(
+    stores: ChannelPolicy, store_z: Array, separate: ChannelPolicy, online: ChannelPolicy | None
+) -> pd.DataFrame:
+    """From the stores' policy on each side, and the online one of both. Without a joint cost there is no T and no k."""
+    online_cost, online_columns = (online.cost, _by_item(online.policy, 2)) if online else (0.0, {})
     columns = {
-        "IV": {"k1": stores.policy["multiplier"], "Z1": pd.Series(own_z, stores.policy.index)} | online_columns,
+        "IV": {"k1": stores.policy["multiplier"], "Z1": pd.Series(store_z, stores.policy.index)} | online_columns,
         "V": _by_item(separate.policy, 1) | online_columns,
     }
     rows = [("IV", "", "T1", stores.base_cycle)]

@@ -1,4 +1,4 @@
-"""The paper's two methods, joint replenishment and (Q, R): arrays in and out, for items with positive demand."""
+"""The paper's two methods, and a numerical optimum to hold them against. Arrays in and out; demand is above 0."""
 
 from dcw_lib import moved
 

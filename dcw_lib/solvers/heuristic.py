@@ -58,7 +58,8 @@ def taylor_curves(items: Items) -> Curves:
     z = periodic_review.safety_factor(items, centre)
     value, slope, curvature = items(symbolic.value_slope_and_curvature, t=centre, z=z, z_floor=items.floor)
     u, v, w = formula(symbolic.expansion)(T_0=centre, g=value, gprime=slope, gprimeprime=curvature)
-    valid = (u > 0) & (v > 0) & (centre > 0) & ((z > items.floor) | (items["sigma"] == 0))
+    is_certain = items(symbolic.deviation, t=centre) == 0
+    valid = (u > 0) & (v > 0) & (centre > 0) & ((z > items.floor) | is_certain)
     return Curves(u, v, w, invalid=~valid)
 
 

@@ -1,7 +1,6 @@
 """The paper's model. All its other formulas are derived from this file.
 
-To change the model, edit `store_cost`, `online_cost` or `LOSSES` here, or assign to them in a notebook's cell.
-docs/your-model.md says which terms the solvers can follow.
+To change the model, use `dcw_lib.Model` (docs/your-model.md). It can replace any symbol or part that is named here.
 """
 
 import sympy as sp

@@ -1,22 +1,33 @@
-"""The model as `costs` has it at this moment: a cache that follows it, and a check that it can be solved."""
+"""The model that is in force: its equations, a cache that follows it, and a check that it can be solved."""
 
 from collections.abc import Callable
-from functools import cache, wraps
-from typing import Any, TypeVar
+from contextvars import ContextVar
+from functools import lru_cache, wraps
+from types import ModuleType
+from typing import TYPE_CHECKING, Any, TypeVar
 
 import sympy as sp
 
 from dcw_lib.errors import InputError
-from dcw_lib.symbolic import costs
-from dcw_lib.symbolic.symbols import NOTATION, G, z
+from dcw_lib.symbolic import costs, rewriting
+from dcw_lib.symbolic.symbols import G, z
+
+if TYPE_CHECKING:
+    from dcw_lib.symbolic.model import Model
 
 Result = TypeVar("Result")
 ROUGH = (sp.Abs, sp.sign, sp.Max, sp.Min, sp.Piecewise, sp.Heaviside, sp.floor, sp.ceiling, sp.Mod)
+BLOCKS: ContextVar[tuple["Model", ...]] = ContextVar("blocks", default=())  # the open `with` blocks, outermost first
+
+
+def model() -> "Model | None":
+    blocks = BLOCKS.get()
+    return blocks[-1] if blocks else None
 
 
 def cached(derive: Callable[..., Result]) -> Callable[..., Result]:
-    """Remember a result for as long as every expression in `costs` stays the same."""
-    remembered = cache(derive)
+    """Remember a result for each `Model`, for as long as nothing is assigned to `costs`."""
+    remembered = lru_cache(1000)(lambda _model, *arguments, **named: derive(*arguments, **named))
     last_seen: list[Any] = []
 
     @wraps(derive)
@@ -25,30 +36,46 @@ def cached(derive: Callable[..., Result]) -> Callable[..., Result]:
         if definitions != last_seen:
             remembered.cache_clear()
             last_seen[:] = definitions
-        return remembered(*arguments, **named)
+        return remembered(model(), *arguments, **named)
 
     return for_current_model
 
 
-def in_our_symbols(expression: Any, name: str) -> sp.Expr:
-    """SymPy takes a new Symbol("t") for something other than our t, and would not differentiate by it."""
-    if not isinstance(expression, sp.Expr):
-        raise InputError(f"{name} is {expression!r}; it must be a SymPy expression")
-    by_name = {symbol.name: symbol for symbol in expression.free_symbols} | NOTATION
-    return expression.xreplace({symbol: by_name[symbol.name] for symbol in expression.free_symbols})
+@cached
+def equations() -> dict[str, sp.Expr]:
+    """The costs, their parts, the lead-time demand, S and R, by name."""
+    in_force = model()
+    return in_force.equations if in_force else rewriting.equations(sp.S.Zero, sp.S.Zero, {})
+
+
+class _Costs(ModuleType):
+    """Inside a `with` block, `costs.store_cost` and the rest are the block's model's, and cannot be assigned."""
+
+    def __getattribute__(self, name: str) -> Any:
+        if name in rewriting.PARTS and model():
+            return equations()[name]
+        return super().__getattribute__(name)
+
+    def __setattr__(self, name: str, value: Any) -> None:
+        if model():
+            raise InputError(f"costs.{name} cannot be assigned while a Model is in force. Make the change in the Model")
+        super().__setattr__(name, value)
+
+
+costs.__class__ = _Costs
 
 
 @cached
 def checked_cost(name: str, variable: sp.Symbol) -> sp.Expr:
     """`store_cost` or `online_cost`, if it is smooth in its variable, t or Q, and linear in z and G(z)."""
-    cost = in_our_symbols(getattr(costs, name), f"costs.{name}")
+    cost = equations()[name]
     for term in sp.Add.make_args(cost):
         if not _is_linear_in_z(term):
-            raise InputError(f"costs.{name} has the term {term}, which is not linear in z and G(z), as it must be")
+            raise InputError(f"{name} has the term {term}, which is not linear in z and G(z), as it must be")
         if not _is_smooth(term.subs(G(z), 1), variable):
-            raise InputError(f"costs.{name} has the term {term}, which SymPy cannot differentiate twice by {variable}")
+            raise InputError(f"{name} has the term {term}, which SymPy cannot differentiate twice by {variable}")
     if not cost.has(G):
-        raise InputError(f"costs.{name} has no shortage term with G(z), so nothing decides z")
+        raise InputError(f"{name} has no shortage term with G(z), so nothing decides z")
     return cost
 
 

@@ -5,15 +5,17 @@ import sympy as sp
 from sympy.codegen.numpy_nodes import logaddexp
 
 from dcw_lib.errors import InputError, check_choice
-from dcw_lib.symbolic import costs, current
+from dcw_lib.symbolic import costs, current, terms
 from dcw_lib.symbolic.symbols import z
 
 
 def named(name: str) -> sp.Expr:
     check_choice("loss", name, costs.LOSSES)
-    shape = current.in_our_symbols(costs.LOSSES[name], f"The loss function {name!r}")
+    shape = terms.in_our_symbols(costs.LOSSES[name], f"The loss function {name!r}")
     if shape.free_symbols != {z}:
         raise InputError(f"The loss function {name!r} is {shape}; it must depend on z and on nothing else")
+    if shape.has(*current.ROUGH):
+        raise InputError(f"The loss function {name!r} is {shape}; it must be one smooth formula, and not piecewise")
     return shape
 
 

@@ -11,6 +11,10 @@ def cost() -> sp.Expr:
     return current.checked_cost("online_cost", Q)
 
 
+def orders() -> sp.Expr:
+    return current.equations()["online_orders"]
+
+
 def gradient() -> sp.Tuple:
     """Eq. 19, by Q; and eq. 21, by z. Both are zero at the optimum."""
     return sp.Tuple(cost().diff(Q), cost().diff(z))

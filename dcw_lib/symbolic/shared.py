@@ -77,11 +77,15 @@ def tail() -> sp.Expr:
 
 
 def reorder_point() -> sp.Expr:
-    return costs.reorder_point
+    return current.equations()["reorder_point"]
 
 
 def lead_time_demand() -> sp.Tuple:
-    return sp.Tuple(costs.lead_time_mean, costs.lead_time_sd)
+    return sp.Tuple(current.equations()["lead_time_mean"], current.equations()["lead_time_sd"])
+
+
+def covered_demand() -> sp.Tuple:
+    return sp.Tuple(current.equations()["covered_mean"], current.equations()["covered_sd"])
 
 
 def gap_percent() -> sp.Expr:

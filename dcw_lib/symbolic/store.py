@@ -2,7 +2,7 @@
 
 import sympy as sp
 
-from dcw_lib.symbolic import costs, current, shared
+from dcw_lib.symbolic import current, shared
 from dcw_lib.symbolic.symbols import T_0, A, B, G, T, b, b1, b2, k, sigma, t, u, v, w, z
 
 sum_u, sum_v = sp.symbols("U V", positive=True)  # Σ u/k and Σ k v
@@ -14,7 +14,11 @@ def cost() -> sp.Expr:
 
 
 def deviation() -> sp.Expr:
-    return costs.store_sd
+    return current.equations()["store_sd"]
+
+
+def order_up_to() -> sp.Expr:
+    return current.equations()["order_up_to"]
 
 
 def stockout_probability() -> sp.Expr:

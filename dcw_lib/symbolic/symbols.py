@@ -16,5 +16,8 @@ b, b1, b2 = sp.symbols("b bprime bprimeprime", real=True)  # Taylor coefficients
 G = sp.Function("G")  # any loss function: units short per cycle, in standard deviations
 
 NOTATION = {value.name: value for value in list(globals().values()) if isinstance(value, sp.Symbol)}
+# What an item's cost is made of. In a changed model, any other name is a column of the item table.
+INPUTS = ("a", "h", "B", "D", "sigma", "L", "sigma_L", "mu", "sigma_x")
+DECISIONS = {"t": "a store item's cycle", "Q": "an online item's lot", "z": "the safety factor"}
 
 moved.keep_old_names(__name__)

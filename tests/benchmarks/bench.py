@@ -17,6 +17,7 @@ import pandas as pd
 
 import dcw_lib
 from dcw_lib.beyond.items import examples
+from dcw_lib.paper import method as paper_method
 from dcw_lib.tools.publishing import runner
 
 
@@ -185,6 +186,12 @@ def on_our_own():
         yield "the same, from 1,000 and to 100,000 items", f"{took / small:.1f}× and {large / took:.1f}×"
     example = dcw_lib.paper.items()
     yield timed('"optimal", the paper\'s example, warm', seconds(lambda: dcw_lib.plan(example, 300, "optimal"), 21))
+
+    family = examples.store_items(200)
+    proven = seconds(lambda: dcw_lib.plan(family, 300, "optimal"))
+    with dcw_lib.Model(store_term="2*D*t^2"):
+        took = seconds(lambda: paper_method.optimise_stores(family, 300))
+    yield "optimise_stores, 200 items with spoilage", f'{took:.2f} s, {took / proven:.0f} times "optimal" without it'
 
     first_plan = [sys.executable, "-c", "import dcw_lib as d; d.plan(d.paper.items(), 300)"]
     yield timed("import and first plan()", seconds(lambda: subprocess.check_output(first_plan)))

@@ -5,11 +5,12 @@ import pandas as pd
 import pytest
 from pytest import approx
 from reference import LOSSES, one_item, online_cost, rough_items, store_cost
+from scipy.optimize import minimize
 
 import dcw_lib
 from dcw_lib import InputError
 from dcw_lib.beyond.items import examples
-from dcw_lib.paper import method
+from dcw_lib.paper import method, own_tables
 from dcw_lib.symbolic import online, store
 
 
@@ -48,6 +49,7 @@ def test_arrays_will_do_and_days_count_as_years():
         ({"holding_cost": "two"}, "'odd': holding_cost must be a number"),
         ({"pack_size": 6}, "has no pack_size"),
         ({"lead_time_sd": 0.01}, "has no lead_time_sd"),
+        ({"lead_time_days": 3}, "'odd': lead_time: lead_time_days says otherwise"),
         ({"channel": "Store"}, "'Store'"),
     ],
 )
@@ -83,3 +85,53 @@ def test_the_online_policy_solves_eq_20_and_23_or_is_at_the_floor(loss):
     assert policy["order_quantity"].to_numpy() == approx(items(online.best_quantity, z=z), rel=1e-10)
     assert 20 < (z > 0).sum() < len(z)
     assert items(online.equation_23, z=z)[z > 0] == approx(0, abs=1e-7)
+
+
+def test_a_varying_lead_time_online_counts_as_in_eq_2():
+    (found,) = method.solve_online(one_item("online", lead_time_sd=0.02), "normal").policy.itertuples()
+    sd = np.hypot(50 * np.sqrt(0.05), 1000 * 0.02)
+    (same_deviation,) = one_item("online", demand_sd=sd / np.sqrt(0.05)).itertuples()
+    best = minimize(lambda x: online_cost(same_deviation, *x, "normal"), [100, 1], method="Nelder-Mead", tol=1e-9)
+    assert (found.order_quantity, found.reorder_point, found.cost) == approx((best.x[0], 50 + best.x[1] * sd, best.fun))
+
+
+@pytest.mark.parametrize("solve", [method.solve_stores, method.optimise_stores])
+@pytest.mark.parametrize("backorder_cost", [1e-6, 0])
+def test_certain_demand_gets_its_eoq_however_cheap_a_shortage_is(solve, backorder_cost):
+    found = solve(one_item(demand_sd=0, backorder_cost=backorder_cost), 30)
+    cycle = np.sqrt(2 * 50 / (2 * 1000))
+    assert (found.base_cycle, found.cost) == approx((cycle, 100 / cycle))
+    assert found.policy["order_up_to"].item() == approx(1000 * (cycle + 0.05))
+
+
+@pytest.mark.parametrize(
+    ("changes", "column"),
+    [
+        ({"lead_time_days": 3}, "lead_time_days says otherwise"),
+        ({"lead_time_sd": 0.01, "lead_time_sd_days": 30}, "lead_time_sd_days says otherwise"),
+        ({"lead_time_demand_sd": 9}, "give both"),
+        ({"lead_time_demand_mean": 9}, "give both"),
+        ({"lead_time_demand_mean": "1,000", "lead_time_demand_sd": 9}, "lead_time_demand_mean"),
+        ({"lead_time": pd.Timedelta(days=7)}, "lead_time"),
+        ({"order_cost": True}, "order_cost"),
+    ],
+)
+def test_the_method_refuses_the_cells_that_plan_refuses(changes, column):
+    for solve in (method.solve_online, dcw_lib.plan):
+        with pytest.raises(InputError, match=f"'A'.*{column}"):
+            solve(one_item("online", **changes))
+
+
+def test_a_table_without_a_channel_is_the_stores_everywhere():
+    table = pd.concat([one_item(), one_item(item="B", demand=90)]).drop(columns="channel")
+    cost = method.solve_stores(table, 20).cost
+    for given in (table, table.to_dict("list") | {"lead_time": 0.05}):
+        assert dcw_lib.plan(given, 20, "paper").store_cost == approx(cost)
+        assert own_tables.table(4, given, 20)["recomputed"].iloc[-1] == approx(cost)
+    with pytest.raises(InputError, match="same length"):
+        dcw_lib.plan(table.to_dict("list") | {"demand": [1, 2, 3]}, 20)
+
+
+def test_a_missing_column_is_named_once():
+    with pytest.raises(InputError, match="1 problem:\n  there is no column 'holding_cost'"):
+        method.solve_stores(dcw_lib.paper.items().drop(columns="holding_cost"), 300)

@@ -15,7 +15,7 @@ sys.modules["rfc3987_syntax"] = None  # an optional part of nbformat that takes 
 
 STORED = Path(__file__).parents[1] / "data/released"
 NAMES = (STORED / "names.txt").read_text().split()
-MODULES = json.loads((STORED / "interface_3.json").read_text())["modules"]
+MODULES = json.loads((STORED / "interface_4.json").read_text())["modules"]
 
 
 def split(name):

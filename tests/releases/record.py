@@ -1,6 +1,6 @@
 """Print a release's interface, for `data/released/`. Run it with that release as `dcw_lib`.
 
-python tests/releases/record.py tests/data/released/names.txt > tests/data/released/interface_3.json
+python tests/releases/record.py tests/data/released/names.txt > tests/data/released/interface_4.json
 """
 
 import inspect
@@ -10,7 +10,7 @@ from importlib import import_module
 from pathlib import Path
 from pkgutil import resolve_name
 
-from dcw_lib.edge import cli, runner
+from dcw_lib.edge import cli, runner  # the names that every release has
 
 
 def is_module(name):

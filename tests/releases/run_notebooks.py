@@ -18,7 +18,7 @@ import pandas as pd
 from dcw_lib.symbolic import costs
 from dcw_lib.tools.publishing import runner
 
-RELEASES = ("f7bef7c", "a3c177c", "7c89df2")
+RELEASES = ("f7bef7c", "a3c177c", "7c89df2", "1917e7c")
 SMALL = {"instances": 6, "warehouses": 2, "years": 5.0, "replications": 2}
 ROOT = Path(__file__).parents[2]
 
@@ -43,13 +43,14 @@ def unpack(release):
 
 
 def run_notebook(path):
-    names, losses = {}, dict(costs.LOSSES)
+    names, model, losses = {}, dict(vars(costs)), dict(costs.LOSSES)
     for cell in nbformat.read(path, 4).cells:
         if cell.cell_type == "code":
             exec(cell.source, names)
             if "parameters" in cell.metadata.get("tags", ()):
                 names |= {name: value for name, value in SMALL.items() if name in names}
-    for added in costs.LOSSES.keys() - losses.keys():  # a kernel of its own would forget them
+    vars(costs).update(model)  # a kernel of its own would forget its changes
+    for added in costs.LOSSES.keys() - losses.keys():
         del costs.LOSSES[added]
 
 

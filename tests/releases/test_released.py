@@ -24,7 +24,7 @@ STORED = Path(__file__).parents[1] / "data/released"
 VERSION_1, VERSION_2, VERSION_3 = (STORED / f"version_{number}" for number in (1, 2, 3))
 
 
-@pytest.fixture(params=[1, 2, 3], ids="release {}".format)
+@pytest.fixture(params=[1, 2, 3, 4], ids="release {}".format)
 def released(request):
     return json.loads((STORED / f"interface_{request.param}.json").read_text())
 

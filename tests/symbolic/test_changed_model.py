@@ -1,9 +1,10 @@
-"""Change a cost, and the core follows it or refuses. `beyond` refuses."""
+"""Assign to a cost, and the core follows it or refuses. `beyond` refuses."""
 
 import json
 import shutil
 import subprocess
 import sys
+import warnings
 
 import numpy as np
 import pandas as pd
@@ -139,7 +140,7 @@ def test_a_symbol_made_afresh_is_the_models_own(add):
         (sp.Function("f")(t), r"f\(t\), which SymPy cannot"),
         (sp.besselj(0, t), "function besselj"),
         (c * t, r"term c\*t, so the table needs a column 'c'"),
-        (Q * t, r"term Q\*t, so the table needs a column 'Q'"),
+        (Q * t, r"Q is an online item's lot.*Q\*t"),
         (-9 * D * t, r"no minimum.*-9\*D\*t"),
         (-9 * z * store_sd, "no minimum"),
         (-9 * z * store_sd - 900 * store_sd * G(z) / t, "no minimum"),
@@ -187,6 +188,39 @@ def test_all_that_rests_on_the_papers_model_refuses_another(add, tmp_path):
     assert len(dcw_lib.read_items(tmp_path / "items.csv")) == 12
 
 
+def test_an_assignment_to_a_part_is_not_hidden_by_another_to_the_cost(add):
+    add(store_cost=5 / t)
+    add(store_stock=D * t / 2)
+    with pytest.raises(InputError, match=r"store_stock was changed.*replace=\{'store_stock'"):
+        method.solve_stores(paper.items(), 300)
+    add(store_cost=h * D * t / 2)
+    assert method.solve_stores(paper.items(), 300).cost == approx(12690.92, abs=0.005)
+
+
+@pytest.mark.parametrize(("name", "value"), [("store_cots", D * t), ("store_term", "D*t"), ("D", 2 * D), ("h", 3)])
+def test_an_assignment_that_reaches_no_result_is_an_error(monkeypatch, name, value):
+    monkeypatch.setattr(costs, name, value, raising=False)
+    with pytest.raises(InputError, match=f"costs.{name} was assigned, but no result depends on it"):
+        method.solve_stores(paper.items(), 300)
+
+
+def test_rewriting_the_papers_own_terms_warns_that_the_levels_stay(monkeypatch, add):
+    items = paper.items()
+    with warnings.catch_warnings(action="error"):
+        add(store_cost=D * t / 10)
+        method.solve_stores(items, 300)
+    for name, solve in {
+        "store_cost": lambda: method.solve_stores(items, 300),
+        "online_cost": lambda: method.solve_online(items),
+    }.items():
+        monkeypatch.setattr(costs, name, getattr(costs, name).subs(D, 1.1 * D))
+        with pytest.warns(dcw_lib.InputWarning, match=f"{name} rewrites.*replace"):
+            solve()
+    monkeypatch.setattr(costs, "lead_time_mean", 1.1 * costs.lead_time_mean)
+    with warnings.catch_warnings(action="error"):
+        method.solve_online(items)
+
+
 EDITED = """
 import json, dcw_lib
 from dcw_lib.paper import method
@@ -200,7 +234,7 @@ except dcw_lib.InputError as refusal:
 def test_an_edit_of_the_file_counts_like_an_assignment(root, tmp_path):
     shutil.copytree(root / "dcw_lib", tmp_path / "dcw_lib")
     with (tmp_path / "dcw_lib/symbolic/costs.py").open("a") as file:
-        file.write("store_cost += (D * t + z * store_sd) / 2\n")
+        file.write("more_stock = D * t + z * store_sd\nstore_cost += more_stock / 2\n")
     cost, refusal = json.loads(subprocess.check_output([sys.executable, "-c", EDITED], cwd=tmp_path))
     assert cost == approx(10346.68, abs=0.005)
     assert "assumes the paper's model" in refusal

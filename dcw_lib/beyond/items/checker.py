@@ -10,6 +10,7 @@ import pandas as pd
 from dcw_lib.beyond.items.messages import option
 from dcw_lib.errors import LARGEST, InputError, refuse
 from dcw_lib.formulas import Array
+from dcw_lib.paper.notation import as_numbers
 
 CHANNELS = ("store", "online")
 FIRST_ROWS = 20  # a fault that more rows share is reported once
@@ -79,8 +80,7 @@ class Checker:
     def numbers(self, column: str, signed: bool = False) -> Array:
         """The column as floats, with NaN for the blanks."""
         given = self.given[column]
-        parsed = given if given.dtype.kind in "fiu" else pd.to_numeric(given.astype("str"), errors="coerce")
-        values = parsed.to_numpy(float, copy=True, na_value=np.nan)
+        values = as_numbers(given)
         self.flag(~np.isfinite(values) & ~pd.isna(given.array), column, "it must be a finite number")
         self.flag((values < 0) & (values > -np.inf) & (not signed), column, "it cannot be negative")
         self.flag(np.isfinite(values) & (np.abs(values) > LARGEST), column, "it is too large to compute with")

@@ -12,7 +12,7 @@ from dcw_lib.beyond.items.checker import Checker, Unreadable, place
 from dcw_lib.beyond.items.messages import listing, warn
 from dcw_lib.errors import LARGEST, refuse
 from dcw_lib.formulas import Array, formula
-from dcw_lib.paper import model_changes, notation
+from dcw_lib.paper import item_checks, model_changes, notation
 from dcw_lib.paper.notation import DAYS_PER_YEAR, column
 from dcw_lib.symbolic import store
 
@@ -29,14 +29,15 @@ LABELS = ("description", "supplier_code", "unit_cost")  # shown on an order; the
 
 
 def checked(
-    table: pd.DataFrame, source: str = "The item table", with_demand: bool = True, has_target: bool = False
+    table: notation.Table, source: str = "The item table", with_demand: bool = True, has_target: bool = False
 ) -> pd.DataFrame:
     """A copy with the known columns in their types, or an error that lists every bad value.
 
     A cost table is an item table without the demand. With `has_target`, no row needs a backorder cost.
     """
     required = ("demand", "order_cost", "holding_cost") if with_demand else ("order_cost", "holding_cost")
-    check = Checker(table, source, ("item", "channel", *required))
+    table = notation.as_frame(table, source)
+    check = Checker(table, source, ("item", *required))
     keys = {name: column.array.copy() for name, column in check.keys().items()}
     numbers = {name: check.numbers(name) for name in NUMBERS if name in table}
     items = pd.DataFrame(keys | numbers, index=table.index, copy=False)
@@ -55,16 +56,13 @@ def checked(
         )
     sold = numbers["demand"] > 0 if with_demand else False
     check.flag((numbers["holding_cost"] == 0) & sold, "holding_cost", "with free storage no order is large enough")
+    for wrong, name, why in item_checks.contradictions(items, online):
+        check.flag(wrong, name, why)
     no_mean, no_sd = (check.blank(name) for name in LEAD_TIME_DEMAND)
-    for name, blank in zip(LEAD_TIME_DEMAND, (no_mean & ~no_sd, no_sd & ~no_mean), strict=True):
-        check.flag(online & blank, name, "give both the mean and the deviation of lead-time demand, or neither")
     derived = ~online | (no_mean & no_sd) | (not with_demand)
     check.flag(derived & check.blank("demand_sd") & with_demand, "demand_sd", "write 0 if demand is certain")
     no_lead_time = check.blank("lead_time") & check.blank("lead_time_days")
     check.flag(derived & no_lead_time, "lead_time", "give it in years, or give lead_time_days")
-    for name in ("lead_time", "lead_time_sd"):
-        differs = np.abs(column(items, name) * DAYS_PER_YEAR - column(items, f"{name}_days")) > 0.5
-        check.flag(differs, name, f"{name}_days says otherwise; keep one of the two")
     check.flag(column(items, "pack_size") == 0, "pack_size", "leave it blank where any quantity can be ordered")
     # Sorting hashes is several times quicker than looking for equal texts, and nearly always finds none.
     hashes = np.sort(np.fromiter(map(hash, np.asarray(keys["item"])), np.int64, len(items)) ^ online)
@@ -140,15 +138,7 @@ def symbols(items: pd.DataFrame) -> dict[str, Array]:
     """A checked table's rows by symbol. An online row's μ and σₓ, if given, decide its lead time and σ."""
     online = is_online(items)
     values = notation.symbols(items, online)
-    values |= {"online": online, "B": np.fmax(values["B"], 0)}
-    given = online & ~np.isnan(column(items, "lead_time_demand_mean"))
-    if not given.any():
-        return values
-    with np.errstate(all="ignore"):
-        lead = np.where(values["D"] > 0, values["mu"] / values["D"], 0)
-        sd = np.where(lead > 0, values["sigma_x"] / np.sqrt(lead), np.nan_to_num(values["sigma"]))
-    inferred = {"lead": lead, "sigma": sd, "sigma_L": np.zeros(len(items))}
-    return values | {name: np.where(given, inferred[name], values[name]) for name in inferred}
+    return values | {"online": online, "B": np.fmax(values["B"], 0)}
 
 
 def warn_of_rows(title: str, rows: pd.DataFrame) -> None:
@@ -195,14 +185,14 @@ def warn_of_lead_times(items: pd.DataFrame, source: str) -> None:
 
 def warn_of_units(items: pd.DataFrame, source: str) -> None:
     """Values that are possible but look like a slip in the units."""
-    values = symbols(items)
+    values = notation.inputs(items, is_online(items))
     sold = values["D"] > 0
     warn_of_lead_times(items, source)
     signs = {
         "it is discontinued, but a plan goes by demand; set that to 0": sold & (column(items, "discontinued") > 0),
         "demand_sd is over five times the demand; both are per year": sold & (values["sigma"] > 5 * values["D"]),
     }
-    if not model_changes.added_terms():  # a changed model may have no eq. 10, and its table must still open
+    if not model_changes.describe():  # a changed model may have no eq. 10, and its table must still open
         is_endless = sold & (formula(store.deterministic_cycle)(**values) > 20)
         signs["one order would last over 20 years; demand and holding_cost are per year"] = is_endless
     _warn_of(signs, items, source)

@@ -16,6 +16,7 @@ from dcw_lib.beyond.planning.problem import PlanOptions, Problem
 from dcw_lib.beyond.planning.result import Plan
 from dcw_lib.errors import check_choice, check_number
 from dcw_lib.formulas import EXACT_LOSSES, Array
+from dcw_lib.paper.notation import Table
 from dcw_lib.symbolic.costs import LOSSES
 
 METHODS = ("paper", "paper-integer", "optimal", "coupled")
@@ -23,7 +24,7 @@ LOWEST_FLOOR = -100  # further down, Scarf's bound loses digits that the proof n
 
 
 def plan(
-    items: pd.DataFrame,
+    items: Table,
     joint_cost: float | None = None,
     method: str = "coupled",
     store_loss: str = "normal",
@@ -40,7 +41,7 @@ def plan(
     """Choose when and how much to order, for every item and channel.
 
     Args:
-        items: The item table. Rows with a `pack_size` or `min_order` are ordered so.
+        items: The item table, or a dict of its columns. Rows with a `pack_size` or `min_order` are ordered so.
         joint_cost: A, paid every base cycle. Only a table without store rows may leave it out.
         method: "paper" (eq. 10-18, multipliers that are powers of two), "paper-integer", "optimal" (the
             proven minimum of eq. 5) or "coupled" (the reserve also supplies the picking area).

@@ -17,6 +17,7 @@ from dcw_lib.beyond.items.messages import check_flag
 from dcw_lib.beyond.planning.printing import Report
 from dcw_lib.beyond.planning.result import Plan
 from dcw_lib.beyond.sales import sales_lines
+from dcw_lib.beyond.simulation import joint_cost
 from dcw_lib.beyond.simulation.continuous_time.areas import Tally
 from dcw_lib.beyond.simulation.continuous_time.flows import DISTRIBUTIONS
 from dcw_lib.beyond.simulation.continuous_time.replication import FixedPolicy, Settings, replicate
@@ -34,7 +35,7 @@ class Simulation(Report):
     Attributes:
         total_cost: The mean of `totals`.
         total_cost_error: Its error.
-        predicted_cost: The plan's own total.
+        predicted_cost: The plan's own total, which an edit of its policy does not change.
         joint_cost: A for every base cycle, whether or not anything is due in it, as in eq. 5.
         summary: For each row of the plan, every measure with its `_error` and its `predicted_` value.
         totals: The yearly cost in each replication.
@@ -80,7 +81,7 @@ def simulate(
     """Simulate a plan (docs/simulation.md).
 
     Args:
-        plan: What `plan()` returned.
+        plan: What `plan()` returned. Its `policy` may be edited, and the base cycle then follows the rows' `cycle`.
         items: The true demand, lead times and costs, if they are not the plan's own. Its backorder costs are charged
             even where the plan had a target in their place.
         coupled: Another name for `in_series`.
@@ -105,6 +106,7 @@ def simulate(
     years, step_days = check_number("years", years, 0, above=True), check_number("step_days", step_days, 0, above=True)
     warm_up = None if warm_up is None else check_number("warm_up", warm_up, 0)
     table, daily = _true_items(plan, items), None
+    joint = joint_cost.yearly(plan)
     if history is not None:
         daily, left_out = sales_lines.DailySales(history, table), round((warm_up or 0) * DAYS_PER_YEAR)
         if left_out >= daily.days:
@@ -120,7 +122,7 @@ def simulate(
                 areas = replicate(rows, settings, [*key, replication])
                 tallies[:, replication, positions] = np.transpose([area.tally for area in areas])
                 progress.update(len(rows))
-    return _summarise(plan, table, Tally(*tallies / years), in_series)
+    return _summarise(plan, table, Tally(*tallies / years), joint, in_series)
 
 
 def stock_paths(
@@ -212,7 +214,7 @@ def _error(samples: Array) -> Any:
     return stdtrit(count - 1, 0.975) * samples.std(axis=0, ddof=1) / np.sqrt(count) if count > 1 else None
 
 
-def _summarise(plan: Plan, table: pd.DataFrame, yearly: Any, in_series: bool) -> Simulation:
+def _summarise(plan: Plan, table: pd.DataFrame, yearly: Any, joint: float, in_series: bool) -> Simulation:
     def share_met(missed: Array, whole: Array) -> Array:
         return 1 - np.divide(missed, whole, out=np.zeros_like(whole), where=whole > 0)
 
@@ -233,7 +235,6 @@ def _summarise(plan: Plan, table: pd.DataFrame, yearly: Any, in_series: bool) ->
         predicted = (plan.policy if name in plan.policy else plan.details)[name].to_numpy()
         columns |= {f"predicted_{name}": predicted, name: samples.mean(axis=0), f"{name}_error": _error(samples)}
     summary = pd.DataFrame({name: plan.policy[name].array for name in ("item", "channel")} | columns, plan.policy.index)
-    joint = plan.yearly_joint_cost
     totals = joint + measures["cost"].sum(axis=1)
     error = _error(totals)
     return Simulation(

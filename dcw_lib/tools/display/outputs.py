@@ -82,7 +82,8 @@ def warnings_shown(parameters: Mapping[str, object] | None = None) -> Iterator[N
             error.args = (remedies.in_python(str(error), parameters),)
             raise
     if caught:
-        show(pd.DataFrame({"warning": [remedies.in_python(str(warning.message), parameters) for warning in caught]}))
+        messages = dict.fromkeys(str(warning.message) for warning in caught)
+        show(pd.DataFrame({"warning": [remedies.in_python(message, parameters) for message in messages]}))
 
 
 @contextmanager

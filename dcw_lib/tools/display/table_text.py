@@ -24,11 +24,16 @@ TITLES = {
     "II": "The online channel's inputs.",
     "III": "The store channel's inputs, restated for continuous review.",
     "IV": "The mixed policy: joint replenishment for the stores (1) and continuous review online (2).",
-    "V": "The baseline: continuous review for the stores (1) and online (2). Its orders pay no joint cost.",
+    "V": "The baseline: continuous review for the stores (1) and online (2).",
 }
 INPUTS = {
     "recovered": "The inputs are the unrounded ones recovered from Torres and Sanabria (2022).",
     "printed": "The inputs are the rounded ones printed by Torres and Sanabria (2022).",
+}
+METHODS = {
+    "paper": "the paper's heuristic",
+    "paper-integer": "the paper's heuristic with whole multipliers",
+    "optimal": "a numerical search for the optimum",
 }
 OWN_DECIMALS = {"T1": 4, "Z1": 3, "Z2": 3}  # where nothing is printed; other figures get two
 
@@ -61,12 +66,23 @@ def printed_decimals(rows: pd.DataFrame) -> pd.Series:
 def caption(table: pd.DataFrame) -> str:
     """What the table shows and the setting that gave it, as far as its columns tell."""
     first = table.iloc[0]
-    sentences = [TITLES.get(first.get("table"), ""), INPUTS.get(first.get("inputs"), "")]
+    sentences = [TITLES.get(first.get("table"), "")]
+    if first.get("table") == "V":
+        pays = first.get("like_for_like")
+        sentences.append("Each order for the stores pays the joint cost." if pays else "Its orders pay no joint cost.")
+    sentences.append(INPUTS.get(first.get("inputs"), ""))
     if "joint_cost" in table:
         sentences.append(f"The mixed policy's joint cost is {first['joint_cost']:g}.")
+    if "method" in table:
+        sentences.append(
+            f"Its stores are planned by {METHODS[first['method']]}, with the {first['store_loss']} loss function."
+        )
+        sentences.append(f"The online loss function is the {first['online_loss']} one.")
     if "model" in table:
         sentences.append(f"The model is not the paper's: {first['model']}.")
-    if first.get("table") == "IV":
+    if first.get("left_out"):
+        sentences.append(f"Left out of the item table: {first['left_out']}.")
+    if first.get("table") == "IV" and first.get("method") != "optimal":
         sentences.append("A store item's safety factor is that of its own best cycle, as in the paper.")
     for winner in filter(None, table.get("cheaper", [])):
         sentences.append(

@@ -10,9 +10,13 @@ import numpy as np
 import pandas as pd
 
 from dcw_lib.beyond.items import item_table, stock_table
+from dcw_lib.beyond.items.checker import Checker
 from dcw_lib.beyond.ordering import inputs
 from dcw_lib.beyond.sales import sales_lines
 from dcw_lib.errors import InputError
+from dcw_lib.formulas import Array
+from dcw_lib.paper import model_changes
+from dcw_lib.symbolic.symbols import INPUTS
 from dcw_lib.tools.files.account import Account
 from dcw_lib.tools.files.reading import (
     doubts,
@@ -58,6 +62,7 @@ def read_items(
     drop: Choice | None = None,
     account: Callable[[Account], Any] | None = None,
     row_numbers: bool = False,
+    own_columns: Sequence[str] | None = None,
 ) -> pd.DataFrame:
     """Read an item table from CSV or TSV (gzipped too) or xlsx.
 
@@ -75,6 +80,8 @@ def read_items(
         drop: Leave out the lines with these values. {"row": [5, 9]} names rows by the file's own numbers.
         account: A function, such as `print`, that is given the account of the lines read, counted and left out.
         row_numbers: Index the table by the file's own row numbers, so that later messages name those.
+        own_columns: Further columns of numbers to keep under their own headers, for a `Model`. By default, those
+            that the model in force uses. The file need not have them.
 
     Returns:
         The table. Its `attrs["columns"]` says which of the file's columns were used, and which were not.
@@ -83,7 +90,8 @@ def read_items(
         InputError: With every bad row, by the file's own row number.
     """
     how = {"decimal": decimal, "encoding": encoding, "sheet": sheet, "channel": channel, "columns": columns}
-    with _reading(path, "items", keep=keep, drop=drop, account=account, **how) as lines:
+    own = _columns_for_the_model() if own_columns is None else selection.as_texts(own_columns)
+    with _reading(path, "items", keep=keep, drop=drop, account=account, own_columns=own, **how) as lines:
         _name_the_unknown(lines)
         table = lines.table
         if "sigma" in table:
@@ -92,6 +100,7 @@ def read_items(
                 if name not in table and rows.any():
                     table[name] = sigma.where(rows)
         items = item_table.checked(table, str(path), has_target=has_target or "backorder_cost" not in table)
+        items = items.assign(**_own_numbers(table, str(path)))
         item_table.warn_of_units(items, str(path))
         item_table.warn_of_lookalikes(items["item"])
     return _finished(items, lines, row_numbers)
@@ -184,6 +193,19 @@ def _reading(
         yield lines
     if account:
         account(lines.account())
+
+
+def _columns_for_the_model() -> list[str]:
+    """A column under a symbol of the paper is kept too, so that the solvers can say that they do not use it."""
+    return [*model_changes.own_symbols(), *INPUTS] if model_changes.describe() else []
+
+
+def _own_numbers(table: pd.DataFrame, source: str) -> dict[str, Array]:
+    names = {name: name.removeprefix("own ") for name in table if name.startswith("own ")}
+    check = Checker(table.rename(columns=names), source, ())
+    numbers = {name: check.numbers(name, signed=True) for name in names.values()}
+    check.finish()
+    return numbers
 
 
 def _name_the_unknown(lines: Lines) -> None:

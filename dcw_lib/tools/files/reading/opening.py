@@ -8,6 +8,7 @@ import numpy as np
 from dcw_lib.beyond.items import discontinued
 from dcw_lib.beyond.items.checker import CHANNELS, Unreadable
 from dcw_lib.errors import InputError, check_choice
+from dcw_lib.symbolic.symbols import INPUTS
 from dcw_lib.tools.files.reading import calendar_columns, finding, grid, headers, line_kinds, wide
 from dcw_lib.tools.files.reading import columns as table_columns
 from dcw_lib.tools.files.reading.cells import Columns, ForAllFiles, Grid, Wanted, table_and_rest
@@ -24,6 +25,7 @@ def fill(
     sheet: str | None = None,
     channel: str | None = None,
     columns: Columns | None = None,
+    own_columns: Sequence[str] = (),
 ) -> None:
     for name, value, choices in (("decimal", decimal, (".", ",")), ("channel", channel, CHANNELS)):
         if value is not None:
@@ -36,10 +38,15 @@ def fill(
     found, wanted = _in_the_usual_shape(lines, source, wanted)
     if "outstanding" in headers.candidates(found.header, names, wanted.chosen):
         required = [name for name in required if name != "quantity"]
-    places = finding.places(found, wanted, required, lines.path, may_lack_channel=channel is not None)
+    own = {name: place for place, cell in enumerate(found.header) if (name := str(cell).strip()) in own_columns}
+    # Headers are matched without their case, so a model's own b or l must not be offered as the paper's B or L.
+    reserved = [place for name, place in own.items() if name not in (*names, *INPUTS)]
+    offered = found._replace(header=["" if place in reserved else cell for place, cell in enumerate(found.header)])
+    places = finding.places(offered, wanted, required, lines.path, may_lack_channel=channel is not None)
     places = dict(sorted(places.items(), key=lambda pair: names.index(pair[0].split()[0])))
     if "quantity" not in places and "outstanding" in places:
         places["quantity"] = places.pop("outstanding")
+    places |= {f"own {name}": place for name, place in own.items() if place not in places.values()}
     lines.start(source, *table_columns.table(found, places, lines.path, decimal, channel))
     lines.header_of = {name: table_columns.title(found, place) for name, place in places.items()}
     _note_unused(lines, found, places)

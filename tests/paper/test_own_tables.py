@@ -1,0 +1,79 @@
+"""A fair Table V for one's own items, and captions that say what was compared."""
+
+import pandas as pd
+import pytest
+from pytest import approx
+from reference import one_item
+
+import dcw_lib
+from dcw_lib import InputWarning, Model, paper
+from dcw_lib.beyond.planning import compare
+from dcw_lib.paper import own_tables
+from dcw_lib.tools.display.table_text import caption
+
+
+def totals(table):
+    return table.query("item == ''").set_index("quantity")["recomputed"]
+
+
+@pytest.mark.parametrize("loss", ["normal", "distribution-free"])
+def test_like_for_like_is_what_plan_gives_for_separate_orders(loss):
+    table = own_tables.table(5, paper.items(), 300, like_for_like=True, store_loss=loss, online_loss="normal")
+    online = dcw_lib.plan(paper.items(), 300, "paper", online_loss="normal").online_cost
+    separate = compare.continuous_review(paper.items(), 300, loss).total_cost
+    assert totals(table)[["store_cost", "online_cost"]].tolist() == approx([separate, online])
+    assert "no joint cost" not in caption(table) and "is like for like" in caption(table)
+
+
+def test_a_replaced_order_cost_leaves_the_joint_cost_alone():
+    expected = own_tables.table(5, one_item(order_cost=10), 300, like_for_like=True)
+    with Model(replace={"a": "a/2"}):
+        found = own_tables.table(5, one_item(order_cost=20), 300, like_for_like=True)
+    assert found["recomputed"].tolist() == approx(expected["recomputed"].tolist())
+    assert "The model is not the paper's: a is replaced by a/2." in caption(found)
+
+
+def test_the_caption_says_what_the_winner_depends_on():
+    erratic = paper.items().assign(demand_sd=lambda items: 30 * items["demand_sd"])
+    text = caption(own_tables.table(5, erratic, 300))
+    mixed = dcw_lib.plan(erratic, 300, "paper")
+    gap = mixed.total_cost / (compare.continuous_review(erratic, 0, "normal").total_cost + mixed.online_cost) - 1
+    assert "the mixed policy is cheaper. The comparison is not like for like" in text
+    assert (
+        f"depends on that. With the normal loss function on both sides, the baseline is cheaper: the gap is {gap:.1%}"
+        in text
+    )
+    assert "The winner depends" in text
+    assert "The gap depends" in caption(own_tables.table(5, paper.items(), 1, online_loss="normal"))
+
+
+def test_the_optimum_can_take_the_heuristics_place():
+    items = pd.concat([one_item(backorder_cost=0.1), one_item(item="B", demand=30)])
+    table, proven = own_tables.table(4, items, 10, method="optimal"), dcw_lib.plan(items, 10, "optimal")
+    expected = [*proven.policy["multiplier"], *proven.policy["safety_factor"], proven.base_cycle, proven.store_cost]
+    assert table["recomputed"].tolist()[:6] == approx(expected, rel=1e-5)
+    assert "numerical search" in caption(table) and "own best cycle" not in caption(table)
+
+
+@pytest.mark.parametrize(
+    ("change", "differs"),
+    [
+        ({"store_term": "0.1*D*t^2", "online_term": "0.1*Q^2/D", "replace": {"D": "1.1*D", "L": "L/2"}}, False),
+        ({"store_term": "D*t^2"}, True),
+        ({"replace": {"store_sd": "2*store_sd"}}, True),
+        ({"replace": {"sigma_x": "2*sigma_x"}}, True),
+    ],
+)
+def test_the_caption_says_when_the_two_sides_have_different_models(change, differs):
+    with Model(**change):
+        assert ("two models" in caption(own_tables.table(5, one_item(), 30))) == differs
+
+
+def test_the_template_makes_tables_that_name_what_they_leave_out(dcw, tmp_path):
+    dcw("template", "--out", tmp_path / "items.csv")
+    items = dcw_lib.read_items(tmp_path / "items.csv")
+    with pytest.warns(InputWarning, match="pack_size of store rows"):
+        table = own_tables.table(4, items, 60)
+    plain = dcw_lib.plan(items.drop(columns=["pack_size", "lead_time_sd_days"]), 60, "paper")
+    assert totals(table)["total_cost"] == approx(plain.total_cost)
+    assert "Left out of the item table: pack_size of store rows, lead_time_sd_days of store rows" in caption(table)

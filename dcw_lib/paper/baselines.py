@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 import pandas as pd
 import sympy as sp
 
+from dcw_lib.errors import InputError
 from dcw_lib.paper import method, results
 from dcw_lib.symbolic import current, rewriting
 from dcw_lib.symbolic.model import Model
@@ -26,17 +27,15 @@ class Baseline:
     joint_cost: float
 
     def solve(self, items: pd.DataFrame) -> method.ChannelPolicy:
-        stores = stores_as_online(items)
-        if not self.joint_cost:
-            return method.solve_online(stores, self.loss)
-        # As a term, and not as a part of the order cost a, which the model may have replaced.
         model = current.model() or Model()
-        paying = replace(
-            model, online_term=model.online_term + sp.Symbol(JOINT_COST) * rewriting.PARTS["online_orders"]
-        )
-        outside = current.BLOCKS.set((paying,))
+        if self.joint_cost:  # as a term, and not as a part of the order cost a, which the model may have replaced
+            paid = sp.Symbol(JOINT_COST) * rewriting.PARTS["online_orders"]
+            model = replace(model, online_term=model.online_term + paid)
+        outside = current.BLOCKS.set((model,))
         try:
-            return method.solve_online(stores.assign(**{JOINT_COST: self.joint_cost}), self.loss)
+            return method.solve_online(stores_as_online(items).assign(**{JOINT_COST: self.joint_cost}), self.loss)
+        except InputError as error:
+            raise InputError(f"Table V gives the store rows the online policy and its cost. {error}") from None
         finally:
             current.BLOCKS.reset(outside)
 

@@ -12,7 +12,7 @@ from dcw_lib.formulas import Array
 from dcw_lib.paper import model_changes, notation
 from dcw_lib.paper.notation import COLUMNS, DAYS_PER_YEAR, column
 from dcw_lib.symbolic import current, rewriting, terms
-from dcw_lib.symbolic.symbols import DECISIONS, NOTATION, sigma_L
+from dcw_lib.symbolic.symbols import DECISIONS, NOTATION, mu, sigma_L
 
 NUMBERS = (*COLUMNS.values(), "lead_time_days", "lead_time_sd_days")
 ABOVE_ZERO = ("holding_cost", "demand")
@@ -37,7 +37,7 @@ def outside_the_model(rows: pd.DataFrame, channel: str) -> list[str]:
     if channel == "store" and not current.equations()["store_cost"].has(sigma_L):
         deviations = rows.filter(["lead_time_sd", "lead_time_sd_days"]).items()
         names += [name for name, cells in deviations if (notation.as_numbers(cells) > 0).any()]
-    return names
+    return [name for name in names if name not in model_changes.own_symbols()]
 
 
 def _needed_symbols(channel: str) -> dict[str, sp.Expr]:
@@ -106,14 +106,20 @@ def refuse_faults(rows: pd.DataFrame, numbers: pd.DataFrame, values: dict[str, A
 
 
 def warn_of_shadowed_columns(rows: pd.DataFrame, channel: str) -> None:
-    """A column of one's own under the name of a symbol of the paper has no effect, which a changed model may hide."""
-    meanings = {symbol: f"the column {name}" for symbol, name in COLUMNS.items()} | DECISIONS
+    """A column of one's own has no effect under a name that the model has taken."""
+    model = current.model()
+    meanings = {symbol: f"the column {name}" for symbol, name in COLUMNS.items()}
     meanings |= {"mu": "the mean lead-time demand", "sigma_x": "the deviation of lead-time demand"}
-    shadowed = {name: name for name in meanings if name in rows}
-    if channel == "store":  # a reader takes a file's column mu for lead_time_demand_mean, which only online rows have
-        in_the_cost = map(str, current.equations()["store_cost"].free_symbols)
-        shadowed |= {COLUMNS[name]: name for name in in_the_cost if name in ("mu", "sigma_x")}
-    for name, symbol in shadowed.items():
-        if pd.notna(column(rows, name)).any() and (model_changes.describe() or symbol in COLUMNS):
-            message = f"The column {name!r} is not used: in the model, {symbol} is {meanings[symbol]}"
+    if model_changes.describe():
+        meanings |= DECISIONS | {
+            name: "a part of the model" for name in rewriting.PARTS if model and name in model.names
+        }
+    shadowed = {name: f"{name} is {meaning}" for name, meaning in meanings.items()}
+    if "lead_time_sd" in shadowed:
+        shadowed["lead_time_sd"] = "lead_time_sd is the deviation of lead-time demand, and the column is called sigma_L"
+    if channel == "store" and current.equations()["store_cost"].has(mu):  # a reader takes the header mu for this
+        shadowed[COLUMNS["mu"]] = "mu is D*L for a store row, whatever the table has under that name or as mu"
+    for name, meaning in shadowed.items():
+        if name in rows and rows[name].notna().any():
+            message = f"The column {name!r} is not what the model means by that name: there, {meaning}"
             warnings.warn(f"{message}. Give a column of your own another name", InputWarning, stacklevel=4)

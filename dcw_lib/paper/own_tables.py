@@ -47,19 +47,22 @@ def table(
     rows, left_out = within_the_model(_with_names(notation.as_frame(items)))
 
     stores = plan_stores(rows, joint_cost, store_loss, method)
-    is_optimal = method == "optimal"
-    store_z = stores.policy["safety_factor"].to_numpy() if is_optimal else results.own_safety_factors(rows, store_loss)
     online = solve_online(rows, online_loss) if (rows["channel"] == "online").any() else None
-
-    baseline = Baseline(store_loss, joint_cost) if like_for_like else Baseline(online_loss, 0)
-    figures = results.tabulate(stores, store_z, baseline.solve(rows), online)
-    chosen = figures[(figures["table"] == "IV") == (number == 4)]
-    in_order = chosen.sort_values("quantity", key=lambda names: names.map(QUANTITIES[number].index), kind="stable")
-    found = results.with_setting(in_order, number, "own", joint_cost)
-    if number == 5:
+    if number == 4:
+        is_optimal = method == "optimal"
+        z = stores.policy["safety_factor"].to_numpy() if is_optimal else results.own_safety_factors(rows, store_loss)
+        figures = results.with_the_winner(results.table_iv(stores, z, online), "")
+    else:
+        baseline = Baseline(store_loss, joint_cost) if like_for_like else Baseline(online_loss, 0)
+        separate = baseline.solve(rows)
+        winner = results.cheaper(stores.cost, separate.cost)
+        figures = results.with_the_winner(results.table_v(stores, separate, online), winner)
         mixed = Mixed(store_loss, joint_cost, stores.cost, online.cost if online else 0.0)
-        remark = " ".join([*filter(None, found.get("remark", [])), what_decides(rows, mixed, baseline)])
-        found["remark"] = (found["quantity"] == "gap_percent").map({True: remark, False: ""})
+        remark = " ".join([*filter(None, figures.get("remark", [])), what_decides(rows, mixed, baseline)])
+        figures["remark"] = (figures["quantity"] == "gap_percent").map({True: remark, False: ""})
+
+    in_order = figures.sort_values("quantity", key=lambda names: names.map(QUANTITIES[number].index), kind="stable")
+    found = results.with_setting(in_order, number, "own", joint_cost)
     setting = {"method": method, "store_loss": store_loss, "online_loss": online_loss, "like_for_like": like_for_like}
     return found.assign(**setting, left_out=", ".join(left_out))
 

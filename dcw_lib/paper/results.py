@@ -4,13 +4,14 @@ import numpy as np
 import pandas as pd
 
 from dcw_lib import moved, paper
-from dcw_lib.errors import check_number
+from dcw_lib.errors import InputError, check_number
 from dcw_lib.formulas import Array, formula
 from dcw_lib.paper import method, model_changes
 from dcw_lib.paper.method import ChannelPolicy
 from dcw_lib.solvers import heuristic, periodic_review
 from dcw_lib.symbolic import shared
 
+Row = tuple[str, str, str, float | None]  # its KEYS, and our figure
 KEYS = ["table", "item", "quantity"]
 NUMERALS = {1: "I", 2: "II", 3: "III", 4: "IV", 5: "V"}
 TWO_MODELS = (
@@ -21,6 +22,10 @@ TWO_MODELS = (
 
 def gap_percent(one: float, other: float) -> float:
     """Eq. 24. It does not say which of the two is the cheaper."""
+    if min(one, other) <= 0:
+        raise InputError(
+            f"The gap is a share of the smaller total, which must be above 0 and is {min(one, other):,.2f}"
+        )
     return float(formula(shared.gap_percent)(larger=max(one, other), smaller=min(one, other)))
 
 
@@ -56,7 +61,8 @@ def figures(items: pd.DataFrame, baseline: pd.DataFrame, joint_cost: float) -> p
     """A row for each figure of Tables IV and V, and for the gap, by the paper's method."""
     stores, separate = method.solve_stores(items, joint_cost), method.solve_online(baseline)
     online = method.solve_online(items) if (items["channel"] == "online").any() else None
-    return tabulate(stores, own_safety_factors(items), separate, online)
+    rows = table_iv(stores, own_safety_factors(items), online) + table_v(stores, separate, online)
+    return with_the_winner(rows, cheaper(stores.cost, separate.cost))
 
 
 def own_safety_factors(items: pd.DataFrame, loss: str = "normal") -> Array:
@@ -65,28 +71,35 @@ def own_safety_factors(items: pd.DataFrame, loss: str = "normal") -> Array:
     return periodic_review.safety_factor(store_items, heuristic.taylor_curves(store_items).own_cycle)
 
 
-def tabulate(
-    stores: ChannelPolicy, store_z: Array, separate: ChannelPolicy, online: ChannelPolicy | None
-) -> pd.DataFrame:
-    """From the stores' policy on each side, and the online one of both. Without a joint cost there is no T and no k."""
+def _rows(table: str, columns: dict[str, pd.Series], store_cost: float, online: ChannelPolicy | None) -> list[Row]:
     online_cost, online_columns = (online.cost, _by_item(online.policy, 2)) if online else (0.0, {})
-    columns = {
-        "IV": {"k1": stores.policy["multiplier"], "Z1": pd.Series(store_z, stores.policy.index)} | online_columns,
-        "V": _by_item(separate.policy, 1) | online_columns,
-    }
-    rows = [("IV", "", "T1", stores.base_cycle)]
-    for table, store_cost in (("IV", stores.cost), ("V", separate.cost)):
-        for quantity, column in columns[table].items():
-            rows += [(table, item, quantity, value) for item, value in column.items()]
-        totals = {"store_cost": store_cost, "online_cost": online_cost, "total_cost": store_cost + online_cost}
-        rows += [(table, "", quantity, value) for quantity, value in totals.items()]
-    rows.append(("text", "", "gap_percent", gap_percent(stores.cost + online_cost, separate.cost + online_cost)))
+    rows = []
+    for quantity, column in (columns | online_columns).items():
+        rows += [(table, item, quantity, value) for item, value in column.items()]
+    totals = {"store_cost": store_cost, "online_cost": online_cost, "total_cost": store_cost + online_cost}
+    return rows + [(table, "", quantity, value) for quantity, value in totals.items()]
 
+
+def table_iv(stores: ChannelPolicy, store_z: Array, online: ChannelPolicy | None) -> list[Row]:
+    """Without a joint cost there is no T and no k."""
+    columns = {"k1": stores.policy["multiplier"], "Z1": pd.Series(store_z, stores.policy.index)}
+    return [("IV", "", "T1", stores.base_cycle), *_rows("IV", columns, stores.cost, online)]
+
+
+def table_v(stores: ChannelPolicy, separate: ChannelPolicy, online: ChannelPolicy | None) -> list[Row]:
+    """The stores ordered separately, and the gap to their cost in Table IV."""
+    online_cost = online.cost if online else 0.0
+    gap = gap_percent(stores.cost + online_cost, separate.cost + online_cost)
+    return [*_rows("V", _by_item(separate.policy, 1), separate.cost, online), ("text", "", "gap_percent", gap)]
+
+
+def with_the_winner(rows: list[Row], winner: str) -> pd.DataFrame:
+    """As a table, which says beside the gap who is cheaper."""
     found = pd.DataFrame(rows, columns=[*KEYS, "recomputed"]).astype({"recomputed": float})
     is_gap = found["quantity"] == "gap_percent"
-    found["cheaper"] = is_gap.map({True: cheaper(stores.cost, separate.cost), False: ""})
+    found["cheaper"] = np.where(is_gap, winner, "")
     if not model_changes.channels_share_a_model():
-        found["remark"] = is_gap.map({True: TWO_MODELS, False: ""})
+        found["remark"] = np.where(is_gap, TWO_MODELS, "")
     return found
 
 

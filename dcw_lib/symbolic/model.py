@@ -63,6 +63,12 @@ class Model:
         words = [f"{name} has {_text(term)} added" for name, term in added.items() if not term.is_zero]
         return words + [f"{name} is replaced by {_text(new)}" for name, new in self.replace.items()]
 
+    @property
+    def names(self) -> set[str]:
+        """All that the change mentions: symbols, parts and columns."""
+        expressions = (self.store_term, self.online_term, *self.replace.values())
+        return {*self.replace, *(symbol.name for each in expressions for symbol in each.free_symbols)}
+
     def __enter__(self) -> Self:
         if current.model() not in (None, self):
             warnings.warn("Only the innermost Model is in force. To have both changes, make one Model", InputWarning, 2)

@@ -25,8 +25,8 @@ def equations(store_term: sp.Expr, online_term: sp.Expr, replace: Mapping[str, s
     definitions = _in_terms_of_parts()
     for name in replace.keys() & PARTS.keys():
         definitions[name] = replace[name].xreplace({PARTS[name]: definitions[name]})
-    definitions["store_cost"] += store_term
-    definitions["online_cost"] += online_term
+    for name, term in {"store_cost": store_term, "online_cost": online_term}.items():
+        definitions[name] += term.xreplace({PARTS[name]: definitions[name]})
     written_out = _written_out(definitions)
 
     parts = {symbol: written_out[name] for name, symbol in PARTS.items()}

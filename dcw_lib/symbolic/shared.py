@@ -4,7 +4,7 @@ import sympy as sp
 
 from dcw_lib.errors import InputError
 from dcw_lib.symbolic import costs, current, losses
-from dcw_lib.symbolic.symbols import G, p, z
+from dcw_lib.symbolic.symbols import G, p, z, z_floor
 
 
 class NoClosedForm(InputError):
@@ -52,7 +52,7 @@ def slope_and_curvature(cost: sp.Expr, x: sp.Symbol) -> sp.Tuple:
     The first needs no term for that: ∂cost/∂z is 0 at the best z.
     """
     slope = sp.expand_mul(cost.diff(x))
-    z_slope = sp.Piecewise((safety_factor_slope(cost, x), z > sp.Symbol("z_floor")), (0, True))
+    z_slope = sp.Piecewise((safety_factor_slope(cost, x), z > z_floor), (0, True))
     return sp.Tuple(slope, slope.diff(x) + slope.diff(z) * z_slope)
 
 

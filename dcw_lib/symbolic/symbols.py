@@ -11,6 +11,7 @@ A, T, k, t = sp.symbols("A T k t", positive=True)  # joint cost, base cycle, mul
 Q, p = sp.symbols("Q p", positive=True)  # order quantity; chance that a cycle runs out
 T_0, u, v = sp.symbols("T_0 u v", positive=True)  # the expansion's centre; g ≈ u/t + v t/2 + w
 z, w = sp.symbols("z w", real=True)  # z is the safety factor
+z_floor = sp.Symbol("z_floor", real=True)  # the least z allowed
 b, b1, b2 = sp.symbols("b bprime bprimeprime", real=True)  # Taylor coefficients b, b′, b″
 
 G = sp.Function("G")  # any loss function: units short per cycle, in standard deviations

@@ -6,6 +6,7 @@ SymPy's `parse_expr` is not used: it takes E, I, S, pi and beta for its own, and
 import ast
 import operator
 import re
+import sys
 from collections.abc import Iterable
 from difflib import get_close_matches
 from numbers import Real
@@ -18,7 +19,7 @@ from dcw_lib.symbolic.normal import Phi, phi
 from dcw_lib.symbolic.symbols import DECISIONS, INPUTS, NOTATION, G
 
 _FROM_SYMPY = "sqrt exp log sin cos tan atan sinh cosh tanh erf erfc Abs Max Min Rational"
-FUNCTIONS = {name: getattr(sp, name) for name in _FROM_SYMPY.split()} | {"G": G, "phi": phi, "Phi": Phi}
+FUNCTIONS = {name: getattr(sp, name) for name in _FROM_SYMPY.split()} | {"ln": sp.log, "G": G, "phi": phi, "Phi": Phi}
 OPERATORS: dict[type, Any] = {
     ast.Add: operator.add,
     ast.Sub: operator.sub,
@@ -28,7 +29,7 @@ OPERATORS: dict[type, Any] = {
     ast.UAdd: operator.pos,
     ast.USub: operator.neg,
 }
-SIGNS = str.maketrans({"^": "**", "−": "-", "·": "*", "×": "*"})
+SIGNS = str.maketrans({"^": "**", "²": "**2", "³": "**3", "−": "-", "·": "*", "×": "*"})
 GREEK = {"σ": "sigma", "σ_L": "sigma_L", "σ_x": "sigma_x", "σₓ": "sigma_x", "μ": "mu", "µ": "mu"}
 NAME = re.compile(r"(?<![\w.])[^\W\d]\w*")
 
@@ -45,7 +46,8 @@ def parse(term: Any, where: str) -> sp.Expr:
         expression = sp.sympify(term)
     else:
         raise InputError(f"{where} is {term!r}; it must be text, such as 'c*D*t^2', or a SymPy expression")
-    if expression.has(sp.zoo, sp.nan, sp.oo, -sp.oo, sp.I):
+    is_huge = any(abs(number) > sys.float_info.max for number in expression.atoms(sp.Rational, sp.Float))
+    if is_huge or expression.has(sp.zoo, sp.nan, sp.oo, -sp.oo, sp.I):
         raise InputError(f"{where} is {term!r}, which is not a finite, real number")
     return in_our_symbols(expression, where)
 
@@ -80,8 +82,8 @@ def _evaluate(node: ast.expr, place: str) -> sp.Expr:
 
 def _call(name: str, arguments: list[ast.expr], place: str) -> sp.Expr:
     if name not in FUNCTIONS:
-        known = ", ".join(FUNCTIONS)
-        raise InputError(f"{place}; {name} is an unknown function. For a product write {name}*(...). Known: {known}")
+        hint = did_you_mean(name, FUNCTIONS) or f". For a product write {name}*(...). Known: {', '.join(FUNCTIONS)}"
+        raise InputError(f"{place}; {name} is an unknown function{hint}")
     values = [_evaluate(argument, place) for argument in arguments]
     if len(values) != (2 if name in ("Max", "Min", "Rational") else 1):
         raise InputError(f"{place}; {name} has the wrong number of arguments. Write decimals with a point")
@@ -107,6 +109,8 @@ def in_our_symbols(expression: Any, name: str) -> sp.Expr:
 
 def did_you_mean(name: str, known: Iterable[str]) -> str:
     """A sentence to add to a message, or nothing."""
+    if name in ("A", "T", "k"):
+        return f". The paper's {name} belongs to the joint order, and not to an item's cost, whose cycle k T is t"
     by_lower_case = {each.lower(): each for each in known}
     near = get_close_matches(name.lower(), by_lower_case, 1, 0.7)
     return f". Did you mean {by_lower_case[near[0]]!r}?" if near else ""

@@ -77,3 +77,12 @@ def test_the_template_makes_tables_that_name_what_they_leave_out(dcw, tmp_path):
     plain = dcw_lib.plan(items.drop(columns=["pack_size", "lead_time_sd_days"]), 60, "paper")
     assert totals(table)["total_cost"] == approx(plain.total_cost)
     assert "Left out of the item table: pack_size of store rows, lead_time_sd_days of store rows" in caption(table)
+
+
+def test_table_iv_does_not_need_the_baseline_and_table_v_says_why_it_has_none():
+    with Model(replace={"L": "L + t/10"}):
+        assert totals(own_tables.table(4, one_item(), 30))["store_cost"] > 0
+        with pytest.raises(dcw_lib.InputError, match="Table V gives the store rows the online policy"):
+            own_tables.table(5, one_item(), 30)
+    with Model("-5*D", "-5*D"), pytest.raises(dcw_lib.InputError, match="must be above 0"):
+        own_tables.table(5, one_item(), 30)

@@ -22,7 +22,7 @@ from dcw_lib.paper import audit, method, own_tables, results
 from dcw_lib.solvers import heuristic, periodic_review
 from dcw_lib.symbolic import costs, store
 from dcw_lib.symbolic.costs import store_sd
-from dcw_lib.symbolic.symbols import D, G, Q, h, sigma_x, t, z
+from dcw_lib.symbolic.symbols import D, G, Q, a, h, sigma, sigma_x, t, z
 from dcw_lib.tools.display import paper_tables
 
 c = sp.Symbol("c")
@@ -204,10 +204,21 @@ def test_an_assignment_that_reaches_no_result_is_an_error(monkeypatch, name, val
         method.solve_stores(paper.items(), 300)
 
 
+def test_names_of_ones_own_and_a_part_that_the_cost_has_are_no_error(monkeypatch):
+    for name, value in {"rate": 2.0, "original": costs.store_cost, "store_sd": 2 * store_sd}.items():
+        monkeypatch.setattr(costs, name, value, raising=False)
+    monkeypatch.setattr(costs, "store_cost", costs.original.subs(sigma, costs.rate * sigma))
+    monkeypatch.setattr(costs, "store_sd", costs.rate * store_sd)
+    assert method.solve_stores(paper.items(), 300).cost == approx(8969.22, abs=0.005)
+    monkeypatch.setattr(costs, "store_cost", costs.original.subs(sigma, 2 * sigma))
+    monkeypatch.setattr(costs, "store_sd", 2 * store_sd)
+    assert method.solve_stores(paper.items(), 300).cost == approx(8969.22, abs=0.005)
+
+
 def test_rewriting_the_papers_own_terms_warns_that_the_levels_stay(monkeypatch, add):
     items = paper.items()
     with warnings.catch_warnings(action="error"):
-        add(store_cost=D * t / 10)
+        add(store_cost=D * t / 10 + a / t)
         method.solve_stores(items, 300)
     for name, solve in {
         "store_cost": lambda: method.solve_stores(items, 300),

@@ -65,6 +65,12 @@ def test_a_term_and_a_part_both_count():
     assert found.cost == approx(12690.92, abs=0.005)
 
 
+def test_a_term_may_use_the_cost_that_it_is_added_to():
+    with Model("-store_cost/2"):
+        halved = method.optimise_stores(ITEMS, 150).cost
+    assert halved == approx(method.optimise_stores(ITEMS, 300).cost / 2)
+
+
 def test_the_model_is_in_force_in_its_block_and_only_there():
     before, papers_cost, model = policies(ITEMS), costs.store_cost, Model("2*D*t^2")
     with pytest.raises(ZeroDivisionError), model:
@@ -132,6 +138,10 @@ def test_text_follows_the_rules_of_arithmetic():
         ({"store_term": "sigam*t"}, "needs a column 'sigam'. Did you mean 'sigma'"),
         ({"store_term": "item*t"}, "the name item is taken"),
         ({"store_term": "z^2"}, "not linear in z"),
+        ({"store_term": "10^400*t"}, "not a finite"),
+        ({"store_term": "max(c, 1)"}, "Did you mean 'Max'"),
+        ({"replace": {"A": "2*A"}}, "belongs to the joint order"),
+        ({"replace": {"h": 0}}, "no minimum"),
         ({"replace": "D=2*D"}, "it must be like"),
         ({"replace": {"store_stok": "0"}}, "Did you mean 'store_stock'"),
         ({"replace": {"t": "2*t"}}, "replace has 't'"),
@@ -147,9 +157,9 @@ def test_what_cannot_be_followed_is_refused_by_name(change, message):
         policies(paper.items().assign(c=1))
 
 
-@pytest.mark.parametrize("name", ["mu", "L", "h", "t"])
+@pytest.mark.parametrize("name", ["mu", "L", "h", "t", "store_stock"])
 def test_a_column_under_the_name_of_a_symbol_is_not_ignored_in_silence(name):
-    with Model(f"{name}*t"), pytest.warns(InputWarning, match=f"column '{name}' is not used"):
+    with Model(f"{name}*t"), pytest.warns(InputWarning, match=f"column '{name}' is not what the model means"):
         method.solve_stores(paper.items().assign(**{name: 3.0}), 300)
 
 
@@ -162,11 +172,13 @@ def test_a_file_keeps_the_columns_that_the_model_needs(tmp_path):
             method.solve_stores(items, 30)
     assert items[["c", "l", "h", "holding_cost"]].to_numpy().tolist() == [[-0.5, 4, 9, 2.5]]
     assert "other" not in items and "lead_time" not in items
-    assert [re.search(r", (\w+) is", str(each.message))[1] for each in caught] == ["h", "mu"]
+    assert [re.search(r"there, (\w+) is", str(each.message))[1] for each in caught] == ["h", "mu"]
 
     without = dcw_lib.read_items(path, own_columns=["l"])
     with Model("c*t"), pytest.raises(InputError, match=r"own_columns=\['c'\]"):
         method.solve_stores(without, 30)
+    with pytest.warns(InputWarning, match="'c' is not used, since the model's 'C' is spelt in another case"):
+        dcw_lib.read_items(path, own_columns=["C", "l"])
     path.write_text(f"{header}\nA;1000;20;2,5;10;50;7;some;4;9;3;1\n")
     with pytest.raises(InputError, match="row 2, item 'A' .store.: c is 'some'"):
         dcw_lib.read_items(path, own_columns=["c", "l"])

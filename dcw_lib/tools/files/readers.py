@@ -16,7 +16,8 @@ from dcw_lib.beyond.sales import sales_lines
 from dcw_lib.errors import InputError
 from dcw_lib.formulas import Array
 from dcw_lib.paper import model_changes
-from dcw_lib.symbolic.symbols import INPUTS
+from dcw_lib.symbolic.rewriting import PARTS
+from dcw_lib.symbolic.symbols import DECISIONS, INPUTS
 from dcw_lib.tools.files.account import Account
 from dcw_lib.tools.files.reading import (
     doubts,
@@ -99,6 +100,8 @@ def read_items(
             for name, rows in (("demand_sd", mean.isna()), ("lead_time_demand_sd", mean.notna())):
                 if name not in table and rows.any():
                     table[name] = sigma.where(rows)
+            if "sigma" in own and "demand_sd" in lines.header_of:
+                table["own sigma"] = sigma
         items = item_table.checked(table, str(path), has_target=has_target or "backorder_cost" not in table)
         items = items.assign(**_own_numbers(table, str(path)))
         item_table.warn_of_units(items, str(path))
@@ -196,8 +199,8 @@ def _reading(
 
 
 def _columns_for_the_model() -> list[str]:
-    """A column under a symbol of the paper is kept too, so that the solvers can say that they do not use it."""
-    return [*model_changes.own_symbols(), *INPUTS] if model_changes.describe() else []
+    """Also those under a name that the model has taken, so that the solvers can say that they do not use them."""
+    return [*model_changes.own_symbols(), *INPUTS, *DECISIONS, *PARTS] if model_changes.describe() else []
 
 
 def _own_numbers(table: pd.DataFrame, source: str) -> dict[str, Array]:

@@ -2,13 +2,14 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from itertools import product
 
 import numpy as np
 
 from dcw_lib.beyond.items import discontinued
 from dcw_lib.beyond.items.checker import CHANNELS, Unreadable
 from dcw_lib.errors import InputError, check_choice
-from dcw_lib.symbolic.symbols import INPUTS
+from dcw_lib.symbolic.symbols import DECISIONS, INPUTS
 from dcw_lib.tools.files.reading import calendar_columns, finding, grid, headers, line_kinds, wide
 from dcw_lib.tools.files.reading import columns as table_columns
 from dcw_lib.tools.files.reading.cells import Columns, ForAllFiles, Grid, Wanted, table_and_rest
@@ -47,6 +48,9 @@ def fill(
     if "quantity" not in places and "outstanding" in places:
         places["quantity"] = places.pop("outstanding")
     places |= {f"own {name}": place for name, place in own.items() if place not in places.values()}
+    for name, cell in product(set(own_columns) - {*own, *INPUTS, *DECISIONS}, found.header):
+        if headers.is_same(cell, name) and str(cell).strip() not in own:
+            lines.doubt(f"the column {cell!r} is not used, since the model's {name!r} is spelt in another case", 0)
     lines.start(source, *table_columns.table(found, places, lines.path, decimal, channel))
     lines.header_of = {name: table_columns.title(found, place) for name, place in places.items()}
     _note_unused(lines, found, places)

@@ -61,7 +61,7 @@ help:  ## List the targets
 	$(PYTHON) -m venv .venv
 
 # Matplotlib reports on building its font cache, so that happens here and not in a notebook.
-$(ENV)/.test $(ENV)/.site $(ENV)/.grocer: $(ENV)/.%: pyproject.toml requirements.lock | $(BIN)/python
+$(ENV)/.test $(ENV)/.site $(ENV)/.grocer: $(ENV)/.%: pyproject.toml requirements.lock dcw_lib/__init__.py | $(BIN)/python
 	@echo "Installing packages in $(ENV)"
 	@$(BIN)/python -m pip install --quiet --disable-pip-version-check $(VERSIONS) --editable ".[$*]"
 	@$(BIN)/python -c "import matplotlib.font_manager"

@@ -5,6 +5,8 @@ from typing import Any
 
 from dcw_lib import moved
 
+__version__ = "1.0.0"  # docs/development.md says when it rises
+
 # Imported on first use, so that `dcw --help` does not wait for SymPy and pandas, and the core stands alone.
 _HOMES = {
     "Backtest": "beyond.ordering.backtest",

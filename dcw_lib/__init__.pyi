@@ -19,3 +19,5 @@ from dcw_lib.tools.files.readers import read_items as read_items
 from dcw_lib.tools.files.readers import read_on_order as read_on_order
 from dcw_lib.tools.files.readers import read_sales as read_sales
 from dcw_lib.tools.files.readers import read_stock as read_stock
+
+__version__: str

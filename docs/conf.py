@@ -7,15 +7,19 @@ import shutil
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+import dcw_lib
+from dcw_lib.tools.publishing import tracks
+
 if TYPE_CHECKING:  # the tests read this file without Sphinx
     from sphinx.application import Sphinx
 
 project = html_title = "Dual-channel warehouse"
+release = dcw_lib.__version__
 author = "the dcw-lib contributors"
 copyright = f"2026, {author}"
 extensions = ["myst_nb", "sphinx.ext.autodoc", "sphinx.ext.napoleon", "sphinx-mathjax-offline"]
 root_doc = "README"
-include_patterns = ["README.md", "docs/*.md", "notebooks/*.ipynb"]
+include_patterns = ["README.md", "*/README.md", "docs/*.md", "notebooks/*.ipynb"]
 exclude_patterns = [".*", "build"]
 
 nb_execution_mode = "off"
@@ -34,21 +38,20 @@ napoleon_use_ivar = True
 html_theme = "sphinx_book_theme"
 html_theme_options = {"use_download_button": True, "home_page_in_toc": True, "navbar_persistent": []}
 html_context = {"default_mode": "light"}
-html_static_path = ["site.css", "search_excerpts.js"]
+html_static_path = ["site.css", "search_excerpts.js", "close_menus.js"]
 html_css_files = ["site.css"]
-
-
-def notebooks(*numbers: int) -> list[str]:
-    return [f"notebooks/{number:02}_*" for number in numbers]
+html_js_files = ["close_menus.js"]
+html_search_language = "en_with_figures"
+ARTICLE = "figures/article.html"
+WORD = r"\d+(?:[.,]\d+)+|\w+"  # to Sphinx, 11.44 would be two numbers, and it does not search for numbers
+WORD_IN_JAVASCRIPT = WORD.replace(r"\w", r"[\p{L}\p{N}_]")  # whose \w has no accented letters
 
 
 MANUAL = ["install", "tables", "your-model", "your-items", "files", "sales-history", "ordering", "forecasting"]
 MANUAL += ["real-data", "optimum", "coupled", "exact", "simulation", "performance", "api"]
 NAVIGATION = {
-    "Start": notebooks(0),
-    "Check the paper": notebooks(11, 3, 4, 14),
-    "Learn the model": notebooks(1, 2, 9, 17, 5, 6, 15, 18, 10),
-    "Plan your own stock": notebooks(8, 7, 13, 12, 16),
+    "Start": [f"notebooks/{tracks.START}", "notebooks/README", "figures/README"],
+    **{title: [f"notebooks/{name}" for name in names] for title, names in tracks.TRACKS.items()},
     "Manual": [f"docs/{page}" for page in MANUAL],
     "More": ["docs/teaching", "docs/lab", "docs/resumen", "docs/references", "docs/development"],
 }
@@ -58,7 +61,26 @@ def add_navigation(app: Sphinx, name: str, source: list[str]) -> None:
     """Added here, so that the README stays plain Markdown."""
     if name == root_doc:
         for caption, pages in NAVIGATION.items():
-            source[0] += "\n".join(["\n```{toctree}", ":hidden:", ":glob:", f":caption: {caption}", *pages, "```\n"])
+            source[0] += "\n".join(["\n```{toctree}", ":hidden:", f":caption: {caption}", *pages, "```\n"])
+
+
+def link_to_the_article(app: Sphinx, name: str, source: list[str]) -> None:
+    """MyST would offer a file that is no page of the site as a download."""
+    if name.endswith("README"):
+        source[0] = re.sub(r"\[([^]]+)\]\(((?:figures/)?article\.html)\)", r'<a href="\2">\1</a>', source[0])
+
+
+def add_search_for_figures(app: Sphinx) -> None:
+    from sphinx.search.en import SearchEnglish
+
+    class WithFigures(SearchEnglish):
+        lang = html_search_language
+        js_splitter_code = f"function splitQuery(query) {{ return query.match(/{WORD_IN_JAVASCRIPT}/gu) || []; }}"
+
+        def split(self, text: str) -> list[str]:
+            return re.findall(WORD, text)
+
+    app.add_search_language(WithFigures)
 
 
 def with_marked_lines(body: str) -> str:
@@ -85,13 +107,16 @@ def prepare_page(app: Sphinx, name: str, template: str, context: dict[str, Any],
         context["has_maths_elements"] = True
 
 
-def add_index(app: Sphinx, error: Exception | None) -> None:
+def add_index_and_article(app: Sphinx, error: Exception | None) -> None:
     if error is None:
+        shutil.copy(Path(app.srcdir, ARTICLE), Path(app.outdir, ARTICLE))
         shutil.copy(Path(app.outdir, f"{root_doc}.html"), Path(app.outdir, "index.html"))
 
 
 def setup(app: Sphinx) -> None:
     app.config.mathjax_path = "mathjax/tex-svg-full.js"  # one file, with no fonts to fetch
+    add_search_for_figures(app)
     app.connect("source-read", add_navigation)
+    app.connect("source-read", link_to_the_article)
     app.connect("html-page-context", prepare_page, priority=400)  # before MathJax's own handler
-    app.connect("build-finished", add_index)
+    app.connect("build-finished", add_index_and_article)

@@ -12,9 +12,10 @@ from dcw_lib.tools.cli import main
 from dcw_lib.tools.publishing import runner
 
 SLOW_FILES = (
+    "14_rivals.ipynb",
     "15_coupled.ipynb",
     "test_notebook_parameters.py",
-    "test_replicate.py",
+    "test_manual.py",
     "test_exact.py",
     "test_order.py",
 )

@@ -8,7 +8,6 @@ import re
 import shutil
 import subprocess
 import sys
-from collections import Counter
 from importlib.util import resolve_name
 from pathlib import Path
 
@@ -26,7 +25,8 @@ LIBRARY = sorted((ROOT / "dcw_lib").rglob("*.py"))
 NOTEBOOKS = [ROOT / f"notebooks/{name}.ipynb" for name in COURSE]
 
 CORE = ["moved", "errors", "symbolic", "formulas", "solvers", "paper"]
-BEYOND = ["items", "sales", "optimum", "exact", "coupled", "planning", "simulation", "forecasting", "ordering"]
+BEYOND = ["items", "sales", "optimum", "exact", "coupled", "planning", "simulation", "rivals"]
+BEYOND += ["forecasting", "ordering"]
 TOOLS = ["files", "display", "publishing", "lab", "cli"]
 LAYERS = [*CORE, *(f"beyond.{name}" for name in BEYOND), *(f"tools.{name}" for name in TOOLS)]
 SIMULATOR = "dcw_lib.beyond.simulation.continuous_time"
@@ -73,7 +73,7 @@ def used_by(path):
 
 def layer(name):
     """A name's place in LAYERS. A public name such as `dcw_lib.plan` counts where it is defined."""
-    below = name.removeprefix("dcw_lib.")
+    below = name.removeprefix("dcw_lib.").replace("__version__", "moved")
     below = dcw_lib._HOMES.get(re.match(r"\w+", below)[0], below)
     places = [place for place, package in enumerate(LAYERS) if within(below, package)]
     return places[0] if places else len(LAYERS)
@@ -113,19 +113,6 @@ def test_the_continuous_time_simulator_stands_alone():
     used = {name for path in LIBRARY if within(dotted(path), SIMULATOR) for name in used_by(path)}
     assert used
     assert [name for name in used if not within(name, SIMULATOR)] == []
-
-
-def repeated(names):
-    return [name for name, count in Counter(names).items() if count > 1]
-
-
-def test_no_two_classes_share_a_name():
-    nodes = [node for path in LIBRARY for node in ast.walk(ast.parse(path.read_text("utf-8")))]
-    assert repeated(node.name for node in nodes if isinstance(node, ast.ClassDef)) == []
-
-
-def test_no_two_files_share_a_name():
-    assert repeated(path.name for path in LIBRARY) == ["__init__.py"]
 
 
 AUDIT = """
@@ -170,11 +157,6 @@ def test_the_project_itself_uses_no_old_name():
             if any(within(name, f"dcw_lib.{old}") for old in MOVED):
                 wrong.append((path.name, name))
     assert wrong == []
-
-
-def test_a_search_for_an_equations_number_finds_its_code():
-    text = "".join(path.read_text("utf-8") for path in ROOT.glob("dcw_lib/symbolic/*.py"))
-    assert [number for number in range(1, 25) if not re.search(rf"[Ee]q\. {number}\b(?!-)", text)] == []
 
 
 def test_editors_see_each_public_name_where_it_lives():

@@ -85,8 +85,8 @@ def test_every_number_in_a_solution_comes_from_its_exercise_its_code_or_its_outp
 
 
 def test_nbval_fails_when_a_number_changes(tmp_path):
-    text = nbformat.writes(NOTEBOOKS["03_tables.ipynb"])
-    (tmp_path / "stale.ipynb").write_text(text.replace("547.722", "547.723"), "utf-8")
+    text = nbformat.writes(nbformat.v4.new_notebook(cells=NOTEBOOKS["01_joint_replenishment.ipynb"].cells[:5]))
+    (tmp_path / "stale.ipynb").write_text(text.replace("1,812", "1,813"), "utf-8")
     command = [sys.executable, "-m", "pytest", "--nbval", "--nbval-current-env", "stale.ipynb"]
     done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)
     assert done.returncode == 1
@@ -103,7 +103,7 @@ def test_every_exercise_has_a_folded_solution_at_the_end_that_handouts_leave_out
         exercises = [cell for cell in notebook.cells if runner.tagged(cell, "exercise")]
         assert [cell.source for cell in handout.cells].count("# Your answer") == len(exercises)
         if exercises:
-            heading, *solutions = notebook.cells[-1 - 2 * len(exercises) :]
+            heading, *solutions = notebook.cells[-2 - 2 * len(exercises) : -1]
             assert heading.source.startswith("## Solutions")
             for exercise, prose, answer in zip(exercises, solutions[::2], solutions[1::2], strict=True):
                 assert re.search(r"Exercise (\d+\.\d)", exercise.source)[1] in prose.source
@@ -120,7 +120,7 @@ def test_every_exercise_has_a_folded_solution_at_the_end_that_handouts_leave_out
 
 
 def test_every_committed_notebook_is_listed(root):
-    done = subprocess.run(["git", "ls-files", "notebooks"], cwd=root, capture_output=True, text=True)
+    done = subprocess.run(["git", "ls-files", "notebooks/*.ipynb"], cwd=root, capture_output=True, text=True)
     if done.returncode:
         pytest.skip("this is no git clone")
     assert done.stdout.split() == [f"notebooks/{name}" for name in NOTEBOOKS]

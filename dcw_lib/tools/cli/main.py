@@ -7,6 +7,7 @@ import warnings
 
 import click
 
+from dcw_lib import __version__
 from dcw_lib.errors import InputError, InputWarning
 from dcw_lib.tools.cli.common import tell
 from dcw_lib.tools.cli.lab_commands import mark
@@ -21,7 +22,7 @@ sys.modules.setdefault("rfc3987_syntax", None)  # type: ignore[arg-type]
 
 
 @click.group(context_settings={"help_option_names": ["-h", "--help"], "show_default": True})
-@click.version_option(package_name="dcw-lib")
+@click.version_option(__version__)
 def dcw() -> None:
     """Inventory in a warehouse for stores and online orders, after Torres and Sanabria (2022)."""
 

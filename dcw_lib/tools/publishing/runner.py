@@ -24,35 +24,16 @@ from nbformat import NotebookNode
 from tqdm import tqdm
 
 from dcw_lib.errors import InputError
-from dcw_lib.tools.publishing import worker_setup
+from dcw_lib.tools.publishing import tracks, worker_setup
 from dcw_lib.tools.publishing.failure import NotebookError
 
 _PACKAGE = Path(__file__).resolve().parents[2]
 NOTEBOOKS = _PACKAGE / "notebooks" if (_PACKAGE / "notebooks").is_dir() else _PACKAGE.parent / "notebooks"
 DOCS = NOTEBOOKS.parent / "docs"
 # Any other notebook in that folder is someone's own, and is left alone.
-COURSE = (
-    "00_start_here",
-    "01_joint_replenishment",
-    "02_continuous_review",
-    "03_tables",
-    "04_audit",
-    "05_heuristic_quality",
-    "06_simulation",
-    "07_sales_history",
-    "08_plan_report",
-    "09_playground",
-    "10_assignment",
-    "11_article",
-    "12_forecast",
-    "13_not_normal",
-    "14_rivals",
-    "15_coupled",
-    "16_grocer",
-    "17_change_the_model",
-    "18_lab",
-)
-SLOWEST = "coupled"  # it starts first, while the other worker does the rest
+COURSE = tuple(sorted(tracks.IN_ORDER))
+# The slow notebooks start first, the slowest before the others, so that no worker ends alone with one of them.
+SLOW = ("14_rivals", "15_coupled", "05_heuristic_quality", "12_forecast", "04_audit", "11_article", "13_not_normal")
 # A released name still selects all that its notebook wrote.
 ALSO_NAMED = {"15_coupled.ipynb": "06_simulation.ipynb"}
 # These need an extra, so they run only when asked for by this word.
@@ -230,12 +211,17 @@ def workers(count: int) -> Iterator[ProcessPoolExecutor]:
         pool.shutdown(cancel_futures=True)
 
 
+def _place_in_the_queue(file_name: str) -> int:
+    name = Path(file_name).stem
+    return SLOW.index(name) if name in SLOW else len(SLOW)
+
+
 def run_all(notebooks: dict[str, NotebookNode], parameters: dict[str, Any], folder: Path) -> None:
     """Run the notebooks two at a time, each with the parameters that it has, and write them to the folder."""
     folder.mkdir(exist_ok=True)
     with workers(2 if len(notebooks) > 1 else 1) as pool:
         jobs = {}
-        for name in sorted(notebooks, key=lambda name: SLOWEST not in name):
+        for name in sorted(notebooks, key=_place_in_the_queue):
             its_own = {key: parameters[key] for key in defaults(notebooks[name]) if key in parameters}
             jobs[pool.submit(execute, notebooks[name], its_own, folder)] = name
         for job in (progress := tqdm(as_completed(jobs), "Notebooks", len(jobs), unit="notebook")):

@@ -1,6 +1,6 @@
 """The symbolic results as NumPy functions, lambdified on first use and cached until the model changes."""
 
-from collections.abc import Callable, Collection, Iterable
+from collections.abc import Callable, Collection, Iterable, Mapping
 from dataclasses import dataclass, replace
 from functools import cache
 from typing import Any
@@ -18,8 +18,9 @@ Array = NDArray[Any]
 Derivation = Callable[[], sp.Basic]  # its result may depend on `costs`, and on nothing else that changes
 
 EXACT_LOSSES = ("gamma", "poisson")  # these have no G(z); only `beyond` can price them
+_ROOT_OF_TWO_PI = np.sqrt(2 * np.pi)
 _FUNCTIONS = {
-    "phi": lambda x: np.exp(-0.5 * x * x) / np.sqrt(2 * np.pi),
+    "phi": lambda x: np.exp(-0.5 * x * x) / _ROOT_OF_TWO_PI,
     "Phi": special.ndtr,
     "Phi_inverse": special.ndtri,
     "loggamma": special.gammaln,
@@ -42,11 +43,14 @@ class Formula:
             raise InputError(f"NumPy cannot evaluate {expression}") from None
 
     def __call__(self, /, **values: Any) -> Any:
+        return self.at(values)
+
+    # Solvers compute whole arrays and then mask the entries that do not apply; their callers check the result.
+    @np.errstate(all="ignore")
+    def at(self, values: Mapping[str, Any]) -> Any:
+        """As a call, for values that are in a mapping already."""
         try:
-            arguments = [values[name] for name in self.names]
-            # Solvers compute whole arrays and then mask the entries that do not apply; their callers check the result.
-            with np.errstate(all="ignore"):
-                return self.function(*arguments)
+            return self.function(*[values[name] for name in self.names])
         except KeyError as missing:
             raise InputError(f"The formula needs a value for {missing.args[0]}") from None
         except NameError as unknown:
@@ -113,7 +117,7 @@ class Items:
         """A derivation's value for each item. The keywords add to the items' own values, or replace some."""
         function = formula(derivation, self.loss)
         self._check_names(variables, function.names)
-        return function(**(self.values | variables))
+        return function.at(self.values | variables)
 
     def _check_names(self, names: Iterable[str], also_known: Collection[str] = ()) -> None:
         for name in names:

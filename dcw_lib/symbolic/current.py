@@ -28,14 +28,16 @@ def model() -> "Model | None":
 def cached(derive: Callable[..., Result]) -> Callable[..., Result]:
     """Remember a result for each `Model`, for as long as nothing is assigned to `costs`."""
     remembered = lru_cache(1000)(lambda _model, *arguments, **named: derive(*arguments, **named))
-    last_seen: list[Any] = []
+    definitions = vars(costs)  # the module's own dictionary, which shows every later assignment
+    last_seen: list[dict[str, Any]] = []
 
     @wraps(derive)
     def for_current_model(*arguments: Any, **named: Any) -> Result:
-        definitions = [*vars(costs).values(), *costs.LOSSES.items()]
-        if definitions != last_seen:
+        # Every use of a formula passes here, so nothing is copied unless it has changed.
+        in_force = [definitions, definitions["LOSSES"]]
+        if in_force != last_seen:
             remembered.cache_clear()
-            last_seen[:] = definitions
+            last_seen[:] = map(dict, in_force)
         return remembered(model(), *arguments, **named)
 
     return for_current_model

@@ -26,9 +26,10 @@ def zoom(
             best, least = np.where(found < least, trial, best), np.fmin(found, least)
 
     look(grid)
-    for halving in range(1, halvings + 1):
-        width = (high - low) / (points - 1) / 2**halving
-        look(np.stack([np.maximum(best - width, low), best + width]))
+    width = (high - low) / (points - 1)
+    for _ in range(halvings):
+        width = width / 2
+        look(np.array([np.maximum(best - width, low), best + width]))
     return best
 
 

@@ -1,5 +1,6 @@
 """Uncertain demand: a mean, a spread, and the shape of the errors that similar forecasts have made."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cache, cached_property
 
@@ -24,14 +25,30 @@ class Demand:
     shape: Array
     losses: Array
 
+    @classmethod
+    def stacked(cls, demands: Sequence["Demand"]) -> "Demand":
+        """Several demands of the same rows, along a new first axis."""
+        first_shape = np.cumsum([0, *(len(each.losses) for each in demands[:-1])])
+        return cls(
+            mean=np.array([each.mean for each in demands]),
+            spread=np.array([each.spread for each in demands]),
+            shape=np.array([each.shape for each in demands]) + first_shape[:, None],
+            losses=np.vstack([each.losses for each in demands]),
+        )
+
     def excess(self, level: Array) -> Array:
         """The expected demand beyond a level."""
         z = (level - self.mean) / self.spread
         steps = np.copysign(np.sqrt(np.abs(z)), z) / STEP + POINTS_BELOW_ZERO
-        piece = steps.clip(0, len(GRID) - 2).astype(np.intp) + self.shape * (len(GRID) - 1)
+        piece = steps.clip(0.0, len(GRID) - 2.0).astype(np.intp) + self._first_piece
         slopes, intercepts = self._straight_pieces
         excess = self.spread * (intercepts.take(piece) + slopes.take(piece) * z)
         return np.minimum(np.maximum(excess, 0), self.mean - np.minimum(level, 0))
+
+    @cached_property
+    def _first_piece(self) -> Array:
+        """Where each row's shape starts among all the straight pieces."""
+        return self.shape * (len(GRID) - 1)
 
     @cached_property
     def _straight_pieces(self) -> tuple[Array, Array]:
@@ -41,13 +58,15 @@ class Demand:
     @cached_property
     def deciles(self) -> Array:
         """Ten equally likely values: the middle of each tenth."""
-        return np.array([self.quantile(probability) for probability in np.arange(1, 20, 2) / 20])
+        return self.quantile(np.arange(1, 20, 2) / 20)
 
-    def quantile(self, probability: float) -> Array:
+    def quantile(self, probability: float | Array) -> Array:
+        """Several probabilities give a row each."""
         below = 1 + self._straight_pieces[0]  # a loss function's slope is minus the chance of more
-        z = np.array([np.interp(probability, chances, (GRID[1:] + GRID[:-1]) / 2) for chances in below])
+        z = np.transpose([np.interp(probability, chances, (GRID[1:] + GRID[:-1]) / 2) for chances in below])
         # Demand is never negative, so no quantile can exceed Markov's bound.
-        return np.clip(self.mean + self.spread * z[self.shape], 0, self.mean / (1 - probability))
+        most = self.mean / (1 - np.expand_dims(probability, -1))
+        return np.clip(self.mean + self.spread * z.take(self.shape, axis=-1), 0, most)
 
 
 def loss_function(errors: Array, weights: Array) -> Array:

@@ -1,5 +1,6 @@
 """Learns from a history, and gives any row's demand over any days, as of any day (docs/forecasting.md)."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -27,6 +28,13 @@ class Outlook:
     until_arrival: Demand
     until_next: Demand
     days: Array  # between those two arrivals
+
+    @classmethod
+    def stacked(cls, outlooks: Sequence["Outlook"]) -> "Outlook":
+        """Several outlooks for the same rows, along a new first axis."""
+        until_arrival = Demand.stacked([each.until_arrival for each in outlooks])
+        until_next = Demand.stacked([each.until_next for each in outlooks])
+        return cls(until_arrival, until_next, np.array([each.days for each in outlooks]))
 
     @cached_property
     def period_mean(self) -> Array:

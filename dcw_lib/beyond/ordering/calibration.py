@@ -7,7 +7,7 @@ import numpy as np
 from dcw_lib.beyond.forecasting.forecaster import Forecaster
 from dcw_lib.beyond.forecasting.model import trust_in
 from dcw_lib.beyond.items.item_table import DAYS_PER_YEAR
-from dcw_lib.beyond.ordering import daily_replay
+from dcw_lib.beyond.ordering import daily_replay, period_costs
 from dcw_lib.beyond.ordering.decision import Situation
 from dcw_lib.beyond.ordering.terms import Terms
 from dcw_lib.beyond.sales.history import History
@@ -89,8 +89,10 @@ class Rehearsal:
         """At these shortage costs, one for each row of the cost table."""
         first, rows = self.order_days[0], np.arange(len(self.sold))
         replay, decisions = daily_replay.DailyReplay(self.sold, self.terms, first), []
-        for situation in self.situations:
-            decisions.append(situation.decide(replay.stock(), shortage_cost[self.rows]))
+        periods = [situation.period_if_empty(shortage_cost[self.rows]) for situation in self.situations]
+        lows, highs = period_costs.cheapest_ranges(periods)
+        for situation, period, low, high in zip(self.situations, periods, lows, highs, strict=True):
+            decisions.append(situation.decide_by_range(replay.stock(), period, low, high))
             replay.carry_out(decisions[-1].instructions, self.terms.review_days)
         record = replay.record
         order = daily_replay.covering_order(self.order_days, np.arange(first, self.sold.shape[1]), self.terms)

@@ -118,10 +118,17 @@ class Situation:
         """On hand, and what comes in time to be sold before the next order arrives."""
         return stock.in_time(self.terms.lead, self.covered_days, self.rate)
 
+    def period_if_empty(self, shortage_cost: Array) -> PeriodCosts:
+        """It does not depend on the stock, so a replay can find all its cheapest ranges beforehand."""
+        return self._period(self._empty_outlook, shortage_cost)
+
     def decide(self, stock: Stock, shortage_cost: Array) -> Decision:
+        period = self.period_if_empty(shortage_cost)
+        return self.decide_by_range(stock, period, *period_costs.cheapest_range(period))
+
+    def decide_by_range(self, stock: Stock, period: PeriodCosts, low: Array, high: Array) -> Decision:
+        """From `period_if_empty` and the ends of its cheapest range."""
         in_time = self.position(stock)
-        period = self._period(self._empty_outlook, shortage_cost)
-        low, high = period_costs.cheapest_range(period)
         reorder_point, lot = self._picking_rule(low, high)
         to_be_drawn = self._to_be_drawn(room=reorder_point + lot - in_time)
         cover = self._cover(stock, in_time, to_be_drawn)

@@ -129,14 +129,20 @@ def cheapest_range(period: PeriodCosts) -> tuple[Array, Array]:
     def position(score: Array) -> Array:
         return np.maximum(mean + spread * np.sinh(score), 0)
 
-    ends = np.outer([0, 1] if width.any() else [0], width)
-
     def dearer_end(score: Array) -> Array:
-        return period.cost(position(score)[..., None, :] + ends).max(axis=-2)
+        low = position(score)
+        return period.cost(np.array([low, low + width] if width.any() else [low])).max(axis=0)
 
-    lowest, highest = -np.arcsinh(mean / spread), np.full(len(mean), np.arcsinh(FARTHEST))
+    lowest, highest = -np.arcsinh(mean / spread), np.full(mean.shape, np.arcsinh(FARTHEST))
     low = position(zoom(dearer_end, lowest, highest, points=9, halvings=5, stacked=True))
     return low, low + width
+
+
+def cheapest_ranges(periods: Sequence[PeriodCosts]) -> tuple[Array, Array]:
+    """A row of ends for each of these periods, which share their terms. One search for all is much the quicker."""
+    outlook = Outlook.stacked([period.outlook for period in periods])
+    shortage_cost = np.array([period.shortage_cost for period in periods])
+    return cheapest_range(PeriodCosts(outlook, periods[0].terms, shortage_cost))
 
 
 def best(period: PeriodCosts) -> Levels:

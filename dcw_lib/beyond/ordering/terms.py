@@ -1,6 +1,7 @@
 """A cost table and the options of `order` as arrays."""
 
 from dataclasses import dataclass, fields, replace
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
@@ -49,7 +50,7 @@ class Terms:
     whole_units: bool
     keep_freaks: bool = False
 
-    @property
+    @cached_property
     def picking(self) -> Array:
         return self.reserve >= 0
 

@@ -35,8 +35,8 @@ class WithLots:
 
     def _paired(self, values: Array) -> Array:
         """Each row's value, once for each of its pairs. Axes before those of the rows stay."""
-        shape = np.broadcast_shapes(np.shape(values), self.shape)
-        return np.broadcast_to(values, shape).reshape(*shape[: -len(self.shape)], -1)[..., self.row_of_pair]
+        before = np.shape(values)[: -len(self.shape)]
+        return np.full(before + self.shape, values).reshape(*before, -1)[..., self.row_of_pair]
 
     def losses(self, level: Array, needs_second: bool = True) -> Losses:
         by_pair = self.pair_law.losses(self._paired(level) - self.pair_drawn, needs_second)
@@ -58,12 +58,16 @@ def _demand(items: Items, years: Array, quantity: Array) -> tuple[WithLots, LotC
     return WithLots(smooth, counts.weight, counts.drawn), counts
 
 
-def _behind(demand: WithLots, used: Array, places_at: Callable[[Array], Array], ages: int) -> list[WithLots]:
-    """The demand less each place in the queue. Given the count, the last lot's age is spread evenly about its mean."""
+def _behind(demand: WithLots, used: Array, places_at: Callable[[Array], Array], ages: int) -> WithLots:
+    """The demand less each place in the queue. The places are on an axis before those of the rows.
+
+    Given the count, the last lot's age is spread evenly about its mean.
+    """
     nodes, weights = gauss_rule(ages)
     each_age = used + np.multiply.outer(nodes, np.minimum(used, 1 - used))
     weight = np.concatenate(np.multiply.outer(weights / 2, demand.weight))
-    return [WithLots(demand.smooth, weight, np.concatenate(demand.drawn - place)) for place in places_at(each_age)]
+    drawn = np.stack([np.concatenate(demand.drawn - place) for place in places_at(each_age)], axis=1)
+    return WithLots(demand.smooth, np.broadcast_to(weight[:, None], drawn.shape), drawn)
 
 
 class Reserves:
@@ -120,20 +124,23 @@ class Reserves:
         over_cycle = [missing(self.cycle * (1 + node) / 2) for node in CYCLE_NODES]
         return np.clip(np.tensordot(CYCLE_WEIGHTS / 2, over_cycle, 1), 0, shelf)
 
-    def _queue(self, demand: WithLots, counts: LotCounts) -> list[WithLots]:
+    def _queue(self, demand: WithLots, counts: LotCounts) -> WithLots:
         items = self.items.extended(D=self.items["D_1"], Q=self.quantity, cover=self.cover)
         return _behind(demand, counts.used, lambda used: items(coupling.queue_places, used=used), self.ages)
 
-    def _backlogs(self, queue: list[WithLots], level: Array) -> list[Array]:
-        return [self.positions.average(beyond_place, level).excess for beyond_place in queue]
+    def _backlogs(self, queue: WithLots, level: Array) -> list[Array]:
+        """Beyond each place in the queue."""
+        places = -len(queue.shape)  # their axis
+        at_each_place = np.expand_dims(level + 0 * self.mean, places)
+        return list(np.moveaxis(self.positions.average(queue, at_each_place).excess, places, 0))
 
-    def _short(self, backlog: Array, queue: list[WithLots], level: Array) -> Array:
+    def _short(self, backlog: Array, queue: WithLots, level: Array) -> Array:
         """The store units, and the online units, that a backlog makes short."""
         backlogs = _named([backlog, *self._backlogs(queue, level)])
         return np.array(self.items(coupling.short_in_queue, D=self.items["D_1"], **backlogs))
 
     @cached_property
-    def _at_start(self) -> tuple[WithLots, list[WithLots]]:
+    def _at_start(self) -> tuple[WithLots, WithLots]:
         demand, counts = _demand(self.items, 0 * self.cycle, self.quantity)
         return demand, self._queue(demand, counts)
 

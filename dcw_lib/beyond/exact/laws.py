@@ -53,9 +53,9 @@ def _gamma_tail_and_mass(y: Array, k: Array) -> tuple[Array, Array]:
     """They are slow to compute, and most levels that a search tries lie so far out that there is no need."""
     reach = FAR * np.sqrt(k)
     lowest, highest = np.maximum(k - reach, 0), k + reach + FAR**2 / 2  # a gamma's upper tail is the longer
-    tail, mass = np.array(y <= lowest, float), np.zeros(np.broadcast_shapes(np.shape(y), np.shape(k)))
     near = (y > lowest) & (y < highest)
-    y, k = (np.broadcast_to(values, mass.shape)[near] for values in (y, k))
+    tail, mass = np.array(y <= lowest, float), np.zeros(near.shape)
+    y, k = (np.full(near.shape, values)[near] for values in (y, k))
     tail[near], mass[near] = gammaincc(k, y), formula(lumpy.gamma_mass)(y=y, k=k)
     return tail, mass
 

@@ -39,7 +39,7 @@ def mean_backlog(items: Items, cycle: Array, spread: Positions, demand: Callable
     safe_units = level - 5 * sd - 10 * laws.order_size(items) - items["D"] * items["lead"]
     first = np.clip(safe_units / items["D"], 0, 0.999 * cycle)
     half = (cycle - first) / 2
-    backlogs = [spread.average(demand(first + half * (1 + node)), level).excess for node in NODES]
+    backlogs = spread.average(demand(first + np.multiply.outer(1 + NODES, half)), level).excess
     return np.tensordot(WEIGHTS, backlogs, 1) * half / cycle
 
 

@@ -1,6 +1,7 @@
 """Every local minimum of each item's cost g(t), with none missed (docs/optimum.md)."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -21,9 +22,13 @@ class Anchors:
     cycle: Array
     radius: float
 
+    @cached_property
+    def _first_of_each_item(self) -> Array:
+        return np.flatnonzero(np.diff(self.owner, prepend=-1))
+
     def least(self, values: Array) -> Array:
         """Each item's smallest value, along the last axis."""
-        return np.minimum.reduceat(values, np.flatnonzero(np.diff(self.owner, prepend=-1)), axis=-1)
+        return np.minimum.reduceat(values, self._first_of_each_item, axis=-1)
 
     def last(self) -> Array:
         """For each item, a cycle beyond all its local minima."""
@@ -31,6 +36,8 @@ class Anchors:
 
     def groups(self, size: int) -> list["Anchors"]:
         """Runs of about `size` anchors, with each item's kept together."""
+        if len(self.owner) <= size:
+            return [self]
         cuts = np.unique(self.owner.searchsorted(self.owner[::size]))[1:]
         parts = zip(np.split(self.owner, cuts), np.split(self.cycle, cuts), strict=True)
         return [Anchors(owner, cycle, self.radius) for owner, cycle in parts]
@@ -88,8 +95,8 @@ def find(items: Items, shortest: float, radius: float) -> Anchors:
     while owner.size:
         some, before = items.take(owner), np.log(right / left)
         lift = credit(some, right)
-        left = np.maximum(left, tangent_minimum(some, left, lift) * (1 - 1e-9))
-        right = np.minimum(right, tangent_minimum(some, right, lift) * (1 + 1e-9))
+        from_left, from_right = tangent_minimum(some, np.array([left, right]), lift)
+        left, right = np.maximum(left, from_left * (1 - 1e-9)), np.minimum(right, from_right * (1 + 1e-9))
         width = np.log(np.maximum(right / left, 0.5))
         if owner.size > MOST_INTERVALS + 4 * len(items):
             radius = max(radius, width.max() / 2)

@@ -25,7 +25,7 @@ def profile(items: Items, anchors: minima.Anchors, joint_cost: float, base_cycle
             few = group.thinned(base)
             some = owners if few is group else items.take(few.owner)
             below = np.maximum(np.floor(few.cycle / base), 1) * base
-            costs = np.minimum(periodic_review.cost(some, below), periodic_review.cost(some, below + base))
+            costs = periodic_review.cost(some, np.array([below, below + base])).min(axis=0)
             totals[block] += few.least(costs).sum(axis=1)
     return joint_cost / base_cycles + totals
 
@@ -43,7 +43,7 @@ def best_base_cycle(items: Items, joint_cost: float, multipliers: Array, base_cy
     for _ in range(100):
         cycle = multipliers * base_cycle
         u, v = minima.tangent(items, cycle, minima.credit(items, 2 * cycle))
-        total_u, total_v = np.sum(formula(symbolic.family_terms)(u=u, v=v, k=multipliers), axis=1)
+        total_u, total_v = (terms.sum() for terms in formula(symbolic.family_terms)(u=u, v=v, k=multipliers))
         better = formula(symbolic.family_optimum)(A=joint_cost, U=total_u, V=total_v)[0]
         before, base_cycle = base_cycle, float(min(better, 2 * base_cycle))
         if abs(base_cycle - before) < 1e-11 * before:

@@ -124,9 +124,11 @@ def suppliers(items: pd.DataFrame) -> Array:
 
 
 def positions(table: pd.DataFrame, wanted: pd.DataFrame) -> Array:
-    """Where in the table each wanted item and channel stands, or -1."""
-    keys = ["item", "channel"]
-    return pd.MultiIndex.from_frame(table[keys]).get_indexer(pd.MultiIndex.from_frame(wanted[keys]))
+    """Where in the table each wanted item and channel stands, or -1. Both have checked channels."""
+    codes = pd.Index(table["item"].unique())
+    # A number for each pair, since pandas is slow to index by pairs. An unknown item gets a negative one.
+    present, sought = (2 * codes.get_indexer(rows["item"]) + is_online(rows) for rows in (table, wanted))
+    return pd.Index(present).get_indexer(sought)
 
 
 def years(items: pd.DataFrame, name: str) -> Array:

@@ -87,6 +87,8 @@ def _are_months(labels: pd.Series, texts: pd.Series) -> bool:
 def _labels(texts: pd.Series, short_years: bool = True) -> pd.Series:
     """Of the texts that name a period. A column in which 202513 occurs counts in weeks."""
     short = texts[~texts.str.contains(r":|\d{8}|\d[-/.]\d+[-/.]\d", na=True)]
+    if short.empty:
+        return short
     six_digits = "week" if short.str.fullmatch(r"\d{4}(?:1[3-9]|[2-5]\d)").any() else "month"
     labels = pd.Series([_label(text, six_digits) for text in short], short.index, object).dropna()
     unsure = short[labels.index][short[labels.index].str.fullmatch(MONTH_AND_NUMBER).astype(bool)]
@@ -128,6 +130,16 @@ def _from_parts(texts: pd.Series, day_first: bool | None) -> tuple[pd.Series, pd
     return pd.to_datetime(pd.DataFrame(fields).fillna(0), errors="coerce").mask(ambiguous), ambiguous
 
 
+def _why_no_date(text: str, is_ambiguous: bool) -> str:
+    if is_ambiguous:
+        return AMBIGUOUS
+    if re.fullmatch(rf"{YEAR}53|.*(?<![a-z])(?:w|wk|week|s|sem|semana)\.? ?53\b.*", text):
+        return NO_SUCH_WEEK
+    if re.fullmatch(MONTH_AND_NUMBER, text):
+        return NO_YEAR
+    return ONLY_A_NUMBER if re.fullmatch(r"(?:[a-z]+ ?)?\d\d?", text) else "it must be a date such as 2025-04-03"
+
+
 def parse(column: pd.Series, day_first: bool | None = None, short_years: bool = True) -> pd.Series:
     """Timestamps, with `Unreadable` in the place of what is no date. One date such as 25/03 settles the order.
 
@@ -138,22 +150,20 @@ def parse(column: pd.Series, day_first: bool | None = None, short_years: bool = 
     codes, given = _distinct_texts(column)
     texts = given.fillna("").str.strip().str.lower()
     texts = texts.str.replace(NAMED_ZONE, r"\1", regex=True).str.replace(ZONE, "", regex=True)
-    first_days = _labels(texts, short_years).map(lambda label: label[1])
-    texts = first_days.reindex(texts.index).where(texts.index.isin(first_days.index), texts).astype(str)
+    if len(labels := _labels(texts, short_years)):
+        texts[labels.index] = [first_day for _, first_day in labels]
     iso = texts.where(texts.str.fullmatch(r"(?:\d{4}-\d\d-\d\d|\d{8})(?:[t ][\d:.]+)?"), "").str.upper()
     dates = pd.to_datetime(iso, format="ISO8601", errors="coerce").dt.as_unit("us")
-    why = pd.Series("it must be a date such as 2025-04-03", texts.index)
-    why = why.mask(texts.str.fullmatch(MONTH_AND_NUMBER), NO_YEAR)
-    why = why.mask(texts.str.fullmatch(r"(?:[a-z]+ ?)?\d\d?") & (why != NO_YEAR), ONLY_A_NUMBER)
-    why = why.mask(texts.str.fullmatch(rf"{YEAR}53|.*(?<![a-z])(?:w|wk|week|s|sem|semana)\.? ?53\b.*"), NO_SUCH_WEEK)
     if (serial := texts.str.fullmatch(EXCEL_DAYS)).any():
         days = texts[serial].str.replace(",", ".").astype(float)
         dates = dates.mask(serial, pd.Timestamp("1899-12-30") + pd.to_timedelta((days * 86400).round(), unit="s"))
+    ambiguous = np.zeros(len(texts), bool)
     if (rest := dates.isna() & given.notna()).any():
-        from_parts, ambiguous = _from_parts(texts[rest], day_first)
-        dates, why = dates.mask(rest, from_parts), why.mask(ambiguous.reindex(why.index, fill_value=False), AMBIGUOUS)
+        from_parts, ambiguous[rest] = _from_parts(texts[rest], day_first)
+        dates = dates.mask(rest, from_parts)
     dates = dates.dt.as_unit("us")
     if (bad := ~dates.dt.year.between(1900, 2200) & given.notna()).any():
-        faults = pd.Series(list(map(Unreadable, given[bad], why[bad])), given.index[bad], object)
+        reasons = map(_why_no_date, texts[bad], ambiguous[bad])
+        faults = pd.Series(list(map(Unreadable, given[bad], reasons)), given.index[bad], object)
         dates = dates.astype(object).mask(bad, faults)
     return dates.take(codes).set_axis(column.index)

@@ -146,6 +146,8 @@ def net(owner: Array, when: Array, quantity: Array) -> tuple[Array, float]:
     A cancellation undoes the latest earlier order of its own size, or failing that, the latest orders.
     """
     quantity = quantity.copy()
+    if not (quantity < 0).any():
+        return quantity, 0.0
     has_cancellation = np.bincount(owner[quantity < 0], minlength=owner.max(initial=0) + 1) > 0
     lines = np.flatnonzero(has_cancellation[owner])
     # A few series at a time, so that the work stays in the processor's cache and grows only as the lines do.

@@ -64,7 +64,9 @@ def is_a_date(label: object) -> bool:
 def holds_days(column: pd.Series, or_serials: bool = False) -> bool:
     """Whole dates, and no labels of periods. A spreadsheet's day numbers could be anything under another header."""
     texts = pd.Series([str(trim(cell)) for cell in column.head(200) if cell != ""], dtype=object)
-    if texts.empty or dates.labelled_period(texts) or (texts.str.fullmatch(r"\d+([.,]\d*)?").any() and not or_serials):
+    if not re.search(r"\d", "".join(texts)):  # most columns end here, and are spared the slow parsing
+        return False
+    if dates.labelled_period(texts) or (texts.str.fullmatch(r"\d+([.,]\d*)?").any() and not or_serials):
         return False
     return bool(dates.parse(texts).map(is_a_date).mean() > 0.5)
 

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Collection, Mapping, Sequence
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 from dcw_lib.beyond.items.messages import option
@@ -139,6 +140,7 @@ HARMLESS = re.compile(
 )
 
 
+@lru_cache(4096, typed=True)  # one reading asks for each header's key many times
 def key(text: Any) -> str:
     """A name without its case, accents, spacing, punctuation and small words."""
     return "".join(word for word in words(text) if word not in FILLERS)

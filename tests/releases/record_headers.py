@@ -50,9 +50,13 @@ def table_with(reader, column):
 
 def read_with(reader, column, header, folder):
     """The table as text, when this column has this header. None if it is refused."""
+    return read_renamed(reader, column, {column: header}, folder)
+
+
+def read_renamed(reader, column, renamed, folder):
+    """Likewise for the table that has this column, with other headers for several of its columns."""
     cells, path = table_with(reader, column), Path(folder, "table.tsv")
-    headers = [header if name == column else name for name in cells]
-    rows = [headers, cells.values()]
+    rows = [[renamed.get(name, name) for name in cells], cells.values()]
     if column in ("location", "lot"):  # two rows of an item open only if this column tells them apart
         rows.append((cells | {column: "Other"}).values())
     path.write_text("".join("\t".join(map(str, row)) + "\n" for row in rows), "utf-8")

@@ -2,11 +2,12 @@
 
 import json
 from collections import defaultdict
+from itertools import zip_longest
 from pathlib import Path
 
 import pytest
 from pytest import approx
-from record_headers import TABLES, read_with
+from record_headers import TABLES, read_renamed, read_with, table_with
 
 import dcw_lib
 
@@ -21,13 +22,18 @@ for stored in STORED.glob("headers_*.json"):
 def test_every_released_header_still_means_what_it_meant(reader, tmp_path):
     columns = [column for its_reader, column in KNOWN if its_reader == reader]
     assert len(columns) >= 4
-    changed = []
+    by_table, changed = defaultdict(list), []
     for column in columns:
         meaning = read_with(reader, column, column, tmp_path)
         assert meaning not in (None, read_with(reader, column, "zzz", tmp_path)), column
-        changed += [
-            header for header in KNOWN[reader, column] if read_with(reader, column, header, tmp_path) != meaning
-        ]
+        by_table[str(table_with(reader, column))].append(column)
+    # Columns that are tried in the same table take their headers at the same time, which saves many readings.
+    for together in by_table.values():
+        meaning = read_renamed(reader, together[0], {}, tmp_path)
+        for headers in zip_longest(*(sorted(KNOWN[reader, column]) for column in together)):
+            renamed = {column: header for column, header in zip(together, headers, strict=True) if header}
+            if read_renamed(reader, together[0], renamed, tmp_path) != meaning:
+                changed.append(renamed)
     assert changed == []
 
 

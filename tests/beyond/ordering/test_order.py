@@ -212,7 +212,8 @@ def test_the_commands_write_what_a_buyer_can_send(dcw, tmp_path):
     assert len(wanted) == 20
     assert "\n'=A/B" in (tmp_path / "out/order.csv").read_text()
 
-    printed = json.loads(dcw("backtest", *common, "--review-days", 28, cwd=tmp_path).stdout)
+    two_orders = ["--review-days", 28, "--start", f"{TODAY - pd.Timedelta(days=56):%Y-%m-%d}"]
+    printed = json.loads(dcw("backtest", *common, *two_orders, cwd=tmp_path).stdout)
     assert f"delivered {printed['fill_rate']:.1%}" in (tmp_path / "out/backtest.html").read_text("utf-8")
 
 

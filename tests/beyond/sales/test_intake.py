@@ -16,7 +16,7 @@ COMMANDS = {
     "estimate": dcw_lib.estimate,
     "forecast": lambda sales, costs: dcw_lib.forecast(sales, horizon_days=7),
     "order": lambda sales, costs: dcw_lib.order(sales, costs, costs.assign(on_hand=0)),
-    "backtest": lambda sales, costs: dcw_lib.backtest(sales, costs, start="2023-09-11"),
+    "backtest": lambda sales, costs: dcw_lib.backtest(sales, costs, start="2023-09-11", review_days=14),
 }
 
 

@@ -43,7 +43,9 @@ def test_agrees_with_the_event_by_event_reference(seed, in_series, store_lot, mo
         replication.FixedPolicy(True, 0, 0, 1.7, 0, 5, 6.0, 17.0, sales[1]),
     ]
     areas = replication.replicate(rows, replication.Settings(120, 0, 1.0, in_series, "gamma", random_start=False), [0])
-    expected = event_reference.run(*sales, level, cycle, lead, 17.0, 6.0, 1.7, in_series, store_lot=store_lot)
+    expected = event_reference.run(
+        *sales, level, cycle, lead, 17.0, 6.0, 1.7, in_series, slices=200, store_lot=store_lot
+    )
     for name, area in zip(("store", "online"), areas, strict=True):
         found = Tally(*area.tally)
         assert found.orders == expected[f"{name} orders"]

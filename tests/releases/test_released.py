@@ -21,7 +21,7 @@ from dcw_lib.tools.cli import main
 from dcw_lib.tools.publishing import runner
 
 STORED = Path(__file__).parents[1] / "data/released"
-VERSION_1, VERSION_2, VERSION_3 = (STORED / f"version_{number}" for number in (1, 2, 3))
+VERSION_1, VERSION_2, VERSION_3, VERSION_4 = (STORED / f"version_{number}" for number in (1, 2, 3, 4))
 
 
 @pytest.fixture(params=[1, 2, 3, 4], ids="release {}".format)
@@ -173,3 +173,16 @@ def test_coupled_still_puts_the_areas_in_series(dcw):
     command = ["simulate", path, "--joint-cost", 60, "--method", "optimal", "--years", 3, "--json"]
     for flag, run in {"--coupled": new, "--independent": apart}.items():
         assert json.loads(dcw(*command, flag).stdout)["total_cost"] == approx(run.total_cost)
+
+
+def test_a_version_4_hand_in_gets_the_marks_that_it_got_in_the_same_columns(dcw, tmp_path):
+    dcw("mark", VERSION_4 / "handed_in", "--out", tmp_path / "marks.csv")
+    then, now = (pd.read_csv(folder / "marks.csv") for folder in (VERSION_4, tmp_path))
+    assert list(now)[: len(then.columns)] == list(then)
+    pd.testing.assert_frame_equal(now[then.columns].drop(columns="notes"), then.drop(columns="notes"))
+
+
+def test_the_account_keeps_version_4s_keys_and_figures(dcw):
+    files = ["sales.csv.gz", "--costs", "costs.csv", "--stock", "stock.csv", "--drop", "sales:row=5"]
+    then = json.loads((VERSION_4 / "account.json").read_text("utf-8"))
+    assert json.loads(dcw("order", *files, "--json", cwd=VERSION_2).stdout)["account"] == then

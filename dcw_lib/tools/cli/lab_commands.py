@@ -26,7 +26,8 @@ def _tidy_exit_on_sigterm() -> Iterator[None]:
 @click.argument("folder", type=click.Path(exists=True, file_okay=False, path_type=Path))
 @click.option("--out", type=NEW_FILE, default="marks.csv", help="The table of marks: .csv or .xlsx.")
 @click.option("--timeout", type=float, default=60.0, metavar="SECONDS", help="The limit for each cell and each check.")
-def mark(folder: Path, out: Path, timeout: float) -> None:
+@click.option("--seed", type=click.IntRange(0), default=2022, help="It decides some of the cases. The handout's is 0.")
+def mark(folder: Path, out: Path, timeout: float, seed: int) -> None:
     """Mark a folder of handed-in lab notebooks.
 
     It runs the students' code with your rights.
@@ -41,8 +42,8 @@ def mark(folder: Path, out: Path, timeout: float) -> None:
     handed_in, rows = submissions.find(folder, out), []
     with _tidy_exit_on_sigterm():
         for number, submission in enumerate(handed_in, 1):
-            row = marking.mark(submission, timeout)
+            row = marking.mark(submission, timeout, seed)
             tell(f"{number}/{len(handed_in)} {row['student']}: {row['passed']} passed, {row['borrowed']} borrowed")
             rows.append(row)
-        marking.write(rows, out)
+        marking.write(marking.with_same_answers(rows, handed_in, seed), out)
     tell(f"Wrote the marks to {out}")

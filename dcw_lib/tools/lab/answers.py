@@ -7,7 +7,7 @@ import traceback
 import warnings
 from collections.abc import Callable, Iterable, Mapping
 from contextlib import redirect_stdout
-from copy import deepcopy
+from copy import copy
 from typing import Any
 
 import numpy as np
@@ -17,13 +17,17 @@ import sympy as sp
 from dcw_lib.formulas import Array
 from dcw_lib.tools.lab.instances import Instance
 from dcw_lib.tools.lab.steps import LabStep
-from dcw_lib.tools.lab.time_limit import OutOfTime, time_limit
+from dcw_lib.tools.lab.time_limit import OutOfTime, call_within
 
 SECONDS_FOR_A_CALL = 10.0
 
 
 class NoAnswer(Exception):
     """The function gave nothing to compare. The message completes a sentence that starts with "it"."""
+
+
+class NeverEnds(NoAnswer):
+    """No further case is tried after this."""
 
 
 class NotWritten(Exception):
@@ -42,13 +46,13 @@ def answer(step: LabStep, function: Callable[..., Any], given: Instance) -> Arra
             open(os.devnull, "w", encoding="utf-8") as nowhere,
             redirect_stdout(nowhere),  # printing from an endless loop would freeze the browser
             warnings.catch_warnings(action="ignore"),
-            time_limit(SECONDS_FOR_A_CALL),
         ):
-            numbers = _numbers(_call(function, deepcopy(given)), step)
+            fresh = {name: copy(value) for name, value in given.items()}
+            numbers = call_within(SECONDS_FOR_A_CALL, lambda: _numbers(_call(function, fresh), step))
     except NoAnswer:
         raise
     except OutOfTime:
-        raise NoAnswer(f"was stopped after {SECONDS_FOR_A_CALL:g} seconds. Is there a loop that never ends?") from None
+        raise NeverEnds(f"was stopped after {SECONDS_FOR_A_CALL:g} seconds. Is there a loop that never ends?") from None
     except (Exception, SystemExit) as error:
         if type(error) is NotImplementedError and not error.args:  # SymPy's own come with a message
             raise NotWritten from None

@@ -1,8 +1,7 @@
 """Lend our steps to a student, and notice when they are used."""
 
 from collections import Counter
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from functools import wraps
 from typing import Any
 
@@ -22,13 +21,6 @@ def borrowed(name: str) -> Callable[..., Any]:
     return counted
 
 
-@contextmanager
-def earlier_steps_borrowed(name: str, notebook: dict[str, Any]) -> Iterator[None]:
-    """For a while, the notebook has our functions for the steps before this one."""
-    earlier = steps.NAMES[: steps.NAMES.index(name)]
-    students = {step: notebook[step] for step in earlier if step in notebook}
-    notebook.update({step: borrowed(step) for step in students})
-    try:
-        yield
-    finally:
-        notebook.update(students)
+def earlier_steps(name: str, notebook: dict[str, Any]) -> dict[str, Callable[..., Any]]:
+    """Our functions for the notebook's steps before this one."""
+    return {step: borrowed(step) for step in steps.NAMES[: steps.NAMES.index(name)] if step in notebook}

@@ -1,84 +1,139 @@
 """Judge one step of a student's notebook. A message names the slip and the case, and never the right answer."""
 
+import time
 from collections.abc import Callable
-from dataclasses import dataclass
-from typing import Any
+from dataclasses import dataclass, replace
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from dcw_lib.formulas import Array
 from dcw_lib.paper import model_changes
-from dcw_lib.tools.lab import answers, borrowing, steps
+from dcw_lib.tools.lab import answers, borrowing, names, steps
 from dcw_lib.tools.lab.steps import LabCase, LabStep
 
 PASSED, BORROWED, WRONG, TO_DO = "passed", "borrowed", "wrong", "to do"
+SECONDS = 2.0  # after these, a check starts no further case
+LEAST_CASES = 10  # however slow the function is
 
 
 @dataclass(frozen=True)
 class StepVerdict:
     status: str
     message: str = ""
+    is_complete: bool = True  # whether there was time for every case
 
 
-def judge(name: str, notebook: dict[str, Any], seed: int) -> StepVerdict:
+class Attempt(NamedTuple):
+    case: LabCase
+    answer: Array  # NaN, if there is a problem
+    problem: str = ""
+
+
+def judge(name: str, notebook: dict[str, Any], seed: int, seconds: float = SECONDS) -> StepVerdict:
     """`notebook` holds the student's names, as `globals()` gives them."""
     model_changes.require_the_papers_model("The lab")
     step, function = steps.named(name), notebook.get(name)
     if function is None:
-        return StepVerdict(TO_DO, f"There is no function {name}. Run its cell, and keep its name.")
+        return _not_written(name, notebook, f"There is no function {name}. Run its cell, and keep its name.")
     if not callable(function):
         return StepVerdict(WRONG, f"{name} is no longer a function. Has a variable taken its name?")
 
     # The function may call earlier steps, and is not to blame for their slips.
     calls_before = borrowing.CALLS.copy()
-    with borrowing.earlier_steps_borrowed(name, notebook):
-        verdict = _verdict(step, function, seed)
+    with names.put_in(borrowing.earlier_steps(name, notebook), notebook):
+        verdict = _verdict(step, function, seed, seconds)
     used = borrowing.CALLS - calls_before
     if name in used:
         return StepVerdict(BORROWED, "This is our function. You can come back and write your own.")
-    if not used:
-        return verdict
-
-    with_own_steps = _verdict(step, function, seed)
-    if with_own_steps.status == PASSED:
+    if used and (with_own_steps := _verdict(step, function, seed, seconds)).status == PASSED:
         return with_own_steps
-    return StepVerdict(verdict.status, f"{verdict.message}\nFor this check we put in our own {', '.join(used)}.")
+
+    if verdict.status == TO_DO:
+        return _not_written(name, notebook, names.why_not_written(name, function, notebook))
+
+    remarks = [verdict.message]
+    if used:
+        remarks.append(f"For this check we put in our own {', '.join(used)}.")
+    if verdict.status == WRONG and not step.near_decisions:  # the steps on a family need no SymPy
+        remarks.append(names.lost_symbols(notebook))
+    return replace(verdict, message="\n".join(filter(None, remarks)))
 
 
-def _verdict(step: LabStep, function: Callable[..., Any], seed: int) -> StepVerdict:
-    cases, found = steps.cases(step.name, seed), []
+def _not_written(name: str, notebook: dict[str, Any], message: str) -> StepVerdict:
+    """An attempt that Python cannot read is wrong, and not untouched."""
+    problem = names.syntax_error(name, notebook)
+    return StepVerdict(WRONG, problem) if problem else StepVerdict(TO_DO, message)
+
+
+def _tried(step: LabStep, function: Callable[..., Any], cases: list[LabCase], seconds: float) -> list[Attempt]:
+    attempts, deadline = [], time.monotonic() + seconds
     for case in cases:
         try:
-            found.append(answers.answer(step, function, case.given))
-        except answers.NotWritten:
-            return StepVerdict(TO_DO)
+            attempts.append(Attempt(case, answers.answer(step, function, case.given)))
+        except answers.NeverEnds as problem:
+            return [Attempt(case, np.array(np.nan), str(problem))]
         except answers.NoAnswer as problem:
-            return StepVerdict(WRONG, f"Your function {problem}\n{_call_text(step, case)}")
-
-    for case, answer in zip(cases, found, strict=True):
-        if not steps.agree(answer, case.right).all():
-            diagnosis = _slip(step, cases, found) or _what_is_off(step, case, answer)
-            return StepVerdict(WRONG, f"{diagnosis}\n{_call_text(step, case)}\nIt gave {_numbers_text(answer)}.")
-    return StepVerdict(PASSED, f"It is right in all {len(cases)} cases.")
+            attempts.append(Attempt(case, np.array(np.nan), str(problem)))
+        if len(attempts) >= LEAST_CASES and time.monotonic() > deadline:
+            break
+    return attempts
 
 
-def _slip(step: LabStep, cases: list[LabCase], found: list[Array]) -> str:
+def _verdict(step: LabStep, function: Callable[..., Any], seed: int, seconds: float) -> StepVerdict:
+    cases = steps.cases(step.name, seed)
+    try:
+        attempts = _tried(step, function, cases, seconds)
+    except answers.NotWritten:
+        return StepVerdict(TO_DO)
+    is_complete = len(attempts) == len(cases)
+    failed = [each for each in attempts if not each.case.accepts(each.answer).all()]
+    if not failed and is_complete:
+        return StepVerdict(PASSED, f"It is right in all {len(cases)} cases.")
+    if not failed:
+        return StepVerdict(PASSED, f"It is right in the first {len(attempts)} of {len(cases)} cases.", False)
+
+    case, answer, problem = min(failed, key=lambda each: each.case.size)
+    if problem:
+        return StepVerdict(WRONG, f"Your function {problem}\n{_call_text(step, case)}")
+    if (slip := _slip(step, attempts)) and not is_complete:
+        slip = f"The first {len(attempts)} cases, for which there was time, suggest this: {slip}"
+    diagnosis = slip or _what_is_off(step, case, answer)
+    count = f"It gave {_numbers_text(answer)}. It fails {len(failed)} of the {len(attempts)} cases that we tried."
+    return StepVerdict(WRONG, f"{diagnosis}\n{_call_text(step, case)}\n{count}")
+
+
+def _slip(step: LabStep, attempts: list[Attempt]) -> str:
     """We name a slip only if it explains every answer."""
+    arguments = [each.case.given for each in attempts]
     for message, slip in step.slips.items():
-        results = (steps.in_one_row(slip(**case.given)) for case in cases)
-        if all(steps.agree(answer, result).all() for answer, result in zip(found, results, strict=True)):
+        results = steps.results_of(slip, step, arguments)
+        # A slip can take the online z below the library's floor of 0, and we then have no result to compare with.
+        compared = (pair for pair in zip(attempts, results, strict=True) if step.results[-1] != "z" or pair[1][-1] != 0)
+        if all(_is_alike(step, each, result) for each, result in compared):
             return message
     return ""
 
 
+def _is_alike(step: LabStep, attempt: Attempt, result: Array) -> bool:
+    """Which of two identical items a slip halves is a matter of chance."""
+    case, answer, problem = attempt
+    if "k" in step.results and not problem:
+        answer, result = answer.copy(), result.copy()
+        for k in (answer[: case.size], result[: case.size]):
+            k[:] = k[np.lexsort((k, case.given["u"], case.given["v"]))]
+    return bool(case.accepts(answer, result).all())
+
+
 def _what_is_off(step: LabStep, case: LabCase, answer: Array) -> str:
     labels = np.array(answers.labels(step, case.given))
-    off = list(dict.fromkeys(labels[~steps.agree(answer, case.right)]))
-    message = f"The value of {' and of '.join(off)} is off, and it is no slip that we know."
-    if steps.agree(np.sort(answer), np.sort(case.right)).all():
+    off = list(dict.fromkeys(labels[~case.accepts(answer)]))
+    subject = f"The values of {names.listed(off)} are" if len(off) > 1 else f"The value of {off[0]} is"
+    message = f"{subject} off, and it is no slip that we know."
+    if steps.agree(np.sort(answer), np.sort(case.right), step.tolerance).all():
         return f"The numbers are right, but their order is not. Return {', '.join(step.results)}."
     if steps.agree(answer, case.right, 0.01).all():
-        return f"{message} It is within 1%: is something rounded, or a small term missing?"
+        return f"{message} It is within 1%: look for rounding, a missing small term, or a badly sized numerical step."
     return message
 
 
@@ -86,10 +141,15 @@ def _numbers_text(numbers: Any) -> str:
     return ", ".join(f"{number:.6g}" for number in np.ravel(numbers))
 
 
+def _typed(number: float) -> float:
+    """With six digits. A multiplier stays an integer."""
+    return number if isinstance(number, int) else float(f"{number:.6g}")
+
+
 def _call_text(step: LabStep, case: LabCase) -> str:
     """The call as code that the student can paste into a cell."""
     arguments = []
     for name, value in case.given.items():
-        text = f"np.array({value.round(6).tolist()})" if np.ndim(value) else _numbers_text(value)
+        text = f"np.array({[_typed(each) for each in value.tolist()]})" if np.ndim(value) else _numbers_text(value)
         arguments.append(f"{name}={text}")
     return f"The call, from {case.where}: {step.name}({', '.join(arguments)})"

@@ -1,7 +1,6 @@
 """Mark handed-in labs: run each notebook's code afresh in a scratch folder, and then our checks."""
 
 import json
-import re
 import shutil
 import tempfile
 from contextlib import suppress
@@ -12,22 +11,24 @@ import pandas as pd
 
 from dcw_lib.errors import printable
 from dcw_lib.tools.files import writers
-from dcw_lib.tools.lab import steps, student_kernel
+from dcw_lib.tools.lab import reading_code, same_answers, steps, student_kernel
+from dcw_lib.tools.lab.in_kernel import SEED
 from dcw_lib.tools.lab.judging import BORROWED, PASSED, WRONG, StepVerdict
+from dcw_lib.tools.lab.names import listed
 from dcw_lib.tools.lab.student_kernel import KernelLost, StudentKernel
 from dcw_lib.tools.lab.submissions import Submission
 
 NOT_RUN = "not run"
 SECONDS_TO_START = 120.0
 IN_KERNEL = "import dcw_lib.tools.lab.in_kernel as _marking; _marking"
-OUR_SOLVERS = re.compile(r"dcw_lib\.solvers|our_steps|solve_stores|solve_online|\bplan\(|import.*\b(store|online)\b")
+SHARE_FOR_CASES = 0.2  # of a check's time limit: a step may be tried up to four times
 
 
 class Marking:
     """One notebook's marking. Where a cell or a check costs us the kernel, we start again and leave that one out."""
 
-    def __init__(self, submission: Submission, seconds: float) -> None:
-        self.submission, self.seconds = submission, seconds
+    def __init__(self, submission: Submission, seconds: float, seed: int = SEED) -> None:
+        self.submission, self.seconds, self.seed = submission, seconds, seed
         self.cells = dict(submission.cells)
         self.cell_problems: dict[int, str] = {}
         self.verdicts: dict[str, StepVerdict] = {}
@@ -39,7 +40,7 @@ class Marking:
                 tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as scratch,
                 student_kernel.started_in(self._working_folder(Path(scratch))) as kernel,
             ):
-                _prepare(kernel)
+                _prepare(kernel, self.seed)
                 self._run_cells(kernel)
                 self._run_checks(kernel, Path(scratch))
 
@@ -64,8 +65,9 @@ class Marking:
     def _run_checks(self, kernel: StudentKernel, scratch: Path) -> None:
         for name in steps.NAMES[len(self.verdicts) :]:
             file = scratch / f"{name}.json"
+            arguments = f"{name!r}, globals(), {str(file)!r}, {self.seed}, {SHARE_FOR_CASES * self.seconds}"
             try:
-                problem = kernel.run(f"{IN_KERNEL}.record({name!r}, globals(), {str(file)!r})", self.seconds)
+                problem = kernel.run(f"{IN_KERNEL}.record({arguments})", self.seconds)
             except KernelLost as loss:
                 self.verdicts[name] = StepVerdict(WRONG, f"Its check {loss}.")
                 raise
@@ -75,12 +77,21 @@ class Marking:
                 self.verdicts[name] = StepVerdict(**json.loads(file.read_text("utf-8")))
 
     def notes(self) -> list[str]:
-        notes = [f"Cell {number} {problem}." for number, problem in sorted(self.cell_problems.items())]
+        notes = self._cell_notes()
         for number, verdict in enumerate(self.verdicts.values(), 1):
-            if verdict.status == WRONG:
-                notes.append(f"Step {number}: {verdict.message.splitlines()[0]}")
-        if OUR_SOLVERS.search(self.submission.code):
-            notes.append("It seems to use the library's solvers: read it.")
+            if verdict.status != BORROWED and verdict.message:
+                notes.append(f"Step {number}: {' '.join(verdict.message.splitlines())}")
+        if solvers := reading_code.solvers_used(reading_code.statements(self.submission.cells.values())):
+            notes.append(f"Its code uses the library's solvers ({', '.join(solvers)}): read it.")
+        return notes
+
+    def _cell_notes(self) -> list[str]:
+        """One fault can leave many later cells without a name that they need."""
+        problems = sorted(self.cell_problems.items())
+        following = [number for number, problem in problems[1:] if problem.startswith("raised NameError")]
+        notes = [f"Cell {number} {problem}." for number, problem in problems if number not in following[1:]]
+        if following[1:]:
+            notes.append(f"A name was also missing in cell {listed(list(map(str, following[1:])))}.")
         return notes
 
 
@@ -89,28 +100,37 @@ def _not_needed(folder: str, names: list[str]) -> list[str]:
     return [name for name in names if name.startswith(".") or Path(folder, name).is_symlink()]
 
 
-def _prepare(kernel: StudentKernel) -> None:
+def _prepare(kernel: StudentKernel, seed: int) -> None:
     try:
-        problem = kernel.run(f"{IN_KERNEL}.prepare(globals())", SECONDS_TO_START)
+        problem = kernel.run(f"{IN_KERNEL}.prepare(globals(), {seed})", SECONDS_TO_START)
     except KernelLost as loss:
         problem = str(loss)
     if problem:
         raise OSError(f"Loading the lab's checks {problem}")
 
 
-def mark(submission: Submission, seconds: float) -> dict[str, Any]:
+def mark(submission: Submission, seconds: float, seed: int = SEED) -> dict[str, Any]:
     """The student's row. `seconds` is the limit for each cell, and for each of our checks."""
     statuses, notes = dict.fromkeys(steps.NAMES, NOT_RUN), [submission.problem]
     if not submission.problem:
-        marking = Marking(submission, seconds)
+        marking = Marking(submission, seconds, seed)
         try:
             marking.run()
             notes = marking.notes()
         except OSError as error:
             notes = [*marking.notes(), f"Marking failed: {error}"]
         statuses |= {name: verdict.status for name, verdict in marking.verdicts.items()}
+        if not submission.looks_like_the_lab and {PASSED, BORROWED}.isdisjoint(statuses.values()):
+            statuses = dict.fromkeys(steps.NAMES, NOT_RUN)
+            title = f" Its title is {submission.title!r}." if submission.title else ""
+            notes = [f"This notebook is not the lab: it has none of the steps.{title}"]
     counts = {status: list(statuses.values()).count(status) for status in (PASSED, BORROWED)}
     return {"student": _as_text(submission.student), **counts, **statuses, "notes": _as_text(" ".join(notes))}
+
+
+def with_same_answers(rows: list[dict[str, Any]], handed_in: list[Submission], seed: int) -> list[dict[str, Any]]:
+    notes = same_answers.notes(handed_in)
+    return [row | {"same_answers": _as_text(note), "seed": seed} for row, note in zip(rows, notes, strict=True)]
 
 
 def _as_text(text: str) -> str:

@@ -1,4 +1,9 @@
-"""The library's answer to each step of the lab, with the arguments that the student's function takes."""
+"""The library's answer to each step of the lab, with the arguments that the student's function takes.
+
+The steps for one item also take arrays, to answer many cases at once.
+"""
+
+from typing import Any
 
 import numpy as np
 
@@ -8,7 +13,13 @@ from dcw_lib.symbolic import shared, store
 
 
 def one_item(loss: str = "normal", **values: float) -> Items:
-    return Items({name: np.array([value], float) for name, value in values.items()}, loss)
+    arrays = np.broadcast_arrays(*(np.array(value, float, ndmin=1) for value in values.values()))
+    return Items(dict(zip(values, arrays, strict=True)), loss)
+
+
+def plain(result: Array) -> Any:
+    """For one case, a number."""
+    return result.item() if np.size(result) == 1 else result
 
 
 def curves(u: Array, v: Array) -> heuristic.Curves:
@@ -19,6 +30,13 @@ def curves(u: Array, v: Array) -> heuristic.Curves:
 def cycle_and_cost(u: Array, v: Array, A: float, k: Array | float = 1) -> tuple[float, float]:
     adds_to_u, adds_to_v = formula(store.family_terms)(u=u, v=v, k=k)
     return formula(store.family_optimum)(A=A, U=adds_to_u.sum(), V=adds_to_v.sum())
+
+
+def cycles_to_compare(u: Array, v: Array, A: float) -> tuple[Array, Array]:
+    """Each T′, and each T*, with the items sorted by T*."""
+    own_cycles = curves(u, v).own_cycle
+    order = np.argsort(own_cycles, kind="stable")
+    return heuristic.common_cycles(curves(u, v), order, A), own_cycles[order]
 
 
 def wanted_multipliers(u: Array, v: Array, T_prime: float) -> Array:
@@ -41,22 +59,22 @@ def online_item(a: float, h: float, B: float, D: float, sigma: float, L: float) 
 def policy(item: Items) -> tuple[float, float, float]:
     Q = continuous_review.best_quantity(item)
     z = continuous_review.safety_factor(item, Q)
-    return Q.item(), item(shared.reorder_point, z=z).item(), z.item()
+    return plain(Q), plain(item(shared.reorder_point, z=z)), plain(z)
 
 
 # The eight steps.
 
 
 def safety_factor(h: float, B: float, t: float) -> float:
-    return periodic_review.safety_factor(one_item(h=h, B=B), np.array([t], float)).item()
+    return plain(periodic_review.safety_factor(one_item(h=h, B=B), np.array(t, float)))
 
 
 def eoq_cycle(a: float, h: float, D: float) -> float:
-    return heuristic.centres(one_item(a=a, h=h, D=D)).item()
+    return plain(heuristic.centres(one_item(a=a, h=h, D=D)))
 
 
 def taylor_coefficients(h: float, B: float, L: float, T_0: float, z: float) -> tuple[float, ...]:
-    return tuple(map(float, formula(store.taylor_coefficients)(h=h, B=B, L=L, t=T_0, z=z)))
+    return tuple(map(plain, one_item(h=h, B=B, L=L, t=T_0, z=z)(store.taylor_coefficients)))
 
 
 def uvw(
@@ -66,8 +84,9 @@ def uvw(
 
 
 def frequent_items(u: Array, v: Array, A: float) -> tuple[int, float]:
-    trace = heuristic.search(curves(u, v), A)
-    return trace.frequent, float(trace.trial_cycles[trace.frequent - 1])
+    trial_cycles, own_cycles = cycles_to_compare(u, v, A)
+    s = heuristic.count_frequent(trial_cycles, own_cycles)
+    return s, float(trial_cycles[s - 1])
 
 
 def multipliers(u: Array, v: Array, T_prime: float) -> Array:

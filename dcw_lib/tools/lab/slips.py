@@ -23,6 +23,10 @@ def _with_changed(step: Callable[..., Any], **factors: float) -> Callable[..., A
     return lambda **given: step(**{name: value * factors.get(name, 1) for name, value in given.items()})
 
 
+def _with_halved(step: Callable[..., Any], result: int) -> Callable[..., Any]:
+    return lambda **given: [each / 2 if place == result else each for place, each in enumerate(step(**given))]
+
+
 def _chance(h: float, B: float, t: float) -> float:
     return formula(store.stockout_probability)(h=h, B=B, t=t)
 
@@ -67,13 +71,13 @@ TAYLOR_COEFFICIENTS: Slips = {
     "dz/dt has the wrong sign: a longer cycle lowers z.": _with_changed(ours.taylor_coefficients, h=-1),
     "The lead time is missing: an order must last for t + L.": _with_changed(ours.taylor_coefficients, L=0),
     "b″ is halved. Its ½ belongs to the polynomial of the next step.": (
-        lambda **given: np.multiply(ours.taylor_coefficients(**given), [1, 1, 0.5])
+        _with_halved(ours.taylor_coefficients, result=2)
     ),
 }
 
 UVW: Slips = {
     "A ½ is lost in the Taylor polynomial's last term.": _with_changed(ours.uvw, b2=2),
-    "A ½ is lost: the factor of t is v/2, not v.": lambda **given: np.multiply(ours.uvw(**given), [1, 0.5, 1]),
+    "A ½ is lost: the factor of t is v/2, not v.": _with_halved(ours.uvw, result=1),
     "A ½ is lost: the mean stock is half an order.": _with_changed(ours.uvw, D=2),
     "The term with b″ is missing.": _with_changed(ours.uvw, b2=0),
     "The cost under certain demand is missing.": _with_changed(ours.uvw, a=0, D=0),
@@ -88,6 +92,11 @@ def _frequent_unsorted(u: Array, v: Array, A: float) -> tuple[int, float]:
     return s, trial_cycles[s - 1]
 
 
+def _frequent_sorted_by_v(u: Array, v: Array, A: float) -> tuple[int, float]:
+    order = np.argsort(-v)
+    return _frequent_unsorted(u[order], v[order], A)
+
+
 def _frequent_one_late(u: Array, v: Array, A: float) -> tuple[int, float]:
     trace = heuristic.search(ours.curves(u, v), A)
     s = min(trace.frequent + 1, len(u))
@@ -96,6 +105,7 @@ def _frequent_one_late(u: Array, v: Array, A: float) -> tuple[int, float]:
 
 FREQUENT_ITEMS: Slips = {
     "The items are not sorted by T*.": _frequent_unsorted,
+    "The items are sorted by v. Sort them by T*, which depends on u too.": _frequent_sorted_by_v,
     "s is one too small: it counts items, and Python's positions start at 0.": (
         lambda **given: np.subtract(ours.frequent_items(**given), [1, 0])
     ),

@@ -1,22 +1,25 @@
 """The lab's eight steps, and the cases on which each is checked."""
 
 import inspect
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from functools import cache
-from itertools import combinations
 from typing import Any
 
 import numpy as np
 
 from dcw_lib.errors import check_choice
 from dcw_lib.formulas import Array
-from dcw_lib.tools.lab import instances, our_steps, slips
+from dcw_lib.tools.lab import decisions, instances, our_steps, slips
 from dcw_lib.tools.lab.instances import Instance
 
-RANDOM_CASES = 4  # few, since a student's function may run SymPy in every call
-MOST_DRAWS = 5000
+# Most cases are the same at every seed, so that a student's check and the mark agree. An answer that is wrong on 1%
+# of them all but certainly meets one: 0.99^800 is 0.0003. The seeded ones find out an answer fitted to the others.
+COMMON_CASES, SEEDED_CASES = 700, 100
+COMMON_SEED = 1986
 TOLERANCE = 1e-4  # relative; a numerical derivative or minimiser meets it
+
+Draw = Callable[[np.random.Generator, int], list[Instance]]
 
 
 @dataclass(frozen=True)
@@ -25,7 +28,9 @@ class LabStep:
     results: tuple[str, ...]  # what the function returns; "k" has a number for each item
     slips: slips.Slips
     example: Callable[[], list[Instance]]
-    draw: Callable[[np.random.Generator], Instance]
+    draw: Draw
+    near_decisions: Callable[[np.random.Generator], list[Instance]] | None = None  # for the steps on a family
+    tolerance: float = TOLERANCE
 
     @property
     def name(self) -> str:
@@ -36,18 +41,18 @@ class LabStep:
         return list(inspect.signature(self.ours).parameters)
 
 
-_STORE = instances.paper_stores, instances.random_store
-_FAMILY = instances.paper_family, instances.random_family
-_ONLINE = instances.paper_online, instances.random_item
+_STORE = instances.paper_stores, instances.random_stores
+_FAMILY = instances.paper_family, decisions.clear_families
+_ONLINE = instances.paper_online, instances.random_online
 STEPS = [
     LabStep(our_steps.safety_factor, ("z",), slips.SAFETY_FACTOR, *_STORE),
     LabStep(our_steps.eoq_cycle, ("T_0",), slips.EOQ_CYCLE, *_STORE),
     LabStep(our_steps.taylor_coefficients, ("b", "b1", "b2"), slips.TAYLOR_COEFFICIENTS, *_STORE),
     LabStep(our_steps.uvw, ("u", "v", "w"), slips.UVW, *_STORE),
-    LabStep(our_steps.frequent_items, ("s", "T_prime"), slips.FREQUENT_ITEMS, *_FAMILY),
-    LabStep(our_steps.multipliers, ("k",), slips.MULTIPLIERS, *_FAMILY),
-    LabStep(our_steps.halving, ("k", "T"), slips.HALVING, *_FAMILY),
-    LabStep(our_steps.online_policy, ("Q", "R", "z"), slips.ONLINE_POLICY, *_ONLINE),
+    LabStep(our_steps.frequent_items, ("s", "T_prime"), slips.FREQUENT_ITEMS, *_FAMILY, decisions.near_a_stop),
+    LabStep(our_steps.multipliers, ("k",), slips.MULTIPLIERS, *_FAMILY, decisions.near_a_power_of_two),
+    LabStep(our_steps.halving, ("k", "T"), slips.HALVING, *_FAMILY, decisions.near_a_halving),
+    LabStep(our_steps.online_policy, ("Q", "R", "z"), slips.ONLINE_POLICY, *_ONLINE, tolerance=1e-3),
 ]
 NAMES = [step.name for step in STEPS]
 
@@ -62,6 +67,17 @@ class LabCase:
     where: str
     given: Instance
     right: Array  # all the results in one row
+    allowed: Array  # how far each may be off
+
+    @property
+    def size(self) -> int:
+        return np.size(self.given.get("u", 1))
+
+    def accepts(self, answer: Array, expected: Array | None = None) -> Array:
+        """For each number, whether it is the right one, or the one that a slip would give."""
+        if expected is None:
+            return np.abs(answer - self.right) <= self.allowed
+        return agree(answer, expected) | (np.abs(answer - expected) <= self.allowed)
 
 
 def in_one_row(results: Any) -> Array:
@@ -69,32 +85,49 @@ def in_one_row(results: Any) -> Array:
 
 
 def agree(answer: Array, expected: Array, tolerance: float = TOLERANCE) -> Array:
-    return np.isclose(answer, expected, rtol=tolerance, atol=1e-7)
+    return np.abs(answer - expected) <= tolerance * np.abs(expected)
 
 
-def _case(step: LabStep, where: str, instance: Instance) -> LabCase:
-    given = {name: instance[name] for name in step.arguments}
-    return LabCase(where, given, in_one_row(step.ours(**given)))
+def results_of(function: Callable[..., Any], step: LabStep, arguments: list[Instance]) -> Iterable[Array]:
+    """What our step, or a slip, gives in each case. Those for one item answer all cases at once."""
+    if step.near_decisions:
+        return (in_one_row(function(**given)) for given in arguments)
+    columns = {name: np.array([given[name] for given in arguments]) for name in step.arguments}
+    return np.reshape(function(**columns), (len(step.results), -1)).T
 
 
-def _still_alike(step: LabStep, case: LabCase, pairs: list[tuple[int, int]]) -> list[tuple[int, int]]:
-    """The pairs of results that this case does not tell apart. Result 0 is the right one, and the rest are slips."""
-    results = [case.right, *(in_one_row(slip(**case.given)) for slip in step.slips.values())]
-    return [(one, other) for one, other in pairs if agree(results[one], results[other], 100 * TOLERANCE).all()]
+def _allowed(step: LabStep, given: Instance, right: Array) -> Array:
+    """A share of each number. One that may lie near 0 is measured by a size that it often has."""
+    usual = {"z": 1.0}
+    if "b2" in step.results:
+        usual = {"b1": right[0] / given["T_0"], "b2": right[0] / given["T_0"] ** 2}
+    least = 0 if "k" in step.results else [usual.get(name, 0.0) for name in step.results]
+    return step.tolerance * np.maximum(np.abs(right), least)
+
+
+@cache
+def _drawn(draw: Draw, seed: tuple[int, ...], number: int) -> list[Instance]:
+    return draw(np.random.default_rng(seed), number)
+
+
+@cache
+def _extreme_families() -> list[Instance]:
+    return decisions.extreme_families(np.random.default_rng(COMMON_SEED))
 
 
 @cache
 def cases(name: str, seed: int) -> list[LabCase]:
-    """The example, and random cases. Whatever the seed, they tell each slip from the right answer and from the rest."""
-    step, random = named(name), np.random.default_rng(seed)
-    chosen = [_case(step, "the paper's example", instance) for instance in step.example()]
-    alike = list(combinations(range(1 + len(step.slips)), 2))
-    for draw in range(1, MOST_DRAWS):
-        case = _case(step, "a random case", step.draw(random))
-        still_alike = _still_alike(step, case, alike)
-        if draw <= RANDOM_CASES or still_alike != alike:
-            chosen.append(case)
-        alike = still_alike
-        if draw >= RANDOM_CASES and not alike:
-            return chosen
-    raise RuntimeError(f"No random case tells these results of {name} apart: {alike}")
+    """Those that tell most come first, since a slow function is not tried on all."""
+    step = named(name)
+    sources = [("the paper's example", step.example())]
+    if step.near_decisions:
+        sources.append(("an extreme family", _extreme_families()))
+        sources.append(("a close decision", step.near_decisions(np.random.default_rng(COMMON_SEED))))
+    random_cases = _drawn(step.draw, (seed, 1), SEEDED_CASES) + _drawn(step.draw, (COMMON_SEED,), COMMON_CASES)
+    sources.append(("a random case", random_cases))
+    places = [where for where, drawn in sources for _ in drawn]
+    arguments = [{name: each[name] for name in step.arguments} for _, drawn in sources for each in drawn]
+    return [
+        LabCase(where, given, right, _allowed(step, given, right))
+        for where, given, right in zip(places, arguments, results_of(step.ours, step, arguments), strict=True)
+    ]

@@ -18,10 +18,15 @@ class Submission:
     cells: dict[int, str]  # the code cells, by their number among all cells
     own_folder: Path | None = None  # it may hold files that the notebook needs
     problem: str = ""  # why there is nothing to run
+    title: str = ""
 
     @property
     def code(self) -> str:
         return "\n".join(self.cells.values())
+
+    @property
+    def looks_like_the_lab(self) -> bool:
+        return bool(SIGN_OF_THE_LAB.search(self.code))
 
 
 def find(folder: Path, table: Path) -> list[Submission]:
@@ -52,7 +57,7 @@ def _notebooks_in(folder: Path) -> list[Path]:
 def _in_subfolder(folder: Path) -> list[Submission]:
     """A student may hand in all the handouts. If there are several labs, the lecturer gets a row for each."""
     notebooks = {path: _read(path, folder.name, path.parent) for path in _notebooks_in(folder)}
-    labs = [path for path, notebook in notebooks.items() if SIGN_OF_THE_LAB.search(notebook.code)]
+    labs = [path for path, notebook in notebooks.items() if notebook.looks_like_the_lab]
     if len(labs) > 1:
         return [_read(path, path.relative_to(folder.parent).with_suffix("").as_posix(), path.parent) for path in labs]
     if labs:
@@ -66,7 +71,8 @@ def _read(path: Path, student: str, own_folder: Path | None = None) -> Submissio
         notebook = nbformat.reads(path.read_text("utf-8-sig"), 4)
         cells = {number: cell.source for number, cell in enumerate(notebook.cells, 1) if cell.cell_type == "code"}
         if all(isinstance(source, str) for source in cells.values()):
-            return Submission(student, cells, own_folder)
+            heading = re.match(r"# (.{1,80})", notebook.cells[0].source) if notebook.cells else None
+            return Submission(student, cells, own_folder, title=heading[1] if heading else "")
     except Exception:  # nbformat raises errors of many kinds at a broken file
         pass
     return Submission(student, {}, problem=f"The file {path.name} cannot be read as a notebook.")

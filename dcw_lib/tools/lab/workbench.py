@@ -1,6 +1,7 @@
 """What the lab notebook calls."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from types import SimpleNamespace
 from typing import Any
 
@@ -11,7 +12,7 @@ from dcw_lib.errors import InputError, check_number
 from dcw_lib.paper import results
 from dcw_lib.tools.display import paper_tables
 from dcw_lib.tools.display.outputs import say, show
-from dcw_lib.tools.lab import answers, borrowing, instances, judging, steps
+from dcw_lib.tools.lab import answers, borrowing, instances, judging, names, steps
 
 
 class Lab:
@@ -21,14 +22,28 @@ class Lab:
         self.notebook = notebook
         self.seed = int(check_number("seed", seed, 0, whole=True))
         self.stores, self.online = instances.example_stores(), instances.example_online()
+        self._when_passed: dict[str, dict[str, Any]] = {}  # for each step, the names that it used, and their values
 
-    def cases(self, name: str) -> pd.DataFrame:
-        """The arguments that a step's check tries."""
-        return pd.DataFrame([{"from": case.where} | case.given for case in steps.cases(name, self.seed)])
+    def cases(self, name: str, most: int | None = 12) -> pd.DataFrame:
+        """The first arguments that a step's check tries; with `most=None`, all of them."""
+        return pd.DataFrame([{"from": case.where} | case.given for case in steps.cases(name, self.seed)[:most]])
 
-    def check(self, name: str) -> None:
-        verdict = judging.judge(name, self.notebook, self.seed)
+    def check(self, name: str, seconds: float = judging.SECONDS) -> None:
+        """A slow function is tried for about so many seconds."""
+        verdict = self._judge(name, check_number("seconds", seconds, 0))
         print(f"Step {steps.NAMES.index(name) + 1}, {name}: {verdict.status}. {verdict.message}".strip())
+        if not verdict.is_complete:
+            print(f"It is too slow for the rest. Marking tries them too, and so does lab.check({name!r}, seconds=60).")
+
+    def _judge(self, name: str, seconds: float) -> judging.StepVerdict:
+        verdict = judging.judge(name, self.notebook, self.seed, seconds)
+        if verdict.status == judging.PASSED:
+            self._when_passed[name] = names.used_by(name, self.notebook)
+        elif reassigned := names.reassigned(name, self._when_passed.get(name, {}), self.notebook):
+            which = names.listed(list(reassigned))
+            reason = f"It passed before, but a cell has since assigned to {which}, which it uses."
+            return replace(verdict, message=f"{reason} Give each step's helpers names of their own.")
+        return verdict
 
     def borrow(self, name: str) -> Callable[..., Any]:
         """Our function for a step."""
@@ -36,9 +51,13 @@ class Lab:
 
     def summary(self) -> bool:
         """Check all steps afresh, and show how they stand. True if each one is passed or borrowed."""
-        statuses = [judging.judge(name, self.notebook, self.seed).status for name in steps.NAMES]
+        verdicts = [self._judge(name, judging.SECONDS) for name in steps.NAMES]
+        statuses = [verdict.status for verdict in verdicts]
         table = pd.DataFrame({"step": range(1, len(statuses) + 1), "function": steps.NAMES, "status": statuses})
         show(table)
+        for number, verdict in enumerate(verdicts, 1):
+            if verdict.status in (judging.WRONG, judging.TO_DO) and verdict.message:
+                print(f"Step {number}: {verdict.message}")
         unfinished = table.loc[~table["status"].isin([judging.PASSED, judging.BORROWED]), "step"]
         sentence = f"Passed: {statuses.count(judging.PASSED)} of {len(statuses)}."
         if judging.BORROWED in statuses:
@@ -59,8 +78,9 @@ class Lab:
         figures = [by_item.loc[item, quantity] if item else totals[quantity] for item, quantity in keys]
         for part in paper_tables.side_by_side(ours.assign(recomputed=np.array(figures, float))):
             show(part, marked=paper_tables.DIFFERS)
-        same = steps.agree(np.array(figures, float), ours["recomputed"].to_numpy())
-        say(f"Each cell has your figure, and then the printed one. {same.sum()} of your {len(same)} are the library's.")
+        same = steps.agree(np.array(figures, float), ours["recomputed"].to_numpy(), 1e-3)
+        count = f"All {len(same)}" if same.all() else f"Only {same.sum()} of the {len(same)}"
+        say(f"Each cell has your figure, and then the printed one. {count} agree with what the library computes.")
 
 
 def _tidied(step: steps.LabStep, function: Callable[..., Any]) -> Callable[..., Any]:

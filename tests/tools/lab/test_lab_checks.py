@@ -25,10 +25,10 @@ def worked():
 def judge(worked):
     """The verdict on some code, in a notebook that has the worked solution's imports and none of its steps."""
 
-    def run(name, code, seed=0):
+    def run(name, code, seed=0, seconds=60):
         names = {key: value for key, value in worked.items() if key not in steps.NAMES}
         exec(code, names)
-        return judging.judge(name, names, seed)
+        return judging.judge(name, names, seed, seconds)
 
     return run
 
@@ -53,7 +53,7 @@ def test_the_worked_solution_gives_table_iv_without_the_librarys_solvers(capsys,
     names = run_cells(handout(**SOLUTION))
     shown = capsys.readouterr().out
     assert "Passed: 8 of 8." in shown
-    assert "34 of your 34" in shown
+    assert "All 34 agree" in shown
     assert set(re.findall(r"≠ [\d.]+ \(([\d.]+)\)", shown)) == {"0.0820", "6718.48", "11006.15"}
 
     expected = results.table(4)
@@ -70,7 +70,7 @@ def test_borrowed_steps_give_the_table_but_are_not_passed(capsys):
     run_cells(handout(**{name: f"{name} = lab.borrow({name!r})" for name in steps.NAMES}))
     shown = capsys.readouterr().out
     assert "Passed: 0 of 8. Borrowed: 8." in shown
-    assert "34 of your 34" in shown
+    assert "All 34 agree" in shown
 
 
 def test_the_worked_numbers_in_the_prose(worked):
@@ -82,18 +82,30 @@ def test_the_worked_numbers_in_the_prose(worked):
             assert f"{found:.{len(printed.partition('.')[2])}f}" == printed, call
 
 
-@pytest.mark.parametrize("seed", range(2))
 @pytest.mark.parametrize("step", steps.STEPS, ids=steps.NAMES)
-def test_whatever_the_seed_the_solution_passes_and_each_slip_gets_its_own_name(worked, step, seed):
-    assert judging.judge(step.name, worked, seed).status == "passed"
+def test_the_solution_passes_and_each_slip_gets_its_own_name(worked, step):
+    assert judging.judge(step.name, worked, 0).status == "passed"
     for message, slip in step.slips.items():
 
         def slipping(*values, slip=slip):
             return slip(**dict(zip(step.arguments, values, strict=True)))
 
-        assert judging.judge(step.name, {step.name: slipping}, seed).message.startswith(message)
+        assert message in judging.judge(step.name, {step.name: slipping}, 0, seconds=0.1).message
 
 
+SLOW = "np.linalg.eigvals(np.eye(50))"
+BY_MINIMISING = """
+from scipy.optimize import minimize, minimize_scalar
+def safety_factor(h, B, t):
+    return minimize_scalar(lambda z: h * z + B / t * (norm.pdf(z) - z * norm.sf(z)), bounds=(0, 10)).x
+def eoq_cycle(a, h, D):
+    return minimize_scalar(lambda t: a / t + h * D * t / 2, bounds=(0.001, 10)).x
+def online_policy(a, h, B, D, sigma, L):
+    s = sigma * L**0.5
+    cost = lambda x: a * D / x[0] + h * (x[0] / 2 + x[1] * s) + B * D / x[0] * s * ((1 + x[1] ** 2) ** 0.5 - x[1]) / 2
+    Q, z = minimize(cost, [(2 * a * D / h) ** 0.5, 1], method="Nelder-Mead").x
+    return Q, D * L + z * s, z
+"""
 BY_DIFFERENCES = """
 def taylor_coefficients(h, B, L, T_0, z):
     f = lambda t: (t + L) ** 0.5 * norm.pdf(norm.isf(h * t / B))
@@ -135,6 +147,9 @@ def multipliers(u, v, T_prime):
         ("eoq_cycle", "eoq_cycle = lambda a, h, D: np.array([[(2 * a * D / h) ** 0.5 / D]])"),
         ("taylor_coefficients", BY_DIFFERENCES),
         ("uvw", SOLUTION["uvw"].replace("return uvw_formula(", "return sp.Matrix(uvw_formula(").rstrip() + ")"),
+        ("safety_factor", BY_MINIMISING),
+        ("eoq_cycle", BY_MINIMISING),
+        ("online_policy", BY_MINIMISING),
         ("multipliers", OVERWRITING),
         ("multipliers", SORTED_SERIES),
         ("halving", SOLUTION["halving"].replace("return best,", "return map(sp.Integer, best),")),
@@ -143,7 +158,8 @@ def multipliers(u, v, T_prime):
     ids=lambda value: value if value in steps.NAMES else "",
 )
 def test_any_right_form_passes(judge, name, code):
-    assert [judge(name, code).status for _ in range(2)] == ["passed", "passed"]  # the cases survive a first check
+    assert judge(name, code, seconds=2).status == "passed"
+    assert judge(name, code, seconds=0).status == "passed"  # the cases survive a first check
 
 
 @pytest.mark.parametrize(
@@ -151,7 +167,7 @@ def test_any_right_form_passes(judge, name, code):
     [
         ("safety_factor", "1 - chance", "chance", "sign is wrong"),
         ("eoq_cycle", "cycle_formula(a=a, h=h, D=D)", "(a / h / D) ** 0.5", "½ is lost"),
-        ("eoq_cycle", "cycle_formula(a=a, h=h, D=D)", "round(cycle_formula(a=a, h=h, D=D), 3)", "rounded"),
+        ("eoq_cycle", "cycle_formula(a=a, h=h, D=D)", "round(cycle_formula(a=a, h=h, D=D), 3)", "rounding"),
         ("taylor_coefficients", "sp.idiff(Phi(-z) - chance, z, t)", "0", "z is held fixed in the derivative"),
         ("taylor_coefficients", " + first.diff(z) * z_slope", "", "fixed in the second"),
         ("taylor_coefficients", "sp.idiff", "-sp.idiff", "wrong sign"),
@@ -161,7 +177,13 @@ def test_any_right_form_passes(judge, name, code):
         ("frequent_items", "np.argsort(own_cycle)", "np.arange(len(u))", "not sorted"),
         ("frequent_items", "return s,", "return s - 1,", "one too small"),
         ("frequent_items", "order[s]]", "order[s - 1]]", "One item too many"),
-        ("frequent_items", "np.argsort(own_cycle)", "np.unique(own_cycle, True)[1].tolist() + [0]", "is off"),
+        ("frequent_items", "np.argsort(own_cycle)", "np.unique(own_cycle, True)[1].tolist() + [0]", "are off"),
+        ("frequent_items", "np.argsort(own_cycle)", "np.argsort(-v)", "sorted by v"),
+        ("frequent_items", "s == len(u) or ", "", "IndexError"),
+        ("frequent_items", "s == len(u) or", "s >= len(u) - 1 or", "values of s and T_prime are off"),
+        ("multipliers", ", 1)", ", 1).clip(1, 8)", "value of k is off"),
+        ("multipliers", "np.round(np.log2(wanted))", "np.floor(np.log2(2 * wanted / 1.41))", "a close decision"),
+        ("halving", "np.argsort(wanted / k)", "np.unique(wanted / k, True)[1]", "no slip that we know"),
         ("multipliers", "np.round", "np.floor", "rounded down"),
         ("multipliers", ", 1)", ", 0)", "below 1"),
         ("halving", "trials[-1]", "trials[0]", "halved alone"),
@@ -199,14 +221,62 @@ def test_a_slip_in_the_worked_solution_is_named(judge, name, right, wrong, told)
         ("raise NotImplementedError('by SymPy')", "by SymPy"),
         ("return eoq_cycle(a, h, D)", "RecursionError"),
         ("while True: print(a)", "loop that never ends"),
+        (f"while True:\n        try: {SLOW}\n        except: pass", "loop that never ends"),
+        (
+            f"while 1:\n     try:\n      while 1:\n       try: {SLOW}\n       except: continue\n     except: a = 1",
+            "never ends",
+        ),
     ],
 )
 def test_no_answer_gets_a_plain_message_and_the_call(judge, monkeypatch, capsys, body, told):
     monkeypatch.setattr(answers, "SECONDS_FOR_A_CALL", 0.5)
-    verdict = judge("eoq_cycle", f"def eoq_cycle(a, h, D):\n    {body}")
+    verdict = judge("eoq_cycle", f"def eoq_cycle(a, h, D):\n    {body}", seconds=0)
     assert (verdict.status, capsys.readouterr().out) == ("wrong", "")
     assert told in verdict.message
     assert "eoq_cycle(a=151" in verdict.message
+
+
+def test_the_smallest_failing_call_is_shown_and_can_be_pasted(judge, worked):
+    code = SOLUTION["frequent_items"].replace("s == len(u) or", "s == len(u) or s == 2 or")
+    call = re.search(r"frequent_items\(.*\)", judge("frequent_items", code).message)[0]
+    assert eval(call, worked)[0] == len(eval(call.replace("frequent_items", "dict"))["u"]) == 3
+
+
+def test_a_slow_answer_is_told_that_it_was_not_tried_on_all_cases(capsys):
+    Lab({"eoq_cycle": lambda a, h, D: (2 * a / h / D) ** 0.5}).check("eoq_cycle", seconds=0)
+    assert re.search(r"passed. It is right in the first 10 of 8\d\d cases.\n.*seconds=60", capsys.readouterr().out)
+
+
+def test_a_helper_that_a_later_step_overwrites_is_named_in_the_summary(capsys):
+    first = SOLUTION["safety_factor"].replace("chance_of_running_out", "formula")
+    run_cells(handout(safety_factor=first, eoq_cycle=SOLUTION["eoq_cycle"].replace("cycle_formula", "formula")))
+    shown = capsys.readouterr().out
+    assert shown.count(": passed") == 2
+    assert "Step 1: It passed before, but a cell has since assigned to formula" in shown
+
+
+def test_symbols_that_have_become_numbers_are_named(judge):
+    message = judge("uvw", "b, b1, b2 = 0.1, 0.2, 0.3\n" + SOLUTION["uvw"]).message
+    assert "a cell has assigned to b, b1 and b2, which SymPy needs as symbols" in message
+
+
+def test_an_answer_above_the_stub_is_told_what_happened(judge):
+    stub = "def eoq_cycle(a, h, D):\n    'T'\n    raise NotImplementedError"
+    assert judge("eoq_cycle", stub).message == ""
+    assert "Delete that line" in judge("eoq_cycle", stub.replace("'T'", "T = a / h")).message
+    history = f"In = [{SOLUTION['eoq_cycle']!r}, {stub!r}]\n"
+    assert "replaced by the empty one" in judge("eoq_cycle", history + stub).message
+
+
+def test_the_handout_has_every_symbol_and_lambdify_takes_what_students_give_it():
+    names = run_cells(handout())
+    assert {symbol.name for symbol in (names["g"] + names["C"]).free_symbols} <= names.keys()
+    a, b1, lambdify = (names[name] for name in ("a", "b1", "lambdify"))
+    assert lambdify((a, 2 * b1))(a=1, b1=3) == lambdify([a, 2 * b1])(a=1, bprime=3) == [1, 6]
+    with pytest.raises(InputError, match=r"by name, as in formula\(a=..., b1=...\)"):
+        lambdify(a * b1)(1, 3)
+    with pytest.raises(InputError, match="only the expression"):
+        lambdify(a, a**2)
 
 
 def test_a_missing_or_misshapen_function(judge):

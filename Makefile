@@ -46,11 +46,12 @@ site: $(ENV)/.site  ## Build the static site in build/site
 	$(BIN)/sphinx-build --quiet --fail-on-warning --fresh-env -c docs -d build/doctrees . build/site
 	@echo "Open build/site/index.html"
 
-handouts: $(READY)  ## Write a folder for a class to build/handouts; STUDENTS=30 adds a sheet for each
+handouts: $(READY)  ## Write a folder for a class to build/handouts; docs/teaching.md has the options
 	@rm -rf build/wheel
 	@$(BIN)/python -m pip wheel --quiet --disable-pip-version-check --no-deps --wheel-dir build/wheel .
 	@$(BIN)/dcw handouts --out build/handouts --wheel build/wheel/*.whl \
-		$(if $(STUDENTS),--students $(STUDENTS) --keys build/keys) $(if $(FORCE),--force)
+		$(if $(STUDENTS),--students $(STUDENTS) --keys build/keys) $(if $(filter-out 0 no false,$(FORCE)),--force) \
+		$(addprefix --only ,$(ONLY))
 
 help:  ## List the targets
 	@awk -F ':.*## ' '/^[a-z]+:.*## / {printf "make %-9s %s\n", $$1, $$2}' Makefile

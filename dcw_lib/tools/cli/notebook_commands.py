@@ -42,11 +42,14 @@ def replicate(out: Path, inputs: str | None, given: tuple[tuple[str, str], ...],
 
 @click.command()
 @click.option("--out", type=FOLDER, default="handouts")
-@click.option("--wheel", type=FILE, help="The library's wheel, to go with them. `make handouts` builds it.")
+@click.option("--wheel", type=FILE, help="The library's wheel, to go with them. `pip wheel --no-deps .` builds it.")
 @click.option("--students", type=click.IntRange(0), default=0, help="Add a different assignment for each of so many.")
 @click.option("--keys", type=FOLDER, help="Write those assignments' solutions to this other folder.")
 @click.option("--force", is_flag=True, help="Replace files even if someone has changed them.")
-def handouts(out: Path, wheel: Path | None, students: int, keys: Path | None, force: bool) -> None:
+@click.option("--only", multiple=True, metavar="NAME", help="Hand out only the notebooks with this in their name.")
+def handouts(
+    out: Path, wheel: Path | None, students: int, keys: Path | None, force: bool, only: tuple[str, ...]
+) -> None:
     """Write student copies of the notebooks, without solutions."""
     from dcw_lib.tools.files import writers
     from dcw_lib.tools.publishing import handouts as student_copies
@@ -59,10 +62,13 @@ def handouts(out: Path, wheel: Path | None, students: int, keys: Path | None, fo
     if keys and keys.resolve().is_relative_to(out.resolve()):
         raise InputError(f"--keys {keys} lies in the folder that students get. Choose one outside {out}")
     with writers.staged(out, [*runner.NOTEBOOKS.glob("*.ipynb"), *runner.DOCS.glob("*.md")]) as folder:
-        student_copies.write(folder, wheel, students)
+        student_copies.write(folder, wheel, students, only)
         student_copies.keep_changed_files(folder, out, force)
+        left_over = student_copies.left_over(folder, out)
         if keys:
             with writers.staged(keys) as solved:
                 runner.run_all(student_copies.assignments(students), {}, solved)
                 student_copies.keep_changed_files(solved, keys, force)
+    for file in left_over:
+        file.unlink()
     tell(f"Wrote the student copies to {out}" + (f", and the keys to {keys}" if keys else ""))

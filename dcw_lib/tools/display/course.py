@@ -1,8 +1,9 @@
 """All that a notebook needs to show its work, in one import."""
 
+from numbers import Integral
 from typing import Any
 
-from dcw_lib.errors import InputError, check_choice, check_number
+from dcw_lib.errors import InputError, check_number
 from dcw_lib.tools.display import drawings
 from dcw_lib.tools.display.outputs import equation, own_input, quietly, say, show, warnings_shown
 from dcw_lib.tools.display.paper_tables import save_csv
@@ -34,8 +35,8 @@ def check_parameters(**given: Any) -> None:
     for name in given.keys() & {"variabilities", "joint_costs"}:
         for value in given[name]:
             check_number(f"An entry of {name}", value, 0, above=True)
-    if "item" in given:
-        check_choice("item", str(given["item"]), list("123456"))
+    if "item" in given and not (isinstance(given["item"], Integral) and 1 <= int(given["item"]) <= 6):
+        raise InputError(f"item is {given['item']!r}; choose 1, 2, 3, 4, 5 or 6, without quotation marks")
     if "trace_joint_cost" in given:
         check_number("trace_joint_cost", given["trace_joint_cost"], 0, above=True)
     if "sales" in given:

@@ -4,15 +4,17 @@ import hashlib
 import json
 import re
 import shutil
+from collections.abc import Collection
 from pathlib import Path
 
 import nbformat
 from nbformat import NotebookNode
 
 from dcw_lib.errors import InputError
-from dcw_lib.tools.publishing import runner
+from dcw_lib.tools.publishing import runner, tracks
 
 ASSIGNMENT = "10_assignment.ipynb"
+NOT_FOR_STUDENTS = ("teaching.md", "lab.md", "development.md")  # they say where the solutions are
 RECORD = ".handouts.json"  # a checksum of each file as it was written, to tell later whether someone has changed it
 
 START = """\
@@ -20,7 +22,9 @@ START = """\
 
 {install}
 
-Begin with [Start here](00_start_here.ipynb), and run its cells with Shift+Enter.
+Open the notebooks in this order, and run their cells with Shift+Enter.
+
+{notebooks}
 """
 WITH_WHEEL = """\
 You need Python 3.11 or later and the internet. In a terminal, in this folder:
@@ -49,12 +53,26 @@ Do that again in each new runtime. Links between notebooks do not work there."""
 WITHOUT_WHEEL = "[Install the library](docs/install.md), and run `jupyter lab` in this folder."
 
 
-def _write_notebook(notebook: NotebookNode, path: Path) -> None:
+def _without_dead_links(text: str, files: Collection[str]) -> str:
+    """A link to a page or a notebook that is not handed out becomes plain text."""
+    links = r"\[([^]]+)\]\((?!http)[^)#]*?([\w-]+\.(?:md|ipynb))(?:#[^)]*)?\)"
+    return re.sub(links, lambda link: link[0] if link[2] in files else link[1], text)
+
+
+def _write_notebook(notebook: NotebookNode, path: Path, files: Collection[str]) -> None:
     """The manual goes into `docs/` inside the folder, so the links to it are changed to match."""
     copy = runner.student_copy(notebook)
     for cell in copy.cells:
+        if cell.cell_type == "markdown":
+            cell.source = _without_dead_links(cell.source, files)
         cell.source = cell.source.replace("](../docs/", "](docs/")
     nbformat.write(copy, path)
+
+
+def _listed(notebooks: dict[str, NotebookNode]) -> str:
+    names = [f"{name}.ipynb" for name in tracks.IN_ORDER if f"{name}.ipynb" in notebooks]
+    titles = [notebooks[name].cells[0].source.partition("\n")[0].removeprefix("# ") for name in names]
+    return "\n".join(f"1. [{title}]({name})" for title, name in zip(titles, names, strict=True))
 
 
 def assignments(students: int) -> dict[str, NotebookNode]:
@@ -68,17 +86,21 @@ def assignments(students: int) -> dict[str, NotebookNode]:
     return sheets
 
 
-def write(folder: Path, wheel: Path | None = None, students: int = 0) -> None:
-    for name, notebook in (runner.load_with_optional() | assignments(students)).items():
-        _write_notebook(notebook, folder / name)
+def write(folder: Path, wheel: Path | None = None, students: int = 0, only: tuple[str, ...] = ()) -> None:
+    """`only` chooses notebooks by a part of their name, as in `runner.load`."""
+    notebooks = runner.load(only) if only else runner.load_with_optional()
+    pages = [page for page in runner.DOCS.glob("*.md") if page.name not in NOT_FOR_STUDENTS]
+    files = {*notebooks, *(page.name for page in pages)}
+    for name, notebook in (notebooks | assignments(students)).items():
+        _write_notebook(notebook, folder / name, files)
     (folder / "docs").mkdir()
-    for page in runner.DOCS.glob("*.md"):
-        text = page.read_text(encoding="utf-8").replace("](../notebooks/", "](../")
+    for page in pages:
+        text = _without_dead_links(page.read_text(encoding="utf-8"), files).replace("](../notebooks/", "](../")
         (folder / "docs" / page.name).write_text(text, encoding="utf-8")
     if wheel:
         shutil.copy(wheel, folder)
     install = WITH_WHEEL.format(wheel=wheel.name) if wheel else WITHOUT_WHEEL
-    (folder / "README.md").write_text(START.format(install=install), encoding="utf-8")
+    (folder / "README.md").write_text(START.format(install=install, notebooks=_listed(notebooks)), encoding="utf-8")
 
 
 def _checksum(file: Path) -> str:
@@ -91,6 +113,14 @@ def _recorded(folder: Path) -> dict[str, str]:
         return dict(json.loads((folder / RECORD).read_text(encoding="utf-8")))
     except (OSError, ValueError, TypeError):
         return {}
+
+
+def left_over(new: Path, old: Path) -> list[Path]:
+    """The files that we once wrote to the old folder, that nobody has changed, and that the new one does not have."""
+    recorded = _recorded(old)
+    files = {file.relative_to(old).as_posix(): file for file in old.rglob("*") if file.is_file()}
+    unwanted = {name: file for name, file in files.items() if name in recorded and not (new / name).exists()}
+    return [file for name, file in unwanted.items() if _checksum(file) == recorded[name]]
 
 
 def keep_changed_files(new: Path, old: Path, replace_them: bool = False) -> None:

@@ -1,3 +1,5 @@
+import re
+
 import nbformat
 
 from dcw_lib.tools.publishing import handouts, runner
@@ -29,7 +31,21 @@ def test_each_student_gets_a_sheet_and_the_keys_go_elsewhere(dcw, tmp_path):
     assert "outside" in dcw("handouts", "--out", out, "--students", 2, "--keys", out / "keys", status=2).stderr
     dcw("handouts", "--out", out, "--students", 2, "--keys", keys)
     first, second = (nbformat.read(keys / f"10_assignment_student_0{seed}.ipynb", 4) for seed in (1, 2))
-    assert first.cells[-1].outputs != second.cells[-1].outputs
+    assert first.cells[-2].outputs != second.cells[-2].outputs
     sheet = nbformat.read(out / "10_assignment_student_02.ipynb", 4)
     assert runner.defaults(sheet) == {"seed": 2}
     assert "Solution" not in nbformat.writes(sheet)
+
+
+def test_the_lecturer_chooses_the_notebooks_and_students_get_no_teachers_pages(dcw, tmp_path):
+    dcw("handouts", "--out", tmp_path)
+    (tmp_path / "03_tables.ipynb").write_text("someone's work")
+    dcw("handouts", "--out", tmp_path, "--only", "lab", "--only", "continuous", "--only", "playground")
+    chosen = ["09_playground.ipynb", "02_continuous_review.ipynb", "18_lab.ipynb"]
+    assert re.findall(r"\((\w+\.ipynb)\)", (tmp_path / "README.md").read_text("utf-8")) == chosen
+    assert {path.name for path in tmp_path.glob("*.ipynb")} == {*chosen, "03_tables.ipynb"}
+    for page in [*(tmp_path / name for name in chosen), *tmp_path.rglob("*.md")]:
+        text = page.read_text("utf-8")
+        assert "worked_lab" not in text and "inside the wheel" not in text
+        links = re.findall(r"\]\((?!http|#)([^)#=]+)[)#]", text)
+        assert [link for link in links if not (page.parent / link).exists()] == [], page.name

@@ -54,7 +54,7 @@ def test_the_verdict_is_that_of_the_runs_inputs(dcw, tmp_path, stored_run, input
         (["-p", "joint_cots", "5"], "Did you mean 'joint_cost'"),
         (["-p", "joint_cost", "lots"], "joint_cost is 'lots'"),
         (["--only", "tables", "-p", "inputs", "rounded"], "inputs is 'rounded'"),
-        (["--only", "continuous", "-p", "item", "7"], "item is '7'"),
+        (["--only", "continuous", "-p", "item", "7"], "item is 7; choose 1, 2,"),
         (["--only", "tabels"], "'tabels'"),
     ],
 )

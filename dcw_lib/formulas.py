@@ -18,6 +18,7 @@ Array = NDArray[Any]
 Derivation = Callable[[], sp.Basic]  # its result may depend on `costs`, and on nothing else that changes
 
 EXACT_LOSSES = ("gamma", "poisson")  # these have no G(z); only `beyond` can price them
+SAME_AS = {"b1": "bprime", "b2": "bprimeprime"}  # Python's names for two symbols, and those that print as b′ and b″
 _ROOT_OF_TWO_PI = np.sqrt(2 * np.pi)
 _FUNCTIONS = {
     "phi": lambda x: np.exp(-0.5 * x * x) / _ROOT_OF_TWO_PI,
@@ -28,10 +29,22 @@ _FUNCTIONS = {
 }
 
 
+def _one_expression(given: Any, others: tuple[Any, ...]) -> sp.Basic:
+    if others:
+        raise InputError("Our lambdify takes only the expression, and finds its symbols itself: lambdify(expression)")
+    if isinstance(given, tuple | list | sp.MatrixBase):
+        return sp.Tuple(*(_one_expression(each, ()) for each in given))
+    if not isinstance(given, sp.Basic | int | float):
+        raise InputError(f"lambdify takes a SymPy expression, or a tuple or list of them, and not {given!r}")
+    return sp.sympify(given)
+
+
 class Formula:
     """A NumPy function of keyword arguments named as the symbols are. It ignores those it has no use for."""
 
-    def __init__(self, expression: sp.Basic) -> None:
+    def __init__(self, expression: Any, *others: Any) -> None:
+        """Several expressions, as a tuple or a list, give a list of values."""
+        expression = _one_expression(expression, others)
         self.names = sorted({symbol.name for symbol in expression.free_symbols})
         # Under its own name, a symbol such as e, pi or sqrt would hide NumPy's in the generated code.
         arguments = {name: sp.Symbol(f"argument_{place:03}") for place, name in enumerate(self.names)}
@@ -42,8 +55,15 @@ class Formula:
         except NotImplementedError:
             raise InputError(f"NumPy cannot evaluate {expression}") from None
 
-    def __call__(self, /, **values: Any) -> Any:
-        return self.at(values)
+    def __call__(self, /, *by_position: Any, **values: Any) -> Any:
+        if by_position:
+            raise InputError(f"Give the formula its values by name, as in formula({self._arguments})")
+        return self.at({SAME_AS.get(name, name): value for name, value in values.items()} | values)
+
+    @property
+    def _arguments(self) -> str:
+        short = {long: name for name, long in SAME_AS.items()}
+        return ", ".join(f"{short.get(name, name)}=..." for name in self.names)
 
     # Solvers compute whole arrays and then mask the entries that do not apply; their callers check the result.
     @np.errstate(all="ignore")
@@ -52,7 +72,7 @@ class Formula:
         try:
             return self.function(*[values[name] for name in self.names])
         except KeyError as missing:
-            raise InputError(f"The formula needs a value for {missing.args[0]}") from None
+            raise InputError(f"The formula needs a value for {missing.args[0]}. It takes {self._arguments}") from None
         except NameError as unknown:
             raise InputError(f"The formula has the function {unknown.name}, which NumPy cannot evaluate") from None
 

@@ -56,6 +56,7 @@ def readme(found):
     assert max(abs(ours - printed) for ours, printed in zip(found.excess, found.as_printed, strict=True)) < 0.2
     return [
         f"a saving of {found.claimed}% over",
+        f"which is {'more' if -found.excess[1] > found.claimed else 'less'} than the authors claim",
         f"{found.counts[0]} of the {found.results} printed results reproduce",
         f"as printed reproduce {found.counts[1]} results",
         f"{against(found.excess[0])} than Table V",
@@ -83,7 +84,8 @@ def resumen(found):
         f"queda {against(found.over_bound, 'por encima', 'por debajo')}",
         f"cuesta {math.floor(behind[300, 100])} a {math.ceil(behind[300, 100])}% más que con can-order si A = 300",
         f"{behind[30, 100]:.0f}% más si A = 30.",
-        f"en promedio {heuristic.mean:.2f}% más que el óptimo. El peor caso es {heuristic.worst:.1f}%",
+        f"en promedio {heuristic.mean:.2f}% más que el óptimo",
+        f"En nuestra muestra. el peor caso es {heuristic.worst:.1f}%",
         f"cuesta {unrepaired:,.0f} al año. aunque el modelo predice {found.simulated['predicted'][0]:,.0f}",
         f"lo baja a {repaired:,.0f}",
         f"más barato en {repair['cheaper in']:.0f} y más caro en {repair['dearer in']:.0f}.",

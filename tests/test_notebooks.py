@@ -1,5 +1,7 @@
 """The notebooks as files and as handouts. nbval, run by `make test`, compares their outputs."""
 
+import ast
+import builtins
 import re
 import subprocess
 import sys
@@ -124,3 +126,25 @@ def test_every_committed_notebook_is_listed(root):
     if done.returncode:
         pytest.skip("this is no git clone")
     assert done.stdout.split() == [f"notebooks/{name}" for name in NOTEBOOKS]
+
+
+def names_bound(source):
+    nodes = list(ast.walk(ast.parse(source)))
+    bound = {node.id for node in nodes if isinstance(node, ast.Name) and isinstance(node.ctx, ast.Store)}
+    bound |= {node.name for node in nodes if isinstance(node, ast.FunctionDef | ast.ClassDef)}
+    return bound | {node.asname or node.name.partition(".")[0] for node in nodes if isinstance(node, ast.alias)}
+
+
+@pytest.mark.parametrize("name", NOTEBOOKS)
+def test_a_solution_needs_only_its_handout_and_what_its_exercise_names(name):
+    """None may lean on another solution, or import a part of the library that students were not shown."""
+    given = names_bound("\n".join(cell.source for cell in code(runner.student_copy(NOTEBOOKS[name]))))
+    exercises = [cell.source for cell in NOTEBOOKS[name].cells if runner.tagged(cell, "exercise")]
+    solutions = [cell.source for cell in code(NOTEBOOKS[name]) if runner.tagged(cell, "solution")]
+    for exercise, solution in zip(exercises, solutions, strict=True):
+        nodes = list(ast.walk(ast.parse(solution)))
+        own = names_bound(solution) | {node.arg for node in nodes if isinstance(node, ast.arg)}
+        assert {node.id for node in nodes if isinstance(node, ast.Name)} - {*given, *own, *dir(builtins)} == set()
+        for node in nodes:
+            if isinstance(node, ast.ImportFrom) and node.module.startswith("dcw_lib"):
+                assert {alias.name for alias in node.names} <= given or node.module in exercise, exercise

@@ -53,6 +53,7 @@ def test_environment_yml_has_the_ranges_of_pyproject_and_the_lock_file_lies_with
 def test_the_citation_and_the_command_have_the_librarys_version(root, dcw):
     assert yaml.safe_load((root / "CITATION.cff").read_text("utf-8"))["version"] == dcw_lib.__version__
     assert dcw("--version").stdout.split()[-1] == dcw_lib.__version__
+    assert f"dcw_lib-{dcw_lib.__version__}-py3" in (root / "docs/install.md").read_text("utf-8")
 
 
 @pytest.mark.skipif(not shutil.which("make"), reason="make is not installed")
@@ -117,3 +118,12 @@ def test_the_manuals_worked_row(root):
     found = dcw_lib.order(weekly(sold), costs, costs.assign(on_hand=90), fill_rate=0.95, whole_units=True)
     for column in ("forecast", "forecast_sd", "level", "quantity"):
         assert f"| `{column}` | {found.orders[column][0]:.0f} |" in page
+
+
+@pytest.mark.skipif(not shutil.which("make"), reason="make is not installed")
+@pytest.mark.parametrize(("force", "forces"), [("0", False), ("1", True)])
+def test_make_handouts_forces_only_when_told(root, force, forces):
+    steps = subprocess.check_output(
+        ["make", "--dry-run", "handouts", f"FORCE={force}", "ONLY=lab"], cwd=root, text=True
+    )
+    assert ("--force" in steps, "--only lab" in steps) == (forces, True)

@@ -54,7 +54,7 @@ def what_decides(items: pd.DataFrame, mixed: Mixed, shown: Baseline) -> str:
     """What differs between the two sides, and who wins as each difference is taken away."""
     same_loss, like_for_like = Baseline(mixed.loss, 0), Baseline(mixed.loss, mixed.joint_cost)
     if shown == like_for_like:
-        return f"The comparison is like for like: the stores have the {mixed.loss} loss function on both sides."
+        return f"Like for like, the stores have the {mixed.loss} loss function on both sides."
 
     differences, others = [], {}
     if shown.loss != mixed.loss:

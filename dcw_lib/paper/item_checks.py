@@ -78,7 +78,8 @@ def _bad_cells(rows: pd.DataFrame, numbers: pd.DataFrame, needed: dict[str, Arra
     is_lacking = {COLUMNS.get(symbol, symbol): np.isnan(values) for symbol, values in needed.items()}
     for name in dict.fromkeys([*is_lacking, *numbers.filter(NUMBERS)]):
         least = 1 / LARGEST if name in ABOVE_ZERO else 0 if name in NUMBERS else -LARGEST
-        is_in_range = (column(numbers, name) >= least) & (column(numbers, name) <= LARGEST)
+        cells = column(numbers, name)
+        is_in_range = (cells >= least) & (cells <= LARGEST)
         is_wrong = (pd.notna(column(rows, name)) & ~is_in_range) | is_lacking.get(name, False)
         yield is_wrong, f"{name} must be a number from {least:g} to {LARGEST:g}"
 

@@ -22,7 +22,7 @@ def test_like_for_like_is_what_plan_gives_for_separate_orders(loss):
     online = dcw_lib.plan(paper.items(), 300, "paper", online_loss="normal").online_cost
     separate = compare.continuous_review(paper.items(), 300, loss).total_cost
     assert totals(table)[["store_cost", "online_cost"]].tolist() == approx([separate, online])
-    assert "no joint cost" not in caption(table) and "is like for like" in caption(table)
+    assert "no joint cost" not in caption(table) and "Like for like, the stores have" in caption(table)
 
 
 def test_a_replaced_order_cost_leaves_the_joint_cost_alone():

@@ -60,6 +60,14 @@ class Demand:
         amounts = self.per_tick[item] * (self.steady * expected + self.random * arrived)
         return amounts, np.diff(pdtr(arrived, expected), prepend=0)
 
+    def customer_times(self, run: int) -> Array:
+        """When the customers of all the items come, in order, until well after the run's end."""
+        times = []
+        for start, rate in zip(self.start[:, run], self.customers, strict=True):
+            first = self.arrivals.searchsorted(start)
+            times.append((self.arrivals[first : first + int(1.5 * rate * self.years)] - start) / rate)
+        return np.sort(np.concatenate(times))
+
     def of(self, item: Array | int, run: Array) -> "Stretches":
         return Stretches(self, self.start.take(item * self.runs + run), self.customers[item], self.per_tick[item])
 

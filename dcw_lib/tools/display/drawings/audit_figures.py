@@ -20,7 +20,7 @@ def verdict(inputs: str, height: float = 4) -> Any:
     cycles = np.linspace(0.06, 0.45, 400)
     curve, at_printed_cycle = results.store_cost_at(cycles, inputs), results.store_cost_at(cycle, inputs)
 
-    title = "The printed store cost lies below a bound that no policy can beat"
+    title = "The printed store cost lies below the least that eq. 5 can give"
     axes = plots.figure(title, "base cycle T (years)", "store cost a year", height=height)
     axes.plot(cycles, curve, color=plots.STORE, linewidth=2)
     axes.axhspan(5000, bound, color=plots.GREY, alpha=0.15, linewidth=0)

@@ -19,6 +19,7 @@ USUAL = (
 )
 STRICT = "http://purl.oclc.org/ooxml/spreadsheetml/main", "http://purl.oclc.org/ooxml/officeDocument/relationships"
 FIVE = "<c><v>5</v></c>"
+FROM_1904 = '<workbookPr date1904="1"/>'
 pytestmark = pytest.mark.filterwarnings("error::dcw_lib.InputWarning")
 
 
@@ -61,6 +62,8 @@ def book(tmp_path):
     ("cell", "how", "item"),
     [
         ("<c><v>1001.0</v></c>", {}, "1001"),
+        ('<c s=""><v>7</v></c>', {}, "7"),
+        ('<c s="1"><v>7</v></c>', {"code": '"[h]"0'}, "[h]7"),
         ("<c><v>4.006381333931E12</v></c>", {"spaces": STRICT}, "4006381333931"),
         ("<c><v>12345678901234567</v></c>", {}, "12345678901234567"),
         ("<c><v>1.1000000000000001</v></c>", {}, "1.1"),
@@ -112,12 +115,32 @@ def test_a_zero_beside_computed_formulas_counts(book):
         ('<c s="1"><v>44288</v></c>', {"code": "dd.mm.yyyy", "settings": '<workbookPr date1904="true"/>'}),
         ('<c s="1"><v>44288</v></c>', {"code": "yyyy-mm-dd hh:mm:ss.000", "settings": '<workbookPr date1904="1"/>'}),
         ('<c s="2"><v>45750</v></c>', {}),  # a built-in format of East Asia
+        ('<c s="2"><v>44288</v></c>', {"settings": FROM_1904}),
+        ("<c><v>44288</v></c>", {"settings": FROM_1904}),
+        ('<c s="1"><v>44288</v></c>', {"code": "0.00", "settings": FROM_1904}),
+        ("<c><v>20250403</v></c>", {"settings": FROM_1904}),
         ('<c t="d"><v>2025-04-03T00:00:00Z</v></c>', {}),
     ],
 )
 def test_dates(book, cell, how):
     file = book(cell + text("A") + FIVE, header=("date", "item", "quantity"), **how)
     assert read_sales(file, channel="store")["date"].tolist() == [pd.Timestamp("2025-04-03")]
+
+
+def test_days_from_1904_head_a_wide_table_and_leave_codes_and_quantities_alone(book):
+    first, second = "<c><v>44288</v></c>", "<c><v>44289</v></c>"
+    file = book(text("item") + first + second, first * 3, header=(), settings=FROM_1904)
+    sales = read_sales(file, channel="store")
+    assert sales["date"].tolist() == [pd.Timestamp("2025-04-03"), pd.Timestamp("2025-04-04")]
+    assert sales[["item", "quantity"]].to_numpy().tolist() == [["44288", 44288]] * 2
+
+
+@pytest.mark.parametrize("code", ["[h]:mm:ss", "[MM]:SS", "[h]", "h:mm"])
+def test_a_duration_is_no_date(book, code):
+    cells = '<c s="1"><v>1.5</v></c>' + text("A") + FIVE
+    with pytest.raises(InputError, match="row 2.*date is '36:00'; it is a duration"):
+        read_sales(book(cells, header=("date", "item", "quantity"), code=code), channel="store")
+    assert len(read_stock(book(cells, header=("took", "item", "on_hand"), code=code), channel="store")) == 1
 
 
 def test_a_hidden_row_counts_and_is_named_by_its_own_number(book):

@@ -8,12 +8,15 @@ from typing import Any, NamedTuple
 
 from openpyxl.utils.datetime import from_excel
 
+from dcw_lib.beyond.items.checker import Unreadable
 from dcw_lib.tools.files.reading.cells import Shown
 
 TOKEN = re.compile(r'"[^"]*"|[\\_*].|\[[^]]*]|(?i:general)|.', re.S)
 CONDITION = re.compile(r"\[([<>=]+)(-?[\d.]+)]")
 TESTS = {"<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge, "=": operator.eq, "<>": operator.ne}
 LAST_DAY = 2_958_465  # of the year 9999
+ELAPSED = re.compile(r"(?i)\[(h+|m+|s+)]")  # as in [h]:mm, which counts on past 24 hours
+LONGEST_DURATION = 10_000  # days. A larger number that is shown as a time of day has a date too
 
 
 class Section(NamedTuple):
@@ -32,7 +35,7 @@ def _sections(code: str) -> list[Section]:
             sections.append(Section([], [], None))
         elif condition := CONDITION.fullmatch(token):
             sections[-1] = sections[-1]._replace(condition=condition)
-        elif token[0] not in "_*[":  # padding, a colour or a currency
+        elif token[0] not in "_*[" or ELAPSED.fullmatch(token):  # not padding, a colour or a currency
             is_literal = token[0] in '"\\'
             sections[-1].codes.append("" if is_literal else token.lower())
             sections[-1].texts.append(token[1:].removesuffix('"') if is_literal else token)
@@ -56,12 +59,21 @@ def text(value: str, code: str) -> str:
     return "".join(value if mark == "@" else shown for mark, shown in zip(last.codes, last.texts, strict=True))
 
 
+def _duration(days: float) -> Unreadable:
+    hours, minutes = divmod(round(abs(days) * 24 * 60), 60)
+    return Unreadable(f"{hours}:{minutes:02}", "it is a duration. Change the cell's format, and type the value again")
+
+
 def number(value: float, code: str, epoch: datetime) -> Any:
     """A date, a percentage as its text, or the number. In a format such as 000-000 it comes with its text."""
     if code == "General":
         return value
     codes, texts, _ = _section_for(value, code)
+    if any(map(ELAPSED.fullmatch, codes)):
+        return _duration(value)
     if not set("ymdhs").isdisjoint(codes) and "0" not in codes[: codes.index(".") if "." in codes else None]:
+        if ":" in codes and set("yd").isdisjoint(codes) and 1 <= value <= LONGEST_DURATION:
+            return _duration(value)
         return from_excel(value, epoch) if 0 <= value <= LAST_DAY else value
     if "%" in "".join(texts):
         return f"{value * (100 if '%' in codes else 1):.10g}%"

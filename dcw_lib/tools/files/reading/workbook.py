@@ -1,16 +1,19 @@
 """An xlsx workbook as a grid. A cell counts as the sheet shows it."""
 
+import re
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 from openpyxl.utils import range_boundaries
+from openpyxl.utils.datetime import CALENDAR_MAC_1904, from_excel
 
 from dcw_lib.beyond.items.messages import option, warn
+from dcw_lib.beyond.sales.dates import EXCEL_DAYS
 from dcw_lib.errors import InputError
-from dcw_lib.tools.files.reading import xlsx_parts
-from dcw_lib.tools.files.reading.cells import Grid, Wanted, without_blank_end
+from dcw_lib.tools.files.reading import headers, xlsx_parts
+from dcw_lib.tools.files.reading.cells import Grid, Shown, Wanted, without_blank_end
 from dcw_lib.tools.files.reading.xlsx_parts import Book, Sheet
 
 
@@ -81,6 +84,21 @@ def _fill_merged(cells: pd.DataFrame, merged: list[str], path: Path) -> None:
         warn(f"{path}: a merged cell, such as {tall[0]}, counts in each of its rows")
 
 
+def _day_from_1904(cell: Any) -> Any:
+    if isinstance(cell, int | float | Shown) and re.fullmatch(EXCEL_DAYS, str(cell)):
+        return from_excel(cell.value if isinstance(cell, Shown) else cell, CALENDAR_MAC_1904)
+    return cell
+
+
+def _count_days_from_1904(header: list[Any], cells: pd.DataFrame, wanted: Wanted) -> None:
+    """Later steps would count a date that lost its format from 1900. Only its place tells it from a code."""
+    known = headers.candidates(header, wanted.names, wanted.chosen)
+    for match in known.get("date", []) + known.get("due_date", []):
+        cells[match.place] = pd.Series(map(_day_from_1904, cells[match.place]), cells.index, object)
+    if "item" in known and wanted.may_be_wide(header):
+        header[:] = map(_day_from_1904, header)
+
+
 def read(data: bytes, path: Path, wanted: Wanted, title: str | None) -> Grid:
     book = Book(data)
     title, header_row, other_sheets = _choose_sheet(book, path, wanted, title)
@@ -92,6 +110,8 @@ def read(data: bytes, path: Path, wanted: Wanted, title: str | None) -> Grid:
     body = [row + [""] * (len(header) - len(row)) for row in rows.values()]
     cells = pd.DataFrame(body, pd.Index(rows, dtype=int), range(len(header)), dtype=object)
     _fill_merged(cells, sheet.merged, path)
+    if book.epoch == CALENDAR_MAC_1904:
+        _count_days_from_1904(header, cells, wanted)
     if hidden := [number for number in sheet.hidden_rows if number in rows]:
         warn(f"{path}: hidden rows count like the others. There are {len(hidden):,}, and the first is row {hidden[0]}")
     return Grid(header, cells, other_sheets=other_sheets)

@@ -19,6 +19,8 @@ from dcw_lib.beyond.items.checker import Unreadable
 from dcw_lib.tools.files.reading import number_formats
 
 TRUE = ("1", "true")
+# Their codes depend on the language, but each is a date or a time. openpyxl does not list them.
+EAST_ASIAN_FORMATS = dict.fromkeys([*range(27, 37), *range(50, 59)], "yyyy-mm-dd") | {32: "h:mm", 33: "h:mm:ss"}
 UNSAVED = (
     "holds a formula whose value was never saved. Open the file in a spreadsheet program, recalculate it and save it"
 )
@@ -90,7 +92,7 @@ class Book:
 
     def _formats(self, part: str) -> list[str]:
         """The number format of each cell style."""
-        styles, codes = self._root(part), dict(BUILTIN_FORMATS)
+        styles, codes = self._root(part), BUILTIN_FORMATS | EAST_ASIAN_FORMATS
         for own in styles.iterfind("{*}numFmts/{*}numFmt"):
             codes[int(own.attrib["numFmtId"])] = _unescaped(own.get("formatCode", ""))
         return [codes.get(int(style.get("numFmtId", 0)), "General") for style in styles.iterfind("{*}cellXfs/{*}xf")]
@@ -133,7 +135,7 @@ class Sheet:
 
     def _shown(self, cell: Element, namespace: str, row: int, place: int) -> Any:
         kind, stored = cell.get("t", "n"), cell.findtext(namespace + "v")
-        style = int(cell.get("s", 0))
+        style = int(cell.get("s") or 0)
         code = self.book.formats[style] if style < len(self.book.formats) else "General"
         if kind == "inlineStr" and (string := cell.find(namespace + "is")) is not None:
             return number_formats.text(_text(string), code)

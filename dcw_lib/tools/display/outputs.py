@@ -1,5 +1,6 @@
 """What notebooks show. Each output has a plain-text twin, which nbval compares in full."""
 
+import difflib
 import inspect
 import re
 import warnings
@@ -12,6 +13,7 @@ import sympy as sp
 from IPython.display import display
 from sympy.printing.latex import LatexPrinter
 
+import dcw_lib
 from dcw_lib.beyond.planning.printing import as_text, html_table
 from dcw_lib.errors import InputError, InputWarning
 from dcw_lib.tools.display import remedies
@@ -86,6 +88,22 @@ def warnings_shown(parameters: Mapping[str, object] | None = None) -> Iterator[N
         show(pd.DataFrame({"warning": [remedies.in_python(message, parameters) for message in messages]}))
 
 
+def _check_plan_options(options: object) -> None:
+    if not isinstance(options, Mapping):
+        raise InputError(f"plan_options is {options!r}; it must be a dict, such as {{'whole_units': True}}")
+    known = [
+        name for name in inspect.signature(dcw_lib.plan).parameters if name not in ("items", "joint_cost", "method")
+    ]
+    for key in options:
+        if key not in known:
+            near = difflib.get_close_matches(str(key), known, 1)
+            hint = f" Did you mean {near[0]!r}?" if near else ""
+            raise InputError(
+                f"plan_options has the key {key!r}.{hint} It takes: {', '.join(known)}. "
+                "The items, joint_cost and method have parameters of their own"
+            )
+
+
 @contextmanager
 def own_input(notebook: dict[str, Any], step: str = "reading") -> Iterator[None]:
     """For a step that a user's file can fail. Give it `globals()`.
@@ -94,6 +112,8 @@ def own_input(notebook: dict[str, Any], step: str = "reading") -> Iterator[None]
     """
     before_step = notebook.setdefault(f"_before_{step}", set(notebook))
     try:
+        if "plan_options" in notebook:
+            _check_plan_options(notebook["plan_options"])
         with warnings_shown(notebook):
             yield
     except BaseException:

@@ -40,6 +40,7 @@ ALSO_NAMED = {"15_coupled.ipynb": "06_simulation.ipynb"}
 OPTIONAL = {"16_grocer.ipynb": "grocer"}
 KERNEL_STARTS = 3
 WIDGET = "application/vnd.jupyter.widget-view+json"
+JSON_WORDS = {"true": True, "false": False, "null": None}
 
 
 def load(only: tuple[str, ...] = ()) -> dict[str, NotebookNode]:
@@ -79,6 +80,13 @@ def defaults(notebook: NotebookNode) -> dict[str, Any]:
     return {ast.unparse(line.targets[0]): ast.literal_eval(line.value) for line in lines}
 
 
+class _JsonWords(ast.NodeTransformer):
+    """Lets a Python literal have JSON's words at any depth, and leaves its strings alone."""
+
+    def visit_Name(self, node: ast.Name) -> ast.expr:
+        return ast.Constant(JSON_WORDS[node.id]) if node.id in JSON_WORDS else node
+
+
 def typed(parameters: dict[str, str], notebooks: dict[str, NotebookNode]) -> dict[str, Any]:
     """Command-line text in the types of the notebooks' defaults. papermill would only warn of a wrong name."""
     known = {
@@ -99,8 +107,8 @@ def typed(parameters: dict[str, str], notebooks: dict[str, NotebookNode]) -> dic
             values[name] = str(Path(text).resolve()) if name.endswith("_file") and text else text
             continue
         try:
-            values[name] = ast.literal_eval(text)
-        except (ValueError, SyntaxError):
+            values[name] = ast.literal_eval(_JsonWords().visit(ast.parse(text.strip(), mode="eval")))
+        except (ValueError, SyntaxError, TypeError):
             values[name] = None
         if type(values[name]) not in {type(known[name]), int if type(known[name]) is float else None}:
             raise InputError(f"{name} is {text!r}; it must be of the same kind as its default, {known[name]!r}")

@@ -87,3 +87,18 @@ def test_a_kernel_that_dies_while_starting_is_started_again(tmp_path, monkeypatc
     else:
         with pytest.raises(NotebookError, match="No kernel would start"):
             runner.execute(notebook, {}, tmp_path)
+
+
+@pytest.mark.parametrize(
+    ("name", "text", "value"),
+    [
+        ("switch", "false", False),
+        ("switch", "False", False),
+        ("options", '{"a": true, "b": null, "c": "false"}', {"a": True, "b": None, "c": "false"}),
+        ("options", " {'a': [false]}", {"a": [False]}),
+        ("word", "false", "false"),
+    ],
+)
+def test_a_parameter_may_be_spelt_as_in_json(name, text, value):
+    cell = nbformat.v4.new_code_cell("switch = True\noptions = {}\nword = ''", metadata={"tags": ["parameters"]})
+    assert runner.typed({name: text}, {"any": nbformat.v4.new_notebook(cells=[cell])}) == {name: value}

@@ -26,6 +26,9 @@ from dcw_lib.formulas import Array
 from dcw_lib.paper.model_changes import require_the_papers_model
 
 MOST_ORDERS_PER_STEP = 1000
+MOST_RUNS = 500_000_000  # of one row each. Their tallies alone take tens of gigabytes
+MOST_STEPS = 10**12  # in all runs. They take more than a day
+STEPS_OF_A_LONG_RUN = 10**7  # about a second
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -115,8 +118,13 @@ def simulate(
     settings = Settings(
         years, warm_up, step_days / DAYS_PER_YEAR, in_series, distribution, random_start=history is None
     )
-    tallies = np.zeros((len(Tally._fields), replications, len(table)))
-    with tqdm(total=replications * len(table), desc="Simulating", unit="run", delay=3, leave=False) as progress:
+    _check_size(settings, replications, len(table))
+    try:
+        tallies = np.zeros((len(Tally._fields), replications, len(table)))
+    except MemoryError:
+        raise InputError(f"replications is {replications:,}; the results of so many do not fit in memory") from None
+    delay = 0 if _steps(settings) > STEPS_OF_A_LONG_RUN else 3  # a delayed bar waits for the first run's end
+    with tqdm(total=replications * len(table), desc="Simulating", unit="run", delay=delay, leave=False) as progress:
         for positions, rows, key in _item_rows(plan, table, settings, seed, daily):
             for replication in range(replications):
                 areas = replicate(rows, settings, [*key, replication])
@@ -139,6 +147,7 @@ def stock_paths(
     years = check_number("years", years, 0, above=True)
     in_series = _either(in_series=in_series, coupled=coupled)
     settings = Settings(years, None, step, in_series, None, random_start=False, record=True)
+    _check_size(settings, 1, len(table))
     paths = {
         (table["item"].iloc[position], table["channel"].iloc[position]): np.concatenate(area.path or [])
         for positions, rows, key in _item_rows(plan, table, settings, seed)
@@ -146,6 +155,25 @@ def stock_paths(
     }
     found = pd.DataFrame(paths)
     return found.set_axis(pd.Index(np.arange(len(found)) * years / len(found), name="years"))
+
+
+def _steps(settings: Settings) -> float:
+    """Of one run, with a warm-up that the user has set."""
+    return (settings.years + (settings.warm_up or 0)) / settings.step if settings.step else np.inf
+
+
+def _check_size(settings: Settings, replications: int, rows: int) -> None:
+    runs = replications * rows
+    if runs > MOST_RUNS:
+        raise InputError(
+            f"{replications:,} replications of {rows:,} row{'s' * (rows > 1)} are over the limit of "
+            f"{MOST_RUNS:,} runs. Ask for fewer replications"
+        )
+    if runs * _steps(settings) > MOST_STEPS:
+        raise InputError(
+            f"The simulation would take {runs * _steps(settings):.3g} steps, over the limit of {MOST_STEPS:,} steps. "
+            "Lower years, warm_up or replications, or raise step_days"
+        )
 
 
 def _either(**flags: Any) -> bool:

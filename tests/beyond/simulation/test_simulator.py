@@ -203,6 +203,10 @@ def test_a_history_that_does_not_match_the_plan_is_warned_of():
     [
         ({"years": 0}, "years is 0"),
         ({"replications": 2.5}, "replications is 2.5"),
+        ({"replications": 10**9}, "1,000,000,000 replications.*limit of 500,000,000 runs"),
+        ({"years": 1e9}, "limit of 1,000,000,000,000 steps"),
+        ({"warm_up": 1e9}, "limit of 1,000,000,000,000 steps"),
+        ({"step_days": 5e-324}, "limit of 1,000,000,000,000 steps"),
         ({"seed": -1}, "seed is -1"),
         ({"distribution": "normal"}, "distribution is 'normal'"),
         ({"items": one_item(item="other")}, "no row for item 'A'"),

@@ -3,9 +3,11 @@
 import json
 import os
 import re
-import tempfile
+import secrets
+import shutil
+import stat
 from collections.abc import Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
@@ -37,13 +39,25 @@ def staged(folder: Path, inputs: Iterable[Path] = ()) -> Iterator[Path]:
     home = next(path for path in (folder.resolve(), *folder.resolve().parents) if path.exists())
     if not home.is_dir():
         raise InputError(f"{home} is a file, but a folder of that name is needed")
-    with tempfile.TemporaryDirectory(prefix=".dcw-", dir=home) as scratch:
-        yield Path(scratch)
-        moves = {file: folder / file.relative_to(scratch) for file in Path(scratch).rglob("*") if file.is_file()}
+    # Not tempfile's folder: on Windows, files made in it stay closed to other users after the move.
+    scratch = home / f".dcw-{secrets.token_hex(4)}"
+    scratch.mkdir()
+    try:
+        yield scratch
+        moves = {file: folder / file.relative_to(scratch) for file in scratch.rglob("*") if file.is_file()}
         protect(inputs, moves.values())
         for target in moves.values():
             target.parent.mkdir(parents=True, exist_ok=True)
-        _replace_all(moves, Path(scratch))
+        _replace_all(moves, scratch)
+    finally:
+        shutil.rmtree(scratch, onerror=_remove_read_only)
+
+
+def _remove_read_only(_function: object, path: str, _error: object) -> None:
+    """Windows does not delete a read-only file, which an old output may be."""
+    with suppress(OSError):
+        os.chmod(path, stat.S_IRWXU)
+        os.unlink(path)
 
 
 def _replace_all(moves: dict[Path, Path], scratch: Path) -> None:

@@ -32,3 +32,11 @@ def test_a_file_that_cannot_be_replaced_leaves_all_as_they_were(tmp_path, monkey
         for name in "abcd":
             (folder / name).write_text("new")
     assert {path.name: path.read_text() for path in tmp_path.iterdir()} == dict.fromkeys("abc", "old")
+
+
+def test_outputs_are_staged_in_a_folder_with_the_usual_permissions(tmp_path):
+    """On Windows, a file keeps the access list of the folder in which it was made."""
+    (tmp_path / "plain").mkdir()
+    with writers.staged(tmp_path) as folder:
+        assert folder.stat().st_mode == (tmp_path / "plain").stat().st_mode
+    assert not folder.exists()

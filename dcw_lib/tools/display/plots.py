@@ -2,6 +2,7 @@
 
 import base64
 import io
+import re
 import warnings
 from os.path import commonprefix
 from pathlib import Path
@@ -53,18 +54,26 @@ def finish(axes: Any, name: str, out_dir: str) -> None:
 
 
 def shortened(names: pd.Series, most: int = 40) -> pd.Series:
-    """A long name keeps its start, and the part in which it first differs from the name that is most like it."""
+    """A long name keeps its start, and the places at which it parts from others. Labels still alike get a number."""
+    distinct, start = names.drop_duplicates(), most // 2 - 2
 
     def shorten(name: str) -> str:
         if len(name) <= most:
             return name
-        shared = max((len(commonprefix([name, other])) for other in names if other != name), default=0)
-        if shared < most - 8:
+        forks = {len(commonprefix([name, other])) for other in distinct if other != name}
+        if max(forks, default=0) < most - 8:
             return name[: most - 1] + "…"
-        end = min(shared + 10, len(name))
-        return name[: most // 2 - 2] + "…" + name[end - most // 2 : end] + ("…" if end < len(name) else "")
+        shown = sorted(fork for fork in forks if fork >= start)[-3:]  # more would leave no room to read them
+        width, kept = (most - start - 1) // len(shown) - 1, set(range(start))
+        for fork in shown:
+            end = min(fork + max(width // 2, min(width, 6)), len(name))
+            kept.update(range(end - width, end))
+        return re.sub("…+", "…", "".join(letter if place in kept else "…" for place, letter in enumerate(name)))
 
-    return names.map(shorten)
+    short = distinct.map(shorten)
+    numbers = short.groupby(short.to_numpy()).cumcount() + 1
+    short = short.mask(short.duplicated(keep=False), short + " #" + numbers.astype(str))
+    return names.map(dict(zip(distinct, short, strict=True)))
 
 
 def labels(names: pd.Series) -> list[str]:

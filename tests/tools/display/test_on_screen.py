@@ -81,6 +81,25 @@ def test_long_names_that_differ_get_different_labels():
     assert plots.shortened(pd.Series(["Organic Arabica coffee beans 250g"]))[0].endswith("250g")
 
 
+def test_names_that_differ_in_two_places_show_both():
+    kinds = [(roast, size) for roast in ("dark", "mild") for size in ("250g", "500g")]
+    names = [
+        f"Organic Arabica coffee beans, {roast} roast, from the high slopes of Huila, {size}" for roast, size in kinds
+    ]
+    for label, (roast, size) in zip(plots.shortened(pd.Series(names)), kinds, strict=True):
+        assert roast in label
+        assert size in label
+        assert len(label) <= 40
+
+
+def test_only_equal_names_share_a_label():
+    names = ["x" * length + "y" + "x" * 50 for length in range(50, 70)]
+    labels = plots.shortened(pd.Series(names * 2)).tolist()
+    assert labels[:20] == labels[20:]
+    assert len(set(labels)) == 20
+    assert max(map(len, labels)) <= 45
+
+
 @pytest.mark.parametrize("start", [0, 0.003, 37.5, 1e6])
 def test_a_slider_starts_where_it_is_told(start):
     assert playground.slider("A", start, 1, 3000).value == start

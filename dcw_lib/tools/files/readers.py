@@ -77,7 +77,7 @@ def read_items(
         columns: The file's header for a column, as in {"item": "Lineitem sku"}. With "" a column is not used.
         has_target: A `fill_rate` will be given, so some rows may lack a backorder cost. A table may always have none.
         keep: Count only the lines with these values, as in {"Status": ["Paid", "Sent"]}, whatever the words mean.
-            A `*` stands for any text.
+            A `*` stands for any text, and a `datetime.date` for that day, however the file writes it.
         drop: Leave out the lines with these values. {"row": [5, 9]} names rows by the file's own numbers.
         account: A function, such as `print`, that is given the account of the lines read, counted and left out.
         row_numbers: Index the table by the file's own row numbers, so that later messages name those.
@@ -90,7 +90,7 @@ def read_items(
     Raises:
         InputError: With every bad row, by the file's own row number.
     """
-    how = {"decimal": decimal, "encoding": encoding, "sheet": sheet, "channel": channel, "columns": columns}
+    how: dict[str, Any] = dict(decimal=decimal, encoding=encoding, sheet=sheet, channel=channel, columns=columns)
     own = _columns_for_the_model() if own_columns is None else selection.as_texts(own_columns)
     with _reading(path, "items", keep=keep, drop=drop, account=account, own_columns=own, **how) as lines:
         _name_the_unknown(lines)
@@ -134,7 +134,7 @@ def read_sales(
 
     `day_first` says whether 03/04/2025 is 3 April. `sale_types` are values to `keep` in the column of movement types.
     """
-    with _reading(path, "sales", **how) as lines:
+    with _reading(path, "sales", day_first=day_first, **how) as lines:
         if types := selection.as_texts(sale_types):
             if "movement" not in lines.table:
                 raise InputError(
@@ -167,7 +167,7 @@ def read_stock(
 
 def read_on_order(path: str | os.PathLike[str], *, day_first: bool | None = None, **how: Any) -> pd.DataFrame:
     """Read what is on its way: `item`, `channel`, `date` and `quantity`. The options are those of `read_sales`."""
-    with _reading(path, "on-order", **how) as lines:
+    with _reading(path, "on-order", day_first=day_first, **how) as lines:
         if len(lines.table):
             line_kinds.keep_those_that_count(lines)
             _name_the_unknown(lines)
@@ -183,14 +183,15 @@ def _reading(
     keep: Choice | None = None,
     drop: Choice | None = None,
     account: Callable[[Account], Any] | None = None,
+    day_first: bool | None = None,
     **how: Any,
 ) -> Iterator[Lines]:
     """The lines that the user has chosen. When the block ends, its warnings and the account are given."""
     lines = Lines(Path(path), kind)
     with doubts.held_back(lines.doubts, lines.path):
         opening.fill(lines, *TABLES[kind], MOST_SALES_LINES if kind == "sales" else MOST_ITEM_ROWS, **how)
-        selection.apply(lines, "keep", keep)
-        selection.apply(lines, "drop", drop)
+        selection.apply(lines, "keep", keep, day_first)
+        selection.apply(lines, "drop", drop, day_first)
         if kind in ("items", "costs"):
             opening.flag_discontinued(lines)
         yield lines

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Mapping, Sequence
+from datetime import date
 from typing import Any
 
 import numpy as np
@@ -9,6 +10,7 @@ import pandas as pd
 
 from dcw_lib.beyond.items.messages import listing, option
 from dcw_lib.beyond.items.wording import phrase
+from dcw_lib.beyond.sales import dates
 from dcw_lib.errors import InputError
 from dcw_lib.formulas import Array
 from dcw_lib.tools.files.reading import headers
@@ -16,12 +18,36 @@ from dcw_lib.tools.files.reading.cells import ForAllFiles, table_and_rest
 from dcw_lib.tools.files.reading.lines import Lines
 
 Choice = Mapping[str, Any]  # for a header, a value or several
+SIGNS = re.compile(r"[+<>≤≥±%#$€£¥★]|^[-−–]|[-−–]+$")  # unlike punctuation, these make another value: A+, A and A-
 
 
 def as_texts(given: Any) -> list[str]:
+    return list(map(_as_text, _as_list(given)))
+
+
+def _as_list(given: Any) -> list[Any]:
     if given is None:
         return []
-    return [str(given)] if isinstance(given, str | int | float) else list(map(str, given))
+    return list(given) if pd.api.types.is_list_like(given) else [given]
+
+
+def _as_text(value: Any) -> str:
+    if isinstance(value, date | np.datetime64):
+        return str(pd.Timestamp(value)).removesuffix(" 00:00:00")
+    return str(value)
+
+
+def _with_dates_as_given(values: pd.Series, given: Any, day_first: bool | None) -> pd.Series:
+    """Cells on a given day, or at a given time, are spelt as `as_texts` spells it."""
+    wanted = {_as_text(value) for value in _as_list(given) if isinstance(value, date | np.datetime64)}
+    if not wanted:
+        return values
+    cells = pd.Series(list(values.unique()), dtype=object)
+    spelt = {}
+    for cell, when in zip(cells, dates.parse(cells, day_first), strict=True):
+        if isinstance(when, pd.Timestamp) and (texts := wanted & {_as_text(when), _as_text(when.date())}):
+            spelt[cell] = min(texts)
+    return values.astype(object).replace(spelt).astype("category")
 
 
 def fitting(text: str, values: Sequence[str]) -> list[str]:
@@ -29,7 +55,7 @@ def fitting(text: str, values: Sequence[str]) -> list[str]:
     if "*" in text:
         pattern = ".*".join(r"\s+".join(map(re.escape, piece.split(" "))) for piece in text.split("*"))
         return [value for value in values if re.fullmatch(pattern, value, re.I | re.S)]
-    for plain in (str.strip, lambda text: text.casefold().removesuffix(".0").split(), _words):
+    for plain in (str.strip, lambda text: text.casefold().removesuffix(".0").split(), _words_and_signs):
         if found := [value for value in values if plain(value) == plain(text)]:
             return found
     return []
@@ -39,9 +65,14 @@ def _words(text: str) -> str:
     return phrase(text) if re.search(r"[^\W\d_]", text) else text
 
 
+def _words_and_signs(text: str) -> tuple[str, list[str]]:
+    return _words(text), SIGNS.findall(text.strip())
+
+
 def column(lines: Lines, header: str) -> tuple[str, pd.Series] | None:
     """Its title and values. It may also go by our own name for it, and "row" is the file's row number."""
-    if titles := fitting(header, list(lines.titles)):
+    without_signs = [title for title in lines.titles if _words(title) == _words(header)]  # "Order" finds "Order #"
+    if titles := fitting(header, list(lines.titles)) or without_signs:
         return titles[0], lines.values(titles[0])
     if header == "row":
         return header, pd.Series(lines.table.index.map(str)).astype("category")
@@ -50,7 +81,7 @@ def column(lines: Lines, header: str) -> tuple[str, pd.Series] | None:
     return None
 
 
-def apply(lines: Lines, flag: str, choice: Choice | None) -> None:
+def apply(lines: Lines, flag: str, choice: Choice | None, day_first: bool | None = None) -> None:
     """`flag` is "keep" or "drop"."""
     if not isinstance(choice or {}, Mapping):
         raise InputError(f'{flag} is {choice!r}; it must be like {{"Status": "Paid"}}')
@@ -65,10 +96,11 @@ def apply(lines: Lines, flag: str, choice: Choice | None) -> None:
             raise InputError(listing(title, list(map(repr, lines.titles)), most=40))
         if isinstance(choice, ForAllFiles):
             if key in choice.found and not table and (header == "row" or headers.candidates([found[0]], ["status"])):
-                example = lines.option(flag, found[0], *given).replace(lines.kind, choice.found[key], 1)
+                example = lines.option(flag, found[0], *as_texts(given)).replace(lines.kind, choice.found[key], 1)
                 raise InputError(f"{header!r} means something else in each file. Name the table, as in {example}")
             choice.found[key] = lines.kind
-        choose(lines, flag, *found, as_texts(given), may_be_empty=bool(table) and lines.kind == "on-order")
+        values = _with_dates_as_given(found[1], given, day_first)
+        choose(lines, flag, found[0], values, as_texts(given), may_be_empty=bool(table) and lines.kind == "on-order")
 
 
 def choose(

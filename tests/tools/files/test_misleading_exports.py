@@ -1,0 +1,67 @@
+"""Exports that invite a wrong reading, and the options that their refusals offer."""
+
+import re
+import warnings
+from datetime import date, datetime
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from dcw_lib import read_sales
+from dcw_lib.tools.display import remedies
+
+
+@pytest.fixture
+def read(tmp_path):
+    """The units that count, and the warnings."""
+
+    def run(reader, table, suffix="csv", **how):
+        path = tmp_path / f"table.{suffix}"
+        (table.to_csv if suffix == "csv" else table.to_excel)(path, index=False)
+        with warnings.catch_warnings(record=True) as caught:
+            warnings.simplefilter("always")
+            units = reader(path, **how).filter(["on_hand", "quantity"]).to_numpy().sum()
+        return units, "\n".join(str(warning.message) for warning in caught)
+
+    return run
+
+
+def offered(refusal):
+    """Each option of a refusal, as keyword arguments."""
+    flags = re.findall(r'--(?:keep|drop|column) "[^"]*"', str(refusal.value))
+    return [eval(f"dict({remedies.in_python(flag)})") for flag in flags]
+
+
+GRADED = pd.DataFrame({"date": pd.date_range("2025-01-06", periods=3), "item": "MUG", "quantity": [1, 2, 4]})
+
+
+@pytest.mark.parametrize(
+    ("grades", "absent"), [(["A", "A-", "B"], "A+"), (["A", "B", "B"], "a-"), (["5 kg", ">5 kg", "B"], "<5 kg")]
+)
+def test_a_value_that_differs_by_a_sign_drops_nothing(read, grades, absent):
+    units, said = read(read_sales, GRADED.assign(Grade=grades), drop={"Grade": absent})
+    assert units == 7
+    assert f"no line has {absent!r}" in said
+
+
+def test_case_accents_and_punctuation_need_not_be_typed(read):
+    sales = GRADED.assign(**{"Fase #": ["En-tránsito.", "Á+", "A"]})
+    assert read(read_sales, sales, drop={"fase": ["en transito", "a+"]})[0] == 4
+
+
+@pytest.mark.parametrize("value", [np.int64(2), np.float32(2), np.array(2), np.array([2])])
+def test_lines_are_chosen_by_a_numpy_number(read, value):
+    assert read(read_sales, GRADED, drop={"quantity": value})[0] == 5
+    assert read(read_sales, GRADED, keep={"quantity": value})[0] == 2
+
+
+@pytest.mark.parametrize(
+    "day", [date(2025, 1, 7), datetime(2025, 1, 7), np.datetime64("2025-01-07"), [pd.Timestamp("2025-01-07")]]
+)
+@pytest.mark.parametrize("written", ["%Y-%m-%d", "%d/%m/%Y", "%Y-%m-%d 09:30", None])
+def test_lines_are_chosen_by_a_date_however_the_file_writes_it(read, day, written):
+    sales = GRADED.assign(date=GRADED["date"].dt.strftime(written)) if written else GRADED
+    how = {"suffix": "csv" if written else "xlsx", "day_first": True}
+    assert read(read_sales, sales, drop={"date": day}, **how) == (5, "")
+    assert read(read_sales, sales, keep={"date": day}, **how) == (2, "")

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from dcw_lib import read_sales
+from dcw_lib import InputError, read_sales
 from dcw_lib.tools.display import remedies
 
 
@@ -65,3 +65,19 @@ def test_lines_are_chosen_by_a_date_however_the_file_writes_it(read, day, writte
     how = {"suffix": "csv" if written else "xlsx", "day_first": True}
     assert read(read_sales, sales, drop={"date": day}, **how) == (5, "")
     assert read(read_sales, sales, keep={"date": day}, **how) == (2, "")
+
+
+@pytest.mark.parametrize(
+    "other", [{"Item Price": [4.5, 12.25, 7.75]}, {"Item Cost": 4}, {"Item Amt": 4.5}, {"Item Qty": 3}]
+)
+def test_a_price_or_a_quantity_is_not_offered_as_the_item(read, other):
+    sales = GRADED.rename(columns={"item": "Merchant SKU"}).assign(**other)
+    with pytest.raises(InputError) as refusal:
+        read(read_sales, sales)
+    assert offered(refusal) == [{"columns": {"item": "Merchant SKU"}}]
+    assert read(read_sales, sales, **offered(refusal)[0])[0] == 7
+
+
+def test_numbers_under_a_header_like_the_items_are_offered_as_codes(read):
+    with pytest.raises(InputError, match="item=Item No"):
+        read(read_sales, GRADED.drop(columns="item").assign(**{"Item Tax": 1, "Item No": 1001}))

@@ -127,6 +127,14 @@ def _could_be(name: str, header: Any, cells: pd.Series) -> bool:
     return values is not None and not (name in headers.IN_UNITS and (values % 1).any())
 
 
+def _could_be_codes(header: Any, cells: pd.Series) -> bool:
+    """Under a header like an item's, whole numbers may be codes too. But "Item Price" says that they are not."""
+    if holds_days(cells) or hints.say(header, hints.PRICE, hints.QUANTITY, hints.LIMIT, hints.REMARK, hints.STATUS):
+        return False
+    values = numbers.in_column(first_texts(cells))
+    return values is None or not (values % 1).any()
+
+
 def _year_and_part(grid: Grid, free: list[int]) -> str | None:
     """The options for a column of years, and the next one if it could number their weeks or months."""
     for year, part in pairwise(free):
@@ -143,7 +151,10 @@ def _how_to_name(name: str, grid: Grid, free: list[int]) -> str:
     """With a guess, if a header resembles a known one or the cells of just one column fit."""
     known = [headers.key(alias) for alias in (name, *headers.COLUMNS[name].split(", ")) if len(alias) > 2]
     fit = [place for place in free if _could_be(name, grid.header[place], grid.cells[place])]
-    keys = {place: headers.key(grid.header[place]) for place in (free if name == "item" else fit)}
+    possible = fit
+    if name == "item":
+        possible = [place for place in free if _could_be_codes(grid.header[place], grid.cells[place])]
+    keys = {place: headers.key(grid.header[place]) for place in possible}
     alike = [place for place, key in keys.items() if difflib.get_close_matches(key, known, 1, 0.7)]
     remedy = f'Add it, or give --column "{name}=HEADER" with its header'
     if guess := alike or (fit if len(fit) == 1 else []):

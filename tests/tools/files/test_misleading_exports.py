@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from dcw_lib import InputError, read_sales
+from dcw_lib import InputError, read_sales, read_stock
 from dcw_lib.tools.display import remedies
 
 
@@ -81,3 +81,42 @@ def test_a_price_or_a_quantity_is_not_offered_as_the_item(read, other):
 def test_numbers_under_a_header_like_the_items_are_offered_as_codes(read):
     with pytest.raises(InputError, match="item=Item No"):
         read(read_sales, GRADED.drop(columns="item").assign(**{"Item Tax": 1, "Item No": 1001}))
+
+
+BINS = pd.DataFrame(
+    {
+        "ItemCode": ["MUG"] + ["TEA"] * 3 + ["JAR"] * 3,
+        "BinCode": list("abcdefg"),
+        "QtyInBin": [16, 28, 17, 34, 31, 28, 22],
+        "TotalOnHand": [16, 79, 79, 79, 81, 81, 81],
+    }
+)
+BY_WAREHOUSE = BINS.assign(Warehouse=list("NNNSNSS"), TotalOnHand=[16, 45, 45, 34, 31, 50, 50])
+
+
+@pytest.mark.parametrize("stock", [BINS, BY_WAREHOUSE])
+@pytest.mark.parametrize("how", [{}, {"drop": {"BinCode": "b"}}])
+def test_a_total_on_every_bin_is_refused_and_the_bins_own_units_are_offered(read, stock, how):
+    stock = stock.rename(columns={"TotalOnHand": "On hand"})
+    with pytest.raises(InputError, match="total that is repeated") as refusal:
+        read(read_stock, stock, **how)
+    units, said = read(read_stock, stock, **offered(refusal)[0])
+    assert units == 176
+    assert "On hand" not in said
+    assert read(read_stock, stock, **offered(refusal)[1])[0] == stock["On hand"].sum()
+
+
+def test_a_repeated_total_is_told_by_its_header_where_the_bins_have_no_units(read):
+    stock, how = BINS.drop(columns="QtyInBin"), {"columns": {"on_hand": "TotalOnHand"}}
+    with pytest.raises(InputError, match="total that is repeated") as refusal:
+        read(read_stock, stock, **how)
+    assert read(read_stock, stock, **how, **offered(refusal)[0])[0] == 496
+
+
+@pytest.mark.parametrize(
+    ("header", "units"),
+    [("Qty", [16, 9, 9, 9, 4, 4, 4]), ("Total", [1] * 7), ("Total", [0] * 7), ("Total", [16, 9, 9, 9, 4, 4, 5])],
+)
+def test_bins_that_hold_the_same_are_added_up(read, header, units):
+    stock = BINS[["ItemCode", "BinCode"]].assign(**{header: units, "Incoming": 0})
+    assert read(read_stock, stock, columns={"on_hand": header})[0] == sum(units)

@@ -1,6 +1,6 @@
 """What a header that we do not know may still hint at, from parts of words in the larger European languages.
 
-A hint never changes a result. It only decides whether a column is named in a warning, where its cells leave that open.
+A hint never changes a result. It only decides whether a message names a column, where its cells leave that open.
 """
 
 import re
@@ -38,6 +38,7 @@ QUANTITY = (
 )
 LIMIT = r"\b(min|max|reorder|melde|safety|weight|peso|poids|gewicht|grams|kg|volum|days|dias|lead|age\b|pack|per\b)"
 NUMBERING = r"\b(line\b|linea|pos\b|position|shelf|aisle|id\b|no\b|nr\b|num|code|codigo|ref)|nummer"
+TOTAL = r"\btotal|gesamt"
 SERVICE = r"serv|fill|csl|сервис"
 
 

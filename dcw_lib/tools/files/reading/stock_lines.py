@@ -7,7 +7,15 @@ from dcw_lib.beyond.items import item_table, stock_table
 from dcw_lib.beyond.items.checker import CHANNELS
 from dcw_lib.errors import InputError
 from dcw_lib.tools.files.account import counted
-from dcw_lib.tools.files.reading import columns, headers, line_kinds, opening, unknown_columns, unknown_values
+from dcw_lib.tools.files.reading import (
+    columns,
+    headers,
+    line_kinds,
+    opening,
+    repeated_totals,
+    unknown_columns,
+    unknown_values,
+)
 from dcw_lib.tools.files.reading.lines import Lines
 
 KEYS = ["item", "channel"]
@@ -21,6 +29,7 @@ def added_up(lines: Lines) -> pd.DataFrame:
         lines.leave_out(is_total, "with a total over locations", "")
     line_kinds.check_units(lines, by=KEYS)  # only a channel's own rows are added up
     _refuse_repeats(lines)
+    repeated_totals.refuse(lines)
     table, is_committed_chosen = lines.table, any(lines.chosen.get("committed", ()))
     if is_committed_chosen and "available" in table and table["available"].equals(table["on_hand"]):
         lines.table = table.drop(columns="available")

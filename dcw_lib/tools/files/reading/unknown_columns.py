@@ -9,7 +9,7 @@ from dcw_lib.beyond.items.checker import as_share
 from dcw_lib.beyond.items.wording import phrase
 from dcw_lib.formulas import Array
 from dcw_lib.tools.files.account import counted
-from dcw_lib.tools.files.reading import calendar_columns, headers, hints, numbers
+from dcw_lib.tools.files.reading import calendar_columns, headers, hints, numbers, repeated_totals
 from dcw_lib.tools.files.reading.headers import option_to_name
 from dcw_lib.tools.files.reading.lines import Lines
 
@@ -120,10 +120,12 @@ def _second_quantity(lines: Lines, title: str) -> Array | None:
 
 
 def _is_accounted_for(lines: Lines, units: Array) -> bool:
-    """Whether it repeats a column that is used, or is a part of what `available` has taken off."""
+    """Whether it repeats or totals a column that is used, or is a part of what `available` has taken off."""
     used = lines.table.select_dtypes("number").fillna(0)
     committed = used.filter(regex="^committed").abs().sum(axis=1).to_numpy()
     if any(np.array_equal(units, other) for other in (lines.units - committed, *used.to_numpy().T)):
+        return True
+    if repeated_totals.are_totals_of_the_stock(lines, units):
         return True
     if "available" in used:
         return bool(((units >= 0) & (units <= lines.units - used["available"] - committed)).all())

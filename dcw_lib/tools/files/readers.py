@@ -44,7 +44,7 @@ TABLES = {
     "sales": ((*sales_lines.COLUMNS, "in_stock", "movement", *ONLY_TO_SORT_LINES), ("date", "item", "quantity")),
     "stock": ((*stock_table.COLUMNS, *OF_STOCK, "unit"), ("item", "on_hand")),
     "on-order": (
-        ("due_date", "item", "quantity", "channel", *line_kinds.PROGRESS, *ONLY_TO_SORT_LINES),
+        ("due_date", "item", "quantity", "channel", *line_kinds.PROGRESS, "cancelled_units", *ONLY_TO_SORT_LINES),
         ("due_date", "item", "quantity"),
     ),
 }
@@ -172,7 +172,10 @@ def read_on_order(path: str | os.PathLike[str], *, day_first: bool | None = None
             line_kinds.keep_those_that_count(lines)
             _name_the_unknown(lines)
         table = lines.table.filter(["due_date", "item", "quantity", "channel"]).rename(columns={"due_date": "date"})
-        coming = inputs.checked_deliveries(table, str(path), day_first)
+        try:
+            coming = inputs.checked_deliveries(table, str(path), day_first)
+        except InputError as error:
+            raise InputError(f"{error}{line_kinds.how_to_date_orders(lines)}") from None
     return _finished(coming, lines)
 
 

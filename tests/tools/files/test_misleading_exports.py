@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from dcw_lib import InputError, read_sales, read_stock
+from dcw_lib import InputError, read_on_order, read_sales, read_stock
 from dcw_lib.tools.display import remedies
 
 
@@ -120,3 +120,33 @@ def test_a_repeated_total_is_told_by_its_header_where_the_bins_have_no_units(rea
 def test_bins_that_hold_the_same_are_added_up(read, header, units):
     stock = BINS[["ItemCode", "BinCode"]].assign(**{header: units, "Incoming": 0})
     assert read(read_stock, stock, columns={"on_hand": header})[0] == sum(units)
+
+
+UNDATED = pd.DataFrame(
+    {
+        "SKU": ["MUG", "TEA", "JAR"],
+        "PO Date": "2025-05-11",
+        "Delivery Date": "",
+        "Quantity": [60, 40, 30],
+        "Cancelled Qty": [0, 40, 10],
+    }
+)
+
+
+def test_orders_without_a_delivery_date_are_offered_their_order_date(read):
+    with pytest.raises(InputError) as refusal:
+        read(read_on_order, UNDATED)
+    assert [read(read_on_order, UNDATED, **option)[0] for option in offered(refusal)] == [80]
+
+
+def test_many_undated_orders_among_dated_ones_can_be_counted_or_left_out(read):
+    orders = pd.concat([UNDATED] * 20 + [UNDATED.assign(**{"Delivery Date": "2025-05-20"})])
+    with pytest.raises(InputError) as refusal:
+        read(read_on_order, orders)
+    assert [read(read_on_order, orders, **option)[0] for option in offered(refusal)] == [21 * 80, 80]
+
+
+def test_cancelled_units_are_taken_off_beside_received_ones_and_the_order_date_is_no_arrival(read):
+    units, said = read(read_on_order, UNDATED.assign(**{"Delivery Date": "2025-05-20", "Received": [5, 0, 5]}))
+    assert units == 70
+    assert "Cancelled Qty" in said and "PO Date" not in said

@@ -92,7 +92,8 @@ def places(grid: Grid, wanted: Wanted, required: Collection[str], path: Path, ma
 
 
 def _warn_of_misspelt(grid: Grid, wanted: Wanted, settled: list[str], used: Collection[int], path: Path) -> None:
-    absent = {headers.key(name): name for name in wanted.names if name not in (*settled, *LABELS, *BESIDE)}
+    passed_over = (*settled, *LABELS, *BESIDE, "cancelled_units")  # "Cancelled on" is no misspelling of that
+    absent = {headers.key(name): name for name in wanted.names if name not in passed_over}
     for place, cell in enumerate(grid.header):
         near = difflib.get_close_matches(headers.key(cell), absent, 1, 0.85 if hints.only_describes(cell) else 0.7)
         is_known = place in used or headers.candidates([cell], [*headers.COLUMNS, "unused"], wanted.chosen)

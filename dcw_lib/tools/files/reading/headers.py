@@ -97,6 +97,8 @@ COLUMNS = {
     "outstanding": "pending qty, qty pending, pending quantity, outstanding qty, qty outstanding, "
     "outstanding quantity, quantity outstanding, open qty, open quantity, remaining qty, qty remaining, "
     "remaining quantity, qty to receive, cantidad pendiente",
+    "cancelled_units": "cancelled qty, canceled qty, qty cancelled, qty canceled, cancelled quantity, "
+    "canceled quantity, quantity cancelled, quantity canceled, cantidad cancelada, cantidad anulada",
     "quantity": "cantidad, qty, units, unidades, lineitem quantity, quantity purchased, quantity ordered, qty ordered, "
     "quantity sold, qty sold, units sold, net items sold, items sold, net quantity, quantity - refund, stock qty",
     # These only tell which lines are sales. Every status column counts, not just the first.
@@ -126,7 +128,7 @@ IN_UNITS: tuple[str, ...] = (
     "pack_size",
     "min_order",
 )
-IN_UNITS += ("quantity", "received", "outstanding", "on_hand", "available", "committed")
+IN_UNITS += ("quantity", "received", "outstanding", "cancelled_units", "on_hand", "available", "committed")
 MONEY = re.compile(
     r"\b(usd|eur|euros?|gbp|cop|mxn|clp|ars|brl|chf|cad|aud|inr|jpy|pesos|dollars?|dolares|order value|importe)\b"
 )

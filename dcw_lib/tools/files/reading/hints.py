@@ -31,6 +31,7 @@ OUTCOME = r"dispos|condition|damaged|quarantin|storn|annul|cancel|reject|rechaz|
 TYPE = r"typ|\btip|art$|beleg|soort|тип|类型"
 PLACING = (
     r"order|bestel|command|pedido|ordin|creat|erstell|post|docum|beleg|issue|modif|updat|^(date|fecha|datum|data)$"
+    r"|^(po|p o|purchase) date$|^fecha (de )?compra$"
 )
 QUANTITY = (
     r"qty|quant|cantidad|\bqte|menge|anzahl|aantal|antal|ilosc|\bunits\b|unidades|колич|数量|on order|reserv|consign|"

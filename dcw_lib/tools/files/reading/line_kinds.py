@@ -9,7 +9,7 @@ from dcw_lib.beyond.items.checker import Unreadable
 from dcw_lib.beyond.sales.sales_lines import NO
 from dcw_lib.errors import InputError
 from dcw_lib.formulas import Array
-from dcw_lib.tools.files.reading import headers, statuses
+from dcw_lib.tools.files.reading import columns, headers, hints, statuses
 from dcw_lib.tools.files.reading.lines import Lines
 
 PROGRESS = ("received", "outstanding")  # of a line on order
@@ -115,6 +115,9 @@ def _still_to_come(lines: Lines) -> None:
     table = lines.table
     if headers.candidates([header_of["quantity"]], ["outstanding"]):
         return lines.leave_out((table["quantity"] == 0).to_numpy(), "with nothing left to come", "")
+    if "cancelled_units" in table:
+        _without_cancelled_units(lines)
+        table = lines.table
     given = [name for name in PROGRESS if name in table and table[name].notna().any()]
     if not given:
         if (is_partly := statuses.say_partly_arrived(table, header_of)).any():
@@ -135,6 +138,38 @@ def _still_to_come(lines: Lines) -> None:
     lines.leave_out(is_done, "with nothing left to come", "")
     remaining = table["quantity"].where(is_faulty, left).to_numpy()[~is_done]
     return lines.lower_to(remaining, "already received", f"have arrived by the column {header_of[given[-1]]!r}")
+
+
+def _without_cancelled_units(lines: Lines) -> None:
+    title = lines.header_of["cancelled_units"]
+    left = lines.units - _amounts(lines, "cancelled_units").fillna(0).abs().to_numpy()
+    is_ordered = lines.units > 0  # any other line stays as it is, for the checks to name
+    is_gone = is_ordered & (left <= 0)
+    remaining = lines.table["quantity"].mask(is_ordered, left).to_numpy()[~is_gone]
+    lines.leave_out(is_gone, f"cancelled in full by the column {title!r}", "")
+    lines.lower_to(remaining, "cancelled", f"are cancelled by the column {title!r}")
+
+
+def how_to_date_orders(lines: Lines) -> str:
+    """What to add to a refusal where lines on order have no due date, and else nothing."""
+    is_blank = lines.table["due_date"].isna().to_numpy()
+    if not is_blank.any():
+        return ""
+    title = lines.header_of["due_date"]
+    advice = f"\nFill in {title!r} with the day on which each order is expected"
+    for other in lines.unused:
+        days = lines.values(other)
+        if (days != "").all() and columns.holds_days(days) and not hints.say(other, hints.OUTCOME):
+            advice += (
+                f". To count all orders as due on their {other!r}, which may be too early, "
+                f"give {headers.option_to_name('on-order:due_date', other)}"
+            )
+            break
+    if not is_blank.all():
+        advice += (
+            f". To leave the undated out, so that they may be ordered again, give {lines.option('drop', title, '')}"
+        )
+    return advice
 
 
 def _amounts(lines: Lines, name: str) -> pd.Series:

@@ -70,8 +70,10 @@ class Known:
 
     def mean(self, blends: Array) -> Array:
         weights = self.own_weights + (1 - self.own_weights.sum(axis=1, keepdims=True)) * blends[self.stage]
-        blended = np.minimum((weights * self.guesses()).sum(axis=1), FAR * self.at_its_best)
-        return np.maximum(blended, LEAST_LEVEL * self.guesses()[:, LONG_RUN] + 1e-12)
+        return self.bounded((weights * self.guesses()).sum(axis=1))
+
+    def bounded(self, mean: Array) -> Array:
+        return np.maximum(np.minimum(mean, FAR * self.at_its_best), LEAST_LEVEL * self.guesses()[:, LONG_RUN] + 1e-12)
 
     def spread_guesses(self, mean: Array) -> Array:
         """At the size of the error, a column each."""
@@ -114,13 +116,18 @@ class Model:
     mean_blends: Array  # for each of STAGES
     spread_blend: Array
     boundaries: Array  # of spread over mean, between one shape and the next
-    losses: Array  # each shape's loss function
+    bias: Array  # each shape's mean error, in spreads
+    losses: Array  # each shape's loss function, about that mean
 
     def predict(self, known: Known) -> tuple[Array, Array, Array]:
         """Mean, spread and shape of the demand."""
         mean = known.mean(self.mean_blends)
         spread = _spread(mean, known.spread_guesses(mean), self.spread_blend)
-        return mean, _possible(mean, spread), np.searchsorted(self.boundaries, spread / mean)
+        shape = np.searchsorted(self.boundaries, spread / mean)
+        # A slow row's level is partly luck: after a quiet spell it sells more than the blend says, after a busy one
+        # less. That pull grows with the level's variance. A steady row's bias is the shop's past, and does not last.
+        luck = np.minimum(spread / mean, 1) ** 2
+        return known.bounded(mean * (1 + luck * self.bias[shape])), _possible(mean, spread), shape
 
 
 def stage_of(age: Array, periods_known: Array) -> Array:
@@ -199,7 +206,7 @@ def fit(cases: Cases) -> Model:
 def _first_guess() -> Model:
     boundaries = np.geomspace(0.05, 3, MOST_SHAPES)  # from nearly certain to very lumpy
     losses = np.array([demand.gamma_loss(ratio) for ratio in (*boundaries, 4.0)])
-    return Model(FIRST_MEAN_BLENDS, FIRST_SPREAD_BLEND, boundaries, losses)
+    return Model(FIRST_MEAN_BLENDS, FIRST_SPREAD_BLEND, boundaries, np.zeros(len(losses)), losses)
 
 
 def _importance(rows: Array, spread: Array, errors: Array) -> Array:
@@ -213,7 +220,7 @@ def _importance(rows: Array, spread: Array, errors: Array) -> Array:
     return np.minimum(2 * spread / usual, 1) ** 2
 
 
-def _shapes(cases: Cases, mean: Array, spread: Array) -> tuple[Array, Array]:
+def _shapes(cases: Cases, mean: Array, spread: Array) -> tuple[Array, Array, Array]:
     """Sort the cases from steady to erratic, cut them into groups, and take each group's errors as its shape."""
     erratic, spread = spread / mean, _possible(mean, spread)
     errors, importance = (cases.sold - mean) / spread, _importance(cases.rows, spread, cases.sold - mean)
@@ -225,11 +232,12 @@ def _shapes(cases: Cases, mean: Array, spread: Array) -> tuple[Array, Array]:
     cuts = np.union1d(cuts, np.searchsorted(erratic[order], 2)).astype(int)
     cuts = cuts[(cuts > 0) & (cuts < len(order))]
 
-    losses = []
+    biases, losses = [], []
     for group in np.split(order, cuts):
-        weights = importance[group]
-        observed = demand.loss_function(errors[group] - np.average(errors[group], weights=weights), weights)
+        bias = np.average(errors[group], weights=importance[group])
+        observed = demand.loss_function(errors[group] - bias, importance[group])
         assumed = demand.gamma_loss(float(np.clip(erratic[group[len(group) // 2]].round(2), 0.01, 2)))
         trust = cases.trust() * len(group) / (len(group) + PRIOR_CASES * cases.reach)
+        biases.append(trust * bias)
         losses.append(trust * observed + (1 - trust) * assumed)
-    return erratic[order[cuts]], np.array(losses)
+    return erratic[order[cuts]], np.array(biases), np.array(losses)

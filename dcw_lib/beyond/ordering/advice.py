@@ -7,9 +7,9 @@ import numpy as np
 from dcw_lib.beyond.forecasting.cleaning import Evidence
 from dcw_lib.beyond.forecasting.forecaster import Forecaster
 from dcw_lib.beyond.ordering import calibration
-from dcw_lib.beyond.ordering.calibration import Rehearsal
+from dcw_lib.beyond.ordering.calibration import Calibration, SampleReplay
 from dcw_lib.beyond.ordering.daily_replay import Stock
-from dcw_lib.beyond.ordering.decision import LONGEST_CYCLE, Decision, Situation
+from dcw_lib.beyond.ordering.decision import LONGEST_CYCLE, Decision, OrderProblem
 from dcw_lib.beyond.ordering.targets import Targets
 from dcw_lib.beyond.ordering.terms import Terms
 from dcw_lib.beyond.sales.history import History
@@ -17,25 +17,8 @@ from dcw_lib.formulas import Array
 
 
 @dataclass(frozen=True)
-class Calibration:
-    """What the replay of the known history changed. Where there was too little for one, the factors are 1.
-
-    Attributes:
-        replayed_orders: The orders in that replay.
-        shortage_factor: For each row, the real shortages of its kind over those that the forecast expected.
-        price_factor: What the given backorder costs were multiplied by.
-        relative_error: The standard error of the replay's shortages, as a share of them.
-    """
-
-    replayed_orders: int
-    shortage_factor: Array
-    price_factor: float
-    relative_error: float
-
-
-@dataclass(frozen=True)
 class Advice:
-    situation: Situation
+    problem: OrderProblem
     decision: Decision
     calibration: Calibration
     out_of_reach: dict[float, float]  # each such target, and the fill rate that is reached
@@ -57,31 +40,31 @@ def advise(history: History, terms: Terms, stock: Stock) -> Advice:
     assumed[reserve] += assumed[picking]
     reach = terms.lead.max() + max(terms.review_days, LONGEST_CYCLE * terms.joint_cost.any())
     forecaster = Forecaster(evidence.history.with_added(reserve, picking), terms.picking.astype(int), assumed, reach)
-    today = Situation(forecaster, np.arange(len(assumed)), history.today, terms)
-    rehearsal = Rehearsal(forecaster, terms.to_supply(evidence.to_replay).sold, today)
+    today = OrderProblem(forecaster, np.arange(len(assumed)), history.today, terms)
+    replay = SampleReplay(forecaster, terms.to_supply(evidence.to_replay).sold, today)
 
     targets = Targets(today)
-    if rehearsal.situations:
-        found = _calibrate(rehearsal, targets, terms)
+    if replay.problems:
+        found = _calibrate(replay, targets, terms)
     else:
         found = Calibration(0, np.ones(len(assumed)), 1.0, relative_error=calibration.PRIOR_SHORTAGES**-0.5)
-    targets.settle(rehearsal)
+    targets.settle(replay)
     decision = today.decide(stock, targets.shortage_costs(found.price_factor))
     return Advice(today, decision, found, targets.out_of_reach(), evidence)
 
 
-def _calibrate(rehearsal: Rehearsal, targets: Targets, terms: Terms) -> Calibration:
+def _calibrate(replay: SampleReplay, targets: Targets, terms: Terms) -> Calibration:
     """Each replay narrows the targets' prices, and the first two together correct the given costs."""
     factors = (1, calibration.BOLD, 1) if targets.has_target.any() else (1, calibration.BOLD)
-    outcomes = [targets.replay_the_middle(rehearsal, factor) for factor in factors]
+    outcomes = [targets.replay_the_middle(replay, factor) for factor in factors]
 
-    is_priced = np.isnan(rehearsal.terms.target)
+    is_priced = np.isnan(replay.terms.target)
     cautious, bold = outcomes[:2]
-    price_factor = calibration.price_factor(cautious, bold, is_priced, rehearsal.terms) if is_priced.any() else 1.0
+    price_factor = calibration.price_factor(cautious, bold, is_priced, replay.terms) if is_priced.any() else 1.0
     shortage_factor = np.ones(len(terms.lead))
     for is_picking in (False, True):
-        kind = rehearsal.terms.picking == is_picking
+        kind = replay.terms.picking == is_picking
         ratios = [calibration.real_over_expected(outcome, kind, outcome.expected_short) for outcome in outcomes[-2:]]
         shortage_factor[terms.picking == is_picking] = np.mean(ratios)
-    error = calibration.relative_error(outcomes[-1], np.ones(len(rehearsal.rows), bool))
-    return Calibration(len(rehearsal.order_days), shortage_factor, price_factor, error)
+    error = calibration.relative_error(outcomes[-1], np.ones(len(replay.rows), bool))
+    return Calibration(len(replay.order_days), shortage_factor, price_factor, error)

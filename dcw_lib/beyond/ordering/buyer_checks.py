@@ -10,7 +10,7 @@ from dcw_lib.beyond.forecasting.freaks import Freaks
 from dcw_lib.beyond.ordering import level_check
 from dcw_lib.beyond.ordering.advice import Advice
 from dcw_lib.beyond.ordering.daily_replay import Stock
-from dcw_lib.beyond.ordering.decision import Situation
+from dcw_lib.beyond.ordering.decision import OrderProblem
 from dcw_lib.beyond.ordering.terms import LONGEST_WAIT
 from dcw_lib.beyond.sales.history import YEAR, History
 from dcw_lib.formulas import Array
@@ -24,7 +24,7 @@ LOW_DEMAND = 0.05  # a quantile: a row that runs out even then is all but sure t
 
 def columns(quantity: Array, stock: Stock, advice: Advice, history: History) -> dict[str, Any]:
     """A reserve's figures are for the demand of both channels."""
-    today, terms = advice.situation, advice.situation.terms
+    today, terms = advice.problem, advice.problem.terms
     as_forecast = advice.evidence.history.with_added(today.reserve, today.picking)
     rates = np.array([_recent_rate(as_forecast, days) for days in (MONTH, QUARTER, YEAR)])
     recent_sales = history.sold[:, -MONTH:].sum(axis=1, dtype=float)
@@ -58,7 +58,7 @@ def _recent_rate(history: History, days: int) -> Array:
     return (sold * evidence).sum(axis=1, dtype=float) / np.where(seen, seen, np.nan)
 
 
-def _days_of_cover(today: Situation, stock: Stock, until_arrival: Array) -> Array:
+def _days_of_cover(today: OrderProblem, stock: Stock, until_arrival: Array) -> Array:
     """Until the shelf is first empty, without today's order, if so much sells before that order could arrive."""
     lead, outlook = today.terms.lead, today.cycle
     early_rate, later_rate = until_arrival / np.maximum(lead, 1), outlook.until_next.mean / (lead + outlook.days)
@@ -88,7 +88,7 @@ def _freak_lines(found: Freaks, history: History, are_kept: bool) -> Array:
 
 def _stock_outs(advice: Advice, history: History, stock: Stock) -> Array:
     """What was taken for a stock-out lately; and an empty shelf that was not, although it may be one."""
-    texts, inferred, terms = np.full(len(history.sold), "", object), advice.evidence.stock_outs, advice.situation.terms
+    texts, inferred, terms = np.full(len(history.sold), "", object), advice.evidence.stock_outs, advice.problem.terms
     is_empty = (stock.on_hand == 0) & ~terms.discontinued
     if history.records_stock_outs or not (inferred or is_empty.any()):
         return texts
@@ -115,7 +115,7 @@ def _few_sales(history: History, quantity: Array) -> Array:
     return texts
 
 
-def _far_forecasts(today: Situation, rates: Array) -> Array:
+def _far_forecasts(today: OrderProblem, rates: Array) -> Array:
     """Far from each of these rates, and by more than its own error or the chance in a count of units explains."""
     demand, days = today.cycle.until_next, today.covered_days
     recent = np.clip(demand.mean, np.fmin.reduce(rates) * days, np.fmax.reduce(rates) * days)
@@ -130,7 +130,7 @@ def _far_forecasts(today: Situation, rates: Array) -> Array:
     return texts
 
 
-def _far_orders(today: Situation, quantity: Array, rates: Array, history: History) -> Array:
+def _far_orders(today: OrderProblem, quantity: Array, rates: Array, history: History) -> Array:
     """A year's sales beyond the days to cover.
 
     A regular seller is judged by its last month. Any other row may hold what a few of its largest sales would take.
@@ -146,7 +146,7 @@ def _far_orders(today: Situation, quantity: Array, rates: Array, history: Histor
     return texts
 
 
-def _early_shortages(today: Situation, stock: Stock, days_of_cover: Array) -> Array:
+def _early_shortages(today: OrderProblem, stock: Stock, days_of_cover: Array) -> Array:
     lead, low_demand = today.terms.lead, today.review.until_arrival.quantile(LOW_DEMAND)
     is_early = (np.fmax(_days_of_cover(today, stock, low_demand), days_of_cover) <= lead - 1) & (low_demand >= 1)
     texts = np.full(len(lead), "", object)

@@ -8,7 +8,7 @@ from dcw_lib.beyond.forecasting.forecaster import Forecaster
 from dcw_lib.beyond.forecasting.model import trust_in
 from dcw_lib.beyond.items.item_table import DAYS_PER_YEAR
 from dcw_lib.beyond.ordering import daily_replay, period_costs
-from dcw_lib.beyond.ordering.decision import Situation
+from dcw_lib.beyond.ordering.decision import OrderProblem
 from dcw_lib.beyond.ordering.terms import Terms
 from dcw_lib.beyond.sales.history import History
 from dcw_lib.formulas import Array
@@ -25,6 +25,23 @@ LOWEST_FACTORS = {7: 0.35, 21: 0.6}  # by days between reviews. The shorter the 
 MARGIN, MARGIN_ROWS = 0.75, 10  # more shortages for one row, and the number of rows over which that fades
 VOLUME_PERIODS = 26  # by which rows are ranked for the sample
 EXPECTED_SIZE = 0.1  # of a period's demand: a shortage that did not come, so that a replay without any proves little
+
+
+@dataclass(frozen=True)
+class Calibration:
+    """What the replay of the known history changed. Where there was too little for one, the factors are 1.
+
+    Attributes:
+        replayed_orders: The orders in that replay.
+        shortage_factor: For each row, the real shortages of its kind over those that the forecast expected.
+        price_factor: What the given backorder costs were multiplied by.
+        relative_error: The standard error of the replay's shortages, as a share of them.
+    """
+
+    replayed_orders: int
+    shortage_factor: Array
+    price_factor: float
+    relative_error: float
 
 
 @dataclass(frozen=True)
@@ -54,7 +71,7 @@ def _sample(totals: Array, terms: Terms) -> tuple[Array, Array]:
     return np.flatnonzero(weight), weight[weight > 0]
 
 
-def _terms_of_sample(today: Situation, rows: Array) -> Terms:
+def _terms_of_sample(today: OrderProblem, rows: Array) -> Terms:
     """Fewer rows gain less from a joint order, so they bear only their part of its cost."""
     terms, is_sampled = today.terms, np.isin(np.arange(len(today.has_demand)), rows)
     share = terms.family_total(is_sampled) / np.maximum(terms.family_total(today.has_demand), 1)
@@ -73,26 +90,26 @@ def _recent_order_days(history: History, terms: Terms, past_periods: int) -> Arr
     return days if np.sum(days + lead + review <= end) > LEAST_ORDERS else days[:0]
 
 
-class Rehearsal:
-    """The recent order days of a sample of the rows, whose places in the cost table are `rows`."""
+class SampleReplay:
+    """Replays the recent orders of a sample of the rows, whose places in the cost table are `rows`."""
 
-    def __init__(self, forecaster: Forecaster, sold: Array, today: Situation) -> None:
+    def __init__(self, forecaster: Forecaster, sold: Array, today: OrderProblem) -> None:
         """`sold` is each row's own sales, without the picking area's in its reserve's."""
         self.rows, self.weight = _sample(forecaster.history.totals, today.terms)
         self.history = forecaster.history.take(self.rows)
         self.terms, self.sold = _terms_of_sample(today, self.rows), sold[self.rows]
         self.order_days = _recent_order_days(self.history, self.terms, forecaster.past_periods)
         cycle_days = today.cycle_days[self.rows]
-        self.situations = [Situation(forecaster, self.rows, day, self.terms, cycle_days) for day in self.order_days]
+        self.problems = [OrderProblem(forecaster, self.rows, day, self.terms, cycle_days) for day in self.order_days]
 
     def run(self, shortage_cost: Array) -> ReplayTotals:
         """At these shortage costs, one for each row of the cost table."""
         first, rows = self.order_days[0], np.arange(len(self.sold))
         replay, decisions = daily_replay.DailyReplay(self.sold, self.terms, first), []
-        periods = [situation.period_if_empty(shortage_cost[self.rows]) for situation in self.situations]
+        periods = [problem.period_if_empty(shortage_cost[self.rows]) for problem in self.problems]
         lows, highs = period_costs.cheapest_ranges(periods)
-        for situation, period, low, high in zip(self.situations, periods, lows, highs, strict=True):
-            decisions.append(situation.decide_by_range(replay.stock(), period, low, high))
+        for problem, period, low, high in zip(self.problems, periods, lows, highs, strict=True):
+            decisions.append(problem.decide_by_range(replay.stock(), period, low, high))
             replay.carry_out(decisions[-1].instructions, self.terms.review_days)
         record = replay.record
         order = daily_replay.covering_order(self.order_days, np.arange(first, self.sold.shape[1]), self.terms)

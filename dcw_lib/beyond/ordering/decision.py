@@ -24,7 +24,7 @@ SAFETY_STOCKS = (0, 1.5, 3, 6)  # in spreads; a review period is cheapest near o
 
 
 @dataclass(frozen=True)
-class Cover:
+class UsableStock:
     """What each row's stock is worth to the period that today's order must cover."""
 
     position: Array  # the inventory position, less what the picking area will draw, plus `lost_before_arrival`
@@ -49,14 +49,14 @@ class Decision:
     instructions: Instructions
     period: PeriodCosts
     levels: Levels
-    cover: Cover
+    usable: UsableStock
     wants_order: Array
     demand: Array
     expected_short: Array
 
 
-class Situation:
-    """One day's outlook for all rows. A reserve's row holds the demand of both channels."""
+class OrderProblem:
+    """One day's outlook and terms: all but the stock. A reserve's row holds the demand of both channels."""
 
     def __init__(
         self, forecaster: Forecaster, rows: Array, day: int, terms: Terms, cycle_days: Array | None = None
@@ -131,27 +131,27 @@ class Situation:
         in_time = self.position(stock)
         reorder_point, lot = self._picking_rule(low, high)
         to_be_drawn = self._to_be_drawn(room=reorder_point + lot - in_time)
-        cover = self._cover(stock, in_time, to_be_drawn)
+        usable = self._usable_stock(stock, in_time, to_be_drawn)
         review = replace(period, outlook=self.review)
         if self.terms.lost_sales:
-            change = np.maximum(self._change_of_safety_stock(low, high, stock, to_be_drawn, cover), -low)
+            change = np.maximum(self._change_of_safety_stock(low, high, stock, to_be_drawn, usable), -low)
             low, high = low + change, high + change
             for_sale = np.where(self.terms.picking, self.cycle.until_next.mean, np.maximum(in_time - to_be_drawn, 0))
             period = replace(period, outlook=self._outlook_with(for_sale))
             is_same = self.cycle is self.review
             review = period if is_same else replace(period, outlook=period_costs.with_lost_sales(self.review, for_sale))
         best = period_costs.levels(period, low, high)
-        wants_order = self._wants_order(period, best, cover)
-        goes_out = self._goes_out(period, review, best, cover, wants_order)
-        quantity = np.where(wants_order & goes_out, self._quantity(best, cover), 0)
+        wants_order = self._wants_order(period, best, usable)
+        goes_out = self._goes_out(period, review, best, usable, wants_order)
+        quantity = np.where(wants_order & goes_out, self._quantity(best, usable), 0)
         return Decision(
             instructions=Instructions(quantity, reorder_point, lot),
             period=period,
             levels=best,
-            cover=cover,
+            usable=usable,
             wants_order=wants_order,
             demand=self.demand,
-            expected_short=self._expected_short(period, review, best, cover, quantity),
+            expected_short=self._expected_short(period, review, best, usable, quantity),
         )
 
     def _picking_rule(self, low: Array, high: Array) -> tuple[Array, Array]:
@@ -160,20 +160,22 @@ class Situation:
         reorder_point = np.floor(low) if self.terms.whole_units else low
         return np.where(is_refilled, reorder_point, 0), np.where(is_refilled, high - low, 0)
 
-    def _cover(self, stock: Stock, in_time: Array, to_be_drawn: Array) -> Cover:
+    def _usable_stock(self, stock: Stock, in_time: Array, to_be_drawn: Array) -> UsableStock:
         lead = self.terms.lead
         lost = np.zeros(len(lead))
         if self.terms.lost_sales:
             lost = _lost_before_arrival(self.review.until_arrival, stock, to_be_drawn, lead)
         position = in_time - to_be_drawn + lost
         comes_after_review = in_time - stock.in_time(lead, lead + self.review.days, self.rate)
-        return Cover(position, position - comes_after_review, lost, stock.position(self.covered_days) - in_time)
+        return UsableStock(position, position - comes_after_review, lost, stock.position(self.covered_days) - in_time)
 
     @cached_property
     def _spread_when_full(self) -> Array:
         return self._outlook_with(np.array(np.inf)).until_next.spread
 
-    def _change_of_safety_stock(self, low: Array, high: Array, stock: Stock, to_be_drawn: Array, cover: Cover) -> Array:
+    def _change_of_safety_stock(
+        self, low: Array, high: Array, stock: Stock, to_be_drawn: Array, usable: UsableStock
+    ) -> Array:
         """With lost sales, a full shelf needs more than an empty one, whose sales before the delivery are certain.
 
         The difference counts as more demand before the delivery, and is needed only as far as the stock meets that
@@ -183,7 +185,7 @@ class Situation:
         cheapest = low + np.minimum(high - low, empty.spread) / 2  # mid-way in a narrow range, low in a wide one
         more = np.where(self.terms.picking, 0, (cheapest - empty.mean) * (self._spread_when_full / empty.spread - 1))
         with_more = replace(early, mean=np.maximum(early.mean + more, 0))
-        more_lost = _lost_before_arrival(with_more, stock, to_be_drawn, self.terms.lead) - cover.lost_before_arrival
+        more_lost = _lost_before_arrival(with_more, stock, to_be_drawn, self.terms.lead) - usable.lost_before_arrival
         return with_more.mean - early.mean - more_lost
 
     def _to_be_drawn(self, room: Array) -> Array:
@@ -193,35 +195,35 @@ class Situation:
         to_be_drawn[self.reserve] = np.maximum(room[self.picking], -online_sales)
         return to_be_drawn
 
-    def _wants_order(self, period: PeriodCosts, best: Levels, cover: Cover) -> Array:
-        position, lost = cover.position, cover.lost_before_arrival
+    def _wants_order(self, period: PeriodCosts, best: Levels, usable: UsableStock) -> Array:
+        position, lost = usable.position, usable.lost_before_arrival
         # With a very large lot the range starts at an empty shelf, which lost sales never fall below.
-        is_empty = cover.is_empty & (best.high > 2 * lost)
+        is_empty = usable.is_empty & (best.high > 2 * lost)
         is_low = ((position < best.low) | is_empty) & (period.cost_of_waiting(position) >= best.average_cost)
         return is_low & ~self.terms.picking & ~self.terms.discontinued & (self.has_demand | (position < 0))
 
     def _goes_out(
-        self, period: PeriodCosts, review: PeriodCosts, best: Levels, cover: Cover, wants_order: Array
+        self, period: PeriodCosts, review: PeriodCosts, best: Levels, usable: UsableStock, wants_order: Array
     ) -> Array:
         """For each row, whether its family orders today."""
-        goes_out = self._joint_cost_is_worth_paying(review, best, cover.for_review, wants_order)
+        goes_out = self._joint_cost_is_worth_paying(review, best, usable.for_review, wants_order)
         if not goes_out.all() and not np.isnan(self.terms.target).all():
-            goes_out |= self._target_cannot_wait(review, cover, period_costs.usual_short(period, best))
+            goes_out |= self._target_cannot_wait(review, usable, period_costs.usual_short(period, best))
         return goes_out
 
-    def _quantity(self, best: Levels, cover: Cover) -> Array:
+    def _quantity(self, best: Levels, usable: UsableStock) -> Array:
         """What a row gets if it is ordered."""
-        level = np.where(self.has_demand, np.maximum(best.high - cover.comes_late, best.low), 0)
-        return np.maximum(rounding.down(level - cover.position, self.terms.step), self.terms.least)
+        level = np.where(self.has_demand, np.maximum(best.high - usable.comes_late, best.low), 0)
+        return np.maximum(rounding.down(level - usable.position, self.terms.step), self.terms.least)
 
     def _expected_short(
-        self, period: PeriodCosts, review: PeriodCosts, best: Levels, cover: Cover, quantity: Array
+        self, period: PeriodCosts, review: PeriodCosts, best: Levels, usable: UsableStock, quantity: Array
     ) -> Array:
         """A picking area is refilled between reviews, so it runs short as usual unless it is overfull."""
-        short = review.short(cover.for_review + quantity)
+        short = review.short(usable.for_review + quantity)
         if self.picking.size:
-            is_overfull = cover.position > best.high
-            usual = np.where(is_overfull, period.short(cover.position), period_costs.usual_short(period, best))
+            is_overfull = usable.position > best.high
+            usual = np.where(is_overfull, period.short(usable.position), period_costs.usual_short(period, best))
             short[self.picking] = usual[self.picking]
         return self._each_day(short, self.review)
 
@@ -243,15 +245,15 @@ class Situation:
         gain = np.where(wants_order, waiting - best.average_cost * share, 0)
         return terms.family_total(np.maximum(gain, 0)) >= terms.joint_cost * share
 
-    def _target_cannot_wait(self, review: PeriodCosts, cover: Cover, allowed_in_a_cycle: Array) -> Array:
+    def _target_cannot_wait(self, review: PeriodCosts, usable: UsableStock, allowed_in_a_cycle: Array) -> Array:
         """Whether always waiting until the stock is this low would miss the targets. Then the joint cost is paid."""
         terms = self.terms
         # A cycle that ends here has passed through all the higher positions, a review's demand apart.
         reviews_ago = CYCLE_CUTS[:, None] * self.cycle_days / terms.review_days
-        short = review.short(cover.for_review + reviews_ago * self.review.period_mean)
+        short = review.short(usable.for_review + reviews_ago * self.review.period_mean)
         short_in_a_cycle = np.trapezoid(short, reviews_ago, axis=0)
         if terms.lost_sales:  # an empty shelf gets no lower, so it would wait for ever
-            short_in_a_cycle = np.where(cover.is_empty, self.cycle.period_mean, short_in_a_cycle)
+            short_in_a_cycle = np.where(usable.is_empty, self.cycle.period_mean, short_in_a_cycle)
         is_stocked = allowed_in_a_cycle < 0.999 * self.cycle.period_mean
         counts = ~np.isnan(terms.target) & is_stocked & self.has_demand
         return terms.family_total((short_in_a_cycle - allowed_in_a_cycle) * counts) > 0

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from dcw_lib.beyond.ordering.decision import Situation
+from dcw_lib.beyond.ordering.decision import OrderProblem
 from dcw_lib.beyond.sales.history import YEAR, History, running_totals
 from dcw_lib.beyond.sales.rates import rate_and_variance
 from dcw_lib.formulas import Array
@@ -27,7 +27,7 @@ def _same_days_last_year(history: History, days: Array) -> Array:
     return sold_by[np.arange(len(days)), np.minimum(days, sold_by.shape[1] - 1)]
 
 
-def far_from_plain_averages(today: Situation, history: History, quantity: Array, after: Array, lot: Array) -> Array:
+def far_from_plain_averages(today: OrderProblem, history: History, quantity: Array, after: Array, lot: Array) -> Array:
     """For each row a sentence, or "". `after` is the stock after the order, and `lot` what a lot may add to it."""
     days, a_year = today.covered_days, round(YEAR / history.period_days)
     recent, recent_sd = _demand_and_sd(history, slice(-RECENT_PERIODS, None), days)

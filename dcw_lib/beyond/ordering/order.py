@@ -208,19 +208,19 @@ def _likely_range(fill_rate: float, relative_error: float) -> tuple[float, float
 
 def _explained(table: pd.DataFrame, terms: Terms, stock: Stock, advice: Advice, history: History) -> pd.DataFrame:
     """The figures of docs/ordering.md. A reserve's are for the demand of both channels."""
-    decision, has_demand = advice.decision, advice.situation.has_demand
-    instructions, cover, outlook = decision.instructions, decision.cover, decision.period.outlook
-    position = advice.situation.position(stock)
+    decision, has_demand = advice.decision, advice.problem.has_demand
+    instructions, usable, outlook = decision.instructions, decision.usable, decision.period.outlook
+    position = advice.problem.position(stock)
     wanted, moved = daily_replay.transfers(terms, instructions, position, stock.on_hand + stock.due[0])
     quantity = instructions.quantity + moved
 
     # Levels are shown on the scale of the plain inventory position.
-    shift = position - cover.position
+    shift = position - usable.position
     reorder_point = period_costs.reorder_point(decision.period, decision.levels) * has_demand + shift
     level = decision.levels.high * has_demand + shift
     if terms.lost_sales:
         reorder_point, level = np.maximum(reorder_point, 0), np.maximum(level, 0)
-    at_arrival = stock.position(terms.lead + 1) - outlook.until_arrival.mean * has_demand + cover.lost_before_arrival
+    at_arrival = stock.position(terms.lead + 1) - outlook.until_arrival.mean * has_demand + usable.lost_before_arrival
     fill_rate = 1 - advice.expected_short / np.where(decision.demand > 0, decision.demand, 1)
     runs_short = fill_rate < ENOUGH
     is_given_up = runs_short & ~period_costs.is_worth_stocking(decision.period, decision.levels)
@@ -233,7 +233,7 @@ def _explained(table: pd.DataFrame, terms: Terms, stock: Stock, advice: Advice, 
         & (quantity > 0)
         & (terms.assumed_rate > 0),
         "No sales history: ordered to clear the backlog.": ~has_demand & (quantity > 0),
-        "What is on order comes too late: order to bridge the time.": (cover.comes_late > 0) & (quantity > 0),
+        "What is on order comes too late: order to bridge the time.": (usable.comes_late > 0) & (quantity > 0),
         "Below the reorder point: order up to the level.": quantity > 0,
         "Low, but today's order is not worth the joint cost.": decision.wants_order,
         "Not worth stocking at this backorder cost.": is_given_up & np.isnan(terms.target),
@@ -247,7 +247,7 @@ def _explained(table: pd.DataFrame, terms: Terms, stock: Stock, advice: Advice, 
         "arrives": history.date(history.today + terms.lead),
         "forecast": outlook.until_next.mean * has_demand,
         "forecast_days": terms.lead + outlook.days,
-        "forecast_sd": SD_PER_SPREAD * advice.situation.cycle.until_next.spread * has_demand,
+        "forecast_sd": SD_PER_SPREAD * advice.problem.cycle.until_next.spread * has_demand,
         "on_hand": stock.on_hand,
         "position": position,
         "projected_stock": np.maximum(at_arrival, 0) if terms.lost_sales else at_arrival,
@@ -273,7 +273,7 @@ def _launch_share(history: History, terms: Terms) -> float:
 
 def _warn(found: Order, advice: Advice, terms: Terms, counted: Array) -> None:
     orders = found.orders
-    left_out = ~advice.situation.has_demand & (orders["quantity"] == 0) & ~terms.discontinued
+    left_out = ~advice.problem.has_demand & (orders["quantity"] == 0) & ~terms.discontinued
     item_table.warn_of_rows("No sales history and no demand, so not ordered", orders[left_out])
     if not terms.keep_freaks:
         title = "Freak sales were set aside; keep_freaks (--keep-freaks) keeps them"

@@ -11,8 +11,8 @@ from scipy.special import expit, logit
 
 from dcw_lib.beyond.exact.search import bisect
 from dcw_lib.beyond.ordering import calibration
-from dcw_lib.beyond.ordering.calibration import Rehearsal, ReplayTotals
-from dcw_lib.beyond.ordering.decision import Situation
+from dcw_lib.beyond.ordering.calibration import ReplayTotals, SampleReplay
+from dcw_lib.beyond.ordering.decision import OrderProblem
 from dcw_lib.formulas import Array
 
 PRICE_RANGE = (1e-3, 1e5)  # of a unit short, in years of its holding cost
@@ -26,7 +26,7 @@ class Targets:
     The `_ends` hold, for each target, the dearest replay that missed it and the cheapest that met it.
     """
 
-    def __init__(self, today: Situation) -> None:
+    def __init__(self, today: OrderProblem) -> None:
         self.today, self.has_target = today, ~np.isnan(today.terms.target)
         self.wanted, self.group = np.unique(np.where(self.has_target, today.terms.target, 0), return_inverse=True)
         for_each = np.ones(len(self.wanted))
@@ -41,32 +41,32 @@ class Targets:
         """For every row: from its target, or else its given cost times the factor."""
         return self._costs(self.log_price, factor)
 
-    def replay_the_middle(self, rehearsal: Rehearsal, factor: float) -> ReplayTotals:
+    def replay_the_middle(self, replay: SampleReplay, factor: float) -> ReplayTotals:
         """Replay at the price for the middle of each range, and keep the half that holds the target."""
         if not self.has_target.any():
-            return rehearsal.run(self.shortage_costs(factor))
+            return replay.run(self.shortage_costs(factor))
         middle = self.log_odds_ends.mean(axis=0)
         log_price = self._lowest_price(lambda trial: self._share_short(trial) <= expit(middle))
-        outcome, share_short = rehearsal.run(self._costs(log_price, factor)), self._share_short(log_price)
+        outcome, share_short = replay.run(self._costs(log_price, factor)), self._share_short(log_price)
         for number in np.flatnonzero(self.wanted):
-            members = self.group[rehearsal.rows] == number
+            members = self.group[replay.rows] == number
             correction = calibration.real_over_expected(outcome, members, share_short[number] * outcome.forecast)
             end = int(1 - correction * share_short[number] >= self.wanted[number])
             self.log_odds_ends[end, number], self.log_price_ends[end, number] = middle[number], log_price[number]
             self.correction_ends[end, number] = correction
         return outcome
 
-    def settle(self, rehearsal: Rehearsal) -> None:
+    def settle(self, replay: SampleReplay) -> None:
         """Set the prices. A target that no replay has met is tried once more, to tell whether it is out of reach."""
         if not self.has_target.any():
             return
         self.log_price = self._lowest_price(lambda trial: self._fill_rate(trial) >= self.wanted)
         never_met = np.flatnonzero(np.isnan(self.correction_ends[1]) & (self.wanted > 0))
-        if not never_met.size or not rehearsal.situations:
+        if not never_met.size or not replay.problems:
             return
-        outcome = rehearsal.run(self.shortage_costs())
+        outcome = replay.run(self.shortage_costs())
         for number in never_met:
-            members = self.group[rehearsal.rows] == number
+            members = self.group[replay.rows] == number
             if calibration.clearly_misses(outcome, members, self.wanted[number]):
                 realised = 1 - outcome.short[members].sum() / outcome.sold[members].sum()
                 self.missed_in_replay[float(self.wanted[number])] = float(realised)

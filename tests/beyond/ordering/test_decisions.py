@@ -39,7 +39,7 @@ def test_more_stock_never_raises_a_rows_order(seed):
     for row, level in enumerate(advice.decision.levels.high):
         quantities, on_hand = [], stock.on_hand.copy()
         for on_hand[row] in np.linspace(0, 1.1, 12) ** 2 * level:
-            found = advice.situation.decide(Stock(on_hand, stock.due), advice.decision.period.shortage_cost)
+            found = advice.problem.decide(Stock(on_hand, stock.due), advice.decision.period.shortage_cost)
             _, moved = daily_replay.transfers(terms, found.instructions, on_hand, on_hand)
             quantities.append(found.instructions.quantity[row] + moved[row])
         assert np.diff(quantities).max() <= 1e-6, row

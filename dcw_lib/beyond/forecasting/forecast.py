@@ -9,7 +9,7 @@ from dcw_lib.beyond.forecasting import one_offs
 from dcw_lib.beyond.forecasting.cleaning import Evidence
 from dcw_lib.beyond.forecasting.demand import Demand
 from dcw_lib.beyond.forecasting.forecaster import Forecaster
-from dcw_lib.beyond.forecasting.model import YOUNG, Horizon
+from dcw_lib.beyond.forecasting.model import YOUNG
 from dcw_lib.beyond.items import item_table
 from dcw_lib.beyond.items.messages import check_flag, warn
 from dcw_lib.beyond.sales import intake, periods
@@ -62,7 +62,7 @@ def forecast(
     one_offs.warn_of(evidence.one_offs, history)
     rows, ends = np.arange(len(ledger.rows)), _period_ends(history, horizon_days)
     forecaster = Forecaster(history, kind=0 * rows, assumed_rate=np.zeros(len(rows)), reach=ends[-1])
-    unsold = forecaster.is_assumed(rows, history.today)
+    unsold = forecaster.long_run_rate(rows, history.today) == 0
     item_table.warn_of_rows("No sale while in stock, so the forecast is 0", ledger.rows[unsold])
     if history.edges[-1] - ends[-1] < YOUNG * history.period_days:
         warn("The history is too short to show the errors of forecasts this far ahead, so their size is partly assumed")
@@ -70,7 +70,7 @@ def forecast(
     tables = []
     for first, last in zip([0, *ends[:-1]], ends, strict=True):
         counted_from = 0 if cumulative else first
-        fitted = forecaster.model(0, Horizon(counted_from, last))
+        fitted = forecaster.model(0, counted_from, last)
         demand = Demand(*fitted.predict(forecaster.known(rows, history.today, counted_from, last)), fitted.losses)
         figures = {"mean": demand.mean} | {f"q{percent:02}": demand.quantile(percent / 100) for percent in QUANTILES}
         figures = {name: np.where(unsold, 0, values) for name, values in figures.items()}

@@ -8,7 +8,7 @@ import numpy as np
 
 from dcw_lib.beyond.forecasting import model, pattern, smoothers, track_record
 from dcw_lib.beyond.forecasting.demand import Demand
-from dcw_lib.beyond.forecasting.model import Cases, Horizon, Known, Model
+from dcw_lib.beyond.forecasting.model import Cases, Known, Model
 from dcw_lib.beyond.forecasting.smoothers import LONG_RUN, SLOW
 from dcw_lib.beyond.forecasting.track_record import TrackRecord
 from dcw_lib.beyond.sales.history import History, running_totals
@@ -64,7 +64,7 @@ class Forecaster:
         self.past_periods = int(np.clip(ENOUGH_CASES / max(np.sum(kind[self.sample] == 0), 1), *PAST_PERIODS))
         sold, evidence = history.sold[self.sample], history.evidence[self.sample]
         self._sold_by, self._evidence_by = (running_totals(table) for table in (sold * evidence, evidence))
-        self._models: dict[tuple[int, Horizon], Model] = {}
+        self._models: dict[tuple[int, int, int], Model] = {}
 
         # The track record sets each row's estimates against the blend for one period, which does not depend on it.
         shape = self.smoothed.levels.shape
@@ -72,8 +72,7 @@ class Forecaster:
         self.record = self._track_record()
 
     def _track_record(self) -> TrackRecord:
-        one_period = Horizon(0, round(self.history.period_days))
-        blend = model.mean_blends(self._cases(0, one_period))[model.ESTABLISHED]
+        blend = model.mean_blends(self._cases(0, 0, round(self.history.period_days)))[model.ESTABLISHED]
         # As a weighted mean. Weights that add up to more would mimic a trend, for this one period only.
         weights = blend / blend.sum()
         return track_record.of(self.smoothed, weights, self.pattern.totals, self.pattern.exposure)
@@ -81,9 +80,6 @@ class Forecaster:
     def _edge(self, day: Array | int) -> Array:
         """The last one that had come by this day."""
         return np.searchsorted(self.history.edges, day, side="right") - 1
-
-    def is_assumed(self, rows: Array, day: int) -> Array:
-        return self.smoothed.levels[self._edge(day), rows, LONG_RUN] == 0
 
     def long_run_rate(self, rows: Array, day: int) -> Array:
         rate = self.smoothed.levels[self._edge(day), rows, LONG_RUN]
@@ -111,23 +107,24 @@ class Forecaster:
         at_its_best = np.where(unsold, np.inf, self.pattern.best_rate[rows, edge] * busiest_days)
         return Known(levels, days, periods, age, stage, sale_size, own_weights, errors, at_its_best)
 
-    def model(self, kind: int, horizon: Horizon) -> Model:
-        if (kind, horizon) not in self._models:
-            self._models[kind, horizon] = model.fit(self._cases(kind, horizon))
-        return self._models[kind, horizon]
+    def model(self, kind: int, first: int, last: int) -> Model:
+        """For the demand from day `first` to day `last` after a forecast."""
+        if (kind, first, last) not in self._models:
+            self._models[kind, first, last] = model.fit(self._cases(kind, first, last))
+        return self._models[kind, first, last]
 
-    def _cases(self, kind: int, horizon: Horizon) -> Cases:
-        edges, length = self.history.edges, horizon.last - horizon.first
-        days = edges[2:][edges[2:] + horizon.last <= edges[-1]][-self.past_periods :]
+    def _cases(self, kind: int, first: int, last: int) -> Cases:
+        edges, length = self.history.edges, last - first
+        days = edges[2:][edges[2:] + last <= edges[-1]][-self.past_periods :]
         if length < 7:  # or every case would fall on the same weekdays
-            days = np.minimum(days + days // 7 % 7, edges[-1] - horizon.last)
-        seen = (self._evidence_by[:, days + horizon.last] - self._evidence_by[:, days + horizon.first]) / length
+            days = np.minimum(days + days // 7 % 7, edges[-1] - last)
+        seen = (self._evidence_by[:, days + last] - self._evidence_by[:, days + first]) / length
         had_sold = self.smoothed.levels[self._edge(days)[:, None], self.sample, LONG_RUN].T > 0
         place, when = np.nonzero((seen > LEAST_SEEN) & had_sold & (self.kind[self.sample] == kind)[:, None])
         rows, day = self.sample[place], days[when]
-        sold = self._sold_by[place, day + horizon.last] - self._sold_by[place, day + horizon.first]
-        known = self.known(rows, day, horizon.first, horizon.last)
-        return Cases(rows, day, known, sold / seen[place, when], max(horizon.last / self.history.period_days, 1))
+        sold = self._sold_by[place, day + last] - self._sold_by[place, day + first]
+        known = self.known(rows, day, first, last)
+        return Cases(rows, day, known, sold / seen[place, when], max(last / self.history.period_days, 1))
 
     def outlook(self, rows: Array, day: int, lead: Array, days: Array) -> Outlook:
         """For rows whose order goes out on that day and takes `lead` days, and must then last for `days`."""
@@ -138,8 +135,8 @@ class Forecaster:
         models: list[Model] = []
         for label in np.unique(group):
             some = np.flatnonzero(group == label)
-            horizon = Horizon(0, int(np.median(last[some])))
-            fitted, known = self.model(int(kind[some[0]]), horizon), self.known(rows[some], day, 0, last[some])
+            fitted = self.model(int(kind[some[0]]), 0, int(np.median(last[some])))
+            known = self.known(rows[some], day, 0, last[some])
             mean[some], spread[some], shape[some] = fitted.predict(known)
             share[some] = self.pattern.days(rows[some], day, day + lead[some]) / known.days
             shape[some] += sum(len(earlier.losses) for earlier in models)

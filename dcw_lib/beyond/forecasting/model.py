@@ -36,14 +36,6 @@ MOST_SHAPES, CASES_PER_SHAPE = 16, 300  # a tail needs some hundred cases
 
 
 @dataclass(frozen=True)
-class Horizon:
-    """Demand from day `first` to day `last` after the forecast."""
-
-    first: int
-    last: int
-
-
-@dataclass(frozen=True)
 class Known:
     """What was known of some rows, each as of a day of its own, about some days ahead.
 

@@ -12,7 +12,7 @@ from scipy.ndimage import grey_opening, label, maximum_filter1d
 from dcw_lib.beyond.forecasting import season
 from dcw_lib.beyond.items.item_table import DAYS_PER_YEAR
 from dcw_lib.beyond.items.messages import warn
-from dcw_lib.beyond.sales.history import History
+from dcw_lib.beyond.sales.history import YEAR, History
 from dcw_lib.formulas import Array
 
 LONGEST_DAYS = 42  # what lasts longer is a season or a new level
@@ -64,6 +64,14 @@ def set_aside(history: History) -> tuple[History, list[OneOff]]:
             found.append(OneOff(first, end - 1, np.exp(direction * rise)))
             evidence[:, first:end] = False
     return (replace(history, evidence=evidence) if found else history), found
+
+
+def rush_may_return(found: list[OneOff], today: int, days: Array) -> Array:
+    """By row, whether a rush fell a year before its next `days`, with no earlier year to show that it is not yearly."""
+    # The history's first weeks show nothing: a rush there has no usual sales before it to stand out from.
+    rushes = [each for each in found if each.times_usual > 1 and each.first_day - YEAR < LONGEST_DAYS]
+    days_until = [each.first_day + YEAR - today for each in rushes if each.last_day + YEAR >= today]
+    return days > min(days_until, default=np.inf)
 
 
 def warn_of(found: list[OneOff], history: History) -> None:

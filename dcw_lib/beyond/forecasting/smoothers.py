@@ -6,9 +6,8 @@ import numpy as np
 
 from dcw_lib.formulas import Array
 
-HALF_LIVES = np.array(
-    [1, 2, 6, 24]
-)  # in periods: a sale that old counts half. They span a sudden change and half a year
+# In periods: a sale that old counts half. They span a sudden change and half a year.
+HALF_LIVES = np.array([1, 2, 6, 24])
 FADING = 0.5 ** (1 / HALF_LIVES)
 FAST, MEDIUM, SLOW, SLOWER, TREND, LONG_RUN, USUAL = range(7)
 DAMPING = 0.98  # of a trend, from one period to the next, so that none goes on for ever

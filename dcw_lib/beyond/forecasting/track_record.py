@@ -4,21 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from dcw_lib.beyond.forecasting.smoothers import (
-    FAST,
-    LONG_RUN,
-    MEDIUM,
-    RECENT_SIZE_HALF_LIFE,
-    SIZE_HALF_LIFE,
-    SLOW,
-    SLOWER,
-    TINY,
-    TREND,
-    Smoothed,
-)
+from dcw_lib.beyond.forecasting.smoothers import RECENT_SIZE_HALF_LIFE, SIZE_HALF_LIFE, TINY, USUAL, Smoothed
 from dcw_lib.formulas import Array
 
-RIVALS = [FAST, MEDIUM, SLOW, SLOWER, TREND, LONG_RUN]  # of the pooled blend
+RIVALS = list(range(USUAL))  # of the pooled blend: every estimate but the last, the usual level
 FIRST_ODDS = 0.05  # of each against it: a row needs clear evidence to leave the blend
 FADING = 0.5 ** (1 / 13)  # of the errors that decide: a quarter's weeks count most
 SIZE_FADING = 0.5 ** (1 / np.array([[RECENT_SIZE_HALF_LIFE], [SIZE_HALF_LIFE]]))  # lately, and in the long run

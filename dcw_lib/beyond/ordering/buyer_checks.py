@@ -32,13 +32,11 @@ def columns(quantity: Array, stock: Stock, advice: Advice, history: History) -> 
 
     days_of_cover = np.floor(_days_of_cover(today, stock, today.review.until_arrival.mean))
     days_of_cover[days_of_cover > LONGEST_WAIT] = np.nan
-    lot = advice.decision.levels.high - advice.decision.levels.low
-    lot[today.reserve] += advice.decision.levels.high[today.picking]
     checks = (
         _freak_lines(advice.evidence.freaks, history, terms.keep_freaks),
         _stock_outs(advice, history, stock),
         _few_sales(as_forecast, quantity),
-        level_check.far_from_plain_averages(today, as_forecast, quantity, today.position(stock) + quantity, lot),
+        level_check.far_from_plain_averages(advice, as_forecast, quantity, today.position(stock) + quantity),
         _far_forecasts(today, rates[:2]),
         _far_orders(today, quantity + np.minimum(stock.on_hand, 0), rates, as_forecast),
         _early_shortages(today, stock, days_of_cover),

@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from dcw_lib.beyond.ordering.decision import OrderProblem
+from dcw_lib.beyond.forecasting import one_offs
+from dcw_lib.beyond.ordering.advice import Advice
 from dcw_lib.beyond.sales.history import YEAR, History, running_totals
 from dcw_lib.beyond.sales.rates import rate_and_variance
 from dcw_lib.formulas import Array
@@ -18,21 +19,22 @@ def _demand_and_sd(history: History, periods: slice, days: Array) -> tuple[Array
     return rate * days, np.sqrt(np.maximum(variance, rate) * days)
 
 
-def _same_days_last_year(history: History, days: Array) -> Array:
-    """NaN where the history does not reach back so far."""
-    first = history.today - YEAR
-    if first < 0:
-        return np.full(len(days), np.nan)
-    sold_by = running_totals(history.sold[:, first:])
-    return sold_by[np.arange(len(days)), np.minimum(days, sold_by.shape[1] - 1)]
+def _same_days_last_year(history: History, days: Array, recent: Array) -> Array:
+    """Days before the history count at the recent rate. NaN where all of them are."""
+    sold_by, unknown = running_totals(history.sold[:, max(history.today - YEAR, 0) :]), max(YEAR - history.today, 0)
+    sold = sold_by[np.arange(len(days)), np.clip(days - unknown, 0, sold_by.shape[1] - 1)]
+    return np.where(days > unknown, sold + recent * unknown / days, np.nan)
 
 
-def far_from_plain_averages(today: OrderProblem, history: History, quantity: Array, after: Array, lot: Array) -> Array:
-    """For each row a sentence, or "". `after` is the stock after the order, and `lot` what a lot may add to it."""
+def far_from_plain_averages(advice: Advice, history: History, quantity: Array, after: Array) -> Array:
+    """For each row a sentence, or "". `after` is the stock after the order."""
+    today, levels = advice.problem, advice.decision.levels
+    lot = levels.high - levels.low
+    lot[today.reserve] += levels.high[today.picking]
     days, a_year = today.covered_days, round(YEAR / history.period_days)
     recent, recent_sd = _demand_and_sd(history, slice(-RECENT_PERIODS, None), days)
     usual, usual_sd = _demand_and_sd(history, slice(-a_year, None), days)
-    last_year = _same_days_last_year(history, days)
+    last_year = _same_days_last_year(history, days, recent)
 
     # A slow row may have sold nothing lately, and still needs stock for one sale.
     one_sale = history.totals.sum(axis=1) / np.maximum((history.totals > 0).sum(axis=1), 1)
@@ -41,12 +43,16 @@ def far_from_plain_averages(today: OrderProblem, history: History, quantity: Arr
     is_high = (quantity > 0) & (after > FAR * most + lot) & history.totals.any(axis=1)
     is_low = (FAR * after < recent) & (recent - after > recent_sd)
     is_low |= (FAR * after < last_year) & (last_year - after > CHANCE * usual_sd)
+    # The forecast leaves out a rush that came only once. The buyer knows whether it was Christmas.
+    rush_may_return = one_offs.rush_may_return(advice.evidence.one_offs, history.today, days)
+    is_told = ((is_high | is_low) & (days >= 7)) | rush_may_return
 
     texts = np.full(len(days), "", object)
-    for row in np.flatnonzero((is_high | is_low) & today.has_demand & ~today.terms.picking & (days >= 7)):
+    for row in np.flatnonzero(is_told & today.has_demand & ~today.terms.picking):
         a_year_ago = "" if np.isnan(last_year[row]) else f", and last year's for {last_year[row]:,.0f}"
+        rush = ", in a rush that the forecast leaves out" if rush_may_return[row] else ""
         texts[row] = (
             f"Stock after the order is {after[row]:z,.0f} for {days[row]} days; "
-            f"recent sales call for {recent[row]:,.0f}{a_year_ago}."
+            f"recent sales call for {recent[row]:,.0f}{a_year_ago}{rush}."
         )
     return texts

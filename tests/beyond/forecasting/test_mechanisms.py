@@ -11,7 +11,6 @@ import dcw_lib
 from dcw_lib.beyond.forecasting import demand, model, one_offs, season, smoothers, stock_outs, track_record
 from dcw_lib.beyond.forecasting.cleaning import Evidence
 from dcw_lib.beyond.forecasting.forecaster import Forecaster
-from dcw_lib.beyond.forecasting.model import Horizon
 from dcw_lib.beyond.ordering import calibration
 from dcw_lib.beyond.sales import intake
 from dcw_lib.beyond.sales.history import History
@@ -35,14 +34,23 @@ def test_more_rows_in_the_same_few_weeks_earn_no_more_trust():
     """All rows double each week. Five weeks of that must not become a rule, however many rows show it."""
     for rows in (3, 300):
         forecaster = forecaster_of(poisson(np.outer(np.full(rows, 20), 2 ** np.arange(5))))
-        fitted = forecaster.model(0, Horizon(0, 7))
+        fitted = forecaster.model(0, 0, 7)
         assert fitted.mean_blends[model.LAUNCH].sum() < 1.4
         assert fitted.mean_blends[model.LAUNCH] == approx(model.FIRST_MEAN_BLEND, abs=0.25)
 
 
+def test_slow_rows_that_were_quiet_by_luck_are_not_forecast_too_low():
+    """All rows have the same rate, so a low forecast is luck. It is judged against that true rate."""
+    rng, rows = np.random.default_rng(0), np.arange(600)
+    sold = rng.poisson(0.15, (len(rows), 60)) * rng.geometric(0.2, (len(rows), 60))
+    forecaster = Forecaster(history_of(sold), 0 * rows, np.zeros(len(rows)), reach=56)
+    mean, _, _ = forecaster.model(0, 0, 56).predict(forecaster.known(rows, 60 * 7, 0, 56))
+    assert np.quantile(mean, 0.1) > 0.4 * (8 * 0.15 * 5)  # the blend alone gives a fifth
+
+
 def test_a_long_growth_is_learnt():
     forecaster = forecaster_of(poisson(np.outer(np.full(30, 50), 1.05 ** np.arange(45))))
-    mean, _, _ = forecaster.model(0, Horizon(0, 7)).predict(forecaster.known(np.arange(30), 45 * 7, 0, 7))
+    mean, _, _ = forecaster.model(0, 0, 7).predict(forecaster.known(np.arange(30), 45 * 7, 0, 7))
     assert mean.mean() == approx(50 * 1.05**45, rel=0.12)  # the plain average is a third too low
 
 
@@ -51,7 +59,7 @@ def test_one_surprise_in_all_rows_is_capped_however_large():
         rates = np.full((40, 40), 50.0)
         rates[:, 12] *= times
         forecaster = forecaster_of(poisson(rates))
-        cases = model._without_lone_surprise(forecaster._cases(0, Horizon(0, 7)))
+        cases = model._without_lone_surprise(forecaster._cases(0, 0, 7))
         return cases.sold.max()
 
     assert largest_case(30) == approx(largest_case(8), rel=0.01)
@@ -61,7 +69,7 @@ def test_a_rows_mean_error_is_at_most_twice_its_mean():
     sold = poisson(np.full((5, 40), 30))
     sold[0] = np.r_[np.tile([0, 200], 12), np.zeros(16)]
     forecaster = forecaster_of(sold)
-    mean, spread, _ = forecaster.model(0, Horizon(0, 7)).predict(forecaster.known(np.arange(5), 280, 0, 7))
+    mean, spread, _ = forecaster.model(0, 0, 7).predict(forecaster.known(np.arange(5), 280, 0, 7))
     assert spread[0] == approx(2 * mean[0])
 
 
@@ -70,7 +78,7 @@ def test_rows_that_had_gone_quiet_do_not_lend_their_tail_to_the_others():
     sold = np.vstack([rng.poisson(30, (3, 40)), 12 * (rng.random((6, 40)) < 0.08)])
     steady = dcw_lib.forecast(weekly(sold), horizon_days=7).query("item == '0'").iloc[0]
     forecaster = forecaster_of(sold)
-    assert 2 <= forecaster.model(0, Horizon(0, 7)).boundaries[-1] < 2.2
+    assert 2 <= forecaster.model(0, 0, 7).boundaries[-1] < 2.2
     assert steady["q95"] < 50
 
 
@@ -117,7 +125,7 @@ def test_a_season_seen_once_counts_if_both_halves_of_the_rows_show_it(rows_with_
 
 
 def test_short_horizons_are_learnt_on_all_weekdays():
-    cases = forecaster_of(poisson(np.full((2, 210), 5)), "D")._cases(0, Horizon(0, 2))
+    cases = forecaster_of(poisson(np.full((2, 210), 5)), "D")._cases(0, 0, 2)
     assert len(set(cases.days % 7)) == 7
 
 
@@ -168,20 +176,20 @@ def test_a_fit_is_the_same_however_large_a_lone_surprise_was():
     def fitted(times):
         rates = np.full((40, 40), 50.0)
         rates[:, -1] *= times
-        return model.fit(forecaster_of(poisson(rates))._cases(0, Horizon(0, 7))).spread_blend
+        return model.fit(forecaster_of(poisson(rates))._cases(0, 0, 7)).spread_blend
 
     assert fitted(30) == approx(fitted(8), abs=0.02)
 
 
 def test_the_error_of_a_count_is_predicted_by_its_root():
     forecaster = forecaster_of(poisson(np.outer(np.geomspace(5, 500, 300), np.ones(40))))
-    _, by_root, *_ = forecaster.model(0, Horizon(0, 7)).spread_blend
+    _, by_root, *_ = forecaster.model(0, 0, 7).spread_blend
     assert by_root > 0.3
 
 
 def test_a_case_with_no_spread_does_not_give_the_shape_its_tail():
     sold = poisson(np.full((6, 30), 30))
-    cases = forecaster_of(sold)._cases(0, Horizon(0, 7))
+    cases = forecaster_of(sold)._cases(0, 0, 7)
     spread = np.where(np.arange(len(cases.rows)) == cases.sold.argmax(), 0.05, 4.4)
     _, losses = model._shapes(cases, np.full(len(spread), 30.0), spread)
     assert np.interp(10, demand.GRID, losses[0]) < 0.001

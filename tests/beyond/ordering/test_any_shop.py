@@ -167,6 +167,33 @@ def test_a_level_far_from_plain_averages_gives_both_figures():
     assert "Stock after the order is " in given_up and "for 14 days; recent sales call for 1" in given_up
 
 
+@pytest.mark.parametrize(
+    ("days", "rush_in", "lead", "shelf", "is_told"),
+    [
+        (400, 7, 7, 7, True),
+        (690, 7, 7, 0, True),
+        (500, 42, 42, 400, True),
+        (500, 0, 0, 7, True),
+        (340, 56, 56, 56, True),  # last year's days begin before the history
+        (500, 35, 7, 7, False),  # a later order covers it
+        (500, -42, 7, 7, False),  # its time has passed
+        (900, 7, 7, 7, False),  # the year before had none
+    ],
+)
+def test_a_rush_that_may_be_yearly_is_recalled_on_every_row(days, rush_in, lead, shelf, is_told):
+    sold = drawn(spell(days, 364 - rush_in, 364 - rush_in - 20, 2))
+    checks = ordered(sold, shelf * RATES, lead)["check"]
+    told = checks.str.contains(r"call for [\d,]+, and last year's for [\d,]+, in a rush that the forecast leaves out")
+    assert set(told) == {is_told}
+
+
+def test_a_rush_in_the_first_month_of_the_history_does_not_speak_against_itself():
+    sold = np.random.default_rng(0).poisson(30 * RATES[:, None] * np.where(np.arange(23) % 12, 1, 3))
+    costs = costs_for(len(sold), lead_time_days=30)
+    found = dcw_lib.order(weekly(sold, "MS"), costs, costs.assign(on_hand=120 * RATES), review_days=30)
+    assert found.orders["check"].str.contains("in a rush").all()
+
+
 def test_a_lumpy_shops_quiet_weeks_are_no_slump_and_no_gap():
     by_week = np.array([98, 0, 210, 78, 60, 12, 28, 0, 30, 220])
     sold = np.zeros((8, 70))

@@ -2,15 +2,76 @@
 
 import math
 import re
-from collections.abc import Collection, Sequence
+from collections.abc import Callable, Collection, Sequence
 from numbers import Real
-from typing import Any
+from typing import Any, NamedTuple
 
 MOST_LISTED = 1000
 LARGEST = 1e15  # far beyond any real amount, and far short of overflow in the formulas
 
 
-class InputError(ValueError):
+class Remedy(NamedTuple):
+    """Keyword arguments that would mend a fault. `...` stands for a value that only the user knows."""
+
+    arguments: dict[str, Any]
+    table: str = ""  # the kind of file that they are meant for, such as "sales"
+
+    def __str__(self) -> str:
+        return ", ".join(f"{name}={'...' if value is ... else repr(value)}" for name, value in self.arguments.items())
+
+
+class Message(str):
+    """Text with remedies in it, which it spells in Python. The command line and notebooks spell them their own way.
+
+    Join it to other text with `+`. An f-string would keep only the Python spelling.
+
+    >>> message = "Give " + Message(Remedy({"sheet": "May"}))
+    >>> message, message.spelt(lambda remedy: f"--sheet {remedy.arguments['sheet']}")
+    ("Give sheet='May'", 'Give --sheet May')
+    """
+
+    parts: list[str | Remedy]
+
+    def __new__(cls, *parts: str | Remedy) -> "Message":
+        message = super().__new__(cls, "".join(map(str, parts)))
+        message.parts = [piece for part in parts for piece in (part.parts if isinstance(part, Message) else [part])]
+        return message
+
+    @classmethod
+    def of(cls, said: object) -> "Message":
+        """Of any error, warning or text."""
+        said = said.args[0] if isinstance(said, _Reported) and len(said.args) == 1 else said
+        return said if isinstance(said, Message) else cls(str(said))
+
+    def __add__(self, other: str) -> "Message":
+        return Message(self, other)
+
+    def __radd__(self, other: str) -> "Message":
+        return Message(other, self)
+
+    @property
+    def remedies(self) -> list[Remedy]:
+        return [part for part in self.parts if isinstance(part, Remedy)]
+
+    def spelt(self, spell: Callable[[Remedy], str]) -> str:
+        return "".join(spell(part) if isinstance(part, Remedy) else part for part in self.parts)
+
+    def printable(self) -> "Message":
+        return Message(*(part if isinstance(part, Remedy) else printable(part) for part in self.parts))
+
+
+class _Reported(Exception):
+    @property
+    def text(self) -> Message:
+        return Message.of(self)
+
+    @property
+    def remedies(self) -> list[dict[str, Any]]:
+        """The options that the message offers, each as keyword arguments."""
+        return [remedy.arguments for remedy in self.text.remedies]
+
+
+class InputError(_Reported, ValueError):
     """Input that cannot be used. The message names the cause and the place."""
 
     def _render_traceback_(self) -> list[str]:
@@ -18,7 +79,7 @@ class InputError(ValueError):
         return [f"InputError: {self}"]
 
 
-class InputWarning(UserWarning):
+class InputWarning(_Reported, UserWarning):
     """Input that can be used but deserves a look."""
 
 
@@ -30,10 +91,10 @@ def printable(text: str) -> str:
 def refuse(problems: Sequence[str], source: str, count: int | None = None) -> None:
     """Raise one error that lists all the problems, if there are any."""
     if count := count or len(problems):
-        lines = list(map(printable, problems[:MOST_LISTED]))
+        lines: list[str] = ["\n  " + Message(problem).printable() for problem in problems[:MOST_LISTED]]
         if count > len(lines):
-            lines.append(f"... and {count - len(lines):,} more")
-        raise InputError("\n  ".join([f"{source} has {count:,} problem{'s' * (count > 1)}:", *lines]))
+            lines.append(f"\n  ... and {count - len(lines):,} more")
+        raise InputError(Message(f"{source} has {count:,} problem{'s' * (count > 1)}:", *lines))
 
 
 def check_choice(name: str, value: Any, choices: Collection[str]) -> None:

@@ -15,7 +15,7 @@ from histories import costs_for, weekly
 from packaging.requirements import Requirement
 
 import dcw_lib
-from dcw_lib.tools.files.reading import headers
+from dcw_lib.tools.files import headers
 from dcw_lib.tools.publishing import article, runner
 
 

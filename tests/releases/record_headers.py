@@ -69,7 +69,11 @@ def read_renamed(reader, column, renamed, folder):
 
 def known_headers():
     """Each as it is listed, as a program would spell it, and with a remark: a new alias must capture none of these."""
-    for module in ("dcw_lib.tools.files.reading.headers", "dcw_lib.edge.reading.headers"):
+    for module in (
+        "dcw_lib.tools.files.headers",
+        "dcw_lib.tools.files.reading.headers",
+        "dcw_lib.edge.reading.headers",
+    ):
         try:
             listed = {name: [name, *text.split(", ")] for name, text in import_module(module).COLUMNS.items()}
         except ModuleNotFoundError:

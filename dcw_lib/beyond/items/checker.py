@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from dcw_lib.beyond.items.messages import option
-from dcw_lib.errors import LARGEST, InputError, refuse
+from dcw_lib.errors import LARGEST, InputError, Message, refuse
 from dcw_lib.formulas import Array
 from dcw_lib.paper.notation import as_numbers
 
@@ -56,12 +56,13 @@ class Checker:
             else:
                 first_rows = ", ".join(map(str, self.given.index[alike[:FIRST_ROWS]]))
                 count = f"{len(alike):,} rows have this fault: {first_rows}, ..."
-                self.problems.append((alike[0], f"{self._problem(alike[0], column, why)}. {count}"))
+                self.problems.append((alike[0], self._problem(alike[0], column, why) + f". {count}"))
 
     def _problem(self, row: int, column: str, why: str) -> str:
         value = self.given[column].iloc[row] if column in self.given else None
         shown = "missing" if pd.isna(value) else repr(value) if isinstance(value, str) else f"{value}"
-        return f"{place(self.given, row)}: {column} is {shown}; {value.why if isinstance(value, Unreadable) else why}"
+        why = value.why if isinstance(value, Unreadable) else why
+        return f"{place(self.given, row)}: {column} is {shown}; " + why
 
     def keys(self) -> dict[str, pd.Series]:
         item, channel = self.texts("item"), self.given["channel"]
@@ -100,11 +101,11 @@ class Checker:
             refuse(problems, self.source)
         except InputError as error:
             rows = self.given.index[self.to_drop].unique()
-            has_a_remedy = all("--" in problem for problem in problems)
+            has_a_remedy = all(Message(problem).remedies for problem in problems)
             if not self.read_as or has_a_remedy or len(rows) > FIRST_ROWS or self.to_drop.all():
                 raise
-            drop = option("drop", f"{self.read_as}:row={'|'.join(map(str, rows))}")
-            raise InputError(f"{error}\nMend the file, or go on without such rows: give {drop}") from None
+            drop = option(drop={f"{self.read_as}:row": rows.tolist()})
+            raise InputError(error.text + "\nMend the file, or go on without such rows: give " + drop) from None
 
 
 def _faults(values: pd.Series) -> Array:

@@ -11,7 +11,7 @@ from dcw_lib.beyond.forecasting import one_offs
 from dcw_lib.beyond.forecasting.demand import SD_PER_SPREAD
 from dcw_lib.beyond.forecasting.model import YOUNG
 from dcw_lib.beyond.items import item_table, stock_table
-from dcw_lib.beyond.items.messages import warn
+from dcw_lib.beyond.items.messages import option, warn
 from dcw_lib.beyond.ordering import buyer_checks, daily_replay, inputs, period_costs
 from dcw_lib.beyond.ordering import terms as cost_terms
 from dcw_lib.beyond.ordering.advice import Advice, advise
@@ -276,7 +276,7 @@ def _warn(found: Order, advice: Advice, terms: Terms, counted: Array) -> None:
     left_out = ~advice.problem.has_demand & (orders["quantity"] == 0) & ~terms.discontinued
     item_table.warn_of_rows("No sales history and no demand, so not ordered", orders[left_out])
     if not terms.keep_freaks:
-        title = "Freak sales were set aside; keep_freaks (--keep-freaks) keeps them"
+        title = "Freak sales were set aside; " + option(keep_freaks=True) + " keeps them"
         item_table.warn_of_rows(title, orders.iloc[np.unique(advice.evidence.freaks.row)])
     one_offs.warn_of(advice.evidence.one_offs, advice.evidence.history)
     if terms.lost_sales:

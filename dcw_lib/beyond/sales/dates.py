@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from dcw_lib.beyond.items.checker import Unreadable
+from dcw_lib.beyond.items.messages import option
 
 SPANISH = {"ene": "jan", "abr": "apr", "ago": "aug", "set": "sep", "dic": "dec"}
 MONTHS = ["jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec"]
@@ -38,7 +39,7 @@ GIVE_DAYS = "For a retail or fiscal calendar, give each period's last day, in a 
 GIVE_PARTS = "For calendar months or ISO weeks, name that column 'Month' or 'Week', beside one called 'Year'"
 NO_SUCH_WEEK = f"weeks are taken as ISO weeks, and that year has no such week. {GIVE_DAYS}"
 ONLY_A_NUMBER = f"it numbers a period, and is no date. {GIVE_PARTS}. {GIVE_DAYS}"
-AMBIGUOUS = "the day or the month may come first; settle it with --day-first or --month-first (day_first=True or False)"
+AMBIGUOUS = "the day or the month may come first; give " + option(day_first=True) + " or " + option(day_first=False)
 
 
 def _full_year(year: Any) -> Any:

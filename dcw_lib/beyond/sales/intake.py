@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from dcw_lib.beyond.items import item_table
-from dcw_lib.beyond.items.messages import listing, warn
+from dcw_lib.beyond.items.messages import listing, option, warn
 from dcw_lib.beyond.sales import dates, part_period, periods, sales_lines, span, strays
 from dcw_lib.beyond.sales.ledger import Ledger
 from dcw_lib.beyond.sales.span import Span
@@ -82,13 +82,14 @@ def _without_a_part_period(ledger: Ledger, today: int | None) -> Ledger:
         return ledger
     first_day, what = found.first_day, "day," if ledger.period.is_daily else "period, from"
     seen = f"The last {what} {periods.iso(first_day)}, has {found.share:.0%} of the usual sales"
+    real_date = "order the real date with " + option(today=...) + ", or estimate an " + option(end=...)
     if not found.is_part:
         if today is None:
-            warn(f"{seen}. Sales vary that much, so it is taken as whole. If not, give --today (estimate: --end)")
+            warn(f"{seen}. Sales vary that much, so it is taken as whole. If not, give " + real_date)
         return ledger
     title = f"{seen}. Nearly all items are low, so it is taken for a part period and left out"
     rows = [f"row {label}" for label in ledger.label[ledger.day >= first_day]]
-    remedy = ". Give order the real date with --today (today=), or estimate an --end" if today is None else ""
+    remedy = ". Give " + real_date if today is None else ""
     warn(listing(title, rows) + remedy)
     return ledger.before(first_day)
 
@@ -98,11 +99,10 @@ def _check_the_match(costs: pd.DataFrame, series: pd.DataFrame) -> None:
     unknown = item_table.positions(costs, series) < 0
     if unknown.all() and not np.any(item_table.column(costs, "demand") > 0):
         sold, priced = (f"{table['item'].iloc[0]!r} ({table['channel'].iloc[0]})" for table in (series, costs))
-        remedy = 'If another column has the codes, give --column "item=HEADER" with its header'
+        remedy = "If another column has the codes, read the file with " + option(columns={"item": "HEADER"})
         if series["item"].isin(costs["item"]).any():
-            remedy = f"If the cost table names no channel, give --channel {series['channel'].iloc[0]}"
-        raise InputError(
-            f"No sale has the item and channel of a cost row. The sales have {sold}, and the costs {priced}. {remedy}"
-        )
+            remedy = "If the cost table names no channel, read it with " + option(channel=series["channel"].iloc[0])
+        fault = f"No sale has the item and channel of a cost row. The sales have {sold}, and the costs {priced}. "
+        raise InputError(fault + remedy)
     item_table.warn_of_rows("Sales but no costs, so left out", series[unknown])
     item_table.warn_of_lookalikes(pd.concat([costs["item"], series["item"]]))

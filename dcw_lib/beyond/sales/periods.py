@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from dcw_lib.beyond.items.messages import warn
+from dcw_lib.beyond.items.messages import option, warn
 from dcw_lib.errors import InputError
 from dcw_lib.formulas import Array
 
@@ -207,10 +207,9 @@ def choose(days: Array, stated: Any = None, counts: Array | None = None) -> Peri
     if len(days) > 3 and gaps.min() > 3 and gaps.max() <= 1.35 * gaps.min():
         if counts.mean() > 1.5 and (found := _uneven(days)):
             return found
-        warn(
-            f"The dates are about {np.median(gaps):.0f} days apart. Is a line one day's sales, as is assumed, or a "
-            f'total? Say which with --period day or --period "{np.median(gaps):.0f} days" (in Python, period=)'
-        )
+        apart = f"{np.median(gaps):.0f} days"
+        question = f"The dates are about {apart} apart. Is a line one day's sales, as is assumed, or a total?"
+        warn(f"{question} Say which with " + option(period="day") + " or " + option(period=apart))
     return Period(1)
 
 

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from dcw_lib.beyond.items.messages import listing
+from dcw_lib.beyond.items.messages import listing, option
 from dcw_lib.beyond.sales import periods
 from dcw_lib.beyond.sales.ledger import Ledger
 from dcw_lib.beyond.sales.periods import FEW_SALES, Period, iso
@@ -125,7 +125,7 @@ def _part_periods(cells: Array, recorded: Array, sold: Array) -> list[str]:
     rates = (sold / np.diff(cells))[recorded]
     return [
         f"The total of the period from {iso(start)} is far below all others. "
-        f"If it covers only a part of that period, delete its lines, or leave it out of estimate with {option}"
-        for place, option, start in ((0, "--start", cells[0]), (-1, "--end", cells[-2]))
+        "If it covers only a part of that period, delete its lines, or leave it out of estimate with " + remedy
+        for place, remedy, start in ((0, option(start=...), cells[0]), (-1, option(end=...), cells[-2]))
         if len(rates) > 3 and recorded[place] and rates[place] < 0.8 * rates[1:-1].min()
     ]

@@ -9,6 +9,7 @@ from typing import Any
 import click
 
 from dcw_lib.errors import printable
+from dcw_lib.tools.cli import flags
 
 FILE = click.Path(exists=True, dir_okay=False, path_type=Path)
 FOLDER = click.Path(file_okay=False, path_type=Path)
@@ -29,7 +30,7 @@ def _pairs(context: click.Context, option: click.Parameter, given: tuple[str, ..
     """From texts such as NAME=HEADER or HEADER=VALUE|VALUE."""
     if not given:
         return None
-    from dcw_lib.tools.files.reading.cells import ForAllFiles
+    from dcw_lib.tools.files.request import ForAllFiles
 
     pairs = ForAllFiles()
     for text in given:
@@ -101,7 +102,7 @@ def remembered_warnings() -> Iterator[list[str]]:
     messages, show = list[str](), warnings.showwarning
 
     def show_and_keep(message: Warning | str, *details: Any, **more: Any) -> None:
-        messages.append(str(message))
+        messages.append(flags.spelt(message))
         show(message, *details, **more)
 
     with warnings.catch_warnings():

@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from dcw_lib.errors import InputError
+from dcw_lib.tools.cli import flags
 from dcw_lib.tools.cli.common import READING, take, tell
 
 
@@ -33,7 +34,8 @@ class InputFiles:
         try:
             table = reader(path, account=self.accounts.append, **self.reading | {"sheet": title}, **how)
         except InputError as error:
-            raise InputError(str(error).replace("as in --sheet ", f"as in {flag} ")) from None
+            raise InputError(flags.spelt(error, sheet_flag=flag)) from None
+        self.accounts[-1].warnings = list(map(flags.spelt, self.accounts[-1].warnings))
         tell(f"{path}: {table.attrs['columns']}")
         if self._tables:
             table = item_table.in_channel_of(self._tables[0], table)

@@ -9,6 +9,7 @@ import click
 
 from dcw_lib import __version__
 from dcw_lib.errors import InputError, InputWarning
+from dcw_lib.tools.cli import flags
 from dcw_lib.tools.cli.common import tell
 from dcw_lib.tools.cli.lab_commands import mark
 from dcw_lib.tools.cli.notebook_commands import handouts, replicate
@@ -35,11 +36,11 @@ def main() -> None:
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")  # a terminal may lack the letters of an item's name
     warnings.simplefilter("always", InputWarning)
-    warnings.showwarning = lambda message, *_, **__: tell(f"Warning: {message}")
+    warnings.showwarning = lambda message, *_, **__: tell(f"Warning: {flags.spelt(message)}")
     # As an exception, so that workers and kernels are stopped and scratch folders removed.
     signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
     try:
         dcw()
     except (InputError, OSError, NotebookError) as error:
-        tell(f"Error: {error}")
+        tell(f"Error: {flags.spelt(error)}")
         sys.exit(1 if isinstance(error, NotebookError) else 2)

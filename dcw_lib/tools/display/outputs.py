@@ -6,6 +6,7 @@ import re
 import warnings
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
+from functools import partial
 from typing import Any
 
 import pandas as pd
@@ -15,10 +16,12 @@ from sympy.printing.latex import LatexPrinter
 
 import dcw_lib
 from dcw_lib.beyond.planning.printing import as_text, html_table
-from dcw_lib.errors import InputError, InputWarning
-from dcw_lib.tools.display import remedies
+from dcw_lib.errors import InputError, InputWarning, Message, Remedy
 
 MOST_ROWS = 10_000
+# The notebook parameter that takes each argument, where a notebook has that parameter.
+PARAMETERS = dict.fromkeys(["decimal", "encoding", "sheet", "channel", "columns", "keep", "drop"], "read_options")
+PARAMETERS |= dict.fromkeys(["store_loss", "online_loss"], "plan_options")
 
 
 def show(table: pd.DataFrame, digits: int | None = None, folded: bool = False, marked: str = "") -> None:
@@ -73,19 +76,29 @@ def quietly() -> warnings.catch_warnings:
     return warnings.catch_warnings(action="ignore", category=InputWarning)
 
 
+def _as_a_parameter(remedy: Remedy, parameters: Mapping[str, object]) -> str:
+    arguments, parameter = remedy.arguments, PARAMETERS.get(next(iter(remedy.arguments)), "")
+    if "columns" in arguments and remedy.table in ("sales", "costs"):
+        # These two files share the options, and a header must be asked only of the one that has it.
+        columns = arguments["columns"].items()
+        arguments = {"columns": {f"{remedy.table}:{name.rpartition(':')[2]}": header for name, header in columns}}
+    return f"{parameter} = {arguments!r}" if parameter in parameters else str(remedy)
+
+
 @contextmanager
 def warnings_shown(parameters: Mapping[str, object] | None = None) -> Iterator[None]:
-    """Show a block's warnings as a table, without Python's paths. They and its errors give their advice in Python."""
+    """Show a block's warnings as a table, without Python's paths. Remedies name the notebook's `parameters`."""
+    spell = partial(_as_a_parameter, parameters=parameters or {})
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", InputWarning)
         try:
             yield
         except InputError as error:
-            error.args = (remedies.in_python(str(error), parameters),)
+            error.args = (error.text.spelt(spell),)
             raise
     if caught:
-        messages = dict.fromkeys(str(warning.message) for warning in caught)
-        show(pd.DataFrame({"warning": [remedies.in_python(message, parameters) for message in messages]}))
+        messages = [Message.of(warning.message).spelt(spell) for warning in caught]
+        show(pd.DataFrame({"warning": list(dict.fromkeys(messages))}))
 
 
 def _check_plan_options(options: object) -> None:

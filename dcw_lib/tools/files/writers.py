@@ -30,7 +30,7 @@ def protect(inputs: Iterable[Path], targets: Iterable[Path]) -> None:
         if target.is_dir():
             raise InputError(f"{target} is a folder, but a file of that name is to be written")
         if any(target.samefile(path) for path in existing):
-            raise InputError(f"{target} is an input of this run and would be overwritten. Choose another --out")
+            raise InputError(f"{target} is an input of this run and would be overwritten. Write somewhere else")
 
 
 @contextmanager

@@ -9,7 +9,7 @@ from IPython.utils.capture import capture_output
 
 import dcw_lib
 from dcw_lib import InputError
-from dcw_lib.tools.display import playground, plots, remedies, report_parts
+from dcw_lib.tools.display import playground, plots, report_parts
 from dcw_lib.tools.publishing import runner
 
 
@@ -55,21 +55,6 @@ def test_a_faulty_file_never_shows_the_plan_before_it_and_its_advice_works(shell
     assert "rice" in run_on("unclear.csv", remedy).partition("Total a year")[2]
 
 
-@pytest.mark.parametrize(
-    ("message", "advice_in_python"),
-    [
-        ('give --column "item=HEADER" now', "give columns={'item': 'HEADER'} now"),
-        ("give --column unit=", "give columns={'unit': ''}"),
-        ("1 with --decimal . or 2 with --decimal ,", "1 with decimal='.' or 2 with decimal=','"),
-        ("with --day-first or --month-first.", "with day_first=True or day_first=False."),
-        ("Choose one with --sheet", "Choose one with sheet='...'"),
-        ("item 'a--b'", "item 'a--b'"),
-    ],
-)
-def test_flags_become_arguments(message, advice_in_python):
-    assert remedies.in_python(message) == advice_in_python
-
-
 def test_long_names_that_differ_get_different_labels():
     coffee, tea = "Organic Arabica coffee beans from the high slopes of Huila ", "Green tea " * 5
     names = [coffee + "250g", coffee + "500g", coffee + "1kg", tea + "A" + tea, tea + "B" + tea, "x" * 300]
@@ -108,9 +93,3 @@ def test_a_slider_starts_where_it_is_told(start):
 def test_a_negative_start_is_named():
     with pytest.raises(InputError, match="starting value of joint cost A is -5"):
         playground.slider("joint cost A", -5, 1, 3000)
-
-
-def test_a_header_is_asked_only_of_the_file_that_lacks_it():
-    parameters = {"sales_file": "./s.csv", "costs_file": "c.csv", "read_options": {}}
-    advice = remedies.in_python('s.csv: give --column "item=MSKU"', parameters)
-    assert advice == "s.csv: give read_options = {'columns': {'sales:item': 'MSKU'}}"

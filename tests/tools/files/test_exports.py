@@ -156,7 +156,7 @@ def test_dates_that_leave_the_period_open_ask_for_it():
     sales = pd.DataFrame(
         {"date": pd.date_range("2025-01-01", periods=12, freq="10D"), "item": "A", "channel": "store", "quantity": 100}
     )
-    assert '--period "10 days"' in heard(lambda: dcw_lib.estimate(sales, COSTS))[1]
+    assert "period='10 days'" in heard(lambda: dcw_lib.estimate(sales, COSTS))[1]
     assert dcw_lib.estimate(sales, COSTS, period="10 days")["demand"][0] == approx(3650)
     with pytest.raises(InputError, match="period is 'often'"):
         dcw_lib.estimate(sales, COSTS, period="often")
@@ -212,7 +212,7 @@ def test_the_usual_exports(sales_from, text):
 
 def test_missing_columns_list_those_found_and_the_option(sales_from):
     text = "Datum,ArtNr,Menge\n2025-01-06,A,2\n"
-    with pytest.raises(InputError, match="(?s)--column \"date=Datum\".*'Datum', 'ArtNr', 'Menge'"):
+    with pytest.raises(InputError, match="(?s)columns={'date': 'Datum'}.*'Datum', 'ArtNr', 'Menge'"):
         sales_from(text)
     assert len(sales_from(text, columns={"date": "datum", "item": "ArtNr", "quantity": "Menge"})) == 1
 

@@ -1,6 +1,5 @@
 """Exports that invite a wrong reading, and the options that their refusals offer."""
 
-import re
 import warnings
 from datetime import date, datetime
 
@@ -9,7 +8,6 @@ import pandas as pd
 import pytest
 
 from dcw_lib import InputError, read_on_order, read_sales, read_stock
-from dcw_lib.tools.display import remedies
 
 
 @pytest.fixture
@@ -25,12 +23,6 @@ def read(tmp_path):
         return units, "\n".join(str(warning.message) for warning in caught)
 
     return run
-
-
-def offered(refusal):
-    """Each option of a refusal, as keyword arguments."""
-    flags = re.findall(r'--(?:keep|drop|column) "[^"]*"', str(refusal.value))
-    return [eval(f"dict({remedies.in_python(flag)})") for flag in flags]
 
 
 GRADED = pd.DataFrame({"date": pd.date_range("2025-01-06", periods=3), "item": "MUG", "quantity": [1, 2, 4]})
@@ -74,12 +66,12 @@ def test_a_price_or_a_quantity_is_not_offered_as_the_item(read, other):
     sales = GRADED.rename(columns={"item": "Merchant SKU"}).assign(**other)
     with pytest.raises(InputError) as refusal:
         read(read_sales, sales)
-    assert offered(refusal) == [{"columns": {"item": "Merchant SKU"}}]
-    assert read(read_sales, sales, **offered(refusal)[0])[0] == 7
+    assert refusal.value.remedies == [{"columns": {"item": "Merchant SKU"}}]
+    assert read(read_sales, sales, **refusal.value.remedies[0])[0] == 7
 
 
 def test_numbers_under_a_header_like_the_items_are_offered_as_codes(read):
-    with pytest.raises(InputError, match="item=Item No"):
+    with pytest.raises(InputError, match="'item': 'Item No'"):
         read(read_sales, GRADED.drop(columns="item").assign(**{"Item Tax": 1, "Item No": 1001}))
 
 
@@ -100,17 +92,17 @@ def test_a_total_on_every_bin_is_refused_and_the_bins_own_units_are_offered(read
     stock = stock.rename(columns={"TotalOnHand": "On hand"})
     with pytest.raises(InputError, match="total that is repeated") as refusal:
         read(read_stock, stock, **how)
-    units, said = read(read_stock, stock, **offered(refusal)[0])
+    units, said = read(read_stock, stock, **refusal.value.remedies[0])
     assert units == 176
     assert "On hand" not in said
-    assert read(read_stock, stock, **offered(refusal)[1])[0] == stock["On hand"].sum()
+    assert read(read_stock, stock, **refusal.value.remedies[1])[0] == stock["On hand"].sum()
 
 
 def test_a_repeated_total_is_told_by_its_header_where_the_bins_have_no_units(read):
     stock, how = BINS.drop(columns="QtyInBin"), {"columns": {"on_hand": "TotalOnHand"}}
     with pytest.raises(InputError, match="total that is repeated") as refusal:
         read(read_stock, stock, **how)
-    assert read(read_stock, stock, **how, **offered(refusal)[0])[0] == 496
+    assert read(read_stock, stock, **how, **refusal.value.remedies[0])[0] == 496
 
 
 @pytest.mark.parametrize(
@@ -136,14 +128,14 @@ UNDATED = pd.DataFrame(
 def test_orders_without_a_delivery_date_are_offered_their_order_date(read):
     with pytest.raises(InputError) as refusal:
         read(read_on_order, UNDATED)
-    assert [read(read_on_order, UNDATED, **option)[0] for option in offered(refusal)] == [80]
+    assert [read(read_on_order, UNDATED, **option)[0] for option in refusal.value.remedies] == [80]
 
 
 def test_many_undated_orders_among_dated_ones_can_be_counted_or_left_out(read):
     orders = pd.concat([UNDATED] * 20 + [UNDATED.assign(**{"Delivery Date": "2025-05-20"})])
     with pytest.raises(InputError) as refusal:
         read(read_on_order, orders)
-    assert [read(read_on_order, orders, **option)[0] for option in offered(refusal)] == [21 * 80, 80]
+    assert [read(read_on_order, orders, **option)[0] for option in refusal.value.remedies] == [21 * 80, 80]
 
 
 def test_cancelled_units_are_taken_off_beside_received_ones_and_the_order_date_is_no_arrival(read):

@@ -7,8 +7,7 @@ import pytest
 
 import dcw_lib
 from dcw_lib import InputError, InputWarning, paper, read_items, read_sales
-from dcw_lib.tools.files import readers
-from dcw_lib.tools.files.reading import grid
+from dcw_lib.tools.files import formats, readers
 
 HEADER = "item,channel,demand,order_cost,holding_cost,backorder_cost,demand_sd,lead_time_days\n"
 CLEAN = HEADER + "007,store,2900,1151.5,3.2,73,48,21\nAñil,online,290,60,12.125,12,6,2\nNA,store,10,1,1,1,0,0\n"
@@ -65,7 +64,7 @@ def test_files_as_people_save_them_read_alike(saved, content):
 
 
 def test_a_code_page_is_named_and_can_be_chosen(saved):
-    with pytest.warns(InputWarning, match="cp1252.*--encoding"):
+    with pytest.warns(InputWarning, match="cp1252.*encoding="):
         pd.testing.assert_frame_equal(read_items(saved(SPANISH.encode("cp1252"))), EXPECTED)
     assert read_items(saved(CLEAN.replace("Añil", "Łódź").encode("cp1250")), encoding="cp1250")["item"][1] == "Łódź"
     with pytest.warns(InputWarning, match="cp1251"):
@@ -84,7 +83,7 @@ def test_a_workbook_with_a_title_codes_and_a_total(tmp_path):
         pd.testing.assert_frame_equal(read_items(tmp_path / "items.xlsx"), EXPECTED)
     book.copy_worksheet(sheet).delete_rows(6, 2)
     book.save(tmp_path / "items.xlsx")
-    with pytest.raises(InputError, match="--sheet"):
+    with pytest.raises(InputError, match="sheet="):
         read_items(tmp_path / "items.xlsx")
     assert len(read_items(tmp_path / "items.xlsx", sheet="Items Copy")) == 2
 
@@ -99,7 +98,7 @@ def test_the_papers_own_tables_can_be_pasted(saved):
 @pytest.mark.parametrize("delimiter", [";", ","])
 def test_an_ambiguous_number_names_itself_and_the_option(saved, delimiter):
     file = saved((HEADER + "A,store,2.900,1,1,1,0,0\n").replace(",", delimiter))
-    with pytest.raises(InputError, match=r"row 2.*demand is '2\.900'.*--decimal"):
+    with pytest.raises(InputError, match=r"row 2.*demand is '2\.900'.*decimal="):
         read_items(file)
     assert [read_items(file, decimal=mark)["demand"][0] for mark in ".,"] == [2.9, 2900]
 
@@ -136,7 +135,7 @@ def test_all_bad_rows_are_listed_by_the_files_own_numbers(saved):
         (CLEAN.replace("demand,", "demand (per week),"), "'demand \\(per week\\)' has a unit"),
         (CLEAN.replace("holding_cost", "holding cost (%)"), "has a unit"),
         (CLEAN.replace("lead_time_days", "lead time [d]"), "has a unit"),
-        (CLEAN.replace("channel", "kind"), "--channel"),
+        (CLEAN.replace("channel", "kind"), "channel="),
         (CLEAN.replace("Añil", '"Añil'), "row 3, has a quotation mark"),
         (CLEAN.replace("NA", "," * 60), "row 4, has far more cells"),
         (CLEAN.replace("Añil", "A\0"), "row 3, holds a NUL"),
@@ -166,7 +165,7 @@ def test_limits_hold_for_compressed_files_too(saved, tmp_path, monkeypatch):
     assert readers.MOST_SALES_LINES >= 10_000_000
     with pytest.raises(InputError, match="limit of 3,000,000 rows"):
         read_items(saved(gzip.compress(HEADER.encode() + b"x\n" * 3_100_000, 1)))
-    monkeypatch.setattr(grid, "MOST_BYTES", 2**20)
+    monkeypatch.setattr(formats, "MOST_BYTES", 2**20)
     with zipfile.ZipFile(tmp_path / "big.xlsx", "w", zipfile.ZIP_DEFLATED) as book:
         book.writestr("sheet.xml", b"x" * 2**21)
     for file in (saved(gzip.compress(b"x" * 2**21)), tmp_path / "big.xlsx"):
@@ -198,7 +197,7 @@ def test_dates_as_people_write_them(saved, dates):
 
 def test_an_ambiguous_date_names_itself_and_the_option(saved):
     file = saved(sales_on("03/04/2025", "05/04/2025"))
-    with pytest.raises(InputError, match="row 2.*'03/04/2025'.*--day-first"):
+    with pytest.raises(InputError, match="row 2.*'03/04/2025'.*day_first="):
         read_sales(file)
     assert [read_sales(file, day_first=first)["date"][0].month for first in (True, False)] == [4, 3]
     with pytest.raises(InputError, match="(?s)row 2.*'31/02/2025'.*row 3.*'soon'.*row 4.*date is missing"):

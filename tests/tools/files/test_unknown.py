@@ -1,4 +1,4 @@
-"""What we do not know is named, with an option that works when it is typed as given."""
+"""Unknown columns and values get a warning, with an option that works when it is typed as given."""
 
 import json
 import re
@@ -13,7 +13,7 @@ from pytest import approx
 
 import dcw_lib
 from dcw_lib import InputError, read_costs, read_items, read_on_order, read_sales, read_stock
-from dcw_lib.tools.display import remedies
+from dcw_lib.errors import Message
 
 CASES = Path(__file__).parents[2] / "data/files/unknown"
 FLAG = r"""--(?:keep|drop|column|\S*sheet) (?:"[^"]*"|'[^']*')+"""
@@ -131,7 +131,7 @@ def test_faults_of_a_plan_name_the_files_own_rows(dcw, tmp_path):
     command = "plan", tmp_path / "items.csv", "--joint-cost", 40
     said = dcw(*command, status=2).stderr
     assert "row 3, item 'X'" in said
-    dcw(*command, *re.findall(r"\((--.*)\)", said)[0].split())
+    dcw(*command, *re.findall(r"as with (--.*)", said)[0].split())
 
 
 # Other words, in other languages. Three items sell on each of 40 days.
@@ -150,15 +150,14 @@ def heard(tmp_path):
         table.assign(**repeated).to_csv(tmp_path / "table.csv", index=False)
         with warnings.catch_warnings(record=True) as caught:
             warnings.simplefilter("always")
-            return reader(tmp_path / "table.csv", **how), [str(warning.message) for warning in caught]
+            return reader(tmp_path / "table.csv", **how), [Message.of(warning.message) for warning in caught]
 
     return read
 
 
-def as_arguments(message, which):
-    """The remedy as a notebook would show it."""
-    flags = re.findall(rf"{FLAG}(?: {FLAG})*", message)[which]
-    return eval(f"dict({remedies.in_python(flags)})")
+def as_arguments(said, which):
+    """A remedy, typed into Python as the message spells it."""
+    return eval(f"dict({Message.of(said).remedies[which]})")
 
 
 @pytest.mark.parametrize(
@@ -312,7 +311,7 @@ def test_faulty_rows_can_be_left_out_as_the_refusal_says(heard):
     table = pd.concat([ITEMS, ITEMS[:1]]).assign(demand=[9, -1, 9, 9])
     with pytest.raises(InputError, match="row 3") as caught:
         heard(read_items, {}, table)
-    assert heard(read_items, {}, table, **as_arguments(str(caught.value), 0))[0]["item"].tolist() == ["A", "C"]
+    assert heard(read_items, {}, table, **as_arguments(caught.value, 0))[0]["item"].tolist() == ["A", "C"]
 
 
 def test_a_cost_workbook_is_told_its_own_flag_for_the_sheet(order, tmp_path):
@@ -346,7 +345,7 @@ def test_files_without_a_channel_take_the_cost_tables_only_one(order, tmp_path, 
 def test_channels_under_an_unknown_header_are_not_added_up(heard):
     with pytest.raises(InputError, match="'Kanal' looks like one") as caught:
         heard(read_sales, {"Kanal": ["Store", "Web"]})
-    sales, _ = heard(read_sales, {"Kanal": ["Store", "Web"]}, **as_arguments(str(caught.value), 0))
+    sales, _ = heard(read_sales, {"Kanal": ["Store", "Web"]}, **as_arguments(caught.value, 0))
     assert set(sales["channel"]) == {"store", "online"}
 
 
@@ -383,9 +382,7 @@ def test_the_date_among_a_calendars_columns(heard, columns, first_day):
 def test_a_refusal_of_columns_says_what_to_add(heard, reader, table, given, column, first):
     with pytest.raises(InputError) as caught:
         heard(reader, {}, table, columns=given)
-    assert (
-        heard(reader, {}, table, columns=given | as_arguments(str(caught.value), 0)["columns"])[0][column][0] == first
-    )
+    assert heard(reader, {}, table, columns=given | as_arguments(caught.value, 0)["columns"])[0][column][0] == first
 
 
 def test_running_numbers_and_many_different_texts_are_no_kinds(heard):
@@ -416,7 +413,7 @@ def test_many_places_are_confirmed_with_a_wildcard(heard):
 def test_a_table_of_only_void_lines_says_how_to_count_them(heard):
     with pytest.raises(InputError, match="from row 2 on") as caught:
         heard(read_sales, {"Estado": ["Cancelada"]})
-    assert len(heard(read_sales, {"Estado": ["Cancelada"]}, **as_arguments(str(caught.value), 0))[0]) == 120
+    assert len(heard(read_sales, {"Estado": ["Cancelada"]}, **as_arguments(caught.value, 0))[0]) == 120
 
 
 def test_a_status_is_not_offered_for_lines_that_a_date_cancels(heard):
@@ -455,7 +452,7 @@ def test_stock_under_an_unknown_place_is_added_up_or_chosen(heard):
     table = pd.concat([STOCK.assign(Ort="Haupt"), STOCK.assign(Ort="Sperr", on_hand=1)])
     with pytest.raises(InputError, match=r"'Sperr' \(3 units\)") as caught:
         heard(read_stock, {}, table)
-    remedies = [as_arguments(str(caught.value), which) for which in (0, 1)]
+    remedies = [as_arguments(caught.value, which) for which in (0, 1)]
     assert [heard(read_stock, {}, table, **remedy)[0]["on_hand"].sum() for remedy in remedies] == [80, 77]
     assert "keep" in remedies[1]
 
@@ -473,6 +470,6 @@ def test_lines_that_a_program_has_made_online_are_not_joined_by_the_others(heard
 
 
 def test_no_rows_are_offered_for_dropping_where_an_option_reads_them(heard):
-    with pytest.raises(InputError, match="--decimal") as caught:
+    with pytest.raises(InputError, match="decimal=") as caught:
         heard(read_stock, {"on_hand": ["2.900", 1, 1]})
     assert "--drop" not in str(caught.value)

@@ -1,0 +1,192 @@
+"""Which of a file's columns is which of ours. Where that stays open, the error says what to type."""
+
+import difflib
+import re
+from collections.abc import Collection
+from itertools import pairwise, product
+
+import numpy as np
+import pandas as pd
+
+from dcw_lib.beyond.items.checker import CHANNELS
+from dcw_lib.beyond.items.item_table import LABELS
+from dcw_lib.beyond.items.messages import option, warn
+from dcw_lib.errors import refuse
+from dcw_lib.symbolic.symbols import DECISIONS, INPUTS
+from dcw_lib.tools.files import headers
+from dcw_lib.tools.files.columns import hints, numbers
+from dcw_lib.tools.files.columns.parsing import SAMPLE, SMALL_SAMPLE, TEXTS, first_texts, holds_days
+from dcw_lib.tools.files.formats.grid import Grid, trim
+from dcw_lib.tools.files.request import AUXILIARY, Request
+
+REQUIRED = {
+    "items": ("item", "demand", "order_cost", "holding_cost"),
+    "costs": ("item", "order_cost", "holding_cost"),
+    "sales": ("date", "item", "quantity"),
+    "stock": ("item", "on_hand"),
+    "on-order": ("due_date", "item", "quantity"),
+}
+UNITS = "Convert it to money, units and years (or days for a lead time), and take the remark out of the header"
+ALIKE = 0.7  # difflib's ratio, which one or two wrong letters in a header still reach
+VERY_ALIKE = 0.85  # for a header that already means something else, such as a price
+YEARS = (1970, 2100)  # a column of numbers between these is more likely years than quantities
+
+
+def places(grid: Grid, request: Request) -> dict[str, int]:
+    """Where each column stands. Further columns of a kind are called "status 2" and so on, and a model's "own c"."""
+    own = {name: place for place, cell in enumerate(grid.header) if (name := str(cell).strip()) in request.own_columns}
+    # Headers are matched without their case, so a model's own b or l must not be offered as the paper's B or L.
+    reserved = [place for name, place in own.items() if name not in (*request.names, *INPUTS)]
+    offered = grid._replace(header=["" if place in reserved else cell for place, cell in enumerate(grid.header)])
+    found = _known_places(offered, request)
+    for name, cell in product(set(request.own_columns) - {*own, *INPUTS, *DECISIONS}, grid.header):
+        if headers.is_same(cell, name) and str(cell).strip() not in own:
+            reason = f"the model's {name!r} is spelt in another case"
+            warn(f"{request.path}: the column {cell!r} is not used, since {reason}")
+    return found | {f"own {name}": place for name, place in own.items() if place not in found.values()}
+
+
+def _has_digits(column: pd.Series) -> bool:
+    return any(re.search(r"\d", str(cell)) for cell in column)
+
+
+def _candidates(grid: Grid, request: Request) -> dict[str, list[headers.Match]]:
+    """Where a header leaves doubt, the cells decide: "Units" may name a unit, and "Reserved" hold a yes or no."""
+    found = headers.candidates(grid.header, request.names, request.chosen)
+    for match in list(found.get("unit", ())):
+        if match.rank != headers.CHOSEN and headers.candidates([grid.header[match.place]], ["quantity"]):
+            cells = [str(trim(cell)) for cell in grid.cells[match.place].head(SMALL_SAMPLE)]
+            if sum(cell[:1].isalpha() for cell in cells) <= sum(map(bool, cells)) / 2:
+                found["unit"].remove(match)
+            elif len(found.get("quantity", ())) > 1:
+                found["quantity"] = [other for other in found["quantity"] if other.place != match.place]
+    for name in found.keys() & {"available", "committed"}:
+        in_units = [match for match in found[name] if match.rank < headers.IN_ANOTHER_UNIT]
+        found[name] = [match for match in in_units if _has_digits(grid.cells[match.place])]
+    if "on_hand" in request.names and "on_hand" not in found:
+        found["on_hand"] = found.pop("available", [])
+    return {name: matches for name, matches in found.items() if matches}
+
+
+def _known_places(grid: Grid, request: Request) -> dict[str, int]:
+    found, problems = {}, []
+    for name, matches in _candidates(grid, request).items():
+        # An empty column gives way to the next best, such as the names where no item has a code.
+        best, *others = [match for match in matches if not grid.is_blank(match.place)] or matches
+        if name not in LABELS:
+            problems += _problems(grid, request, name, best, others)
+        elif name not in TEXTS and best.rank != headers.CHOSEN and headers.in_another_unit(grid.header[best.place]):
+            continue  # no doubt about a label is a reason to refuse the table
+        found[name] = best.place
+        if best.rank == headers.CHOSEN and name == "committed":  # one may be a part of another
+            others = [match for match in others if match.rank == headers.CHOSEN]
+        if name in headers.SEVERAL:
+            found |= {f"{name} {number}": match.place for number, match in enumerate(others, 2)}
+    if found.get("description", -1) == found.get("item"):  # names serve as codes where there are none
+        del found["description"]
+    found = dict(sorted(found.items(), key=lambda pair: request.names.index(pair[0].split()[0])))
+    settled = list(found)
+    if "quantity" not in found and "outstanding" in found:
+        found["quantity"] = found.pop("outstanding")
+    if missing := [name for name in REQUIRED[request.kind] if name not in found]:
+        free = [place for place, cell in enumerate(grid.header) if cell != "" and place not in found.values()]
+        problems += [f"there is no column {name!r}. " + _how_to_name(name, grid, free, request) for name in missing]
+        problems[-1] += f". The file's columns are {grid.listed()}"
+    _warn_of_misspelt(grid, request, settled + missing, found.values())
+    if "channel" not in found and request.channel is None and "" not in request.chosen.get("channel", ()):
+        problems += _channels_under_another_header(grid, found.values(), request)
+    refuse(problems, str(request.path))
+    return found
+
+
+def _problems(grid: Grid, request: Request, name: str, best: headers.Match, others: list[headers.Match]) -> list[str]:
+    """Why the best match cannot be taken as it is: it has a rival, or the wrong unit."""
+    problems, header = [], grid.header[best.place]
+    if others and others[0].rank == best.rank and name not in AUXILIARY:
+        rival = others[0].place
+        choice = request.option_to_name(f"{request.kind}:{name}" if best.rank == headers.CHOSEN else name, header)
+        if str(header).casefold() == str(grid.header[rival]).casefold():
+            choice = request.option_to_name(f"{request.kind}:unused", f"column {rival + 1}")
+        problems.append(f"columns {best.place + 1} and {rival + 1} are both {name!r}. Choose one, as in " + choice)
+    if name in headers.IN_UNITS and headers.says_money(header):
+        remedy = "Give it in units, or leave it out with " + request.option_to_name(name, "")
+        problems.append(f"the column {header!r} is in money, but {name} is in units. " + remedy)
+    elif name not in TEXTS and best.rank != headers.CHOSEN and headers.in_another_unit(header):
+        remedy = "If it needs no converting, give " + request.option_to_name(name, header)
+        if name not in REQUIRED[request.kind] and "%" in str(header):
+            remedy = "To do without it, give " + request.option_to_name("unused", header)
+        problems.append(f"the column {header!r} has a unit that is not converted. {UNITS}. " + remedy)
+    return problems
+
+
+def _warn_of_misspelt(grid: Grid, request: Request, settled: list[str], used: Collection[int]) -> None:
+    passed_over = (*settled, *LABELS, *AUXILIARY, "cancelled_units")  # "Cancelled on" is no misspelling of that
+    absent = {headers.key(name): name for name in request.names if name not in passed_over}
+    for place, cell in enumerate(grid.header):
+        cutoff = VERY_ALIKE if hints.only_describes(cell) else ALIKE
+        near = difflib.get_close_matches(headers.key(cell), absent, 1, cutoff)
+        is_known = place in used or headers.candidates([cell], [*headers.COLUMNS, "unused"], request.chosen)
+        if near and not is_known and not holds_days(grid.cells[place]):
+            name = absent[near[0]]
+            remedy = f"If it is meant to be {name!r}, give " + request.option_to_name(name, cell)
+            warn(f"{request.path}: the column {cell!r} is ignored. " + remedy)
+
+
+def _channels_under_another_header(grid: Grid, used: Collection[int], request: Request) -> list[str]:
+    """Taken for one channel, such a table would mix the stores' lines and the online ones."""
+    for place, header in enumerate(grid.header):
+        cells = [cell for cell in map(trim, grid.cells[place].head(SAMPLE).unique()) if cell != ""][:10]
+        channels = {headers.channel(cell) if str(cell)[0].isalpha() else None for cell in cells}
+        is_misread = channels == set(CHANNELS) or ("order_cost" in request.names and channels == {"online"})
+        if is_misread and place not in used and header != "":
+            either = request.option_to_name("channel", header) + ", or " + option(channel="store")
+            fault = f"there is no column 'channel', but {header!r} looks like one"
+            return [f"{fault}. Give " + either + " if all lines are of that channel"]
+    return []
+
+
+def _could_be(name: str, header: object, cells: pd.Series) -> bool:
+    if name in ("date", "due_date"):
+        return holds_days(cells)
+    if holds_days(cells) or (name in ("item", *headers.IN_UNITS) and hints.only_describes(header)):
+        return False
+    values = numbers.in_column(first_texts(cells))
+    if name == "item":
+        return values is None
+    return values is not None and not (name in headers.IN_UNITS and (values % 1).any())
+
+
+def _could_be_codes(header: object, cells: pd.Series) -> bool:
+    """Under a header like an item's, whole numbers may be codes too. But "Item Price" says that they are not."""
+    if holds_days(cells) or hints.say(header, hints.PRICE, hints.QUANTITY, hints.LIMIT, hints.REMARK, hints.STATUS):
+        return False
+    values = numbers.in_column(first_texts(cells))
+    return values is None or not (values % 1).any()
+
+
+def _year_and_part(grid: Grid, free: list[int], request: Request) -> str | None:
+    """The options for a column of years, and the next one if it could number their weeks or months."""
+    for year, part in pairwise(free):
+        years, parts = (numbers.in_column(first_texts(grid.cells[place])) for place in (year, part))
+        if years is not None and parts is not None and YEARS[0] < np.median(years) < YEARS[1] and 0 < parts.max() <= 53:
+            name = "week" if parts.max() > 13 or re.search("(?i)w|sem", str(grid.header[part])) else "month"
+            options = option(request.kind, columns={"year": str(grid.header[year]), name: str(grid.header[part])})
+            calendar = "ISO weeks" if name == "week" else "calendar months"
+            return f"If {grid.header[part]!r} numbers the {calendar}, give " + options
+    return None
+
+
+def _how_to_name(name: str, grid: Grid, free: list[int], request: Request) -> str:
+    """With a guess, if a header resembles a known one or the cells of just one column fit."""
+    known = [headers.key(alias) for alias in (name, *headers.COLUMNS[name].split(", ")) if len(alias) > 2]
+    fit = [place for place in free if _could_be(name, grid.header[place], grid.cells[place])]
+    possible = fit
+    if name == "item":
+        possible = [place for place in free if _could_be_codes(grid.header[place], grid.cells[place])]
+    keys = {place: headers.key(grid.header[place]) for place in possible}
+    alike = [place for place, key in keys.items() if difflib.get_close_matches(key, known, 1, ALIKE)]
+    if guess := alike or (fit if len(fit) == 1 else []):
+        return f"If it is {grid.header[guess[0]]!r}, give " + request.option_to_name(name, grid.header[guess[0]])
+    if name == "date" and (remedy := _year_and_part(grid, free, request)):
+        return remedy
+    return "Add it, or give " + request.option_to_name(name, "HEADER") + " with its header"

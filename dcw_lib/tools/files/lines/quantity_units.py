@@ -1,0 +1,46 @@
+"""Nothing is converted, so an item's quantities must all be in one unit."""
+
+import re
+
+import numpy as np
+
+from dcw_lib.tools.files import headers
+from dcw_lib.tools.files.lines.tally import Lines
+
+PACK = re.compile(r"(?<![a-z])(box(es)?|(case|pack|carton|pallet|dozen|caja|paquete|docena)s?)(?![a-z])", re.I)
+NOT_CONVERTED = "Nothing is converted: sales, costs, stock and orders must all count an item in the same unit"
+
+
+def _is_in_the_stock_unit(title: str) -> bool:
+    """ERPNext's "Stock Qty" is in one unit, whatever the line's own."""
+    return "stock" in headers.key(title)
+
+
+def check(lines: Lines, by: list[str]) -> None:
+    """The lines that agree in `by` are added up."""
+    title = lines.file.header_of[str(lines.quantity_name)]
+    if lines.quantity_name == "quantity" and _is_in_the_stock_unit(title):
+        return
+    if PACK.search(title):
+        lines.doubt(f"the column {title!r} seems to count packs. {NOT_CONVERTED}", np.abs(lines.units).sum())
+    if "unit" not in lines.table:
+        return
+    pairs = lines.table[[*by, "unit"]].dropna().drop_duplicates().astype(object)
+    pairs = pairs[~pairs.assign(unit=pairs["unit"].map(headers.key)).duplicated()]
+    if len(mixed := pairs[pairs.duplicated(by, keep=False)]):
+        item = mixed["item"].iloc[0]
+        units = mixed.loc[mixed["item"] == item, "unit"]
+        quantities = [other for other in lines.file.unused if headers.candidates([other], ["quantity"])]
+        remedy = "convert them in the file"
+        if in_one_unit := list(filter(_is_in_the_stock_unit, quantities)):
+            remedy = "give " + lines.request.option_to_name("quantity", in_one_unit[0])
+        remedy += ". If the units are the same, give " + lines.request.option_to_name("unit", "")
+        raise lines.error(
+            f"item {item!r} has two units in the column {lines.file.header_of['unit']!r}, "
+            f"{' and '.join(map(repr, units))} (rows {units.index[0]} and {units.index[1]}). "
+            "To add its quantities up, " + remedy
+        )
+    if (packs := [unit for unit in pairs["unit"].unique() if PACK.search(str(unit))]) and not PACK.search(title):
+        rows = lines.table["unit"].isin(packs).to_numpy()
+        first = lines.table.index[rows][0]
+        lines.doubt(f"row {first} counts in {packs[0]!r}. {NOT_CONVERTED}", np.abs(lines.units[rows]).sum())

@@ -1,0 +1,81 @@
+"""Stock that would count twice: an item in two rows, or its total on the row of each of its bins."""
+
+import numpy as np
+import pandas as pd
+
+from dcw_lib.formulas import Array
+from dcw_lib.tools.files.account import counted
+from dcw_lib.tools.files.columns import hints, numbers
+from dcw_lib.tools.files.lines.tally import Lines
+
+MOST_TO_DROP = 20  # rows. Nobody would type more into an option
+FEWEST_TOTALS = 2  # different ones, where only the header speaks of a total: serial numbers all hold 1 unit
+
+
+def refuse_repeated_rows(lines: Lines) -> None:
+    """Two lines of an item may be two piles, or one pile twice. A column that tells them apart is named."""
+    keys = lines.table.filter(regex="^(item|channel|location|lot)").reset_index(drop=True)
+    if not (is_repeat := (keys.duplicated() & keys["item"].notna()).to_numpy()).any():
+        return
+    group = keys.groupby(list(keys), dropna=False, sort=False).ngroup().to_numpy()
+    rows = lines.table.index[group == group[is_repeat][0]]
+    message = (
+        f"item {str(keys['item'][is_repeat].iloc[0])!r} is in rows {rows[0]} and {rows[1]}, but there "
+        "must be one row for each item and channel, or for each of its locations. "
+        f"In all, {counted(lines.units[is_repeat].sum(), 'unit')} are in rows that repeat an item. "
+    )
+    repeats = lines.table.index[is_repeat]
+    remedy = "To count only the first, give " + lines.option("drop", "row", *repeats)
+    if len(repeats) > MOST_TO_DROP:
+        remedy = "Delete the rows that should not count"
+    apart = {title: lines.values(title) for title in lines.file.unused}
+    apart = {title: values for title, values in apart.items() if not keys.assign(it=values.array).duplicated().any()}
+    # The column with the fewest values is the likeliest to be a place, and one of text likelier than a number.
+    for title in sorted(apart, key=lambda title: (apart[title].str.match(r"[-\d]").all(), apart[title].nunique()))[:1]:
+        split = lines.split(apart[title].where(np.isin(group, group[is_repeat])))
+        if apart[title].nunique() <= len(keys) / 2:  # it sorts all items, as a place or a condition does
+            remedy = "To count one of them, give an option such as " + lines.option("keep", title, split.index[0])
+        add_up = lines.request.option_to_name("lot", title)
+        message += f"They differ in {title!r}: {lines.named(split)}. To add them up, give " + add_up + ". "
+    raise lines.error(message + remedy)
+
+
+def _groupings(table: pd.DataFrame) -> list[Array]:
+    """A group number for each row: by item, and by item within each kind of place, such as a warehouse."""
+    places = list(table.filter(regex="^(location|lot)"))
+    if not places:
+        return []
+    keys = [["item", "channel"]] + [["item", "channel", place] for place in places]
+    return [table.groupby(names, dropna=False, sort=False).ngroup().to_numpy() for names in keys]
+
+
+def _are_sums(totals: Array, parts: Array, group: Array) -> bool:
+    return bool(np.allclose(np.bincount(group, parts)[group], totals))
+
+
+def are_totals_of_the_stock(lines: Lines, units: Array) -> bool:
+    return any(_are_sums(units, lines.units, group) for group in _groupings(lines.table))
+
+
+def refuse_repeated_totals(lines: Lines) -> None:
+    """All the file's rows are looked at, since a total is also too large for the one bin that the user keeps."""
+    table, title = lines.file.table, lines.file.header_of["on_hand"]
+    if title in lines.kept_by:
+        return
+    overrule = ". If each row does hold that many, give " + lines.option("keep", title, "*")
+    units = pd.to_numeric(table["on_hand"], errors="coerce").fillna(0).to_numpy(float)
+    for group in _groupings(table):
+        is_repeat = pd.Series(group).duplicated().to_numpy() & (units != 0)
+        if not is_repeat.any() or pd.Series(units).groupby(group).nunique().max() > 1:
+            continue
+        fault = (
+            f"{title!r} seems to be a total that is repeated on each of an item's rows, as for "
+            f"{table['item'][is_repeat].iloc[0]!r} in row {table.index[is_repeat][0]}, so it cannot be added up"
+        )
+        for other in lines.file.unused:
+            parts = numbers.in_column(lines.file.values(other).loc[table.index], lines.request.decimal)
+            if parts is not None and _are_sums(units, parts, group):
+                remedy = lines.request.option_to_name("on_hand", other)
+                raise lines.error(f"{fault}. It is the sum of {other!r}, so give " + remedy + overrule)
+        if hints.say(title, hints.TOTAL) and len(set(units[is_repeat])) >= FEWEST_TOTALS:
+            raise lines.error(f"{fault}. Export each place's own quantity, or one row for each item" + overrule)

@@ -1,1 +1,0 @@
-"""Files as people save them: bytes to cells, cells to columns, text to numbers."""

@@ -51,7 +51,8 @@ class Message(str):
 
     @property
     def remedies(self) -> list[Remedy]:
-        return [part for part in self.parts if isinstance(part, Remedy)]
+        """Those that can be used as they are."""
+        return [part for part in self.parts if isinstance(part, Remedy) and ... not in part.arguments.values()]
 
     def spelt(self, spell: Callable[[Remedy], str]) -> str:
         return "".join(spell(part) if isinstance(part, Remedy) else part for part in self.parts)

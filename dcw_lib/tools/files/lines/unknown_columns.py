@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from dcw_lib.beyond.items.checker import as_share
+from dcw_lib.beyond.items.messages import option
 from dcw_lib.beyond.items.wording import phrase
 from dcw_lib.formulas import Array
 from dcw_lib.tools.files import headers
@@ -136,9 +137,9 @@ def _advice(lines: Lines, title: str) -> str:
     named_as, header_of = lines.request.option_to_name, lines.file.header_of
     if lines.kind == "stock":
         committed = [header_of[name] for name in lines.table if name.startswith("committed")]
-        advice = "Units that are on their way belong in the on-order table, or they are ordered again. "
-        advice += f"If the first are a part of {header_of['on_hand']!r} that cannot be sold, give "
-        advice += named_as("committed", *committed, title)
+        advice = "Units that are on their way belong in a table for " + option(on_order=...)
+        advice += f", or they are ordered again. If the first are a part of {header_of['on_hand']!r} "
+        advice += "that cannot be sold, give " + named_as("committed", *committed, title)
         return advice + "; if they are what can be sold, " + named_as("available", title)
     if lines.kind == "on-order":
         advice = "If they have arrived, give " + named_as("received", title)

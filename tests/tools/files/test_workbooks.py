@@ -175,3 +175,27 @@ def test_a_full_disk_gives_a_message_and_no_file(dcw, tmp_path, monkeypatch):
         said = dcw("template", "--out", tmp_path / "items.xlsx", status=2).stderr
     assert "items.xlsx cannot be written: [Errno 28] No space left" in said
     assert list(tmp_path.iterdir()) == []
+
+
+def test_a_hidden_sheet_gives_way_and_an_absent_one_is_named(tmp_path):
+    with xlsxwriter.Workbook(tmp_path / "stock.xlsx") as workbook:
+        for title, units in (("Now", 5), ("Old", 9)):
+            sheet = workbook.add_worksheet(title)
+            sheet.write_row(0, 0, ["item", "on_hand"])
+            sheet.write_row(1, 0, ["A", units])
+        sheet.hide()
+    with pytest.warns(InputWarning, match="hidden sheet 'Old'"):
+        assert read_stock(tmp_path / "stock.xlsx")["on_hand"].tolist() == [5]
+    with pytest.raises(InputError, match="no sheet 'New', only 'Now', 'Old'"):
+        read_stock(tmp_path / "stock.xlsx", sheet="New")
+
+
+def test_a_formatted_quantity_is_its_number_and_a_code_that_became_a_date_is_refused(book):
+    assert read_stock(book(text("A") + '<c s="1"><v>7</v></c>', code="000-0"))["on_hand"].tolist() == [7]
+    with pytest.raises(InputError, match="turned this code into a date"):
+        read_stock(book('<c s="1"><v>45000</v></c>' + FIVE, code="d-mmm"))
+
+
+def test_a_truth_value_is_a_yes(book):
+    path = book(text("A") + FIVE + '<c t="b"><v>1</v></c>', header=("item", "on_hand", "discontinued"))
+    assert read_stock(path)["discontinued"].tolist() == [True]

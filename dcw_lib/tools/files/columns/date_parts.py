@@ -126,8 +126,7 @@ def with_one_date(grid: Grid, request: Request) -> tuple[Grid, Request]:
     places = _places(grid, request.chosen)
     matches = headers.candidates(grid.header, ["date"], request.chosen).get("date", [])
     is_chosen = any(match.rank == headers.CHOSEN for match in matches) or "year" in request.chosen
-    is_settled = is_chosen or (bool(matches) and holds_days(grid.cells[matches[0].place], or_serials=True))
-    if not is_settled and (place := _real_date(grid, matches, places)) is not None:
+    if not is_chosen and (place := _real_date(grid, matches, places)) is not None:
         return grid, replace(request, columns={**request.chosen, "date": [str(grid.header[place])]})
     names = next((names for names in FORMS if set(names) <= set(places)), None)
     if names is None or any(_is_the_date(grid, match, places) for match in matches):

@@ -39,7 +39,7 @@ def _kinds(lines: Lines, title: str) -> pd.Series | None:
     sample = lines.file.sample(title)
     is_varied = sample.nunique() > MOST_KINDS + 1
     if hints.say(title, hints.STATUS) or (lines.quantity_name and headers.candidates([title], ["location"])):
-        return None if is_varied and lines.quantity_name is None else lines.values(title)
+        return lines.values(title)
     if lines.quantity_name is None or date_parts.part(title):  # an item's other columns describe it
         return None
     is_an_outcome = hints.say(title, hints.OUTCOME) and not hints.say(title, hints.PRICE)

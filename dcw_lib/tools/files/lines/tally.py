@@ -26,7 +26,7 @@ class Lines:
         self.chosen_by: set[str] = set()  # the titles of the columns that the user keeps or drops lines by
         self.kept_by: set[str] = set()  # those of `keep`. The words that the reader knows have no say in them
         self.is_ledger = False  # the file's sales were negative
-        self._left_out = [(reason, count, np.zeros(0)) for reason, count in file.skipped.items() if count]
+        self._left_out = {reason: (count, np.zeros(0)) for reason, count in file.skipped.items() if count}
 
     @property
     def quantity_name(self) -> str | None:
@@ -81,7 +81,7 @@ class Lines:
             remedy = advice or "Choose other lines, or another file"
             raise self.error(f"from row {self.table.index[0]} on, there are only lines {reason}. " + remedy)
         units = self.units[rows]
-        self._left_out.append((reason, len(units), units))
+        self._left_out[reason] = len(units), units
         if advice is not None:
             size = np.abs(units).sum()
             first = f"{counted(size, 'unit')} in all, from row {self.table.index[rows][0]} on"
@@ -112,7 +112,7 @@ class Lines:
         before = self.units
         self.table = self.table.assign(**{str(self.quantity_name): remaining})
         if (less := before - self.units).any():
-            self._left_out.append((reason, 0, less))
+            self._left_out[reason] = 0, less
             first = self.table.index[less != 0][0]
             self.doubt(f"{counted(less.sum(), 'unit')} {advice}. The first are in row {first}", less.sum())
 
@@ -133,10 +133,10 @@ class Lines:
         def amount(lines: int, units: Array) -> Amount:
             return Amount(lines, round(float(units.sum()), 6) if self.quantity_name else None)
 
-        left_out: dict[str, Amount] = {}
-        for reason, lines, units in self._left_out:
-            more = amount(lines, np.abs(units) if self.is_ledger else units)
-            left_out[reason] = left_out[reason] + more if reason in left_out else more
+        left_out = {
+            reason: amount(lines, np.abs(units) if self.is_ledger else units)
+            for reason, (lines, units) in self._left_out.items()
+        }
         kept = amount(len(self.table), self.units)
         read = Amount(len(self.file.table) + sum(self.file.skipped.values()), sum(left_out.values(), kept).units)
         channel = None

@@ -10,7 +10,6 @@ from dcw_lib.beyond.items import item_table, rounding, terms_of_supply
 from dcw_lib.beyond.items.messages import check_flag, warn
 from dcw_lib.beyond.optimum import optimal
 from dcw_lib.beyond.planning import policy
-from dcw_lib.beyond.planning.channel_solvers import Solvers
 from dcw_lib.beyond.planning.dispatch import solve
 from dcw_lib.beyond.planning.problem import PlanOptions, Problem
 from dcw_lib.beyond.planning.result import Plan
@@ -86,21 +85,19 @@ def plan(
         work_limit=int(check_number("work_limit", work_limit, 1, whole=True)),
     )
     problem = Problem.of(table, options)
-    solvers = Solvers.choose(problem)
-    ideal = _solve(problem, solvers, {})
+    ideal = _solve(problem, {})
     if ideal.gap is not None and ideal.gap > optimal.TOLERANCE:
         warn(
             f"The search stopped at its work limit or another limit, so this policy is not proven optimal: "
             f"it may cost {100 * ideal.gap:.2g}% more than the best one"
         )
     if not whole_units and cycle_days is None and table.filter(["pack_size", "min_order"]).isna().all(axis=None):
-        _say_what_does_not_apply(options, solvers, solvers)
+        _say_what_does_not_apply(problem, problem)
         return ideal
     rounded = problem.rounded()
-    rounded_solvers = Solvers.choose(rounded)
-    _say_what_does_not_apply(options, solvers, rounded_solvers)
-    found = _solve(rounded, rounded_solvers, _base_cycles(rounded, rounded_solvers, ideal))
-    lower_bound = None if rounded_solvers.search_stores else ideal.lower_bound
+    _say_what_does_not_apply(problem, rounded)
+    found = _solve(rounded, _base_cycles(rounded, ideal))
+    lower_bound = None if rounded.search_stores else ideal.lower_bound
     return replace(found, lower_bound=lower_bound, rounding_cost=found.total_cost - ideal.total_cost)
 
 
@@ -116,25 +113,25 @@ def _with_targets(table: pd.DataFrame, fill_rate: float | str | None) -> pd.Data
     return table.assign(**replaced, target_fill_rate=target)
 
 
-def _say_what_does_not_apply(options: PlanOptions, unrounded: Solvers, rounded: Solvers) -> None:
-    if options.method == "optimal" and rounded.search_stores:
+def _say_what_does_not_apply(unrounded: Problem, rounded: Problem) -> None:
+    if rounded.options.method == "optimal" and rounded.search_stores:
         warn(
             "The proof covers eq. 5 only, and not gamma or Poisson demand, targets, packs or minimum orders. "
             "The store policy comes from a search, and has no lower bound"
         )
-    if options.is_heuristic and unrounded.search_stores:
+    if unrounded.options.is_heuristic and unrounded.search_stores:
         warn(
             "The paper's heuristic does not apply to gamma or Poisson demand, or to targets. "
             "The store policy comes from a search over the same kind of multipliers"
         )
 
 
-def _base_cycles(rounded: Problem, solvers: Solvers, ideal: Plan) -> dict[int, Array]:
+def _base_cycles(rounded: Problem, ideal: Plan) -> dict[int, Array]:
     """For each family, the base cycles that the rounded plan may choose from. One that is left out is free."""
     options, found = rounded.options, {}
-    is_heuristic, has_packs = options.is_heuristic, rounded.rows["least"][rounded.store_rows].any()
+    is_heuristic, has_packs = options.is_heuristic, rounded.has_store_packs
     # Whole units do not move the best T, so a slow search need not run again. Packs do, but the heuristic ignores them.
-    keeps_cycle = is_heuristic if has_packs else (rounded.supplier >= 0).any() or solvers.search_stores
+    keeps_cycle = is_heuristic if has_packs else (rounded.supplier >= 0).any() or rounded.search_stores
     for family, base in enumerate(ideal.base_cycles):
         if options.cycle_days is not None:
             step = options.cycle_days / item_table.DAYS_PER_YEAR
@@ -145,8 +142,8 @@ def _base_cycles(rounded: Problem, solvers: Solvers, ideal: Plan) -> dict[int, A
     return found
 
 
-def _solve(problem: Problem, solvers: Solvers, base_cycles: dict[int, Array]) -> Plan:
-    solution = solve(problem, solvers, base_cycles)
+def _solve(problem: Problem, base_cycles: dict[int, Array]) -> Plan:
+    solution = solve(problem, base_cycles)
     bases = np.full(len(problem.joint_costs), np.nan)
     schedules = solution.timing.schedules
     for family in problem.families:

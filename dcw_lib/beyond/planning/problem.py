@@ -40,9 +40,6 @@ class PlanOptions:
     def is_heuristic(self) -> bool:
         return self.method.startswith("paper")
 
-    def loss(self, channel: str) -> str:
-        return self.store_loss if channel == "store" else self.online_loss
-
     def is_exact(self, online: Array) -> Array:
         """For each row, whether its channel has gamma or Poisson demand."""
         return np.where(online, self.online_loss in EXACT_LOSSES, self.store_loss in EXACT_LOSSES)
@@ -112,8 +109,28 @@ class Problem:
     def channel(self, name: str) -> Items:
         positions = self.store_rows if name == "store" else self.online_rows
         rows = self.rows if len(positions) == len(self.rows) else self.rows.take(positions)
-        rows = replace(rows, loss=self.options.loss(name))
-        return with_lead_time(rows) if name == "store" else rows
+        if name == "store":
+            return with_lead_time(replace(rows, loss=self.options.store_loss))
+        return replace(rows, loss=self.options.online_loss)
+
+    @property
+    def has_store_packs(self) -> bool:
+        """Or minimum orders."""
+        return bool(self.rows["least"][self.store_rows].any())
+
+    @cached_property
+    def search_stores(self) -> bool:
+        """Whether a search takes the place of eq. 5, which knows no gamma or Poisson demand, targets or packs."""
+        return self.has_store_packs or self._needs_search(self.store_rows, self.options.store_loss)
+
+    @cached_property
+    def search_online(self) -> bool:
+        """The same for eq. 9, except that an online pack only rounds Q."""
+        return self._needs_search(self.online_rows, self.options.online_loss)
+
+    def _needs_search(self, rows: Array, loss: str) -> bool:
+        has_target = np.isfinite(self.rows["allowed"][rows]).any()
+        return bool(len(rows) and (loss in EXACT_LOSSES or has_target))
 
     @cached_property
     def families(self) -> list[Family]:

@@ -1,6 +1,5 @@
 """A reserve that also hands out whole lots, priced as `periodic` prices a store row (docs/coupled.md)."""
 
-from collections.abc import Callable
 from functools import cache, cached_property
 
 import numpy as np
@@ -8,10 +7,10 @@ import numpy as np
 from dcw_lib.beyond.coupled import coupling, lot_counts
 from dcw_lib.beyond.coupled.lot_counts import LotCounts
 from dcw_lib.beyond.exact import accounts, laws, levels, periodic, positions
-from dcw_lib.beyond.exact.laws import Law, Losses, Lumpy, Standardised
+from dcw_lib.beyond.exact.laws import Losses, Lumpy, Standardised
 from dcw_lib.beyond.exact.levels import Policies, Year
 from dcw_lib.beyond.exact.outcome import each_field
-from dcw_lib.formulas import EXACT_LOSSES, Array, Items
+from dcw_lib.formulas import EXACT_LOSSES, Array, Derivation, Items
 
 UNLIKELY = 1e-8  # a chance
 gauss_rule = cache(np.polynomial.legendre.leggauss)
@@ -58,30 +57,18 @@ def _demand(items: Items, years: Array, quantity: Array) -> tuple[WithLots, LotC
     return WithLots(smooth, counts.weight, counts.drawn), counts
 
 
-def _behind(demand: WithLots, used: Array, places_at: Callable[[Array], Array], ages: int) -> WithLots:
-    """The demand less each place in the queue. The places are on an axis before those of the rows.
-
-    Given the count, the last lot's age is spread evenly about its mean.
-    """
-    nodes, weights = gauss_rule(ages)
-    each_age = used + np.multiply.outer(nodes, np.minimum(used, 1 - used))
-    weight = np.concatenate(np.multiply.outer(weights / 2, demand.weight))
-    drawn = np.stack([np.concatenate(demand.drawn - place) for place in places_at(each_age)], axis=1)
-    return WithLots(demand.smooth, np.broadcast_to(weight[:, None], drawn.shape), drawn)
-
-
 class Reserves:
     """Reserves at given cycles, whose picking areas draw lots of `quantity` and hold the safety stock `cover`.
 
     The last lot's age is taken at so many `ages`. One, its mean, is enough to compare lots, and twice as quick.
     """
 
-    def __init__(self, items: Items, cycle: Array, quantity: Array, cover: Array, ages: int = 2) -> None:
+    def __init__(self, items: Items, cycle: Array, quantity: Array, cover: Array, ages: int) -> None:
         self.items, self.quantity, self.cover, self.ages = items, quantity, cover, ages
         self.cycle = cycle + 0 * quantity
         self.at_end, self.counts = _demand(items, self.cycle, quantity)
         self.mean, self.sd = self.counts.mean, self.counts.whole_sd
-        self.queue_at_end = self._queue(self.at_end, self.counts)
+        self.queue_at_end = self._queue(self.at_end, self.counts, coupling.queue_places, cover)
         self.stream = Items(items.values | {"lot_variance": items(coupling.lot_variance, Q=quantity)}, "gamma")
         self.in_one_cycle, _ = _demand(laws.without_lead_time(items), self.cycle, quantity)
         self.positions = periodic.after_review(self.stream, self.in_one_cycle, self.sd)
@@ -114,19 +101,26 @@ class Reserves:
 
     def missing_from_shelf(self, level: Array, shelf: Array) -> Array:
         """How far waiting lots lower the picking area's mean stock, which would otherwise be `shelf`."""
-        items = self.items.extended(D=self.items["D_1"], Q=self.quantity, cover=shelf - self.quantity / 2)
 
         def missing(years: Array) -> Array:
             demand, counts = _demand(self.items, years, self.quantity)
-            queue = _behind(demand, counts.used, lambda used: items(coupling.shelf_places, used=used), self.ages)
-            return items(coupling.missing_from_shelf, **_named(self._backlogs(queue, level)))
+            queue = self._queue(demand, counts, coupling.shelf_places, cover=shelf - self.quantity / 2)
+            return self.items(coupling.missing_from_shelf, D=self.items["D_1"], **_named(self._backlogs(queue, level)))
 
         over_cycle = [missing(self.cycle * (1 + node) / 2) for node in CYCLE_NODES]
         return np.clip(np.tensordot(CYCLE_WEIGHTS / 2, over_cycle, 1), 0, shelf)
 
-    def _queue(self, demand: WithLots, counts: LotCounts) -> WithLots:
-        items = self.items.extended(D=self.items["D_1"], Q=self.quantity, cover=self.cover)
-        return _behind(demand, counts.used, lambda used: items(coupling.queue_places, used=used), self.ages)
+    def _queue(self, demand: WithLots, counts: LotCounts, places: Derivation, cover: Array) -> WithLots:
+        """The demand less each place in the queue. The places are on an axis before those of the rows.
+
+        Given the count, the last lot's age is spread evenly about its mean.
+        """
+        nodes, weights = gauss_rule(self.ages)
+        each_age = counts.used + np.multiply.outer(nodes, np.minimum(counts.used, 1 - counts.used))
+        at_each_age = self.items(places, D=self.items["D_1"], Q=self.quantity, cover=cover, used=each_age)
+        weight = np.concatenate(np.multiply.outer(weights / 2, demand.weight))
+        drawn = np.stack([np.concatenate(demand.drawn - place) for place in at_each_age], axis=1)
+        return WithLots(demand.smooth, np.broadcast_to(weight[:, None], drawn.shape), drawn)
 
     def _backlogs(self, queue: WithLots, level: Array) -> list[Array]:
         """Beyond each place in the queue."""
@@ -142,7 +136,7 @@ class Reserves:
     @cached_property
     def _at_start(self) -> tuple[WithLots, WithLots]:
         demand, counts = _demand(self.items, 0 * self.cycle, self.quantity)
-        return demand, self._queue(demand, counts)
+        return demand, self._queue(demand, counts, coupling.queue_places, self.cover)
 
     def _short_at_start(self, level: Array) -> Array:
         """What is still short when the delivery has come. The cycle before has counted it."""
@@ -151,12 +145,9 @@ class Reserves:
 
     def _mean_share_of_backlog(self, level: Array) -> Array:
         """The cycle's mean backlog over that at its end, as a smooth demand would have it."""
-
-        def smooth(years: Array) -> Law:
-            return laws.demand(self.stream, years)
-
-        mean = periodic.mean_backlog(self.stream, self.cycle, self.positions, smooth, level)
-        return (mean / (self.positions.average(smooth(self.cycle), level).excess + 1e-300)).clip(0, 1)
+        mean = periodic.mean_backlog(self.stream, self.cycle, self.positions, level)
+        at_end = self.positions.average(laws.demand(self.stream, self.cycle), level).excess
+        return (mean / (at_end + 1e-300)).clip(0, 1)
 
     @cached_property
     def _chance_of_an_order(self) -> Array:

@@ -1,7 +1,6 @@
 """A store row that is reviewed every cycle: below its level S it orders whole packs, and at least a minimum."""
 
 import itertools
-from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
@@ -33,13 +32,13 @@ def after_review(items: Items, cycle_demand: Law, sd: Array) -> Positions:
     return positions.evenly(pack + 0 * sd, lattice, sd)
 
 
-def mean_backlog(items: Items, cycle: Array, spread: Positions, demand: Callable[[Array], Law], level: Array) -> Array:
+def mean_backlog(items: Items, cycle: Array, spread: Positions, level: Array) -> Array:
     """Over the cycle, by Gauss's rule on the part of it in which a backlog is likely at all."""
     _, sd = laws.moments(items, cycle)
     safe_units = level - 5 * sd - 10 * laws.order_size(items) - items["D"] * items["lead"]
     first = np.clip(safe_units / items["D"], 0, 0.999 * cycle)
     half = (cycle - first) / 2
-    backlogs = spread.average(demand(first + np.multiply.outer(1 + NODES, half)), level).excess
+    backlogs = spread.average(laws.demand(items, first + np.multiply.outer(1 + NODES, half)), level).excess
     return np.tensordot(WEIGHTS, backlogs, 1) * half / cycle
 
 
@@ -59,7 +58,7 @@ def policies(items: Items, cycle: Array) -> Policies:
         backlog = 0 * short
         if exact:
             short = np.clip(short - spread.average(at_start, level).excess, 0, items["D"] * cycle)
-            backlog = mean_backlog(items, cycle, spread, lambda years: laws.demand(items, years), level)
+            backlog = mean_backlog(items, cycle, spread, level)
         safety_stock = items(accounts.safety_stock_at_level, level=level + above, mu=mean)
         reviews, net_stock, short = items(accounts.store_year, t=cycle, safety_stock=safety_stock, cycle_short=short)
         return Year(ordering * reviews, net_stock + backlog, backlog, short, stockout)

@@ -102,7 +102,7 @@ class Order(Report):
         return shown.rename(columns={"reason": "note"})
 
     def _shown(self, rows: int = 24) -> tuple[pd.DataFrame, list[str]]:
-        """Units without needless decimals. Checks are numbered, like the notes."""
+        """Units without needless decimals."""
         shown, below = super()._shown(rows)
         table = self.table().head(rows)
         for name in ("quantity", "recent_sales", "forecast", "position", "level"):
@@ -112,10 +112,7 @@ class Order(Report):
                 shown[name] = ["" if pd.isna(value) else form.format(value) for value in table[name]]
         if "description" in shown:
             shown["description"] = [text if len(text) <= 24 else f"{text[:21]}..." for text in shown["description"]]
-        numbers = {text: str(number) for number, text in enumerate(filter(None, table["check"].unique()), 1)}
-        if numbers:
-            shown["check"] = shown["check"].replace(numbers)
-        return shown, [*(f"Check {number}: {text}" for text, number in numbers.items()), *below]
+        return shown, below
 
 
 def order(

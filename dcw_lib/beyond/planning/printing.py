@@ -18,12 +18,14 @@ class Report:
         raise NotImplementedError
 
     def _shown(self, rows: int = 24) -> tuple[pd.DataFrame, list[str]]:
-        """The first rows, and the lines that go under them. Notes are numbered, or the table would be too wide."""
+        """The first rows, and the lines under them. Checks and notes are numbered, or the table would be too wide."""
         table = self.table()
         shown, below = as_text(table.head(rows)), []
-        if "note" in shown:
-            numbers = {text: str(number) for number, text in enumerate(filter(None, shown["note"].unique()), 1)}
-            shown["note"], below = shown["note"].replace(numbers), [f"Note {n}: {text}" for text, n in numbers.items()]
+        for name in ("check", "note"):
+            if name in shown:
+                numbers = {text: str(number) for number, text in enumerate(filter(None, shown[name].unique()), 1)}
+                shown[name] = shown[name].replace(numbers)
+                below += [f"{name.capitalize()} {number}: {text}" for text, number in numbers.items()]
         if len(table) > rows:
             below.append(f"... and {len(table) - rows:,} more rows")
         return shown.loc[:, (shown != "").any()], below

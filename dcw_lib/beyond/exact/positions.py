@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from dcw_lib.beyond.exact.laws import Law
+from dcw_lib.beyond.exact.levels import is_multiple
 from dcw_lib.formulas import Array
 
 CELLS = 24  # into which a minimum order is cut
@@ -58,9 +59,7 @@ class Positions:
 
 def evenly(width: Array, lattice: Array, sd: Array) -> Positions:
     """Orders in multiples of `width`: packs, or lots."""
-    steps = width / np.where(lattice > 0, lattice, 1)
-    on_lattice = np.abs(steps - np.round(steps)) < 1e-6
-    return Positions([0 * width, width], [np.ones(1)], lattice * on_lattice, 1e-4 * sd)
+    return Positions([0 * width, width], [np.ones(1)], lattice * is_multiple(width, lattice), 1e-4 * sd)
 
 
 def _moves(cycle_demand: Law, width: Array, dimensions: int) -> tuple[Array, Array]:

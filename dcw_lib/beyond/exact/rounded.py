@@ -8,7 +8,7 @@ from dcw_lib.beyond.exact import accounts, space
 from dcw_lib.beyond.exact.capacity import Candidates
 from dcw_lib.beyond.exact.outcome import Outcome
 from dcw_lib.beyond.items import rounding
-from dcw_lib.beyond.items.blocks import in_blocks
+from dcw_lib.beyond.items.blocks import blocks
 from dcw_lib.formulas import Array, Items
 from dcw_lib.solvers import continuous_review, minimum, periodic_review
 from dcw_lib.symbolic import online, shared, store
@@ -110,7 +110,7 @@ def online_candidates(items: Items, price: float) -> Candidates:
     """The policies worth comparing: the feasible lots next to the best one, each with its feasible reorder points."""
     step = np.where(items["pack"] > 0, items["pack"], items["unit"])
     least = np.maximum(items["least"], step)
-    best = in_blocks(lambda block: _best_quantity(items.take(block), price), len(items), BLOCK)
+    best = np.concatenate([_best_quantity(items.take(block), price) for block in blocks(len(items), BLOCK)])
     quantity = rounding.neighbours(np.maximum(best, least), step, least)
     z = items.safety_factor(items(space.stockout_probability, Q=quantity, lamda=price))
     level, stock = _feasible_levels(items, items["mu"], items["sigma_x"], z)

@@ -26,11 +26,11 @@ def continuous_review(
     return plan(alone, online_loss=loss, min_safety_factor=min_safety_factor)
 
 
-def continuous_in_both_areas(items: pd.DataFrame, joint_cost: float, loss: str = "normal") -> Plan:
-    """The whole baseline as one plan, to simulate. Its store rows' `order_cost` includes the joint cost."""
+def continuous_in_both_areas(items: pd.DataFrame, joint_cost: float) -> Plan:
+    """The whole baseline as one plan with the normal loss. Its store rows' `order_cost` includes the joint cost."""
     table = item_table.checked(items).reset_index(drop=True)
     online = item_table.is_online(table)
-    reserve, picking = continuous_review(table, joint_cost, loss), plan(table[online], online_loss=loss)
+    reserve, picking = continuous_review(table, joint_cost), plan(table[online], online_loss="normal")
     table.loc[~online, "order_cost"] += joint_cost
     return replace(
         picking,

@@ -130,7 +130,7 @@ def steadier_dating(days: Array, totals: Array) -> str:
     return min(rates, key=lambda dating: np.abs(np.diff(rates[dating])).sum())
 
 
-def _pattern(days: Array) -> Period | None:
+def pattern_of_all(days: Array) -> Period | None:
     """Dates that keep to one place in the month, or to one weekday, belong to the totals of periods."""
     if len(days) < 2:
         return None
@@ -161,16 +161,11 @@ def _uneven(days: Array) -> Period | None:
     return Period(float(np.mean(lengths)), 0, int(days[0]), lengths=tuple(lengths) if np.ptp(lengths) else ())
 
 
-def pattern_name(days: Array) -> str:
-    found = _pattern(days)
-    return found.name if found else ""
-
-
 def _pattern_of_most(days: Array, counts: Array) -> Period | None:
     """The pattern that is left without a first or last date, or without a few lines anywhere."""
     stamps, place = pd.DatetimeIndex(days.astype("datetime64[D]")), np.arange(len(days))
     for keeps in (place > 0, place < place[-1], (place > 0) & (place < place[-1])):
-        found = _pattern(days[keeps]) if keeps.sum() > 2 else None
+        found = pattern_of_all(days[keeps]) if keeps.sum() > 2 else None
         # A part period lies next to the whole ones. A date far from them is just a date.
         if found and np.diff(days).max() <= max(found.days + 4, np.diff(days[keeps]).max()):
             return replace(found, part_days=tuple(days[~keeps].tolist()))
@@ -178,7 +173,7 @@ def _pattern_of_most(days: Array, counts: Array) -> Period | None:
         keeps = position == np.bincount(position, counts).argmax()
         kept, others = days[keeps], days[~keeps]
         are_few = counts[~keeps].sum() <= 0.1 * counts.sum() and len(others) <= len(kept) / 2
-        if are_few and len(kept) > 5 and (found := _pattern(kept)) and np.mean(np.diff(kept)) < 1.25 * found.days:
+        if are_few and len(kept) > 5 and (found := pattern_of_all(kept)) and np.mean(np.diff(kept)) < 1.25 * found.days:
             is_inside = (others > kept[0]) & (others < kept[-1])
             return replace(
                 found, part_days=tuple(others[~is_inside].tolist()), odd_days=tuple(others[is_inside].tolist())
@@ -189,7 +184,7 @@ def _pattern_of_most(days: Array, counts: Array) -> Period | None:
 def choose(days: Array, stated: Any = None, counts: Array | None = None) -> Period:
     """From the distinct days that have a line, in order, and their `counts` of lines. The user may have `stated` it."""
     counts = np.ones(len(days)) if counts is None else counts
-    found = _pattern(days) or _pattern_of_most(days, counts)
+    found = pattern_of_all(days) or _pattern_of_most(days, counts)
     if stated is not None:
         length, months = _length(stated)
         if found and found.months == months and (months or found.days == length):

@@ -8,6 +8,7 @@ import pandas as pd
 from dcw_lib.beyond.items import item_table
 from dcw_lib.beyond.items.checker import Checker, Unreadable
 from dcw_lib.beyond.items.messages import listing, warn
+from dcw_lib.beyond.items.wording import NO, YES
 from dcw_lib.beyond.sales import dates, periods
 from dcw_lib.beyond.sales.periods import Period
 from dcw_lib.errors import MOST_LISTED, InputError
@@ -15,8 +16,6 @@ from dcw_lib.formulas import Array
 
 COLUMNS = ("date", "item", "channel", "quantity")
 BATCH = 2**16  # lines
-YES = ("true", "yes", "y", "1", "sí", "si", "verdadero", "")
-NO = ("false", "no", "n", "0", "falso")
 
 
 class Netted(NamedTuple):
@@ -109,7 +108,7 @@ def _yes_or_no(check: Checker, column: str) -> Array:
     """A blank is a yes."""
     codes, distinct = pd.factorize(check.given[column])
     words = [str(value).strip().lower().removesuffix(".0") for value in distinct]
-    yes = np.array([word in YES for word in words] + [True])[codes]
+    yes = np.array([word in (*YES, "sí", "") for word in words] + [True])[codes]
     no = np.array([word in NO for word in words] + [False])[codes]
     check.flag(~yes & ~no, column, "it must be true or false, yes or no, 1 or 0")
     return yes
@@ -185,8 +184,10 @@ class DailySales:
         unsold = (item_table.positions(lines.series, items) < 0) & (items["demand"] > 0)
         item_table.warn_of_rows("In the history but not in the plan, so not replayed", lines.series[rows < 0])
         item_table.warn_of_rows("In the plan but not in the history, so they meet no demand", items[unsold])
-        if totals := periods.pattern_name(sale_days):
-            warn(f"The history looks like {totals} totals. Each is replayed in one day, which overstates shortages")
+        if totals := periods.pattern_of_all(sale_days):
+            warn(
+                f"The history looks like {totals.name} totals. Each is replayed in one day, which overstates shortages"
+            )
 
     def __getitem__(self, row: int) -> Array:
         lines = self._lines.get(row, [])

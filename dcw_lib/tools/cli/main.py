@@ -11,8 +11,7 @@ from dcw_lib import __version__
 from dcw_lib.errors import InputError, InputWarning
 from dcw_lib.tools.cli import flags
 from dcw_lib.tools.cli.common import tell
-from dcw_lib.tools.cli.lab_commands import mark
-from dcw_lib.tools.cli.notebook_commands import handouts, replicate
+from dcw_lib.tools.cli.notebook_commands import handouts, mark, replicate
 from dcw_lib.tools.cli.ordering_commands import backtest, order
 from dcw_lib.tools.cli.planning_commands import estimate, plan, simulate, template
 from dcw_lib.tools.publishing.failure import NotebookError

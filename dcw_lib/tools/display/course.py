@@ -30,15 +30,13 @@ def check_parameters(**given: Any) -> None:
     """A parameter's name means the same in every notebook, so one check serves all."""
     for name in given.keys() & LEAST.keys():
         check_number(name, given[name], LEAST[name], whole=True)
-    if "years" in given:
-        check_number("years", given["years"], 0, above=True)
+    for name in given.keys() & {"years", "trace_joint_cost"}:
+        check_number(name, given[name], 0, above=True)
     for name in given.keys() & {"variabilities", "joint_costs"}:
         for value in given[name]:
             check_number(f"An entry of {name}", value, 0, above=True)
     if "item" in given and not (isinstance(given["item"], Integral) and 1 <= int(given["item"]) <= 6):
         raise InputError(f"item is {given['item']!r}; choose 1, 2, 3, 4, 5 or 6, without quotation marks")
-    if "trace_joint_cost" in given:
-        check_number("trace_joint_cost", given["trace_joint_cost"], 0, above=True)
     if "sales" in given:
         first, last = given["sales"]["date"].agg(["min", "max"]).dt.normalize()
         if given["training_days"] > (last - first).days:

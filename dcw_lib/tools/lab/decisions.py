@@ -15,7 +15,7 @@ OVERWHELMING_A = 1e12  # makes every item frequent
 SIDES = (1 - 1.5 * CLEAR, 1 + 1.5 * CLEAR)
 SIDES_OF_A_ROUNDING = (1 - 2e-4, 1 + 2e-4)  # closer, since step 6 is given T′, and a family rounds many wishes
 EACH = 24  # cases for a kind of decision
-POOL, EACH_EXTREME = 100, 3  # so many families are drawn, and so many kept for each way of going far
+EACH_EXTREME = 3  # so many families are kept for each way of going far
 
 
 def is_clear(family: Instance) -> bool:
@@ -55,9 +55,9 @@ def _with_a_light_leader(family: Instance) -> Instance:
     return with_multipliers({"u": weights * u, "v": weights * v, "A": 0.1})
 
 
-def extreme_families(random: np.random.Generator) -> list[Instance]:
+def extreme_families(random: np.random.Generator, pool_size: int) -> list[Instance]:
     """Those that find out a loop that stops too early, which few ordinary families do."""
-    pool = list(islice(filter(is_clear, _families(random, share_of_large=0.7)), POOL))
+    pool = list(islice(filter(is_clear, _families(random, share_of_large=0.7)), pool_size))
     pool += [with_multipliers(max(pool, key=lambda family: len(family["u"])) | {"A": OVERWHELMING_A})]
     pool += filter(is_clear, [_with_a_light_leader(family) for family in pool])
     furthest = np.argsort(-np.array([_reach(family) for family in pool]), axis=0, kind="stable")[:EACH_EXTREME]

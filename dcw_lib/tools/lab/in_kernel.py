@@ -12,7 +12,6 @@ from typing import Any
 
 from dcw_lib.tools.lab import judging, names, steps, workbench
 
-SEED = 2022  # not the handout's, so that answers fitted to its cases fail
 AT_ITS_CHECK: dict[str, dict[str, Any]] = {}  # for each step, the names that it used, and their values
 ERRORS: list[Exception] = []  # of the cell that is running
 
@@ -44,7 +43,7 @@ class EachStatementAlone(ast.NodeTransformer):
         return ast.fix_missing_locations(cell)
 
 
-def prepare(notebook: dict[str, Any], seed: int = SEED) -> None:
+def prepare(notebook: dict[str, Any], seed: int) -> None:
     """Do our slow work before the student's time runs."""
     for name in steps.NAMES:
         steps.cases(name, seed)
@@ -62,7 +61,7 @@ def prepare(notebook: dict[str, Any], seed: int = SEED) -> None:
     workbench.Lab.summary = lambda _: False  # type: ignore[method-assign, assignment]
 
 
-def record(name: str, notebook: dict[str, Any], file: str, seed: int = SEED, seconds: float = 20) -> None:
+def record(name: str, notebook: dict[str, Any], file: str, seed: int, seconds: float) -> None:
     """A step that was right at its own check passes, even if a later cell has reused one of its helpers' names."""
     verdict, remark = judging.judge(name, notebook, seed, seconds), ""
     reassigned = names.reassigned(name, AT_ITS_CHECK.get(name, {}), notebook)

@@ -12,7 +12,6 @@ import pandas as pd
 from dcw_lib.errors import printable
 from dcw_lib.tools.files import writers
 from dcw_lib.tools.lab import reading_code, same_answers, steps, student_kernel
-from dcw_lib.tools.lab.in_kernel import SEED
 from dcw_lib.tools.lab.judging import BORROWED, PASSED, WRONG, StepVerdict
 from dcw_lib.tools.lab.names import listed
 from dcw_lib.tools.lab.student_kernel import KernelLost, StudentKernel
@@ -27,7 +26,7 @@ SHARE_FOR_CASES = 0.2  # of a check's time limit: a step may be tried up to four
 class Marking:
     """One notebook's marking. Where a cell or a check costs us the kernel, we start again and leave that one out."""
 
-    def __init__(self, submission: Submission, seconds: float, seed: int = SEED) -> None:
+    def __init__(self, submission: Submission, seconds: float, seed: int) -> None:
         self.submission, self.seconds, self.seed = submission, seconds, seed
         self.cells = dict(submission.cells)
         self.cell_problems: dict[int, str] = {}
@@ -109,7 +108,7 @@ def _prepare(kernel: StudentKernel, seed: int) -> None:
         raise OSError(f"Loading the lab's checks {problem}")
 
 
-def mark(submission: Submission, seconds: float, seed: int = SEED) -> dict[str, Any]:
+def mark(submission: Submission, seconds: float, seed: int) -> dict[str, Any]:
     """The student's row. `seconds` is the limit for each cell, and for each of our checks."""
     statuses, notes = dict.fromkeys(steps.NAMES, NOT_RUN), [submission.problem]
     if not submission.problem:

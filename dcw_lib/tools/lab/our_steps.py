@@ -47,12 +47,8 @@ def order_of_halving(u: Array, v: Array, k: Array, T_prime: float) -> Array:
     return heuristic.order_of_halving(k, wanted_multipliers(u, v, T_prime))
 
 
-def lead_time_demand(D: float, sigma: float, L: float) -> tuple[float, float]:
-    return formula(shared.lead_time_demand)(D=D, sigma=sigma, L=L, sigma_L=0)
-
-
 def online_item(a: float, h: float, B: float, D: float, sigma: float, L: float) -> Items:
-    mu, sigma_x = lead_time_demand(D, sigma, L)
+    mu, sigma_x = formula(shared.lead_time_demand)(D=D, sigma=sigma, L=L, sigma_L=0)
     return one_item("distribution-free", a=a, h=h, B=B, D=D, mu=mu, sigma_x=sigma_x)
 
 

@@ -17,6 +17,7 @@ from dcw_lib.tools.lab.instances import Instance
 # of them all but certainly meets one: 0.99^800 is 0.0003. The seeded ones find out an answer fitted to the others.
 COMMON_CASES, SEEDED_CASES = 700, 100
 COMMON_SEED = 1986
+FAMILIES_SEARCHED = 100  # for the extreme ones
 TOLERANCE = 1e-4  # relative; a numerical derivative or minimiser meets it
 
 Draw = Callable[[np.random.Generator, int], list[Instance]]
@@ -111,17 +112,12 @@ def _drawn(draw: Draw, seed: tuple[int, ...], number: int) -> list[Instance]:
 
 
 @cache
-def _extreme_families() -> list[Instance]:
-    return decisions.extreme_families(np.random.default_rng(COMMON_SEED))
-
-
-@cache
 def cases(name: str, seed: int) -> list[LabCase]:
     """Those that tell most come first, since a slow function is not tried on all."""
     step = named(name)
     sources = [("the paper's example", step.example())]
     if step.near_decisions:
-        sources.append(("an extreme family", _extreme_families()))
+        sources.append(("an extreme family", _drawn(decisions.extreme_families, (COMMON_SEED,), FAMILIES_SEARCHED)))
         sources.append(("a close decision", step.near_decisions(np.random.default_rng(COMMON_SEED))))
     random_cases = _drawn(step.draw, (seed, 1), SEEDED_CASES) + _drawn(step.draw, (COMMON_SEED,), COMMON_CASES)
     sources.append(("a random case", random_cases))

@@ -21,12 +21,8 @@ class Submission:
     title: str = ""
 
     @property
-    def code(self) -> str:
-        return "\n".join(self.cells.values())
-
-    @property
     def looks_like_the_lab(self) -> bool:
-        return bool(SIGN_OF_THE_LAB.search(self.code))
+        return any(SIGN_OF_THE_LAB.search(code) for code in self.cells.values())
 
 
 def find(folder: Path, table: Path) -> list[Submission]:

@@ -25,31 +25,24 @@ def without_code(notebook: nbformat.NotebookNode) -> str:
     return exporter.from_notebook_node(notebook)[0]
 
 
-def write(
-    items_file: Path,
-    reading: dict[str, Any],
-    options: dict[str, Any],
-    folder: Path,
-    ready: tuple[Plan, list[str]] | None = None,
-) -> None:
+def write(items_file: Path, reading: dict[str, Any], plan: Plan, messages: list[str], folder: Path) -> None:
     """Write report.html, which needs no other file, and report.ipynb.
 
-    A `ready` plan, with its warnings, stands in for the notebook's planning cell. The saved notebook keeps that cell.
+    The plan, with its warnings, stands in for the notebook's planning cell. The saved notebook keeps that cell.
     """
     (notebook,) = runner.load(("plan_report",)).values()
     notebook.cells = [cell for cell in notebook.cells if not runner.tagged(cell, "lesson", "exercise", "solution")]
     notebook.cells.insert(0, nbformat.v4.new_markdown_cell("# Inventory plan"))
-    named = {name: options[name] for name in ("joint_cost", "method")}
-    others = {name: value for name, value in options.items() if name not in named}
+    named = {name: plan.options[name] for name in ("joint_cost", "method")}
+    others = {name: value for name, value in plan.options.items() if name not in named}
     reading = {name: dict(value) if isinstance(value, dict) else value for name, value in reading.items()}
     parameters = {"items_file": str(items_file.resolve()), **named, "read_options": reading, "plan_options": others}
     (planning,) = (cell for cell in notebook.cells if runner.tagged(cell, "planning"))
     source = planning.source
     with tempfile.TemporaryDirectory() as scratch:
-        if ready:
-            Path(scratch, "plan").write_bytes(pickle.dumps(ready))
-            handed_over = f"report.handed_over({str(Path(scratch, 'plan'))!r})"
-            planning.source = f"from dcw_lib.tools.publishing import report\nplan = {handed_over}"
+        Path(scratch, "plan").write_bytes(pickle.dumps((plan, messages)))
+        handed_over = f"report.handed_over({str(Path(scratch, 'plan'))!r})"
+        planning.source = f"from dcw_lib.tools.publishing import report\nplan = {handed_over}"
         with runner.workers(1) as pool:
             done = pool.submit(runner.execute, notebook, parameters, folder).result()
     next(cell for cell in done.cells if runner.tagged(cell, "planning")).source = source

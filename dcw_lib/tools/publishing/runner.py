@@ -2,12 +2,9 @@
 
 import ast
 import difflib
-import json
 import logging
-import os
 import signal
 import sys
-import tempfile
 import threading
 from collections.abc import Iterator
 from concurrent.futures import BrokenExecutor, ProcessPoolExecutor, as_completed
@@ -19,6 +16,8 @@ from typing import Any
 import nbformat
 import papermill
 import psutil
+from jupyter_client.kernelspec import KernelSpecManager
+from jupyter_client.manager import AsyncKernelManager
 from nbclient.exceptions import DeadKernelError
 from nbformat import NotebookNode
 from tqdm import tqdm
@@ -115,21 +114,11 @@ def typed(parameters: dict[str, str], notebooks: dict[str, NotebookNode]) -> dic
     return values
 
 
-@contextmanager
-def _this_python_as_kernel() -> Iterator[None]:
-    """Jupyter looks in JUPYTER_PATH first, so a kernel there wins over any that the user has."""
-    before = os.environ.get("JUPYTER_PATH")
-    with tempfile.TemporaryDirectory() as home:
-        (folder := Path(home, "kernels", "python3")).mkdir(parents=True)
-        command = [sys.executable, "-m", "ipykernel_launcher", "-f", "{connection_file}"]
-        (folder / "kernel.json").write_text(
-            json.dumps({"argv": command, "display_name": "Python 3", "language": "python"})
-        )
-        os.environ["JUPYTER_PATH"] = os.pathsep.join(filter(None, [home, before]))
-        try:
-            yield
-        finally:
-            os.environ["JUPYTER_PATH"] = before or ""
+class _ThisPython(AsyncKernelManager):
+    """With no folders to search, Jupyter takes this Python, whatever other kernels the user has."""
+
+    def __init__(self, **options: Any) -> None:
+        super().__init__(kernel_spec_manager=KernelSpecManager(kernel_dirs=[]), **options)
 
 
 def _run_in_a_new_kernel(notebook: NotebookNode, parameters: dict[str, Any], folder: Path | str) -> NotebookNode:
@@ -142,6 +131,7 @@ def _run_in_a_new_kernel(notebook: NotebookNode, parameters: dict[str, Any], fol
                 None,
                 parameters,
                 kernel_name="python3",
+                kernel_manager_class=_ThisPython,
                 cwd=str(folder),
                 progress_bar=False,
                 shutdown_kernel="immediate",
@@ -158,8 +148,7 @@ def execute(notebook: NotebookNode, parameters: dict[str, Any], folder: Path | s
     logging.getLogger("papermill").setLevel(logging.CRITICAL)
     title = notebook.cells[0].source.partition("\n")[0].strip("# ")
     try:
-        with _this_python_as_kernel():
-            done = _run_in_a_new_kernel(notebook, parameters, folder)
+        done = _run_in_a_new_kernel(notebook, parameters, folder)
     except papermill.PapermillExecutionError as error:
         if error.ename == "InputError":
             raise InputError(error.evalue) from None

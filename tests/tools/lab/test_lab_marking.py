@@ -110,7 +110,7 @@ def test_names_stay_text_in_a_csv_file(dcw, tmp_path):
 def test_a_call_of_our_solvers_is_noted_and_the_worked_lab_is_not():
     def notes(notebook):
         cells = {number: cell.source for number, cell in enumerate(notebook.cells) if cell.cell_type == "code"}
-        return marking.Marking(submissions.Submission("Ana", cells), 1).notes()
+        return marking.Marking(submissions.Submission("Ana", cells), 1, seed=0).notes()
 
     assert notes(handout(**SOLUTION)) == []
     innocent = "# importante: el canal online usa la cota de Scarf\ndef plan(store): return 'solve_stores'\nplan(1)"
@@ -127,7 +127,7 @@ def test_another_notebook_is_not_marked_as_an_empty_lab(tmp_path):
     other = of_cells("x = 1")
     other.cells.insert(0, nbformat.v4.new_markdown_cell("# Assignment"))
     save(tmp_path / "Di.ipynb", other)
-    row = marking.mark(*submissions.find(tmp_path, tmp_path / "marks.csv"), 60)
+    row = marking.mark(*submissions.find(tmp_path, tmp_path / "marks.csv"), 60, seed=0)
     assert {row[name] for name in steps.NAMES} == {"not run"}
     assert row["notes"] == "This notebook is not the lab: it has none of the steps. Its title is 'Assignment'."
 

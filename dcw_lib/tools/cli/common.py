@@ -15,6 +15,7 @@ FILE = click.Path(exists=True, dir_okay=False, path_type=Path)
 FOLDER = click.Path(file_okay=False, path_type=Path)
 NEW_FILE = click.Path(dir_okay=False, path_type=Path)
 READING = ("decimal", "encoding", "sheet", "channel", "columns", "keep", "drop")
+SALE_TYPE_HELP = "A movement type that is a sale; may be repeated."
 
 
 def combined(*options: Callable[..., Any]) -> Callable[..., Any]:
@@ -79,10 +80,10 @@ line_period = combined(
     click.option("--period", help='What a sales line stands for: day, week, month, quarter, year, "2 weeks".'),
     click.option("--dated-by", type=click.Choice(["start", "end"]), help="Which day of its period dates a total."),
 )
-sale_type_option = click.option(
-    "--sale-type", "sale_types", multiple=True, metavar="TYPE", help="A movement type that is a sale; may be repeated."
+sales_options = combined(
+    click.option("--day-first/--month-first", default=None, help="How to read 03/04/2025."),
+    click.option("--sale-type", "sale_types", multiple=True, metavar="TYPE", help=SALE_TYPE_HELP),
 )
-date_order = click.option("--day-first/--month-first", default=None, help="How to read 03/04/2025.")
 
 
 def tell(message: Any) -> None:
@@ -112,4 +113,4 @@ def remembered_warnings() -> Iterator[list[str]]:
 
 def take(options: dict[str, Any], *names: str) -> dict[str, Any]:
     """Remove the named options, and return those that were given."""
-    return {name: value for name in names if (value := options.pop(name)) is not None}
+    return {name: value for name in names if (value := options.pop(name, None)) is not None}

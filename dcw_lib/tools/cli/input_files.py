@@ -14,6 +14,8 @@ class InputFiles:
 
     def __init__(self, options: dict[str, Any]) -> None:
         self.reading = take(options, *READING)
+        self.for_sales = take(options, "day_first", "sale_types")
+        self._sheets = take(options, *[name for name in options if name.endswith("_sheet")])
         self.accounts: list[Any] = []
         self._tables: list[Any] = []
 
@@ -24,17 +26,15 @@ class InputFiles:
         for account in self.accounts:
             tell(account)
 
-    def read(
-        self, reader: Callable[..., Any], path: Path, sheet: tuple[str, str | None] | None = None, **how: Any
-    ) -> Any:
-        """The first file is the cost or item table. A file with its own flag for the `sheet` gives flag and value."""
+    def read(self, reader: Callable[..., Any], path: Path, sheet_option: str = "sheet", **how: Any) -> Any:
+        """The first file is the cost or item table. A file may have its own option for the sheet, as "costs_sheet"."""
         from dcw_lib.beyond.items import item_table
 
-        flag, title = sheet or ("--sheet", self.reading.get("sheet"))
+        title = (self.reading | self._sheets).get(sheet_option)
         try:
             table = reader(path, account=self.accounts.append, **self.reading | {"sheet": title}, **how)
         except InputError as error:
-            raise InputError(flags.spelt(error, sheet_flag=flag)) from None
+            raise InputError(flags.spelt(error, sheet_flag="--" + sheet_option.replace("_", "-"))) from None
         self.accounts[-1].warnings = list(map(flags.spelt, self.accounts[-1].warnings))
         tell(f"{path}: {table.attrs['columns']}")
         if self._tables:

@@ -6,17 +6,7 @@ from typing import Any
 import click
 
 import dcw_lib
-from dcw_lib.tools.cli.common import (
-    FILE,
-    FOLDER,
-    combined,
-    date_order,
-    line_period,
-    reading_options,
-    sale_type_option,
-    taken_as,
-    tell,
-)
+from dcw_lib.tools.cli.common import FILE, FOLDER, combined, line_period, reading_options, sales_options, taken_as, tell
 from dcw_lib.tools.cli.input_files import InputFiles
 
 ORDER_FILES = ("order.csv", "order.xlsx", "refill.csv", "details.csv")
@@ -35,17 +25,15 @@ ordering_options = combined(
     click.option("--keep-freaks", is_flag=True, help="Forecast on every sale, even one far beyond all others."),
     click.option("--json", "as_json", is_flag=True, help="Print only JSON."),
     line_period,
-    date_order,
-    sale_type_option,
+    sales_options,
     reading_options,
 )
 
 
-def _sales_and_costs(options: dict[str, Any], files: InputFiles, day_first: bool | None) -> tuple[Any, Any]:
-    sheet, has_target = ("--costs-sheet", options.pop("costs_sheet")), options["fill_rate"] is not None
-    costs = files.read(dcw_lib.read_costs, options.pop("costs"), sheet, row_numbers=True, has_target=has_target)
-    how = {"day_first": day_first, "sale_types": options.pop("sale_types")}
-    return files.read(dcw_lib.read_sales, options.pop("sales_file"), row_numbers=True, **how), costs
+def _sales_and_costs(options: dict[str, Any], files: InputFiles) -> tuple[Any, Any]:
+    has_target = options["fill_rate"] is not None
+    costs = files.read(dcw_lib.read_costs, options.pop("costs"), "costs_sheet", row_numbers=True, has_target=has_target)
+    return files.read(dcw_lib.read_sales, options.pop("sales_file"), row_numbers=True, **files.for_sales), costs
 
 
 @click.command()
@@ -57,9 +45,7 @@ def _sales_and_costs(options: dict[str, Any], files: InputFiles, day_first: bool
 @click.option("--on-order-sheet", help="As --sheet, for the on-order table.")
 @click.option("--today", help="As 2025-01-31.  [default: the day after the history]")
 @click.option("--out", type=FOLDER, help=f"Write {', '.join(ORDER_FILES)} here.")
-def order(
-    stock: Path, on_order: Path | None, out: Path | None, as_json: bool, day_first: bool | None, **options: Any
-) -> None:
+def order(stock: Path, on_order: Path | None, out: Path | None, as_json: bool, **options: Any) -> None:
     """Say what to order today, from a sales history and the stock."""
     from dcw_lib.tools.files import writers
     from dcw_lib.tools.publishing import order_files
@@ -67,11 +53,10 @@ def order(
     sources = filter(None, (options["sales_file"], options["costs"], stock, on_order))
     writers.protect(sources, [out / name for name in ORDER_FILES] if out else [])
     with InputFiles(options) as files:
-        sales, costs = _sales_and_costs(options, files, day_first)
-        sheet = "--stock-sheet", options.pop("stock_sheet")
-        held = files.read(dcw_lib.read_stock, stock, sheet, locations=options.pop("locations"))
-        sheet = "--on-order-sheet", options.pop("on_order_sheet")
-        coming = files.read(dcw_lib.read_on_order, on_order, sheet, day_first=day_first) if on_order else None
+        sales, costs = _sales_and_costs(options, files)
+        held = files.read(dcw_lib.read_stock, stock, "stock_sheet", locations=options.pop("locations"))
+        how = {"day_first": files.for_sales.get("day_first")}
+        coming = files.read(dcw_lib.read_on_order, on_order, "on_order_sheet", **how) if on_order else None
         files.check_options_were_used()
         found = dcw_lib.order(sales, costs, held, on_order=coming, **options)
         files.account_for_the_run(found.window)
@@ -93,14 +78,14 @@ def order(
 @ordering_options
 @click.option("--start", help="The day of the first order.  [default: a year before the end, or half-way]")
 @click.option("--out", type=FOLDER, help=f"Write {' and '.join(BACKTEST_FILES)} here.")
-def backtest(out: Path | None, as_json: bool, day_first: bool | None, **options: Any) -> None:
+def backtest(out: Path | None, as_json: bool, **options: Any) -> None:
     """Replay a sales history through `dcw order`, beside two simpler rules."""
     from dcw_lib.tools.files import writers
     from dcw_lib.tools.publishing import order_files
 
     writers.protect([options["sales_file"], options["costs"]], [out / name for name in BACKTEST_FILES] if out else [])
     with InputFiles(options) as files:
-        sales, costs = _sales_and_costs(options, files, day_first)
+        sales, costs = _sales_and_costs(options, files)
         files.check_options_were_used()
         found = dcw_lib.backtest(sales, costs, **options)
         files.account_for_the_run(found.window)

@@ -13,11 +13,10 @@ from dcw_lib.tools.cli.common import (
     FOLDER,
     NEW_FILE,
     combined,
-    date_order,
     line_period,
     reading_options,
     remembered_warnings,
-    sale_type_option,
+    sales_options,
     take,
     taken_as,
     tell,
@@ -97,23 +96,19 @@ def plan(items_file: Path, out: Path | None, as_json: bool, **options: Any) -> N
 @line_period
 @click.option("--active-only", is_flag=True, help="Leave out the days before an item began, and after it stopped.")
 @click.option("--costs-sheet", help="As --sheet, for the cost table.")
-@date_order
-@sale_type_option
+@sales_options
 @reading_options
-def estimate(
-    sales_file: Path, costs: Path, out: Path, costs_sheet: str | None, day_first: bool | None, **options: Any
-) -> None:
+def estimate(sales_file: Path, costs: Path, out: Path, **options: Any) -> None:
     """Turn sales lines and a cost table into an item table."""
     from dcw_lib.tools.files import writers
 
     writers.protect([sales_file, costs], [out])
     writers.check_suffix(out)
     with InputFiles(options) as files:
-        cost_table = files.read(dcw_lib.read_costs, costs, ("--costs-sheet", costs_sheet), has_target=True)
-        how = {"day_first": day_first, "sale_types": options.pop("sale_types")}
-        sales = files.read(dcw_lib.read_sales, sales_file, row_numbers=True, **how)
+        cost_table = files.read(dcw_lib.read_costs, costs, "costs_sheet", has_target=True)
+        sales = files.read(dcw_lib.read_sales, sales_file, row_numbers=True, **files.for_sales)
         files.check_options_were_used()
-        items = dcw_lib.estimate(sales, cost_table, day_first=day_first, **options)
+        items = dcw_lib.estimate(sales, cost_table, day_first=files.for_sales.get("day_first"), **options)
         files.account_for_the_run(items.attrs["window"])
     with writers.staged(out.parent) as folder:
         writers.write_table(items, folder / out.name)
@@ -139,20 +134,12 @@ def estimate(
 @click.option("--warm-up", type=float, help="Years to leave out at the start.")
 @click.option("--history", type=FILE, help="Sales lines to replay.")
 @click.option("--history-sheet", help="As --sheet, for those lines.")
-@date_order
-@sale_type_option
+@sales_options
 @click.option("--true-items", type=FILE, help="An item table with the true demand, if it is not the plan's.")
 @click.option("--true-items-sheet", help="As --sheet, for that table.")
 @click.option("--out", type=FOLDER, help="Write simulation.csv here.")
 def simulate(
-    items_file: Path,
-    history: Path | None,
-    true_items: Path | None,
-    out: Path | None,
-    as_json: bool,
-    day_first: bool | None,
-    sale_types: tuple[str, ...],
-    **options: Any,
+    items_file: Path, history: Path | None, true_items: Path | None, out: Path | None, as_json: bool, **options: Any
 ) -> None:
     """Plan the items in a file, then simulate that plan."""
     from dcw_lib.tools.files import writers
@@ -160,17 +147,13 @@ def simulate(
     settings = take(options, "years", "replications", "seed", "distribution", "step_days", "warm_up")
     in_series = any(take(options, "in_series", "coupled").values())
     writers.protect(filter(None, (items_file, history, true_items)), [out / "simulation.csv"] if out else [])
-    true_sheet = "--true-items-sheet", options.pop("true_items_sheet")
-    history_sheet = "--history-sheet", options.pop("history_sheet")
     with InputFiles(options) as files:
         found = _plan(items_file, files, options, is_only_file=False)
         if found.options["method"] == "coupled" and not in_series and found.items["item"].duplicated().any():
             tell("The plan is for two areas in series, but this run keeps them apart. Add --in-series.")
         how = {"has_target": "target_fill_rate" in found.items, "row_numbers": True}
-        truth = true_items and files.read(dcw_lib.read_items, true_items, true_sheet, **how)
-        sales = history and files.read(
-            dcw_lib.read_sales, history, history_sheet, sale_types=sale_types, day_first=day_first
-        )
+        truth = true_items and files.read(dcw_lib.read_items, true_items, "true_items_sheet", **how)
+        sales = history and files.read(dcw_lib.read_sales, history, "history_sheet", **files.for_sales)
         files.check_options_were_used()
         files.account_for_the_run()
     run = dcw_lib.simulate(found, truth, in_series=in_series, history=sales, **settings)

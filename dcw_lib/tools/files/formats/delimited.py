@@ -102,10 +102,8 @@ def _has_slipped(cells: pd.DataFrame, body: str, delimiter: str, columns: int, p
     counts = np.fromiter(map(len, _records(body, delimiter)), int)[: len(cells)]
     counts = np.pad(counts, (0, len(cells) - len(counts)))
     is_row = counts > 1
-    if not is_row.any():
-        return is_row
     # Some programs end every row but the header with a separator.
-    usual = columns + (np.mean(counts[is_row] == columns + 1) > 0.5 and is_row.sum() > 1)
+    usual = columns + (np.sum(counts == columns + 1) > is_row.sum() / 2 and is_row.sum() > 1)
     short = is_row & (counts < columns) & (cells[0] != "").to_numpy()
     if 0 < short.sum() <= FEW_SHORT_ROWS * is_row.sum() and not re.match("(?i)(grand )?total", cells[0][short].iloc[0]):
         warn(f"{path}, row {cells.index[short][0]}, has fewer cells than the header. Its last columns count as blank")

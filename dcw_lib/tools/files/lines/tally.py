@@ -50,8 +50,7 @@ class Lines:
     def split(self, values: pd.Series) -> pd.DataFrame:
         """The `lines` and `units` of each value, the most units first. Signs do not cancel out."""
         units = pd.Series(np.abs(self.units)).groupby(values.array, observed=True)
-        totals = pd.DataFrame({"lines": units.size(), "units": units.sum()})
-        return totals.sort_values("units", ascending=False, kind="stable")
+        return units.agg(lines="size", units="sum").sort_values("units", ascending=False, kind="stable")
 
     def named(self, split: pd.DataFrame) -> str:
         noun = "unit" if self.quantity_name else "row"

@@ -90,7 +90,7 @@ class Policies:
         best = low
         if (items["B"] + items["p_b"] + items.values.get("B_2", 0) + items.values.get("p_b_2", 0) > 0).any():
             high = np.maximum(low + 1, np.arcsinh(FARTHEST[0]))
-            best = np.maximum(zoom(lambda score: self.cost(level(score)), low, high, 10, halvings, stacked=True), low)
+            best = np.maximum(zoom(lambda score: self.cost(level(score)), low, high, 10, halvings), low)
 
         def meets_targets(score: Array) -> Array:
             return self.year(level(score)).meets(items)

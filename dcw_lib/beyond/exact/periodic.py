@@ -77,8 +77,7 @@ def groups(items: Items) -> list[tuple[Array, Items]]:
     for minimum, rounded, gamma in itertools.product([False, True], repeat=3):
         rows = np.flatnonzero((has_minimum == minimum) & (is_rounded == rounded) & (as_gamma == gamma))
         if rows.size:
-            some = items.take(rows)
-            found.append((rows, Items(some.values, "gamma", some.floor) if gamma else some))
+            found.append((rows, replace(items.take(rows), loss="gamma" if gamma else items.loss)))
     return found
 
 

@@ -9,19 +9,17 @@ from dcw_lib.formulas import Array
 FEW = 4096  # trials; for so few, a call takes longer than its arithmetic
 
 
-def zoom(
-    cost: Callable[[Array], Array], low: Array, high: Array, points: int, halvings: int, stacked: bool = False
-) -> Array:
+def zoom(cost: Callable[[Array], Array], low: Array, high: Array, points: int, halvings: int) -> Array:
     """Minimise: the best point of a grid, then ever closer looks to either side.
 
-    `stacked` says that `cost` can also take several trials along a first axis.
+    `cost` must also take several trials along a first axis.
     """
     grid = np.linspace(low, high, points)
     best, least = grid[0], np.full(grid[0].shape, np.inf)
 
     def look(trials: Array) -> None:
         nonlocal best, least
-        costs = cost(trials) if stacked and trials.size <= FEW else map(cost, trials)
+        costs = cost(trials) if trials.size <= FEW else map(cost, trials)
         for trial, found in zip(trials, costs, strict=True):
             best, least = np.where(found < least, trial, best), np.fmin(found, least)
 

@@ -112,7 +112,8 @@ class OrderProblem:
     def usual_short(self, shortage_cost: Array) -> Array:
         """Units a day over a whole order cycle, whatever the stock is today."""
         period = self._period(self._usual_outlook, shortage_cost)
-        return self._each_day(period_costs.usual_short(period, period_costs.best(period)), self.cycle)
+        best = period_costs.levels(period, *period_costs.cheapest_range(period))
+        return self._each_day(period_costs.usual_short(period, best), self.cycle)
 
     def position(self, stock: Stock) -> Array:
         """On hand, and what comes in time to be sold before the next order arrives."""

@@ -134,7 +134,7 @@ def cheapest_range(period: PeriodCosts) -> tuple[Array, Array]:
         return period.cost(np.array([low, low + width] if width.any() else [low])).max(axis=0)
 
     lowest, highest = -np.arcsinh(mean / spread), np.full(mean.shape, np.arcsinh(FARTHEST))
-    low = position(zoom(dearer_end, lowest, highest, points=9, halvings=5, stacked=True))
+    low = position(zoom(dearer_end, lowest, highest, points=9, halvings=5))
     return low, low + width
 
 
@@ -143,10 +143,6 @@ def cheapest_ranges(periods: Sequence[PeriodCosts]) -> tuple[Array, Array]:
     outlook = Outlook.stacked([period.outlook for period in periods])
     shortage_cost = np.array([period.shortage_cost for period in periods])
     return cheapest_range(PeriodCosts(outlook, periods[0].terms, shortage_cost))
-
-
-def best(period: PeriodCosts) -> Levels:
-    return levels(period, *cheapest_range(period))
 
 
 def levels(period: PeriodCosts, low: Array, high: Array) -> Levels:

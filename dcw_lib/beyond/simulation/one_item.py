@@ -23,8 +23,8 @@ def with_policy(plan: Plan, item: str, S: float, Q: float) -> Plan:
 def replay(sales: Array, S: float, cycle: int, Q: float, R: float, lead: int, trip: int) -> pd.Series:
     """The simulator on daily store and online sales, with days as its unit: mean net stock, and units short a day."""
     rows = [
-        FixedPolicy(False, 0, 0, lead, 0, cycle, S, 0, np.ascontiguousarray(sales[:, 0])),
-        FixedPolicy(True, 0, 0, trip, 0, cycle, R, Q, np.ascontiguousarray(sales[:, 1])),
+        FixedPolicy(False, 0, 0, lead, 0, cycle, S, 0, history=np.ascontiguousarray(sales[:, 0])),
+        FixedPolicy(True, 0, 0, trip, 0, cycle, R, Q, history=np.ascontiguousarray(sales[:, 1])),
     ]
     settings = Settings(len(sales), warm_up=0, step=1, in_series=True, distribution="gamma", random_start=False)
     reserve, picking = (Tally(*area.tally / len(sales)) for area in replicate(rows, settings, [0]))

@@ -206,7 +206,9 @@ def _item_rows(
     """For each item: its positions in the plan, its rows, and a seed that does not depend on the others."""
     check_number("seed", seed, 0, whole=True)
     values, policy = item_table.symbols(table), plan.policy.select_dtypes("number").fillna(0)
-    online, continuous = values["online"], _is_continuous(plan)
+    online = values["online"]
+    # The rows with a (Q, R) policy: the online ones, and in the paper's baseline the store rows too.
+    continuous = online | plan.policy["order_up_to"].isna().to_numpy()
     pack, least = terms_of_supply.steps(plan.items, whole_units=False)
     lot = np.where(continuous, policy["order_quantity"], pack)
     losses = np.where(online, plan.options["online_loss"], plan.options["store_loss"])
@@ -219,22 +221,16 @@ def _item_rows(
     )
     check.finish()
     level = np.where(continuous, policy["reorder_point"], policy["order_up_to"])
-    columns = (online, *(values[name] for name in ("D", "sigma", "lead", "sigma_L")), lasts, level, lot)
+    planned_for = np.where(losses == "poisson", "poisson", "gamma")
+    demand = (values[name] for name in ("D", "sigma", "lead", "sigma_L"))
+    columns = (online, *demand, lasts, level, lot, continuous, least, planned_for)
     for name, group in table.groupby("item", sort=False).indices.items():
         positions = sorted(group, key=online.__getitem__)
         rows = []
         for position in positions:
             row = FixedPolicy(*(column[position].item() for column in columns))
-            history = None if daily is None else daily[position]
-            planned_for = "poisson" if losses[position] == "poisson" else "gamma"
-            rule = {"continuous": continuous[position], "least": least[position]}
-            rows.append(row._replace(history=history, distribution=planned_for, **rule))
+            rows.append(row if daily is None else row._replace(history=daily[position]))
         yield positions, rows, [int(seed), zlib.crc32(name.encode(errors="replace"))]
-
-
-def _is_continuous(plan: Plan) -> Array:
-    """The rows with a (Q, R) policy: the online ones, and in the paper's baseline the store rows too."""
-    return item_table.is_online(plan.items) | plan.policy["order_up_to"].isna().to_numpy()
 
 
 def _error(samples: Array) -> Any:

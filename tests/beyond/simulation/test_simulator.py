@@ -39,8 +39,10 @@ def test_agrees_with_the_event_by_event_reference(seed, in_series, store_lot, mo
     level, cycle, lead = (70, 130)[seed // 2], 7.3, (4.1, 11.6)[seed // 2]
     level -= store_lot
     rows = [
-        replication.FixedPolicy(False, 0, 0, lead, 0, cycle, level, store_lot, sales[0], continuous=store_lot > 0),
-        replication.FixedPolicy(True, 0, 0, 1.7, 0, 5, 6.0, 17.0, sales[1]),
+        replication.FixedPolicy(
+            False, 0, 0, lead, 0, cycle, level, store_lot, history=sales[0], continuous=store_lot > 0
+        ),
+        replication.FixedPolicy(True, 0, 0, 1.7, 0, 5, 6.0, 17.0, history=sales[1]),
     ]
     areas = replication.replicate(rows, replication.Settings(120, 0, 1.0, in_series, "gamma", random_start=False), [0])
     expected = event_reference.run(

@@ -23,10 +23,10 @@ class FixedPolicy(NamedTuple):
     cycle: float  # years between orders; 0 if the item is never ordered
     level: float  # S or R
     lot: float  # the store's pack, or Q
-    history: Array | None = None  # demand of each step, to replay
     continuous: bool = False  # a store row that orders its `lot` at its `level`, and not by the clock
     least: float = 0.0  # the store's smallest order
     distribution: str = "gamma"  # unless the settings name one
+    history: Array | None = None  # demand of each step, to replay
 
 
 @dataclass(frozen=True)

@@ -71,9 +71,7 @@ def checked(
         later = repeated & items.duplicated(["item", "channel"]).to_numpy()
         check.flag(repeated, "item", "it is a duplicate: one row for each item and channel", to_drop=later)
     check.finish()
-    for name, flags in discontinued.flags(table, source).items():
-        items[name] = flags
-    return items
+    return items.assign(**discontinued.flags(table, source))
 
 
 def with_labels(items: pd.DataFrame, given: pd.DataFrame, source: str) -> pd.DataFrame:

@@ -36,8 +36,6 @@ class Anchors:
 
     def groups(self, size: int) -> list["Anchors"]:
         """Runs of about `size` anchors, with each item's kept together."""
-        if len(self.owner) <= size:
-            return [self]
         cuts = np.unique(self.owner.searchsorted(self.owner[::size]))[1:]
         parts = zip(np.split(self.owner, cuts), np.split(self.cycle, cuts), strict=True)
         return [Anchors(owner, cycle, self.radius) for owner, cycle in parts]

@@ -101,16 +101,16 @@ def _below(items: Items, edge: float) -> Array:
 def _solve(items: Items, joint_cost: float, work_limit: int, radius: float) -> periodic_review.Schedule:
     shortest, longest = _search_range(items, joint_cost)
     edge = SHORTEST_BASE_CYCLE if joint_cost else periodic_review.SHORTEST_CYCLE
-    anchors = minima.find(items, max(shortest, edge), radius)
+    first = max(shortest, edge)
+    anchors = minima.find(items, first, radius)
     # An anchor may miss its minimum by the radius, which costs at most a factor cosh(radius).
     lift = minima.credit(items, anchors.last())
-    alone = (anchors.least(periodic_review.cost(items.take(anchors.owner), anchors.cycle)) + lift) / np.cosh(
-        anchors.radius
-    ) - lift
+    at_anchors = anchors.least(periodic_review.cost(items.take(anchors.owner), anchors.cycle))
+    alone = (at_anchors + lift) / np.cosh(anchors.radius) - lift
     if joint_cost == 0:
         base_cycle, cycle, lower = None, minima.own_cycles(items, anchors), alone.sum()
     else:
-        grid = np.geomspace(max(shortest, edge), longest, int(np.log2(longest / max(shortest, edge))) + 2)
+        grid = np.geomspace(first, longest, int(np.log2(longest / first)) + 2)
         base_cycle, lower = _branch_and_bound(items, anchors, joint_cost, grid, alone.sum(), work_limit)
         multipliers = minima.multipliers(items, anchors, base_cycle)
         base_cycle = max(best_base_cycle(items, joint_cost, multipliers, base_cycle), edge)

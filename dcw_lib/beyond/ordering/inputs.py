@@ -57,12 +57,11 @@ def _due(rows: pd.DataFrame, on_order: pd.DataFrame | None, today: int, terms: T
         return np.zeros((1, len(rows)))
     row = item_table.positions(rows, coming)
     wait = sales_lines.days_of(coming) - today
-    overdue = (wait < 0) & (row >= 0) & (coming["quantity"] > 0)
+    is_coming = (row >= 0) & (coming["quantity"].to_numpy() > 0)
     item_table.warn_of_rows("On order but no costs, so left out", coming[row < 0].drop_duplicates(["item", "channel"]))
     item_table.warn_of_rows(
-        "Overdue, and counted as arriving today. Remove or redate what will not come", coming[overdue]
+        "Overdue, and counted as arriving today. Remove or redate what will not come", coming[is_coming & (wait < 0)]
     )
-    is_coming = (row >= 0) & (coming["quantity"].to_numpy() > 0)
     counts = is_coming & (wait <= _horizon(terms)[row])
     item_table.warn_of_rows(
         "Due far beyond the lead time. Check the dates", coming[counts & (wait > 2 * terms.supply_lead[row] + LATE)]

@@ -1,6 +1,6 @@
 """Each row's daily rate and variance, from the days that are evidence of its demand."""
 
-from dataclasses import astuple, dataclass, fields
+from typing import NamedTuple
 
 import numpy as np
 from scipy.special import fdtri
@@ -17,8 +17,7 @@ UNLIKELY = 1e-4  # a run without sales that chance gives less often than this is
 SHORTEST_RUN = 14  # days
 
 
-@dataclass(frozen=True)
-class Rates:
+class Rates(NamedTuple):
     """An entry for each row of the cost table."""
 
     rate: Array
@@ -44,12 +43,11 @@ def whole_periods(span: Span, period: Period, period_days: int | None) -> Array:
 
 def of(ledger: Ledger, span: Span, edges: Array, active_only: bool) -> Rates:
     with_lines = np.flatnonzero(np.bincount(ledger.row + 1)[1:])
-    figures = np.zeros((len(fields(Rates)), len(ledger.rows)))
+    figures = np.zeros((len(Rates._fields), len(ledger.rows)))
     for block in blocks(len(with_lines), BLOCK // span.days):
         sold, in_stock = ledger.by_cell(span.cells, with_lines[block])
         evidence = in_stock & span.recorded
-        found = _of_block(sold * evidence, evidence, np.diff(span.cells), edges, active_only)
-        figures[:, with_lines[block]] = astuple(found)
+        figures[:, with_lines[block]] = _of_block(sold * evidence, evidence, np.diff(span.cells), edges, active_only)
     return Rates(*figures)
 
 

@@ -3,10 +3,12 @@
 import math
 import re
 from collections.abc import Callable, Collection, Sequence
+from itertools import chain
 from numbers import Real
 from typing import Any, NamedTuple
 
 MOST_LISTED = 1000
+ANY_HEADER = "HEADER"  # in a remedy, for one that only the user knows
 LARGEST = 1e15  # far beyond any real amount, and far short of overflow in the formulas
 
 
@@ -18,6 +20,13 @@ class Remedy(NamedTuple):
 
     def __str__(self) -> str:
         return ", ".join(f"{name}={'...' if value is ... else repr(value)}" for name, value in self.arguments.items())
+
+    @property
+    def is_complete(self) -> bool:
+        within = [
+            part for value in self.arguments.values() if isinstance(value, dict) for part in chain(*value.items())
+        ]
+        return ... not in self.arguments.values() and ANY_HEADER not in within
 
 
 class Message(str):
@@ -51,8 +60,8 @@ class Message(str):
 
     @property
     def remedies(self) -> list[Remedy]:
-        """Those that can be used as they are."""
-        return [part for part in self.parts if isinstance(part, Remedy) and ... not in part.arguments.values()]
+        """Those that can be used as they are, each once."""
+        return list({str(part): part for part in self.parts if isinstance(part, Remedy) and part.is_complete}.values())
 
     def spelt(self, spell: Callable[[Remedy], str]) -> str:
         return "".join(spell(part) if isinstance(part, Remedy) else part for part in self.parts)

@@ -11,7 +11,7 @@ from scipy.ndimage import grey_opening, label, maximum_filter1d
 
 from dcw_lib.beyond.forecasting import season
 from dcw_lib.beyond.items.item_table import DAYS_PER_YEAR
-from dcw_lib.beyond.items.messages import warn
+from dcw_lib.beyond.items.messages import option, warn
 from dcw_lib.beyond.sales.history import YEAR, History
 from dcw_lib.formulas import Array
 
@@ -29,8 +29,11 @@ class OneOff:
     times_usual: float
 
 
-def _rare_bumps(sales: Array, width: int, per_year: int) -> list[tuple[Array, float]]:
+def _rare_bumps(sales: Array, period_days: float) -> list[tuple[Array, float]]:
     """The periods and height of each bump in log sales that has no equal, at other times or in another year."""
+    width, per_year = int(LONGEST_DAYS / period_days), round(DAYS_PER_YEAR / period_days)
+    if not width:
+        return []
     # An opening flattens each bump that is narrower than its window. It leaves steps, and what is still going on.
     padded = np.pad(sales, width, mode="edge")
     height = sales - grey_opening(padded, width + 1)[width:-width]
@@ -52,25 +55,36 @@ def _rare_bumps(sales: Array, width: int, per_year: int) -> list[tuple[Array, fl
     return found
 
 
+def _log_sales(history: History) -> Array:
+    return np.log(np.maximum(season.against_usual(history.totals, history.exposure), NO_SALES))
+
+
 def set_aside(history: History) -> tuple[History, list[OneOff]]:
-    width, per_year = int(LONGEST_DAYS / history.period_days), round(DAYS_PER_YEAR / history.period_days)
-    if not width:
-        return history, []
-    sales = np.log(np.maximum(season.against_usual(history.totals, history.exposure), NO_SALES))
-    found, evidence = [], history.evidence.copy()
+    sales, found, evidence = _log_sales(history), [], history.evidence.copy()
     for direction in (1, -1):
-        for periods, rise in _rare_bumps(direction * sales, width, per_year):
+        for periods, rise in _rare_bumps(direction * sales, history.period_days):
             first, end = history.edges[periods[0]], history.edges[periods[-1] + 1]
             found.append(OneOff(first, end - 1, np.exp(direction * rise)))
             evidence[:, first:end] = False
     return (replace(history, evidence=evidence) if found else history), found
 
 
-def rush_may_return(found: list[OneOff], today: int, days: Array) -> Array:
+def _opening_rush(history: History) -> list[OneOff]:
+    """It has no usual sales before it to stand out from, so it is not set aside. Here the median stands in for them."""
+    sales = _log_sales(history)
+    bumps = _rare_bumps(np.r_[np.full(USUAL_PERIODS, np.median(sales)), sales], history.period_days)
+    ends = [(periods[-1] + 1 - USUAL_PERIODS, rise) for periods, rise in bumps if periods[0] <= USUAL_PERIODS + 1]
+    return [OneOff(0, history.edges[end] - 1, np.exp(rise)) for end, rise in ends]
+
+
+def rush_may_return(found: list[OneOff], history: History, days: Array) -> Array:
     """By row, whether a rush fell a year before its next `days`, with no earlier year to show that it is not yearly."""
-    # The history's first weeks show nothing: a rush there has no usual sales before it to stand out from.
+    # The history's first weeks do not count as such a year, since they may hold the rush's end alone.
     rushes = [each for each in found if each.times_usual > 1 and each.first_day - YEAR < LONGEST_DAYS]
-    days_until = [each.first_day + YEAR - today for each in rushes if each.last_day + YEAR >= today]
+    a_year_ago = history.today - YEAR
+    days_until = [
+        each.first_day - a_year_ago for each in rushes + _opening_rush(history) if each.last_day >= a_year_ago
+    ]
     return days > min(days_until, default=np.inf)
 
 
@@ -81,5 +95,5 @@ def warn_of(found: list[OneOff], history: History) -> None:
             f"at {each.times_usual:.1f} times the usual sales"
             for each in found
         ]
-        title = "Periods in which the whole shop was unusual, only once, were set aside. keep_freaks keeps them"
-        warn(f"{title}: {'; '.join(spans)}")
+        title = "Periods in which the whole shop was unusual, only once, were set aside"
+        warn(f"{title}: {'; '.join(spans)}. To keep them, give " + option(keep_freaks=True))

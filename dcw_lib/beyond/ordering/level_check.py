@@ -44,13 +44,13 @@ def far_from_plain_averages(advice: Advice, history: History, quantity: Array, a
     is_low = (FAR * after < recent) & (recent - after > recent_sd)
     is_low |= (FAR * after < last_year) & (last_year - after > CHANCE * usual_sd)
     # The forecast leaves out a rush that came only once. The buyer knows whether it was Christmas.
-    rush_may_return = one_offs.rush_may_return(advice.evidence.one_offs, history.today, days)
+    rush_may_return = one_offs.rush_may_return(advice.evidence.one_offs, advice.evidence.history, days)
     is_told = ((is_high | is_low) & (days >= 7)) | rush_may_return
 
     texts = np.full(len(days), "", object)
     for row in np.flatnonzero(is_told & today.has_demand & ~today.terms.picking):
         a_year_ago = "" if np.isnan(last_year[row]) else f", and last year's for {last_year[row]:,.0f}"
-        rush = ", in a rush that the forecast leaves out" if rush_may_return[row] else ""
+        rush = ", in a rush that the forecast does not count on" if rush_may_return[row] else ""
         texts[row] = (
             f"Stock after the order is {after[row]:z,.0f} for {days[row]} days; "
             f"recent sales call for {recent[row]:,.0f}{a_year_ago}{rush}."

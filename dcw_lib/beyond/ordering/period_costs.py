@@ -19,6 +19,7 @@ from dcw_lib.symbolic import store
 from dcw_lib.symbolic.symbols import D, mu, sigma, t
 
 FARTHEST = 200  # spreads above the mean
+TIE = 1e-9  # relative. Where waiting costs just as much, an order must not depend on rounding errors
 RANGE_CUTS = np.linspace(0, 1, 7) ** 2  # finer at the low end, where the shortages are
 period_demand = sp.Symbol("period_demand", real=True)
 
@@ -158,7 +159,7 @@ def levels(period: PeriodCosts, low: Array, high: Array) -> Levels:
     costs = period.cost(np.vstack([low, positions]))
     average = (weights * costs[1:]).sum(axis=0) + terms.order_cost * orders
     # A pack can make the range wider than the order cost would. Its ends then set the threshold.
-    average = np.maximum(average, np.minimum(costs[0], costs[-1]))
+    average = np.maximum(average, (1 - TIE) * np.minimum(costs[0], costs[-1]))
     return Levels(low, high, average, positions, weights)
 
 

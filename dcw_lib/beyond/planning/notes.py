@@ -11,7 +11,7 @@ NOTES = {
     "fallback": "The Taylor expansion is not valid here, so a curve that touches the true cost was used.",
     "floor": "Safety factor at the floor: more stock costs more than it saves. Check backorder_cost, or space.",
     "free orders": "Orders cost nothing, so no cycle is too short. Give an order cost or a smallest order.",
-    "lumpy": "Lumpy or slow demand, which this loss fits poorly: use gamma (--store-loss gamma --online-loss gamma).",
+    "lumpy": "Lumpy or slow demand, which this loss fits poorly: choose the gamma loss for its channel.",
     "unstocked": "Not worth stocking: letting every unit go short costs less.",
     "crowded out": "Not stocked for lack of space: it would be with a larger online_capacity.",
     "starved": "The reserve is often empty, so these figures are rough. Stocking neither channel may cost less.",

@@ -11,7 +11,7 @@ from dcw_lib.beyond.items.messages import listing, option, warn
 from dcw_lib.beyond.sales import dates, part_period, periods, sales_lines, span, strays
 from dcw_lib.beyond.sales.ledger import Ledger
 from dcw_lib.beyond.sales.span import Span
-from dcw_lib.errors import InputError, check_choice
+from dcw_lib.errors import ANY_HEADER, InputError, check_choice
 
 
 def read(
@@ -99,7 +99,7 @@ def _check_the_match(costs: pd.DataFrame, series: pd.DataFrame) -> None:
     unknown = item_table.positions(costs, series) < 0
     if unknown.all() and not np.any(item_table.column(costs, "demand") > 0):
         sold, priced = (f"{table['item'].iloc[0]!r} ({table['channel'].iloc[0]})" for table in (series, costs))
-        remedy = "If another column has the codes, read the file with " + option(columns={"item": "HEADER"})
+        remedy = "If another column has the codes, read the file with " + option(columns={"item": ANY_HEADER})
         if series["item"].isin(costs["item"]).any():
             remedy = "If the cost table names no channel, read it with " + option(channel=series["channel"].iloc[0])
         fault = f"No sale has the item and channel of a cost row. The sales have {sold}, and the costs {priced}. "

@@ -4,7 +4,7 @@ import difflib
 import inspect
 import re
 import warnings
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from functools import partial
 from typing import Any
@@ -17,11 +17,13 @@ from sympy.printing.latex import LatexPrinter
 import dcw_lib
 from dcw_lib.beyond.planning.printing import as_text, html_table
 from dcw_lib.errors import InputError, InputWarning, Message, Remedy
+from dcw_lib.paper import own_tables
 
 MOST_ROWS = 10_000
 # The notebook parameter that takes each argument, where a notebook has that parameter.
-PARAMETERS = dict.fromkeys(["decimal", "encoding", "sheet", "channel", "columns", "keep", "drop"], "read_options")
-PARAMETERS |= dict.fromkeys(["store_loss", "online_loss"], "plan_options")
+READING = ("decimal", "encoding", "sheet", "channel", "columns", "keep", "drop", "day_first")
+PARAMETERS = dict.fromkeys(READING, "read_options")
+PARAMETERS |= dict.fromkeys(["store_loss", "online_loss", "fill_rate"], "plan_options")
 
 
 def show(table: pd.DataFrame, digits: int | None = None, folded: bool = False, marked: str = "") -> None:
@@ -101,19 +103,18 @@ def warnings_shown(parameters: Mapping[str, object] | None = None) -> Iterator[N
         show(pd.DataFrame({"warning": list(dict.fromkeys(messages))}))
 
 
-def _check_plan_options(options: object) -> None:
+def _check_keys(name: str, options: object, function: Callable[..., Any], given: int, *further: str) -> None:
+    """The options are keyword arguments of the function. The notebook gives its first few itself."""
     if not isinstance(options, Mapping):
-        raise InputError(f"plan_options is {options!r}; it must be a dict, such as {{'whole_units': True}}")
-    known = [
-        name for name in inspect.signature(dcw_lib.plan).parameters if name not in ("items", "joint_cost", "method")
-    ]
+        raise InputError(f"{name} is {options!r}; it must be a dict of keyword arguments for {function.__name__}()")
+    known = [*inspect.signature(function).parameters, *further][given:]
     for key in options:
         if key not in known:
             near = difflib.get_close_matches(str(key), known, 1)
             hint = f" Did you mean {near[0]!r}?" if near else ""
             raise InputError(
-                f"plan_options has the key {key!r}.{hint} It takes: {', '.join(known)}. "
-                "The items, joint_cost and method have parameters of their own"
+                f"{name} has the key {key!r}.{hint} It takes: {', '.join(known)}. "
+                "Other arguments have parameters of their own"
             )
 
 
@@ -125,8 +126,10 @@ def own_input(notebook: dict[str, Any], step: str = "reading") -> Iterator[None]
     """
     before_step = notebook.setdefault(f"_before_{step}", set(notebook))
     try:
-        if "plan_options" in notebook:
-            _check_plan_options(notebook["plan_options"])
+        _check_keys("plan_options", notebook.get("plan_options", {}), dcw_lib.plan, 3)
+        _check_keys("table_options", notebook.get("table_options", {}), own_tables.table, 3)
+        of_sales = ["day_first"] if "sales_file" in notebook else []
+        _check_keys("read_options", notebook.get("read_options", {}), dcw_lib.read_items, 1, *of_sales)
         with warnings_shown(notebook):
             yield
     except BaseException:

@@ -175,6 +175,8 @@ def test_a_level_far_from_plain_averages_gives_both_figures():
         (500, 42, 42, 400, True),
         (500, 0, 0, 7, True),
         (340, 56, 56, 56, True),  # last year's days begin before the history
+        (364, 0, 7, 7, True),  # the history opens with the rush
+        (364, -7, 7, 400, True),
         (500, 35, 7, 7, False),  # a later order covers it
         (500, -42, 7, 7, False),  # its time has passed
         (900, 7, 7, 7, False),  # the year before had none
@@ -183,7 +185,9 @@ def test_a_level_far_from_plain_averages_gives_both_figures():
 def test_a_rush_that_may_be_yearly_is_recalled_on_every_row(days, rush_in, lead, shelf, is_told):
     sold = drawn(spell(days, 364 - rush_in, 364 - rush_in - 20, 2))
     checks = ordered(sold, shelf * RATES, lead)["check"]
-    told = checks.str.contains(r"call for [\d,]+, and last year's for [\d,]+, in a rush that the forecast leaves out")
+    told = checks.str.contains(
+        r"call for [\d,]+, and last year's for [\d,]+, in a rush that the forecast does not count on"
+    )
     assert set(told) == {is_told}
 
 

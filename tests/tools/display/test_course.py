@@ -23,3 +23,9 @@ def test_the_notebooks_own_check_names_a_bad_parameter():
 def test_a_wrong_plan_option_is_named(options, message):
     with pytest.raises(InputError, match=message), own_input({"plan_options": options}):
         pass
+
+
+@pytest.mark.parametrize(("name", "key"), [("read_options", "decimal"), ("table_options", "method")])
+def test_a_misspelt_key_of_other_options_is_named(name, key):
+    with pytest.raises(InputError, match=f"{name} .*Did you mean '{key}'"), own_input({name: {key + "s": 1}}):
+        pass

@@ -70,6 +70,20 @@ def test_a_price_or_a_quantity_is_not_offered_as_the_item(read, other):
     assert read(read_sales, sales, **refusal.value.remedies[0])[0] == 7
 
 
+@pytest.mark.parametrize("header", ["EAN", "Reorder point", "Max stock", "Qty on order", "Units sold", "Bin no"])
+def test_a_column_that_says_it_is_something_else_is_not_offered_as_the_stock(read, header):
+    with pytest.raises(InputError, match="'on_hand': 'HEADER'") as refusal:
+        read(read_stock, pd.DataFrame({"item": ["A", "B"], header: [5, 9]}))
+    assert refusal.value.remedies == []
+
+
+def test_the_day_of_ordering_is_not_offered_as_the_due_date(read):
+    orders = pd.DataFrame({"SKU": ["A"], "Qty": 5, "Order date": "2025-01-06", "Expected": "2025-02-06"})
+    with pytest.raises(InputError) as refusal:
+        read(read_on_order, orders)
+    assert refusal.value.remedies == [{"columns": {"due_date": "Expected"}}]
+
+
 def test_numbers_under_a_header_like_the_items_are_offered_as_codes(read):
     with pytest.raises(InputError, match="'item': 'Item No'"):
         read(read_sales, GRADED.drop(columns="item").assign(**{"Item Tax": 1, "Item No": 1001}))
@@ -103,6 +117,22 @@ def test_a_repeated_total_is_told_by_its_header_where_the_bins_have_no_units(rea
     with pytest.raises(InputError, match="total that is repeated") as refusal:
         read(read_stock, stock, **how)
     assert read(read_stock, stock, **how, **refusal.value.remedies[0])[0] == 496
+
+
+@pytest.mark.parametrize("odd", [{"QtyInBin": [16, 28, 17, 33, 31, 28, 22]}, {"On hand": [16, 79, 79, 0, 81, 81, 81]}])
+def test_one_odd_row_does_not_hide_a_repeated_total(read, odd):
+    stock = BINS.rename(columns={"TotalOnHand": "On hand"})
+    more = stock.assign(ItemCode=stock["ItemCode"] + "2")
+    with pytest.raises(InputError, match="It is the sum of 'QtyInBin'"):
+        read(read_stock, pd.concat([stock.assign(**odd), more]))
+
+
+@pytest.mark.parametrize(("repeated", "own"), [("On hand", "Reserved"), ("Reserved", "On hand")])
+def test_a_number_that_repeats_on_each_bin_gets_a_warning_where_nothing_confirms_it(read, repeated, own):
+    stock = BINS.rename(columns={"TotalOnHand": repeated, "QtyInBin": own})
+    said = read(read_stock, stock)[1]
+    assert f"{repeated!r} seems to be a total" in said
+    assert f"{own!r} seems" not in said
 
 
 @pytest.mark.parametrize(

@@ -38,7 +38,8 @@ QUANTITY = (
     "incoming|transit|returned|delivered|shipped|received"
 )
 LIMIT = r"\b(min|max|reorder|melde|safety|weight|peso|poids|gewicht|grams|kg|volum|days|dias|lead|age\b|pack|per\b)"
-NUMBERING = r"\b(line\b|linea|pos\b|position|shelf|aisle|id\b|no\b|nr\b|num|code|codigo|ref)|nummer"
+NUMBERING = r"\b(line\b|linea|pos\b|position|shelf|aisle|id\b|no\b|nr\b|num|code|codigo|ref|(ean|upc|gtin)\b)|nummer"
+EXPIRY = r"expir|best before|caduc"
 TOTAL = r"\btotal|gesamt"
 SERVICE = r"serv|fill|csl|сервис"
 

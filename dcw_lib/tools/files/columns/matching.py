@@ -11,7 +11,7 @@ import pandas as pd
 from dcw_lib.beyond.items.checker import CHANNELS
 from dcw_lib.beyond.items.item_table import LABELS
 from dcw_lib.beyond.items.messages import option, warn
-from dcw_lib.errors import refuse
+from dcw_lib.errors import ANY_HEADER, refuse
 from dcw_lib.symbolic.symbols import DECISIONS, INPUTS
 from dcw_lib.tools.files import headers
 from dcw_lib.tools.files.columns import hints, numbers
@@ -25,6 +25,15 @@ REQUIRED = {
     "sales": ("date", "item", "quantity"),
     "stock": ("item", "on_hand"),
     "on-order": ("due_date", "item", "quantity"),
+}
+# A header with one of these hints is not offered for that column, whatever its cells hold.
+SAY_OTHERWISE = {
+    "date": (hints.EXPIRY,),
+    "due_date": (hints.EXPIRY, hints.PLACING),
+    "quantity": (hints.LIMIT, hints.NUMBERING, "return"),
+    "on_hand": (hints.LIMIT, hints.NUMBERING, "return|order|sold"),
+    "order_cost": ("price",),
+    "holding_cost": ("price",),
 }
 UNITS = "Convert it to money, units and years (or days for a lead time), and take the remark out of the header"
 ALIKE = 0.7  # difflib's ratio, which one or two wrong letters in a header still reach
@@ -146,6 +155,8 @@ def _channels_under_another_header(grid: Grid, used: Collection[int], request: R
 
 
 def _could_be(name: str, header: object, cells: pd.Series) -> bool:
+    if name in SAY_OTHERWISE and hints.say(header, *SAY_OTHERWISE[name]):
+        return False
     if name in ("date", "due_date"):
         return holds_days(cells)
     if holds_days(cells) or (name in ("item", *headers.IN_UNITS) and hints.only_describes(header)):
@@ -189,4 +200,4 @@ def _how_to_name(name: str, grid: Grid, free: list[int], request: Request) -> st
         return f"If it is {grid.header[guess[0]]!r}, give " + request.option_to_name(name, grid.header[guess[0]])
     if name == "date" and (remedy := _year_and_part(grid, free, request)):
         return remedy
-    return "Add it, or give " + request.option_to_name(name, "HEADER") + " with its header"
+    return "Add it, or give " + request.option_to_name(name, ANY_HEADER) + " with its header"

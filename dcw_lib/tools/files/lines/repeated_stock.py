@@ -9,7 +9,6 @@ from dcw_lib.tools.files.columns import hints, numbers
 from dcw_lib.tools.files.lines.tally import Lines
 
 MOST_TO_DROP = 20  # rows. Nobody would type more into an option
-FEWEST_TOTALS = 2  # different ones, where only the header speaks of a total: serial numbers all hold 1 unit
 
 
 def refuse_repeated_rows(lines: Lines) -> None:
@@ -49,33 +48,43 @@ def _groupings(table: pd.DataFrame) -> list[Array]:
     return [table.groupby(names, dropna=False, sort=False).ngroup().to_numpy() for names in keys]
 
 
-def _are_sums(totals: Array, parts: Array, group: Array) -> bool:
-    return bool(np.allclose(np.bincount(group, parts)[group], totals))
-
-
 def are_totals_of_the_stock(lines: Lines, units: Array) -> bool:
-    return any(_are_sums(units, lines.units, group) for group in _groupings(lines.table))
+    return any(np.allclose(np.bincount(group, lines.units)[group], units) for group in _groupings(lines.table))
+
+
+def _repeating(units: Array, group: Array) -> Array:
+    """The rows of the groups that give one number on several rows. None, unless most groups of several rows do."""
+    by_group = pd.Series(units).where(units != 0).groupby(group)
+    has_several, is_one_number = by_group.count() > 1, by_group.nunique() == 1
+    repeats = has_several & is_one_number & (by_group.max() > 1)  # serial numbers all hold 1 unit
+    return repeats.to_numpy()[group] & (units != 0) & (repeats.sum() > has_several.sum() / 2)
 
 
 def refuse_repeated_totals(lines: Lines) -> None:
     """All the file's rows are looked at, since a total is also too large for the one bin that the user keeps."""
-    table, title = lines.file.table, lines.file.header_of["on_hand"]
-    if title in lines.kept_by:
-        return
+    table = lines.file.table
+    for name in table.filter(regex="^(on_hand|committed)"):
+        units = pd.to_numeric(table[name], errors="coerce").fillna(0).to_numpy(float)
+        for group in _groupings(table):
+            if lines.file.header_of[name] not in lines.kept_by and (rows := _repeating(units, group)).any():
+                _report_total(lines, name, units, group, rows)
+                break
+
+
+def _report_total(lines: Lines, name: str, units: Array, group: Array, rows: Array) -> None:
+    """Equal piles do occur, so it is only a warning unless another column or the header confirms it."""
+    table, title = lines.file.table, lines.file.header_of[name]
+    fault = (
+        f"{title!r} seems to be a total that is repeated on each of an item's rows, as for "
+        f"{table['item'][rows].iloc[0]!r} from row {table.index[rows][0]} on"
+    )
     overrule = ". If each row does hold that many, give " + lines.option("keep", title, "*")
-    units = pd.to_numeric(table["on_hand"], errors="coerce").fillna(0).to_numpy(float)
-    for group in _groupings(table):
-        is_repeat = pd.Series(group).duplicated().to_numpy() & (units != 0)
-        if not is_repeat.any() or pd.Series(units).groupby(group).nunique().max() > 1:
-            continue
-        fault = (
-            f"{title!r} seems to be a total that is repeated on each of an item's rows, as for "
-            f"{table['item'][is_repeat].iloc[0]!r} in row {table.index[is_repeat][0]}, so it cannot be added up"
-        )
-        for other in lines.file.unused:
-            parts = numbers.in_column(lines.file.values(other).loc[table.index], lines.request.decimal)
-            if parts is not None and _are_sums(units, parts, group):
-                remedy = lines.request.option_to_name("on_hand", other)
-                raise lines.error(f"{fault}. It is the sum of {other!r}, so give " + remedy + overrule)
-        if hints.say(title, hints.TOTAL) and len(set(units[is_repeat])) >= FEWEST_TOTALS:
-            raise lines.error(f"{fault}. Export each place's own quantity, or one row for each item" + overrule)
+    for other in lines.file.unused:
+        parts = numbers.in_column(lines.file.values(other).loc[table.index], lines.request.decimal)
+        if parts is not None and np.isclose(np.bincount(group, parts)[group], units)[rows].mean() > 0.5:
+            remedy = lines.request.option_to_name(name.split()[0], other)
+            raise lines.error(f"{fault}. It is the sum of {other!r}, so give " + remedy + overrule)
+    remedy = ". Export each place's own quantity, or one row for each item" + overrule
+    if hints.say(title, hints.TOTAL):
+        raise lines.error(f"{fault}, so it cannot be added up" + remedy)
+    lines.doubt(f"{fault}, but it was added up" + remedy, units[rows].sum())

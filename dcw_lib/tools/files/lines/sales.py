@@ -5,6 +5,7 @@ import pandas as pd
 
 from dcw_lib.beyond.items.messages import option
 from dcw_lib.beyond.sales import sales_lines
+from dcw_lib.errors import ANY_HEADER
 from dcw_lib.tools.files.lines import (
     cancellations,
     movements,
@@ -22,7 +23,7 @@ FEW_MISSES = 0.1  # of the lines. A column that tells a ledger's lines apart les
 def sold(lines: Lines, sale_types: list[str]) -> pd.DataFrame:
     if sale_types:
         if not (title := lines.file.header_of.get("movement")):
-            keep = option(keep={"HEADER": sale_types[:1]})
+            keep = option(keep={ANY_HEADER: sale_types[:1]})
             raise lines.error("there is no column of movement types. Choose by any with " + keep)
         user_choice.choose(lines, "keep", title, lines.values(title), sale_types)
     movements.sales_only(lines)

@@ -11,7 +11,7 @@ import pandas as pd
 from dcw_lib.beyond.items.messages import listing, option
 from dcw_lib.beyond.items.wording import phrase
 from dcw_lib.beyond.sales import dates
-from dcw_lib.errors import InputError
+from dcw_lib.errors import ANY_HEADER, InputError
 from dcw_lib.formulas import Array
 from dcw_lib.tools.files import headers
 from dcw_lib.tools.files.formats.grid import MOST_TITLES
@@ -130,7 +130,7 @@ def at_locations(lines: Lines, names: list[str]) -> None:
     """As `keep`, where the value may stand in any column of locations or lots."""
     places = lines.table.filter(regex="^(location|lot)").astype("string").fillna("")
     if places.columns.empty:
-        remedy = lines.request.option_to_name("location", "HEADER")
+        remedy = lines.request.option_to_name("location", ANY_HEADER)
         raise InputError(f"{lines.request.path} has no column of locations to choose from. Name it with " + remedy)
     is_chosen: Array = np.zeros(len(places), bool)
     for name in names:

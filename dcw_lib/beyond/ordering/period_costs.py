@@ -159,8 +159,8 @@ def levels(period: PeriodCosts, low: Array, high: Array) -> Levels:
     costs = period.cost(np.vstack([low, positions]))
     average = (weights * costs[1:]).sum(axis=0) + terms.order_cost * orders
     # A pack can make the range wider than the order cost would. Its ends then set the threshold.
-    average = np.maximum(average, (1 - TIE) * np.minimum(costs[0], costs[-1]))
-    return Levels(low, high, average, positions, weights)
+    average = np.maximum(average, np.minimum(costs[0], costs[-1]))
+    return Levels(low, high, (1 - TIE) * average, positions, weights)
 
 
 def is_worth_stocking(period: PeriodCosts, levels: Levels) -> Array:

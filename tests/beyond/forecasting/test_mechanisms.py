@@ -69,8 +69,8 @@ def test_a_rows_mean_error_is_at_most_twice_its_mean():
     sold = poisson(np.full((5, 40), 30))
     sold[0] = np.r_[np.tile([0, 200], 12), np.zeros(16)]
     forecaster = forecaster_of(sold)
-    mean, spread, _ = forecaster.model(0, 0, 7).predict(forecaster.known(np.arange(5), 280, 0, 7))
-    assert spread[0] == approx(2 * mean[0])
+    fitted, known = forecaster.model(0, 0, 7), forecaster.known(np.arange(5), 280, 0, 7)
+    assert fitted.predict(known)[1][0] == approx(2 * known.mean(fitted.mean_blends)[0])
 
 
 def test_rows_that_had_gone_quiet_do_not_lend_their_tail_to_the_others():
@@ -191,7 +191,7 @@ def test_a_case_with_no_spread_does_not_give_the_shape_its_tail():
     sold = poisson(np.full((6, 30), 30))
     cases = forecaster_of(sold)._cases(0, 0, 7)
     spread = np.where(np.arange(len(cases.rows)) == cases.sold.argmax(), 0.05, 4.4)
-    _, losses = model._shapes(cases, np.full(len(spread), 30.0), spread)
+    *_, losses = model._shapes(cases, np.full(len(spread), 30.0), spread)
     assert np.interp(10, demand.GRID, losses[0]) < 0.001
 
 

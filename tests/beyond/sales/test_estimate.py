@@ -130,7 +130,7 @@ def test_lumpy_items_are_flagged_with_advice(channel):
     sales = pd.concat([lines(range(0, 360, 12), 12, "lumpy", channel), lines(range(360), 1, "steady", channel)])
     notes = dcw_lib.plan(estimate(sales, costs(["lumpy", "steady"], channel)), 20).policy["note"]
     assert "Lumpy" in notes[0]
-    assert "--online-loss gamma" in notes[0]
+    assert "the gamma loss" in notes[0]
     assert notes[1] == ""
 
 

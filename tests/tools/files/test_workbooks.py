@@ -117,6 +117,7 @@ def test_a_zero_beside_computed_formulas_counts(book):
         ('<c s="2"><v>45750</v></c>', {}),  # a built-in format of East Asia
         ('<c s="2"><v>44288</v></c>', {"settings": FROM_1904}),
         ("<c><v>44288</v></c>", {"settings": FROM_1904}),
+        (text("44288"), {"settings": FROM_1904}),
         ('<c s="1"><v>44288</v></c>', {"code": "0.00", "settings": FROM_1904}),
         ("<c><v>20250403</v></c>", {"settings": FROM_1904}),
         ('<c t="d"><v>2025-04-03T00:00:00Z</v></c>', {}),

@@ -65,7 +65,7 @@ def test_one_surprise_in_all_rows_is_capped_however_large():
     assert largest_case(30) == approx(largest_case(8), rel=0.01)
 
 
-def test_a_rows_mean_error_is_at_most_twice_its_mean():
+def test_a_rows_mean_error_is_at_most_twice_its_blended_mean():
     sold = poisson(np.full((5, 40), 30))
     sold[0] = np.r_[np.tile([0, 200], 12), np.zeros(16)]
     forecaster = forecaster_of(sold)

@@ -159,6 +159,7 @@ def beside_stockpyl(python):
     measured = f"saves {saving.mean():.2f}% on average, from {saving.min():z.2f}% to {saving.max():.2f}%"
     yield "300 deterministic instances against Silver's heuristic", measured
 
+    warnings.filterwarnings("ignore", "The policy was edited")
     plan = two_stages()
     # stockpyl counts stock just after each day's delivery; averaged over time, the reserve holds half a day less.
     stock = dcw_lib.simulate(plan, in_series=True).summary["holding_cost"] + [5, 0]

@@ -191,6 +191,11 @@ def test_a_rush_that_may_be_yearly_is_recalled_on_every_row(days, rush_in, lead,
     assert set(told) == {is_told}
 
 
+def test_a_rush_that_opened_the_history_is_recalled_when_it_has_begun_again():
+    sold = drawn(np.where(np.arange(371) % 364 < 28, 3, 1))
+    assert ordered(sold, 40 * RATES, 7)["check"].str.contains("in a rush").all()
+
+
 def test_a_rush_in_the_first_month_of_the_history_does_not_speak_against_itself():
     sold = np.random.default_rng(0).poisson(30 * RATES[:, None] * np.where(np.arange(23) % 12, 1, 3))
     costs = costs_for(len(sold), lead_time_days=30)

@@ -112,6 +112,12 @@ def test_a_total_on_every_bin_is_refused_and_the_bins_own_units_are_offered(read
     assert read(read_stock, stock, **refusal.value.remedies[1])[0] == stock["On hand"].sum()
 
 
+def test_the_bins_own_units_are_offered_before_a_total(read):
+    with pytest.raises(InputError) as refusal:
+        read(read_stock, BINS)
+    assert read(read_stock, BINS, **refusal.value.remedies[0])[0] == 176
+
+
 def test_a_repeated_total_is_told_by_its_header_where_the_bins_have_no_units(read):
     stock, how = BINS.drop(columns="QtyInBin"), {"columns": {"on_hand": "TotalOnHand"}}
     with pytest.raises(InputError, match="total that is repeated") as refusal:

@@ -191,6 +191,8 @@ def _how_to_name(name: str, grid: Grid, free: list[int], request: Request) -> st
     """With a guess, if a header resembles a known one or the cells of just one column fit."""
     known = [headers.key(alias) for alias in (name, *headers.COLUMNS[name].split(", ")) if len(alias) > 2]
     fit = [place for place in free if _could_be(name, grid.header[place], grid.cells[place])]
+    # Beside another quantity, a total may be repeated on each of an item's rows.
+    fit = [place for place in fit if not hints.say(grid.header[place], hints.TOTAL)] or fit
     possible = fit
     if name == "item":
         possible = [place for place in free if _could_be_codes(grid.header[place], grid.cells[place])]

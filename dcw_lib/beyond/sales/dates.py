@@ -39,7 +39,7 @@ GIVE_DAYS = "For a retail or fiscal calendar, give each period's last day, in a 
 GIVE_PARTS = "For calendar months or ISO weeks, name that column 'Month' or 'Week', beside one called 'Year'"
 NO_SUCH_WEEK = f"weeks are taken as ISO weeks, and that year has no such week. {GIVE_DAYS}"
 ONLY_A_NUMBER = f"it numbers a period, and is no date. {GIVE_PARTS}. {GIVE_DAYS}"
-AMBIGUOUS = "the day or the month may come first; write it as 2025-04-03, or read the file with "
+AMBIGUOUS = "the day or the month may come first; write the year first, or read the file with "
 AMBIGUOUS += option(day_first=True) + " or " + option(day_first=False)
 
 

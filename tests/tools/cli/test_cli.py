@@ -102,3 +102,30 @@ def test_sales_to_items_to_a_replay(dcw, tmp_path):
         dcw_lib.simulate(dcw_lib.plan(items, 60), in_series=True, history=sales).total_cost
     )
     assert len(pd.read_csv(tmp_path / "simulation.csv")) == len(found["summary"]) == 12
+
+
+def test_one_workbook_with_a_sheet_for_each_table_orders_as_separate_files_do(dcw, tmp_path):
+    tables = {
+        "Sales": pd.DataFrame({"date": pd.date_range("2025-01-01", periods=120), "item": "A", "quantity": 10}),
+        "Costs": pd.DataFrame(
+            {"item": ["A"], "order_cost": 0, "holding_cost": 2, "backorder_cost": 5, "lead_time_days": 7}
+        ),
+        "Stock": pd.DataFrame({"item": ["A"], "on_hand": 40}),
+        "Coming": pd.DataFrame({"item": ["A"], "quantity": 25, "due_date": "2025-05-03"}),
+    }
+    with pd.ExcelWriter(tmp_path / "shop.xlsx") as book:
+        # With last month's copy beside each table, no sheet can be chosen without its option.
+        for name, table in tables.items():
+            table.replace({"item": {"A": "old"}}).to_excel(book, sheet_name=f"Old {name}", index=False)
+            table.to_excel(book, sheet_name=name, index=False)
+            table.to_csv(tmp_path / f"{name}.csv", index=False)
+
+    separate_files = ["Sales.csv", "--costs", "Costs.csv", "--stock", "Stock.csv", "--on-order", "Coming.csv"]
+    workbook = ["shop.xlsx", "--costs", "shop.xlsx", "--stock", "shop.xlsx", "--on-order", "shop.xlsx"]
+    sheets = ["--sheet", "Sales", "--costs-sheet", "Costs", "--stock-sheet", "Stock"]
+    dcw("order", *separate_files, "--review-days", 7, "--out", "files", cwd=tmp_path)
+    dcw("order", *workbook, *sheets, "--on-order-sheet", "Coming", "--review-days", 7, "--out", "book", cwd=tmp_path)
+    assert (tmp_path / "book/details.csv").read_text() == (tmp_path / "files/details.csv").read_text()
+
+    refusal = dcw("order", *workbook, *sheets, "--review-days", 7, cwd=tmp_path, status=2)
+    assert "--on-order-sheet" in refusal.stderr

@@ -3,7 +3,6 @@
 import math
 import re
 from collections.abc import Callable, Collection, Sequence
-from itertools import chain
 from numbers import Real
 from typing import Any, NamedTuple
 
@@ -23,10 +22,11 @@ class Remedy(NamedTuple):
 
     @property
     def is_complete(self) -> bool:
-        within = [
-            part for value in self.arguments.values() if isinstance(value, dict) for part in chain(*value.items())
-        ]
-        return ... not in self.arguments.values() and ANY_HEADER not in within
+        """Whether it can be used as it is, with nothing for the user to fill in."""
+        values = self.arguments.values()
+        choices = [value for value in values if isinstance(value, dict)]
+        lacks_a_header = any(ANY_HEADER in choice or ANY_HEADER in choice.values() for choice in choices)
+        return ... not in values and not lacks_a_header
 
 
 class Message(str):

@@ -72,9 +72,13 @@ def set_aside(history: History) -> tuple[History, list[OneOff]]:
 def _opening_rush(history: History) -> list[OneOff]:
     """It has no usual sales before it to stand out from, so it is not set aside. Here the median stands in for them."""
     sales = _log_sales(history)[history.edges[:-1] < YEAR - LONGEST_DAYS]  # its return may have begun
-    bumps = _rare_bumps(np.r_[np.full(USUAL_PERIODS, np.median(sales)), sales], history.period_days)
-    ends = [(periods[-1] + 1 - USUAL_PERIODS, rise) for periods, rise in bumps if periods[0] <= USUAL_PERIODS + 1]
-    return [OneOff(0, history.edges[end] - 1, np.exp(rise)) for end, rise in ends]
+    usual_start = np.full(USUAL_PERIODS, np.median(sales))
+    rushes = []
+    for periods, rise in _rare_bumps(np.concatenate([usual_start, sales]), history.period_days):
+        first, last = periods[0] - USUAL_PERIODS, periods[-1] - USUAL_PERIODS  # as periods of the history
+        if first <= 1:
+            rushes.append(OneOff(0, history.edges[last + 1] - 1, np.exp(rise)))
+    return rushes
 
 
 def rush_may_return(found: list[OneOff], history: History, days: Array) -> Array:

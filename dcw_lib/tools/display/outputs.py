@@ -4,7 +4,7 @@ import difflib
 import inspect
 import re
 import warnings
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from functools import partial
 from typing import Any
@@ -103,11 +103,18 @@ def warnings_shown(parameters: Mapping[str, object] | None = None) -> Iterator[N
         show(pd.DataFrame({"warning": list(dict.fromkeys(messages))}))
 
 
-def _check_keys(name: str, options: object, function: Callable[..., Any], given: int, *further: str) -> None:
-    """The options are keyword arguments of the function. The notebook gives its first few itself."""
+def _check_keys(
+    notebook: Mapping[str, object],
+    name: str,
+    function: Callable[..., Any],
+    without: Sequence[str],
+    further: Sequence[str] = (),
+) -> None:
+    """The parameter `name` holds keyword arguments of the function, `without` those that the notebook gives itself."""
+    options = notebook.get(name, {})
     if not isinstance(options, Mapping):
         raise InputError(f"{name} is {options!r}; it must be a dict of keyword arguments for {function.__name__}()")
-    known = [*inspect.signature(function).parameters, *further][given:]
+    known = [key for key in (*inspect.signature(function).parameters, *further) if key not in without]
     for key in options:
         if key not in known:
             near = difflib.get_close_matches(str(key), known, 1)
@@ -126,10 +133,10 @@ def own_input(notebook: dict[str, Any], step: str = "reading") -> Iterator[None]
     """
     before_step = notebook.setdefault(f"_before_{step}", set(notebook))
     try:
-        _check_keys("plan_options", notebook.get("plan_options", {}), dcw_lib.plan, 3)
-        _check_keys("table_options", notebook.get("table_options", {}), own_tables.table, 3)
+        _check_keys(notebook, "plan_options", dcw_lib.plan, without=["items", "joint_cost", "method"])
+        _check_keys(notebook, "table_options", own_tables.table, without=["number", "items", "joint_cost"])
         of_sales = ["day_first"] if "sales_file" in notebook else []
-        _check_keys("read_options", notebook.get("read_options", {}), dcw_lib.read_items, 1, *of_sales)
+        _check_keys(notebook, "read_options", dcw_lib.read_items, without=["path"], further=of_sales)
         with warnings_shown(notebook):
             yield
     except BaseException:

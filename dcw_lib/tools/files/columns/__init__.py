@@ -5,7 +5,7 @@ from dataclasses import replace
 import pandas as pd
 
 from dcw_lib.beyond.items.checker import Unreadable
-from dcw_lib.beyond.items.messages import option, warn
+from dcw_lib.beyond.items.messages import warn
 from dcw_lib.errors import InputError
 from dcw_lib.tools.files import headers
 from dcw_lib.tools.files.columns import date_parts, matching, parsing, wide_tables
@@ -17,13 +17,16 @@ from dcw_lib.tools.files.request import PARTS_OF_A_DATE, ForAllFiles, Request
 def identify(source: Grid, request: Request) -> Identified:
     source = _with_chosen_titles(source, request)
     _check_chosen_headers(source, request)
-    grid, to_match, how_reshaped, left_aside = source, request, "", list[str]()
+    grid, to_match = source, request
+    how_reshaped = ""
+    left_aside: list[str] = []
     if request.kind == "stock":
         grid = wide_tables.stock_as_lines(source, request)
     if request.kind == "sales":
         grid, to_match = date_parts.with_one_date(source, request)
         if reshaped := wide_tables.sales_as_lines(grid, to_match):
-            (grid, how_reshaped, left_aside), to_match = reshaped, replace(request, columns=None)
+            grid, how_reshaped, left_aside = reshaped
+            to_match = replace(request, columns=None)  # the new grid has our own headers
 
     places = matching.places(grid, to_match)
     header_of = {name: grid.title(place) for name, place in places.items()}
@@ -66,8 +69,7 @@ def _give_a_channel(table: pd.DataFrame, request: Request) -> None:
     names = table["channel"].dropna().unique() if "channel" in table else []
     is_unknown = len(names) == 1 and isinstance(names[0], Unreadable) and names[0].why == parsing.NO_CHANNEL
     if is_unknown:
-        either = option(channel="store") + " or " + option(channel="online")
-        warn(f"{request.path}: the channel {names[0]} is not known. Say which it is with " + either)
+        warn(f"{request.path}: the channel {names[0]} is not known. Say which it is with " + parsing.EITHER_CHANNEL)
     if is_unknown or not len(names):
         table["channel"] = request.channel or "store"
         table.attrs["channel_is_assumed"] = request.channel is None

@@ -21,8 +21,8 @@ from dcw_lib.tools.files.request import OF_A_TRANSACTION, Request
 
 NAMES = ("item", "channel", "supplier", "description", "supplier_code", "location", "lot")
 TEXTS = (*NAMES, *OF_A_TRANSACTION, "movement", "date", "due_date", "in_stock", "target_fill_rate")
-NO_CHANNEL = "it must be 'store' or 'online'. To count other names as one, give "
-NO_CHANNEL += option(channel="store") + " or " + option(channel="online")
+EITHER_CHANNEL = option(channel="store") + " or " + option(channel="online")
+NO_CHANNEL = "it must be 'store' or 'online'. To count other names as one, give " + EITHER_CHANNEL
 SPILT = "the row has more cells than the header; put quotation marks around a cell that holds the separator"
 SAMPLE = 1000  # cells: enough to tell what a long column holds
 SMALL_SAMPLE = 200  # where each cell has to be parsed, which is slow
@@ -75,10 +75,11 @@ def table(grid: Grid, used: dict[str, int], request: Request) -> tuple[pd.DataFr
             cells[name] = [cells[name][index] for index in kept]
 
     numeric = {name: cells[name] for name in used if name.split()[0] not in TEXTS}
-    marks = request.decimal, grid.delimiter == ","
-    values = numbers.parse({name: numeric[name] for name in numeric if name in deciding}, *marks)
+    is_comma_separated = grid.delimiter == ","
+    deciding_numbers = {name: numeric[name] for name in numeric if name in deciding}
+    values = numbers.parse(deciding_numbers, request.decimal, is_comma_separated)
     if "unit_cost" in numeric:  # the other columns can show its decimal mark, but it has no say in theirs
-        values["unit_cost"] = numbers.parse(numeric, *marks)["unit_cost"]
+        values["unit_cost"] = numbers.parse(numeric, request.decimal, is_comma_separated)["unit_cost"]
     for name in cells.keys() - values.keys():
         values[name] = _texts(name, cells[name], request.channel, request.path)
     found = pd.DataFrame({name: values[name][codes[name]] for name in used}, grid.cells.index[keep], copy=False)

@@ -91,9 +91,8 @@ def _fill_merged(cells: pd.DataFrame, merged: list[str], path: Path) -> None:
 
 def _day_from_1904(cell: Any) -> Any:
     if re.fullmatch(EXCEL_DAYS, str(cell)):
-        return from_excel(
-            cell.value if isinstance(cell, Shown) else float(str(cell).replace(",", ".")), CALENDAR_MAC_1904
-        )
+        days = cell.value if isinstance(cell, Shown) else float(str(cell).replace(",", "."))
+        return from_excel(days, CALENDAR_MAC_1904)
     return cell
 
 

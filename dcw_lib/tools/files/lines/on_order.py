@@ -3,8 +3,8 @@
 import pandas as pd
 
 from dcw_lib.beyond.items.checker import Unreadable
+from dcw_lib.beyond.items.wording import NO
 from dcw_lib.beyond.ordering import inputs
-from dcw_lib.beyond.sales.sales_lines import NO
 from dcw_lib.errors import InputError
 from dcw_lib.tools.files import headers
 from dcw_lib.tools.files.columns import hints

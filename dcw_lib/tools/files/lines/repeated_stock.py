@@ -29,8 +29,9 @@ def refuse_repeated_rows(lines: Lines) -> None:
         remedy = "Delete the rows that should not count"
     apart = {title: lines.values(title) for title in lines.file.unused}
     apart = {title: values for title, values in apart.items() if not keys.assign(it=values.array).duplicated().any()}
-    # The column with the fewest values is the likeliest to be a place, and one of text likelier than a number.
-    for title in sorted(apart, key=lambda title: (apart[title].str.match(r"[-\d]").all(), apart[title].nunique()))[:1]:
+    if apart:
+        # The column with the fewest values is the likeliest to be a place, and one of text likelier than a number.
+        title = min(apart, key=lambda title: (apart[title].str.match(r"[-\d]").all(), apart[title].nunique()))
         split = lines.split(apart[title].where(np.isin(group, group[is_repeat])))
         if apart[title].nunique() <= len(keys) / 2:  # it sorts all items, as a place or a condition does
             remedy = "To count one of them, give an option such as " + lines.option("keep", title, split.index[0])
@@ -63,9 +64,10 @@ def _repeating(units: Array, group: Array) -> Array:
 def refuse_repeated_totals(lines: Lines) -> None:
     """All the file's rows are looked at, since a total is also too large for the one bin that the user keeps."""
     table = lines.file.table
+    groupings = _groupings(table)
     for name in table.filter(regex="^(on_hand|committed)"):
         units = pd.to_numeric(table[name], errors="coerce").fillna(0).to_numpy(float)
-        for group in _groupings(table):
+        for group in groupings:
             if lines.file.header_of[name] not in lines.kept_by and (rows := _repeating(units, group)).any():
                 _report_total(lines, name, units, group, rows)
                 break

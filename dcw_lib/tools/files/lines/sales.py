@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from dcw_lib.beyond.items.messages import option
+from dcw_lib.beyond.items.wording import NO
 from dcw_lib.beyond.sales import sales_lines
 from dcw_lib.errors import ANY_HEADER
 from dcw_lib.tools.files.lines import (
@@ -29,7 +30,7 @@ def sold(lines: Lines, sale_types: list[str]) -> pd.DataFrame:
     movements.sales_only(lines)
     if "in_stock" in lines.table:  # a day without stock needs no quantity
         quantity, in_stock = lines.table["quantity"], lines.table["in_stock"].astype(object)
-        is_out = in_stock.map(lambda cell: str(cell).lower() in sales_lines.NO).astype(bool)
+        is_out = in_stock.map(lambda cell: str(cell).lower() in NO).astype(bool)
         lines.table = lines.table.assign(quantity=quantity.mask(is_out & quantity.isna(), 0.0))
     cancellations.leave_out(lines, "whose status says no sale")
     lines.leave_out_blanks("item", "without a code")

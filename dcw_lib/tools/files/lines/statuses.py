@@ -8,8 +8,7 @@ import numpy as np
 import pandas as pd
 
 from dcw_lib.beyond.items import discontinued
-from dcw_lib.beyond.items.wording import phrase
-from dcw_lib.beyond.sales.sales_lines import NO
+from dcw_lib.beyond.items.wording import NO, phrase
 from dcw_lib.formulas import Array
 from dcw_lib.tools.files import headers
 from dcw_lib.tools.files.columns import numbers

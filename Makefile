@@ -32,7 +32,7 @@ refresh: $(READY)  ## Rewrite the committed notebooks' outputs
 
 grocer: $(ENV)/.grocer  ## Back-test on a grocer's real sales, and rewrite that notebook's outputs
 	$(BIN)/python -c "from dcw_lib.tools.publishing import runner; runner.run_all(runner.load(('grocer',)), {}, runner.NOTEBOOKS)"
-	@echo "The results are in notebooks/16_grocer.ipynb"
+	@echo "The results are in notebooks/18_grocer.ipynb"
 
 lint: $(READY)  ## ruff on all code, mypy on the library
 	$(BIN)/ruff check .

@@ -3,23 +3,22 @@
 from importlib import import_module
 from typing import Any
 
-from dcw_lib import moved
-
-__version__ = "1.0.0"  # docs/development.md says when it rises
+__version__ = "2.0.0"  # docs/development.md says when it rises
 
 # Imported on first use, so that `dcw --help` does not wait for SymPy and pandas, and the core stands alone.
 _HOMES = {
-    "Backtest": "beyond.ordering.backtest",
+    "Backtest": "shop.ordering.backtest",
+    "DailySales": "shop.sales.sales_lines",
     "InputError": "errors",
     "InputWarning": "errors",
     "Model": "symbolic.model",
-    "Order": "beyond.ordering.order",
+    "Order": "shop.ordering.order",
     "Plan": "beyond.planning.result",
     "Simulation": "beyond.simulation.simulate",
-    "backtest": "beyond.ordering.backtest",
-    "estimate": "beyond.sales.estimate",
-    "forecast": "beyond.forecasting.forecast",
-    "order": "beyond.ordering.order",
+    "backtest": "shop.ordering.backtest",
+    "estimate": "shop.sales.estimate",
+    "forecast": "shop.forecasting.forecast",
+    "order": "shop.ordering.order",
     "plan": "beyond.planning.plan",
     "read_costs": "tools.files.readers",
     "read_items": "tools.files.readers",
@@ -34,7 +33,9 @@ __all__ = [*_HOMES, "paper"]
 def __getattr__(name: str) -> Any:
     if name in _HOMES:
         return getattr(import_module(f"dcw_lib.{_HOMES[name]}"), name)
-    return import_module("dcw_lib.paper") if name == "paper" else moved.attribute(__name__, name)
+    if name == "paper":
+        return import_module("dcw_lib.paper")
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
 
 
 def __dir__() -> list[str]:

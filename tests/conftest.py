@@ -12,8 +12,8 @@ from dcw_lib.tools.cli import main
 from dcw_lib.tools.publishing import runner
 
 SLOW_FILES = (
-    "14_rivals.ipynb",
-    "15_coupled.ipynb",
+    "04_rivals.ipynb",
+    "12_coupled.ipynb",
     "test_notebook_parameters.py",
     "test_manual.py",
     "test_exact.py",
@@ -22,11 +22,11 @@ SLOW_FILES = (
 
 # These run as one more cell in nbval's kernel, so they judge a fresh experiment without running it again.
 CHECKS_AFTER_NOTEBOOK = {
-    "14_rivals.ipynb": """
+    "04_rivals.ipynb": """
 assert len(step_check) == 36, step_check
 assert not step_check["beyond the noise"].any(), step_check
 """,
-    "15_coupled.ipynb": """
+    "12_coupled.ipynb": """
 overall = validation.iloc[-1]
 assert overall["instances"] >= 100, overall
 assert overall["median error %"] <= 1, overall

@@ -134,8 +134,8 @@ PAPERS = "the paper's"
 STATEMENTS = {
     "README.md": readme,
     "docs/resumen.md": resumen,
-    "notebooks/04_audit.ipynb": audit,
-    "notebooks/11_article.ipynb": article,
+    "notebooks/03_audit.ipynb": audit,
+    "notebooks/01_article.ipynb": article,
 }
 
 
@@ -159,7 +159,7 @@ def test_a_pages_statements_are_those_of_the_tables(root, found, page):
 
 
 def test_the_manual_quotes_the_grocers_notebook(root):
-    cells = nbformat.read(root / "notebooks/16_grocer.ipynb", 4).cells
+    cells = nbformat.read(root / "notebooks/18_grocer.ipynb", 4).cells
     shown = "\n".join(output.data["text/plain"] for cell in cells for output in cell.get("outputs", []))
     goods, target = re.search(r"(?s)There are (\d+) goods.*asks for a fill rate of ([\d.]+%)", shown).groups()
     ours, rule = re.findall(r"(?m)^ *(?:order +[\d.]+|13-week rule, tuned) +([\d.]+) +([\d,.]+)$", shown)
@@ -170,14 +170,14 @@ def test_the_manual_quotes_the_grocers_notebook(root):
 
 
 def test_the_heuristics_worst_cases_are_quoted_with_their_variability(root):
-    cells = nbformat.read(root / "notebooks/05_heuristic_quality.ipynb", 4).cells
+    cells = nbformat.read(root / "notebooks/10_heuristic_quality.ipynb", 4).cells
     shown = "\n".join(
         output.data["text/plain"] for cell in cells for output in cell.get("outputs", []) if "data" in output
     )
     rows = re.findall(r"(?m)^the paper's expansion +[\d.]+ +\d+ +[\d.]+ +([\d.]+) +(\d+)$", shown)
     _, times = max((float(worst), times) for worst, times in rows)
     (other_sample,) = re.findall(r"the paper's method is (\d+%) over", shown)
-    text = prose(root / "notebooks/11_article.ipynb")
+    text = prose(root / "notebooks/01_article.ipynb")
     assert (
         f"at {times} times the example's variability. At {rows[-1][1]} times, another sample gave {other_sample}"
         in text
@@ -193,7 +193,7 @@ def test_the_held_out_predictions_are_42_numbers_of_which_6_use_the_fitted_readi
 
 
 def test_the_article_names_the_locked_environment(root):
-    text, lock = prose(root / "notebooks/11_article.ipynb"), (root / "requirements.lock").read_text()
+    text, lock = prose(root / "notebooks/01_article.ipynb"), (root / "requirements.lock").read_text()
     named = re.findall(r"(NumPy|SciPy|SymPy|pandas) (\d[\d.]*\d)", text)
     assert len(named) == 4
     assert [name for name, version in named if f"{name.lower()}=={version}" not in lock] == []

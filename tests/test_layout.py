@@ -17,18 +17,16 @@ import pandas as pd
 import pytest
 
 import dcw_lib
-from dcw_lib.moved import MOVED
 from dcw_lib.tools.publishing.runner import COURSE
 
 ROOT = Path(__file__).parents[1]
 LIBRARY = sorted((ROOT / "dcw_lib").rglob("*.py"))
 NOTEBOOKS = [ROOT / f"notebooks/{name}.ipynb" for name in COURSE]
 
-CORE = ["moved", "errors", "symbolic", "formulas", "solvers", "paper"]
-BEYOND = ["items", "sales", "optimum", "exact", "coupled", "planning", "simulation", "rivals"]
-BEYOND += ["forecasting", "ordering"]
+CORE = ["errors", "symbolic", "formulas", "solvers", "paper"]
+BEYOND = ["items", "optimum", "exact", "coupled", "planning", "simulation", "rivals"]
 TOOLS = ["files", "display", "publishing", "lab", "cli"]
-LAYERS = [*CORE, *(f"beyond.{name}" for name in BEYOND), *(f"tools.{name}" for name in TOOLS)]
+LAYERS = [*CORE, *(f"beyond.{name}" for name in BEYOND), *(f"tools.{name}" for name in TOOLS), "shop"]
 SIMULATOR = "dcw_lib.beyond.simulation.continuous_time"
 
 
@@ -73,7 +71,7 @@ def used_by(path):
 
 def layer(name):
     """A name's place in LAYERS. A public name such as `dcw_lib.plan` counts where it is defined."""
-    below = name.removeprefix("dcw_lib.").replace("__version__", "moved")
+    below = name.removeprefix("dcw_lib.").replace("__version__", "errors")
     below = dcw_lib._HOMES.get(re.match(r"\w+", below)[0], below)
     places = [place for place, package in enumerate(LAYERS) if within(below, package)]
     return places[0] if places else len(LAYERS)
@@ -99,7 +97,7 @@ def test_a_package_imports_only_those_before_it():
     for path in LIBRARY:
         module, used = dotted(path), used_by(path)
         if module == "dcw_lib.__init__":
-            allowed = layer("dcw_lib.moved")
+            allowed = layer("dcw_lib.errors")
         elif module in ("dcw_lib.beyond.__init__", "dcw_lib.tools.__init__"):
             allowed = -1
         else:
@@ -141,22 +139,11 @@ def test_the_core_alone_gives_the_audit_and_all_74_results(core_alone):
     pd.testing.assert_frame_equal(fresh, pd.read_csv(ROOT / "figures/tables/audit.csv"), check_exact=True)
 
 
-@pytest.mark.parametrize("number", [1, 2, 3])
+@pytest.mark.parametrize("number", [2, 5, 7])
 def test_the_papers_notebooks_compute_with_the_core_alone(number):
     (notebook,) = (path for path in NOTEBOOKS if path.name.startswith(f"{number:02}_"))
     outside = [name for name in used_by(notebook) if layer(name) >= len(CORE)]
     assert [name for name in outside if not within(name, "dcw_lib.tools.display")] == []
-
-
-def test_the_project_itself_uses_no_old_name():
-    """In code, and where prose gives a full name or a path."""
-    wrong = []
-    for path in [*LIBRARY, *NOTEBOOKS, ROOT / "README.md", *ROOT.glob("docs/*.md")]:
-        mentioned = {name.replace("/", ".") for name in re.findall(r"dcw_lib[./][\w./]+", path.read_text("utf-8"))}
-        for name in used_by(path) | mentioned:
-            if any(within(name, f"dcw_lib.{old}") for old in MOVED):
-                wrong.append((path.name, name))
-    assert wrong == []
 
 
 def test_editors_see_each_public_name_where_it_lives():

@@ -46,7 +46,7 @@ def users_folder(tmp_path, dcw):
     for name, table in tables.items():
         writers.write_table(table, tmp_path / f"{name}.csv")
     (tmp_path / "handed_in").mkdir()
-    shutil.copy(runner.NOTEBOOKS / "18_lab.ipynb", tmp_path / "handed_in/student.ipynb")
+    shutil.copy(runner.NOTEBOOKS / "08_lab.ipynb", tmp_path / "handed_in/student.ipynb")
     return tmp_path
 
 

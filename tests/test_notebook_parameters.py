@@ -23,8 +23,8 @@ from dcw_lib.tools.publishing import runner
 NOTEBOOKS = runner.load()
 SMALL = {"instances": 6, "warehouses": 2, "years": 5.0, "replications": 2, "histories": 1}
 SMALL |= {"variabilities": [], "joint_costs": []}
-SMALL_IN = {"17_change_the_model.ipynb": {"spoilages": [0], "joint_costs": [300]}}
-SMALL_IN |= {"14_rivals.ipynb": {"years": 1.0}}
+SMALL_IN = {"09_change_the_model.ipynb": {"spoilages": [0], "joint_costs": [300]}}
+SMALL_IN |= {"04_rivals.ipynb": {"years": 1.0}}
 UNUSUAL = {"inputs": "printed", "joint_cost": 0.0}  # nbval runs the defaults
 OTHER = {"inputs": "recovered", "method": "paper", "top": 3, "target": 0.9, "training_days": 200}
 OTHER |= {"plan_options": {"whole_units": True}, "read_options": {"drop": {"row": 2}}}

@@ -87,7 +87,7 @@ def test_every_number_in_a_solution_comes_from_its_exercise_its_code_or_its_outp
 
 
 def test_nbval_fails_when_a_number_changes(tmp_path):
-    text = nbformat.writes(nbformat.v4.new_notebook(cells=NOTEBOOKS["01_joint_replenishment.ipynb"].cells[:5]))
+    text = nbformat.writes(nbformat.v4.new_notebook(cells=NOTEBOOKS["05_joint_replenishment.ipynb"].cells[:5]))
     (tmp_path / "stale.ipynb").write_text(text.replace("1,812", "1,813"), "utf-8")
     command = [sys.executable, "-m", "pytest", "--nbval", "--nbval-current-env", "stale.ipynb"]
     done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)

@@ -38,7 +38,7 @@ def test_each_notebook_ends_with_a_link_to_the_next(track):
 def test_the_figures_index_has_every_file_under_the_notebook_that_writes_it(root):
     folder, listed = root / "figures", set()
     _, *sections = (folder / "README.md").read_text("utf-8").split("\n## ")
-    assert linked(sections[0]) == ("03_tables",)
+    assert linked(sections[0]) == ("02_tables",)
     for section in sections:
         (name,) = linked(section)
         code = "".join(cell.source for cell in NOTEBOOKS[name].cells)

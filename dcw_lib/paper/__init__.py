@@ -10,7 +10,6 @@ from typing import TypeAlias
 
 import pandas as pd
 
-from dcw_lib import moved
 from dcw_lib.errors import check_choice
 
 JOINT_COST = 300.0
@@ -76,6 +75,3 @@ def items_net_of_online(inputs: str = "recovered") -> pd.DataFrame:
     table = items(inputs)
     table.loc[table["channel"] == "store", "demand"] -= input_table(2, inputs)["demand"].to_numpy()
     return table
-
-
-moved.keep_old_names(__name__)

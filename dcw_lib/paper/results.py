@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from dcw_lib import moved, paper
+from dcw_lib import paper
 from dcw_lib.errors import InputError, check_number
 from dcw_lib.formulas import Array, formula
 from dcw_lib.paper import method, model_changes
@@ -126,6 +126,3 @@ def table(number: int, inputs: str = "recovered", joint_cost: float = paper.JOIN
     both = {"printed": paper.printed_inputs(number), "recomputed": paper.input_table(number, inputs)}
     rows = pd.DataFrame({name: each.unstack() for name, each in both.items()}).swaplevel().reset_index(names=KEYS[1:])
     return rows.assign(table=NUMERALS[number], inputs=inputs)
-
-
-moved.keep_old_names(__name__)

@@ -4,7 +4,6 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from dcw_lib import moved
 from dcw_lib.formulas import Array, Items, formula
 from dcw_lib.solvers import minimum, periodic_review
 from dcw_lib.symbolic import shared
@@ -144,6 +143,3 @@ def solve(curves: Curves, joint_cost: float, powers_of_two: bool) -> periodic_re
         return periodic_review.Schedule(None, curves.own_cycle)
     trace = search(curves, joint_cost, powers_of_two)
     return periodic_review.Schedule(trace.base_cycle, trace.multipliers * trace.base_cycle)
-
-
-moved.keep_old_names(__name__)

@@ -2,7 +2,6 @@
 
 import sympy as sp
 
-from dcw_lib import moved
 from dcw_lib.symbolic import current, shared
 from dcw_lib.symbolic.symbols import Q, z
 
@@ -38,6 +37,3 @@ def equation_23() -> sp.Expr:
 def slope_and_curvature() -> sp.Tuple:
     """Eq. 19 with z eliminated by eq. 22, and its derivative. Unlike eq. 23, this exists for every cost."""
     return shared.slope_and_curvature(cost(), Q)
-
-
-moved.keep_old_names(__name__)

@@ -2,8 +2,6 @@
 
 import sympy as sp
 
-from dcw_lib import moved
-
 a, h, B, D = sp.symbols("a h B D", positive=True)  # order, holding and backorder cost; demand
 sigma, L, sigma_L = sp.symbols("sigma L sigma_L", positive=True)  # deviation of demand; lead time, its own
 mu, sigma_x = sp.symbols("mu sigma_x", positive=True)  # mean and deviation of lead-time demand
@@ -20,5 +18,3 @@ NOTATION = {value.name: value for value in list(globals().values()) if isinstanc
 # What an item's cost is made of. In a changed model, any other name is a column of the item table.
 INPUTS = ("a", "h", "B", "D", "sigma", "L", "sigma_L", "mu", "sigma_x")
 DECISIONS = {"t": "a store item's cycle", "Q": "an online item's lot", "z": "the safety factor"}
-
-moved.keep_old_names(__name__)

@@ -6,10 +6,10 @@ python tests/releases/record_headers.py > tests/data/released/headers_3.json
 import json
 import tempfile
 import warnings
-from importlib import import_module
 from pathlib import Path
 
 import dcw_lib
+from dcw_lib.tools.files.headers import COLUMNS
 
 # For each reader: a smallest table, and further columns with a value each.
 ITEM = {"item": "A", "channel": "store"}
@@ -29,7 +29,7 @@ TABLES = {
     ),
     "read_on_order": (
         ITEM | {"due_date": "2025-01-13", "quantity": 5},
-        {"received": 2, "outstanding": 3, "status": "void"},
+        {"received": 2, "outstanding": 3, "cancelled_units": 1, "status": "void"},
     ),
 }
 
@@ -69,20 +69,12 @@ def read_renamed(reader, column, renamed, folder):
 
 def known_headers():
     """Each as it is listed, as a program would spell it, and with a remark: a new alias must capture none of these."""
-    for module in (
-        "dcw_lib.tools.files.headers",
-        "dcw_lib.tools.files.reading.headers",
-        "dcw_lib.edge.reading.headers",
-    ):
-        try:
-            listed = {name: [name, *text.split(", ")] for name, text in import_module(module).COLUMNS.items()}
-        except ModuleNotFoundError:
-            continue
-        listed["discontinued"] = ["discontinued", "inactive", "blocked", "obsolete", "descatalogado", "bloqueado"]
-        return {
-            name: [form for each in headers for form in (each, each.upper().replace(" ", "_"), f"{each} (optional)")]
-            for name, headers in listed.items()
-        }
+    listed = {name: [name, *text.split(", ")] for name, text in COLUMNS.items()}
+    listed["discontinued"] = ["discontinued", "inactive", "blocked", "obsolete", "descatalogado", "bloqueado"]
+    return {
+        name: [form for each in headers for form in (each, each.upper().replace(" ", "_"), f"{each} (optional)")]
+        for name, headers in listed.items()
+    }
 
 
 def meanings(folder):

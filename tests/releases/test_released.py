@@ -3,12 +3,8 @@
 `data/released/` holds the released names, each release's interface, and the files that it wrote.
 """
 
-import inspect
 import json
-import subprocess
-import sys
 from pathlib import Path
-from pkgutil import resolve_name
 
 import pandas as pd
 import pytest
@@ -16,63 +12,9 @@ import sympy as sp
 from pytest import approx
 
 import dcw_lib
-from dcw_lib.beyond.items import examples
-from dcw_lib.tools.cli import main
-from dcw_lib.tools.publishing import runner
 
 STORED = Path(__file__).parents[1] / "data/released"
 VERSION_1, VERSION_2, VERSION_3, VERSION_4 = (STORED / f"version_{number}" for number in (1, 2, 3, 4))
-
-
-@pytest.fixture(params=[1, 2, 3, 4], ids="release {}".format)
-def released(request):
-    return json.loads((STORED / f"interface_{request.param}.json").read_text())
-
-
-@pytest.mark.parametrize("way", ["import", "from", "attribute"])
-def test_every_released_name_is_the_object_at_its_new_home(way):
-    done = subprocess.run([sys.executable, Path(__file__).with_name("reach.py"), way], capture_output=True, text=True)
-    assert (done.returncode, done.stdout.splitlines()) == (0, []), done.stderr
-
-
-def test_released_calls_still_fit_their_functions(released):
-    for path, arguments in released["names"].items():
-        module, name = path.split(":")
-        found = getattr(resolve_name(module), name)
-        if arguments is not None:
-            now = inspect.signature(found)
-            in_order, by_name = arguments["in order"], arguments["by name"]
-            assert list(now.parameters)[: len(in_order)] == in_order, path
-            assert set(by_name) <= set(now.parameters), path
-            now.bind(*in_order, **dict.fromkeys(by_name))
-            now.bind(**{key: None for key in in_order + by_name if key not in arguments.get("optional", ())})
-
-
-def test_released_flags_and_notebook_parameters_are_all_there(released):
-    for command, flags in released["flags"].items():
-        assert set(flags) <= {flag for option in main.dcw.commands[command].params for flag in option.opts}, command
-    for name, parameters in released["parameters"].items():
-        assert set(parameters) <= set(runner.defaults(runner.load((name,))[name])), name
-
-
-def test_the_baseline_is_still_a_plan():
-    from dcw_lib.paper import results
-
-    baseline = results.baseline()
-    assert isinstance(baseline, dcw_lib.Plan)
-    assert baseline.total_cost == approx(results.printed_totals()["V", "store_cost"], abs=0.01)
-
-
-def test_expand_still_includes_the_fallback():
-    from dcw_lib.planning.problem import channel
-
-    from dcw_lib.solvers import heuristic
-
-    items = channel(examples.store_items(30, 0, variability=1.0, backorder_ratio=(0.3, 3.0)), "store")
-    papers, mended = heuristic.taylor_curves(items), heuristic.expand(items)
-    assert papers.invalid.any()
-    assert (mended.u >= 0).all() and (mended.v > 0).all()
-    assert ((mended.u != papers.u) == papers.invalid).all()
 
 
 def test_a_loss_added_to_the_released_table_reaches_plan(monkeypatch):
@@ -162,17 +104,6 @@ def test_version_3_tables_give_the_stock_labels_and_sheets_that_they_gave(dcw, t
         written = sheets(tmp_path / name)
         for sheet, stored in sheets(VERSION_3 / name).items():
             assert [column for column in written[sheet] if column in stored] == list(stored), name
-
-
-def test_coupled_still_puts_the_areas_in_series(dcw):
-    path = VERSION_1 / "items.xlsx"
-    found = dcw_lib.plan(dcw_lib.read_items(path), 60, "optimal")
-    old, new, apart = (dcw_lib.simulate(found, years=3, **how) for how in ({"coupled": True}, {"in_series": True}, {}))
-    assert old.total_cost == new.total_cost != apart.total_cost
-    assert (old.in_series, new.coupled, apart.in_series) == (True, True, False)
-    command = ["simulate", path, "--joint-cost", 60, "--method", "optimal", "--years", 3, "--json"]
-    for flag, run in {"--coupled": new, "--independent": apart}.items():
-        assert json.loads(dcw(*command, flag).stdout)["total_cost"] == approx(run.total_cost)
 
 
 def test_a_version_4_hand_in_gets_the_marks_that_it_got_in_the_same_columns(dcw, tmp_path):

@@ -10,13 +10,13 @@ import pandas as pd
 from scipy.special import stdtrit
 from tqdm import tqdm
 
+import dcw_lib
 from dcw_lib.beyond.items import item_table, terms_of_supply
 from dcw_lib.beyond.items.checker import Checker
 from dcw_lib.beyond.items.item_table import DAYS_PER_YEAR
 from dcw_lib.beyond.items.messages import check_flag
 from dcw_lib.beyond.planning.printing import Report
 from dcw_lib.beyond.planning.result import Plan
-from dcw_lib.beyond.sales import sales_lines
 from dcw_lib.beyond.simulation import joint_cost
 from dcw_lib.beyond.simulation.continuous_time.areas import Tally
 from dcw_lib.beyond.simulation.continuous_time.flows import DISTRIBUTIONS
@@ -111,7 +111,7 @@ def simulate(
     table, daily = _true_items(plan, items), None
     joint = joint_cost.yearly(plan)
     if history is not None:
-        daily, left_out = sales_lines.DailySales(history, table), round((warm_up or 0) * DAYS_PER_YEAR)
+        daily, left_out = dcw_lib.DailySales(history, table), round((warm_up or 0) * DAYS_PER_YEAR)
         if left_out >= daily.days:
             raise InputError(f"warm_up is {left_out} days, but the history has only {daily.days}")
         years, warm_up, step_days = (daily.days - left_out) / DAYS_PER_YEAR, left_out / DAYS_PER_YEAR, 1.0
@@ -201,7 +201,7 @@ def _true_items(plan: Plan, items: pd.DataFrame | None) -> pd.DataFrame:
 
 
 def _item_rows(
-    plan: Plan, table: pd.DataFrame, settings: Settings, seed: int, daily: sales_lines.DailySales | None = None
+    plan: Plan, table: pd.DataFrame, settings: Settings, seed: int, daily: "dcw_lib.DailySales | None" = None
 ) -> Iterator[tuple[list[int], list[FixedPolicy], list[int]]]:
     """For each item: its positions in the plan, its rows, and a seed that does not depend on the others."""
     check_number("seed", seed, 0, whole=True)

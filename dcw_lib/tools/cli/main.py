@@ -9,11 +9,11 @@ import click
 
 from dcw_lib import __version__
 from dcw_lib.errors import InputError, InputWarning
+from dcw_lib.shop.commands import backtest, estimate, order
 from dcw_lib.tools.cli import flags
 from dcw_lib.tools.cli.common import tell
 from dcw_lib.tools.cli.notebook_commands import handouts, mark, replicate
-from dcw_lib.tools.cli.ordering_commands import backtest, order
-from dcw_lib.tools.cli.planning_commands import estimate, plan, simulate, template
+from dcw_lib.tools.cli.planning_commands import plan, simulate, template
 from dcw_lib.tools.publishing.failure import NotebookError
 
 # nbformat loads this optional checker of web addresses if it is installed. It takes two seconds, in each of the

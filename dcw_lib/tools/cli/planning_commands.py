@@ -1,4 +1,4 @@
-"""Commands for steady demand: plan, estimate, simulate and template."""
+"""Commands for steady demand: plan, simulate and template."""
 
 from importlib import resources
 from pathlib import Path
@@ -13,12 +13,10 @@ from dcw_lib.tools.cli.common import (
     FOLDER,
     NEW_FILE,
     combined,
-    line_period,
     reading_options,
     remembered_warnings,
     sales_options,
     take,
-    taken_as,
     tell,
 )
 from dcw_lib.tools.cli.input_files import InputFiles
@@ -84,38 +82,6 @@ def plan(items_file: Path, out: Path | None, as_json: bool, **options: Any) -> N
             writers.write_table(found.policy, folder / "policy.xlsx", files.accounts)
             report.write(items_file, files.reading, found, messages, folder)
     click.echo(writers.plan_json(found, files.accounts) if as_json else found)
-
-
-@click.command()
-@click.argument("sales_file", metavar="SALES", type=FILE)
-@click.option("--costs", type=FILE, required=True, help="An item table without the demand.")
-@click.option("--out", type=NEW_FILE, required=True, help="The item table to write: .csv, .tsv or .xlsx.")
-@click.option("--start", help="The first day that counts, as 2025-01-31.")
-@click.option("--end", help="The last day that counts.")
-@click.option("--period-days", type=int, help="The period whose totals give the deviation.  [default: 7]")
-@line_period
-@click.option("--active-only", is_flag=True, help="Leave out the days before an item began, and after it stopped.")
-@click.option("--costs-sheet", help="As --sheet, for the cost table.")
-@sales_options
-@reading_options
-def estimate(sales_file: Path, costs: Path, out: Path, **options: Any) -> None:
-    """Turn sales lines and a cost table into an item table."""
-    from dcw_lib.tools.files import writers
-
-    writers.protect([sales_file, costs], [out])
-    writers.check_suffix(out)
-    with InputFiles(options) as files:
-        cost_table = files.read(dcw_lib.read_costs, costs, "costs_sheet", has_target=True)
-        sales = files.read(dcw_lib.read_sales, sales_file, row_numbers=True, **files.for_sales)
-        files.check_options_were_used()
-        items = dcw_lib.estimate(sales, cost_table, day_first=files.for_sales.get("day_first"), **options)
-        files.account_for_the_run(items.attrs["window"])
-    with writers.staged(out.parent) as folder:
-        writers.write_table(items, folder / out.name)
-    tell(taken_as(items.attrs["sales_taken_as"]))
-    tell(f"Window: {' to '.join(items.attrs['window'])}. Wrote {len(items):,} rows to {out}")
-    if items.attrs["drifts"]:
-        tell("These sales have a clear season or trend, which one steady rate misses. `dcw order` plans on a forecast.")
 
 
 @click.command()

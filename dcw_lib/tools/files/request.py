@@ -8,11 +8,12 @@ from itertools import islice
 from pathlib import Path
 from typing import Any
 
-from dcw_lib.beyond.items import item_table, stock_table
+from dcw_lib.beyond.items import item_table
 from dcw_lib.beyond.items.checker import CHANNELS
 from dcw_lib.beyond.items.messages import option
-from dcw_lib.beyond.sales import sales_lines
 from dcw_lib.errors import InputError, check_choice
+from dcw_lib.shop.exports import stock_table
+from dcw_lib.shop.sales import sales_lines
 from dcw_lib.tools.files import headers
 
 Headers = Mapping[str, str | Sequence[str]]  # the user's headers for some of our columns

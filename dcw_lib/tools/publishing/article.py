@@ -8,7 +8,7 @@ import nbformat
 
 from dcw_lib.tools.publishing import report, runner, typeset
 
-NOTEBOOK = "11_article.ipynb"
+NOTEBOOK = "01_article.ipynb"
 
 
 def bibliography() -> dict[str, str]:

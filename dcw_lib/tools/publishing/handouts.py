@@ -13,7 +13,7 @@ from nbformat import NotebookNode
 from dcw_lib.errors import InputError
 from dcw_lib.tools.publishing import runner, tracks
 
-ASSIGNMENT = "10_assignment.ipynb"
+ASSIGNMENT = "13_assignment.ipynb"
 NOT_FOR_STUDENTS = ("teaching.md", "lab.md", "development.md")  # they say where the solutions are
 RECORD = ".handouts.json"  # a checksum of each file as it was written, to tell later whether someone has changed it
 

@@ -30,13 +30,11 @@ _PACKAGE = Path(__file__).resolve().parents[2]
 NOTEBOOKS = _PACKAGE / "notebooks" if (_PACKAGE / "notebooks").is_dir() else _PACKAGE.parent / "notebooks"
 DOCS = NOTEBOOKS.parent / "docs"
 # Any other notebook in that folder is someone's own, and is left alone.
-COURSE = tuple(sorted(tracks.IN_ORDER))
+COURSE = tracks.IN_ORDER
 # The slow notebooks start first, the slowest before the others, so that no worker ends alone with one of them.
-SLOW = ("14_rivals", "15_coupled", "05_heuristic_quality", "12_forecast", "04_audit", "11_article", "13_not_normal")
-# A released name still selects all that its notebook wrote.
-ALSO_NAMED = {"15_coupled.ipynb": "06_simulation.ipynb"}
+SLOW = ("04_rivals", "12_coupled", "10_heuristic_quality", "17_forecast", "03_audit", "01_article", "16_not_normal")
 # These need an extra, so they run only when asked for by this word.
-OPTIONAL = {"16_grocer.ipynb": "grocer"}
+OPTIONAL = {"18_grocer.ipynb": "grocer"}
 KERNEL_STARTS = 3
 WIDGET = "application/vnd.jupyter.widget-view+json"
 JSON_WORDS = {"true": True, "false": False, "null": None}
@@ -65,7 +63,7 @@ def load_with_optional() -> dict[str, NotebookNode]:
 def _is_named(path: Path, part: str) -> bool:
     if path.name in OPTIONAL and OPTIONAL[path.name] not in part:
         return False
-    return part in path.name or part in ALSO_NAMED.get(path.name, "")
+    return part in path.name
 
 
 def tagged(cell: NotebookNode, *tags: str) -> bool:

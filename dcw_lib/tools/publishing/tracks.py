@@ -2,18 +2,18 @@
 
 START = "00_start_here"
 TRACKS = {
-    "Check the paper": ("11_article", "03_tables", "04_audit", "14_rivals"),
+    "Check the paper": ("01_article", "02_tables", "03_audit", "04_rivals"),
     "Learn the model": (
-        "01_joint_replenishment",
-        "09_playground",
-        "02_continuous_review",
-        "18_lab",
-        "17_change_the_model",
-        "05_heuristic_quality",
-        "06_simulation",
-        "15_coupled",
-        "10_assignment",
+        "05_joint_replenishment",
+        "06_playground",
+        "07_continuous_review",
+        "08_lab",
+        "09_change_the_model",
+        "10_heuristic_quality",
+        "11_simulation",
+        "12_coupled",
+        "13_assignment",
     ),
-    "Plan your own stock": ("08_plan_report", "07_sales_history", "13_not_normal", "12_forecast", "16_grocer"),
+    "Plan your own stock": ("14_plan_report", "15_sales_history", "16_not_normal", "17_forecast", "18_grocer"),
 }
 IN_ORDER = (START, *(name for track in TRACKS.values() for name in track))

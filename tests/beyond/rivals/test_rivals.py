@@ -53,7 +53,7 @@ def test_the_calendar_for_large_customers_comes_within_one_percent_of_its_exact_
     least = min(exact_calendar_cost(lumpy.scoring.items, 300, T) for T in np.arange(0.14, 0.24, 0.002))
     assert lumpy.scores[PAPERS].mean() == pytest.approx(least, rel=0.01)
     can_order = pd.read_csv(root / "figures/tables/rivals.csv", index_col=[0, 1, 2])["store cost"][100, 300, CAN_ORDER]
-    assert f"the gap is {least / can_order - 1:.1%}" in (root / "notebooks/11_article.ipynb").read_text("utf-8")
+    assert f"the gap is {least / can_order - 1:.1%}" in (root / "notebooks/01_article.ipynb").read_text("utf-8")
 
 
 def test_the_step_check_finds_out_a_can_order_rule_that_is_three_percent_too_dear(lumpy):

@@ -12,7 +12,7 @@ SOLUTION = dict(zip(_parts[::2], _parts[1::2], strict=True))
 
 def handout(**answers):
     """Each answer takes the place of that step's cell."""
-    (notebook,) = runner.load(("18_lab",)).values()
+    (notebook,) = runner.load(("08_lab",)).values()
     copy = runner.student_copy(notebook)
     for name, code in answers.items():
         (cell,) = [cell for cell in copy.cells if cell.source.startswith(f"def {name}(")]

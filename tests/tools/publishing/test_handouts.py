@@ -8,11 +8,11 @@ from dcw_lib.tools.publishing import handouts, runner
 def test_a_changed_handout_is_replaced_only_when_told_and_an_outdated_one_always(dcw, tmp_path, monkeypatch):
     dcw("handouts", "--out", tmp_path)
     monkeypatch.setattr(handouts, "START", "A later release. {install}")
-    answers = tmp_path / "10_assignment.ipynb"
+    answers = tmp_path / "13_assignment.ipynb"
     answers.write_text(mine := answers.read_text("utf-8").replace("# Your answer", "T = 0.1"), "utf-8")
 
     refusal = dcw("handouts", "--out", tmp_path, status=2).stderr
-    assert "work: 10_assignment.ipynb. " in refusal
+    assert "work: 13_assignment.ipynb. " in refusal
     assert answers.read_text("utf-8") == mine
     assert "later" not in (tmp_path / "README.md").read_text("utf-8")
 
@@ -30,20 +30,20 @@ def test_each_student_gets_a_sheet_and_the_keys_go_elsewhere(dcw, tmp_path):
     out, keys = tmp_path / "class", tmp_path / "keys"
     assert "outside" in dcw("handouts", "--out", out, "--students", 2, "--keys", out / "keys", status=2).stderr
     dcw("handouts", "--out", out, "--students", 2, "--keys", keys)
-    first, second = (nbformat.read(keys / f"10_assignment_student_0{seed}.ipynb", 4) for seed in (1, 2))
+    first, second = (nbformat.read(keys / f"13_assignment_student_0{seed}.ipynb", 4) for seed in (1, 2))
     assert first.cells[-2].outputs != second.cells[-2].outputs
-    sheet = nbformat.read(out / "10_assignment_student_02.ipynb", 4)
+    sheet = nbformat.read(out / "13_assignment_student_02.ipynb", 4)
     assert runner.defaults(sheet) == {"seed": 2}
     assert "Solution" not in nbformat.writes(sheet)
 
 
 def test_the_lecturer_chooses_the_notebooks_and_students_get_no_teachers_pages(dcw, tmp_path):
     dcw("handouts", "--out", tmp_path)
-    (tmp_path / "03_tables.ipynb").write_text("someone's work")
+    (tmp_path / "02_tables.ipynb").write_text("someone's work")
     dcw("handouts", "--out", tmp_path, "--only", "lab", "--only", "continuous", "--only", "playground")
-    chosen = ["09_playground.ipynb", "02_continuous_review.ipynb", "18_lab.ipynb"]
+    chosen = ["06_playground.ipynb", "07_continuous_review.ipynb", "08_lab.ipynb"]
     assert re.findall(r"\((\w+\.ipynb)\)", (tmp_path / "README.md").read_text("utf-8")) == chosen
-    assert {path.name for path in tmp_path.glob("*.ipynb")} == {*chosen, "03_tables.ipynb"}
+    assert {path.name for path in tmp_path.glob("*.ipynb")} == {*chosen, "02_tables.ipynb"}
     for page in [*(tmp_path / name for name in chosen), *tmp_path.rglob("*.md")]:
         text = page.read_text("utf-8")
         assert "worked_lab" not in text and "inside the wheel" not in text

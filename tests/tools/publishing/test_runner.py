@@ -55,7 +55,7 @@ def test_sigterm_leaves_no_worker_no_kernel_and_no_file(tmp_path):
     ("source", "message"), [("import os; os._exit(1)", "kernel died"), ("import sys; sys.exit()", "cell 1: it exits")]
 )
 def test_a_notebook_that_ends_early_is_a_failure(tmp_path, source, message):
-    notebook = runner.load(("tables",))["03_tables.ipynb"]
+    notebook = runner.load(("tables",))["02_tables.ipynb"]
     notebook.cells[1:] = [nbformat.v4.new_code_cell(source)]
     with pytest.raises(NotebookError, match=f"'Tables' failed.*{message}"):
         runner.execute(notebook, {}, tmp_path)
@@ -65,7 +65,7 @@ def test_a_stray_notebook_is_left_alone(tmp_path, monkeypatch):
     course = runner.load().keys()
     shutil.copytree(runner.NOTEBOOKS, tmp_path, dirs_exist_ok=True)
     nbformat.write(nbformat.v4.new_notebook(), tmp_path / "Untitled.ipynb")
-    shutil.copy(tmp_path / "03_tables.ipynb", tmp_path / "03_tables-Copy1.ipynb")
+    shutil.copy(tmp_path / "02_tables.ipynb", tmp_path / "02_tables-Copy1.ipynb")
     monkeypatch.setattr(runner, "NOTEBOOKS", tmp_path)
     assert runner.load().keys() == course
 

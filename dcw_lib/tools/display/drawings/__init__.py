@@ -4,8 +4,7 @@ from dcw_lib.tools.display.drawings import audit_figures as audit
 from dcw_lib.tools.display.drawings import heuristic_figures as heuristic
 from dcw_lib.tools.display.drawings import lumpy_figures as lumpy
 from dcw_lib.tools.display.drawings import model_figures as model
-from dcw_lib.tools.display.drawings import ordering_figures as ordering
 from dcw_lib.tools.display.drawings import rival_figures as rivals
 from dcw_lib.tools.display.drawings import simulation_figures as simulation
 
-__all__ = ["audit", "heuristic", "lumpy", "model", "ordering", "rivals", "simulation"]
+__all__ = ["audit", "heuristic", "lumpy", "model", "rivals", "simulation"]

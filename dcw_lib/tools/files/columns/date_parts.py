@@ -8,8 +8,7 @@ import numpy as np
 import pandas as pd
 
 from dcw_lib.beyond.items.wording import phrase
-from dcw_lib.beyond.sales import dates
-from dcw_lib.tools.files import headers
+from dcw_lib.tools.files import dates, headers
 from dcw_lib.tools.files.columns.parsing import SMALL_SAMPLE, holds_days, is_a_date, is_total
 from dcw_lib.tools.files.formats.grid import Grid, trim
 from dcw_lib.tools.files.request import PARTS_OF_A_DATE, Request

@@ -11,10 +11,9 @@ import pandas as pd
 from dcw_lib.beyond.items.checker import CHANNELS, Unreadable
 from dcw_lib.beyond.items.item_table import LABELS
 from dcw_lib.beyond.items.messages import option, warn
-from dcw_lib.beyond.sales import dates
 from dcw_lib.errors import InputError
 from dcw_lib.formulas import Array
-from dcw_lib.tools.files import headers
+from dcw_lib.tools.files import dates, headers
 from dcw_lib.tools.files.columns import numbers
 from dcw_lib.tools.files.formats.grid import EDGE_SPACE, Grid, Shown, trim
 from dcw_lib.tools.files.request import OF_A_TRANSACTION, Request

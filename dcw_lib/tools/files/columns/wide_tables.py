@@ -6,8 +6,7 @@ import numpy as np
 import pandas as pd
 
 from dcw_lib.beyond.items.checker import Unreadable
-from dcw_lib.beyond.sales import dates
-from dcw_lib.tools.files import headers
+from dcw_lib.tools.files import dates, headers
 from dcw_lib.tools.files.columns import date_parts, hints, numbers
 from dcw_lib.tools.files.columns.parsing import is_a_date, is_total
 from dcw_lib.tools.files.formats.grid import Grid, trim

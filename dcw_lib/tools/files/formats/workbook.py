@@ -10,9 +10,9 @@ from openpyxl.utils import range_boundaries
 from openpyxl.utils.datetime import CALENDAR_MAC_1904, from_excel
 
 from dcw_lib.beyond.items.messages import option, warn
-from dcw_lib.beyond.sales.dates import EXCEL_DAYS
 from dcw_lib.errors import InputError
 from dcw_lib.tools.files import headers
+from dcw_lib.tools.files.dates import EXCEL_DAYS
 from dcw_lib.tools.files.formats import xlsx_parts
 from dcw_lib.tools.files.formats.grid import Grid, Shown, without_blank_end
 from dcw_lib.tools.files.formats.xlsx_parts import Book, Sheet

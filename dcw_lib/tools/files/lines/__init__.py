@@ -5,9 +5,10 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
+from dcw_lib.shop.exports import on_order, sales, stock
 from dcw_lib.tools.files.account import Account
 from dcw_lib.tools.files.columns.identified import Identified
-from dcw_lib.tools.files.lines import items, on_order, sales, stock, user_choice
+from dcw_lib.tools.files.lines import items, user_choice
 from dcw_lib.tools.files.lines.tally import Lines
 from dcw_lib.tools.files.request import Request
 

@@ -9,10 +9,10 @@ from dcw_lib.beyond.items.checker import as_share
 from dcw_lib.beyond.items.messages import option
 from dcw_lib.beyond.items.wording import phrase
 from dcw_lib.formulas import Array
+from dcw_lib.shop.exports import repeated_stock
 from dcw_lib.tools.files import headers
 from dcw_lib.tools.files.account import counted
 from dcw_lib.tools.files.columns import date_parts, hints, numbers
-from dcw_lib.tools.files.lines import repeated_stock
 from dcw_lib.tools.files.lines.tally import Lines
 
 # Words of the header, and what no model here allows for. The first that fits counts.

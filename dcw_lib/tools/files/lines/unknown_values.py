@@ -3,8 +3,9 @@
 import numpy as np
 import pandas as pd
 
+from dcw_lib.shop.exports import movements
 from dcw_lib.tools.files import headers
-from dcw_lib.tools.files.lines import movements, sorting_columns, statuses
+from dcw_lib.tools.files.lines import sorting_columns, statuses
 from dcw_lib.tools.files.lines.sorting_columns import FILLED
 from dcw_lib.tools.files.lines.tally import Lines
 

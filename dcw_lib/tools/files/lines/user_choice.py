@@ -10,10 +10,9 @@ import pandas as pd
 
 from dcw_lib.beyond.items.messages import listing, option
 from dcw_lib.beyond.items.wording import phrase
-from dcw_lib.beyond.sales import dates
 from dcw_lib.errors import ANY_HEADER, InputError
 from dcw_lib.formulas import Array
-from dcw_lib.tools.files import headers
+from dcw_lib.tools.files import dates, headers
 from dcw_lib.tools.files.formats.grid import MOST_TITLES
 from dcw_lib.tools.files.lines.tally import Lines
 from dcw_lib.tools.files.request import Choice, ForAllFiles, table_and_rest

@@ -1,0 +1,1 @@
+"""Which lines of a sales, stock or on-order file count."""

@@ -1,0 +1,101 @@
+"""What is still to come of the lines on order."""
+
+import pandas as pd
+
+from dcw_lib.beyond.items.checker import Unreadable
+from dcw_lib.beyond.items.wording import NO
+from dcw_lib.errors import InputError
+from dcw_lib.shop.exports import cancellations, quantity_units
+from dcw_lib.shop.ordering import inputs
+from dcw_lib.tools.files import headers
+from dcw_lib.tools.files.columns import hints
+from dcw_lib.tools.files.columns.parsing import holds_days
+from dcw_lib.tools.files.lines import statuses, unknown_columns, unknown_values
+from dcw_lib.tools.files.lines.tally import Lines
+from dcw_lib.tools.files.request import OF_PROGRESS
+
+
+def still_to_come(lines: Lines) -> pd.DataFrame:
+    header_of = lines.file.header_of
+    if len(lines.table):
+        cancellations.leave_out(lines, "whose status says no order")
+        for name in statuses.columns(lines.table, header_of):
+            has_arrived = statuses.say_arrived(lines.table[[name]], header_of)
+            lines.leave_out_by(header_of[name], has_arrived, "whose status is received or closed")
+        if headers.candidates([header_of["quantity"]], ["outstanding"]):
+            lines.leave_out((lines.table["quantity"] == 0).to_numpy(), "with nothing left to come", "")
+        else:
+            _take_off_cancelled_units(lines)
+            _take_off_received_units(lines)
+        lines.leave_out_blanks("item", "without a code")
+        lines.leave_out_blanks("quantity", "without a quantity")
+        quantity_units.check(lines, by=["item"])
+        unknown_values.warn_of(lines)
+        unknown_columns.warn_of(lines)
+    table = lines.table.filter(["due_date", "item", "quantity", "channel"]).rename(columns={"due_date": "date"})
+    try:
+        return inputs.checked_deliveries(table, str(lines.request.path), lines.request.day_first)
+    except InputError as error:
+        raise InputError(error.text + _how_to_date_orders(lines)) from None
+
+
+def _take_off_cancelled_units(lines: Lines) -> None:
+    if title := lines.file.header_of.get("cancelled_units"):
+        left = lines.units - _amounts(lines, "cancelled_units").fillna(0).abs().to_numpy()
+        is_ordered = lines.units > 0  # any other line stays as it is, for the checks to name
+        is_gone = is_ordered & (left <= 0)
+        remaining = lines.table["quantity"].mask(is_ordered, left).to_numpy()[~is_gone]
+        lines.leave_out(is_gone, f"cancelled in full by the column {title!r}", "")
+        lines.lower_to(remaining, "cancelled", f"are cancelled by the column {title!r}")
+
+
+def _take_off_received_units(lines: Lines) -> None:
+    table, header_of = lines.table, lines.file.header_of
+    given = [name for name in OF_PROGRESS if name in table and table[name].notna().any()]
+    if not given:
+        if (is_partly := statuses.say_partly_arrived(table, header_of)).any():
+            fault = f"row {table.index[is_partly][0]} is partly received, but such lines count in full"
+            remedy = "Add a column 'received' with the units that have arrived"
+            lines.doubt(f"{fault}. {remedy}", lines.units[is_partly].sum())
+        return
+
+    ordered = pd.to_numeric(table["quantity"], errors="coerce")
+    left = pd.Series(float("nan"), table.index)
+    if "received" in given:
+        left = ordered - _amounts(lines, "received").fillna(0)
+    if "outstanding" in given:
+        left = _amounts(lines, "outstanding").fillna(left)
+    is_faulty = (ordered < 0) | (ordered.isna() & table["quantity"].notna())  # these stay, for the checks to name
+    is_done = ((left <= 0) & ~is_faulty).to_numpy()
+    lines.leave_out(is_done, "with nothing left to come", "")
+    remaining = table["quantity"].where(is_faulty, left).to_numpy()[~is_done]
+    lines.lower_to(remaining, "already received", f"have arrived by the column {header_of[given[-1]]!r}")
+
+
+def _amounts(lines: Lines, name: str) -> pd.Series:
+    """A "no" is none."""
+    for row, cell in lines.table[name].items():
+        if isinstance(cell, Unreadable) and cell.text.lower() not in NO:
+            fault = f"{lines.request.path}, row {row}: {lines.file.header_of[name]!r} is {cell.text!r}; " + cell.why
+            remedy = lines.request.option_to_name(name, "")
+            raise InputError(fault + ". If the column holds no quantities, give " + remedy)
+    return lines.table[name].map(lambda cell: 0 if isinstance(cell, Unreadable) else cell).astype(float)
+
+
+def _how_to_date_orders(lines: Lines) -> str:
+    """What to add to a refusal where lines on order have no due date, and else nothing."""
+    is_blank = lines.table["due_date"].isna().to_numpy()
+    if not is_blank.any():
+        return ""
+    title = lines.file.header_of["due_date"]
+    advice = f"\nFill in {title!r} with the day on which each order is expected"
+    for other in lines.file.unused:
+        days = lines.values(other)
+        if (days != "").all() and holds_days(days) and not hints.say(other, hints.OUTCOME):
+            advice += f". To count all orders as due on their {other!r}, which may be too early, give "
+            advice += lines.request.option_to_name("on-order:due_date", other)
+            break
+    if not is_blank.all():
+        advice += ". To leave the undated out, so that they may be ordered again, give "
+        advice += lines.option("drop", title, "")
+    return advice

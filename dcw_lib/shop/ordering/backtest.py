@@ -1,0 +1,268 @@
+"""Replay a history through `order`'s own method, beside two simpler rules."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from tqdm import tqdm
+
+from dcw_lib.beyond.items.item_table import DAYS_PER_YEAR, warn_of_rows
+from dcw_lib.beyond.items.messages import warn
+from dcw_lib.beyond.planning.printing import Report
+from dcw_lib.errors import InputError
+from dcw_lib.formulas import Array
+from dcw_lib.shop.ordering import daily_replay, rivals, same_fill_rate
+from dcw_lib.shop.ordering import terms as cost_terms
+from dcw_lib.shop.ordering.daily_replay import Stock
+from dcw_lib.shop.ordering.rivals import Review, Step
+from dcw_lib.shop.ordering.same_fill_rate import SameFillRate
+from dcw_lib.shop.ordering.terms import Terms
+from dcw_lib.shop.sales import intake, periods, span
+from dcw_lib.shop.sales.history import History
+from dcw_lib.shop.sales.ledger import Ledger
+
+Rule = Callable[[History, Stock], Step]
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Backtest(Report):
+    """What each method promised and delivered. A fill rate counts the rows that had sold before the order.
+
+    Attributes:
+        start: The day of the first order.
+        orders: How many times each method could order.
+        summary: A row for each `method`: `promised_fill_rate`, `fill_rate`, mean `stock` in units, and `cost` a year.
+        monthly: The same by `method` and `month`, with that month's `demand`, `launch_demand` and `cost`.
+        launch_share: The share of all demand that went to launches, which no order could meet.
+        totals: What the sales lines were taken for, such as "weekly". It is empty for daily lines.
+        same_fill_rate: The stock that the 13-week rule needs for `order`'s fill rate, and our `stock_ratio` to it.
+        sales_taken_as: As `totals`, in full.
+        window: The first and last day of the sales that count.
+    """
+
+    start: pd.Timestamp
+    orders: int
+    summary: pd.DataFrame
+    monthly: pd.DataFrame
+    launch_share: float
+    totals: str
+    same_fill_rate: SameFillRate | None = None
+    sales_taken_as: str = ""
+    window: tuple[str, str] = ("", "")
+
+    @property
+    def fill_rate(self) -> float:
+        """What `order` realised."""
+        return float(self.summary["fill_rate"].iloc[0])
+
+    @property
+    def promised_fill_rate(self) -> float:
+        return float(self.summary["promised_fill_rate"].iloc[0])
+
+    def headline(self) -> dict[str, str]:
+        figures = {
+            "Orders": f"{self.orders:,}, from {self.start:%Y-%m-%d}",
+            "Sales taken as": self.sales_taken_as,
+            "Promised fill rate": f"{self.promised_fill_rate:.1%}",
+            "Realised": f"{self.fill_rate:.1%}",
+            "Launches, not counted": f"{self.launch_share:.1%} of demand",
+        }
+        if self.same_fill_rate:
+            figures["Stock at the same fill rate"] = str(self.same_fill_rate)
+        return figures
+
+    def table(self) -> pd.DataFrame:
+        return self.summary
+
+
+def backtest(
+    sales: pd.DataFrame,
+    costs: pd.DataFrame,
+    joint_cost: float = 0,
+    start: Any = None,
+    review_days: int = 7,
+    fill_rate: float | str | None = None,
+    lost_sales: bool = False,
+    whole_units: bool = False,
+    by_supplier: bool = False,
+    *,
+    period: Any = None,
+    keep_freaks: bool = False,
+    progress: bool = True,
+    dated_by: str | None = None,
+) -> Backtest:
+    """Order again and again through a history, each time on what was known then (docs/ordering.md).
+
+    Args:
+        start: The day of the first order. By default a year before the end, or half-way if that is later.
+        progress: Show a progress bar, if it takes over two seconds.
+
+    The other arguments are those of `order`.
+    """
+    table, terms = cost_terms.checked(
+        costs, joint_cost, review_days, fill_rate, lost_sales, whole_units, by_supplier, keep_freaks
+    )
+    ledger, whole_span = intake.read(sales, table, period, dated_by=dated_by)
+    first_order = intake.day("start", start)
+    truth = terms.to_supply(History.of(ledger, whole_span, _bytes_per_row(whole_span, terms, first_order)))
+    if terms.discontinued.all():
+        raise InputError("Every row of the cost table is discontinued, so there is nothing to order or to score")
+    warn_of_rows("Discontinued, so not ordered and not scored", table[terms.discontinued])
+    order_days, terms = _order_days(truth, terms, first_order)
+
+    ours, at_start = rivals.ForecastRule(terms), _known_on(truth.first_day + order_days[0], ledger)
+    unit = "week" if truth.period_days == 7 else "month" if truth.period.months == 1 else "period"
+    recent, recent_name = rivals.RecentRule(terms), f"{rivals.RECENT_PERIODS}-{unit} rule"
+    rules: dict[str, Rule] = {
+        "order": ours.step,
+        "static plan": rivals.StaticPlan(terms.to_supply(at_start), table, terms, joint_cost, by_supplier).step,
+        recent_name: recent.step,
+    }
+    scoring = _Scoring.of(truth, terms, order_days)
+    daily = _replay(rules, ledger, truth, terms, scoring, progress)
+    if ours.uncalibrated:
+        warn(f"{ours.uncalibrated:,} of the {len(order_days):,} orders had too little history to calibrate the promise")
+    if ours.out_of_reach:
+        warn(f"At {ours.out_of_reach:,} of the {len(order_days):,} orders the target was out of reach")
+    found = _scored(daily, truth, order_days)
+    replay = partial(_replay_again, recent.reviews, truth, terms, scoring)
+    matched = same_fill_rate.match(recent_name, replay, found.fill_rate, float(found.summary["stock"].iloc[0]))
+    return replace(found, same_fill_rate=matched, sales_taken_as=truth.period.reading, window=whole_span.dates())
+
+
+@dataclass(frozen=True)
+class _Scoring:
+    """What all methods are scored on.
+
+    Attributes:
+        order: By day of the replay and row, the order that covers it, or -1.
+        counted: Likewise, whether it counts in the fill rate.
+        demand: By day, the units that count, freaks included; and `launch_demand`, those that no order could meet.
+    """
+
+    order_days: Array
+    days: Array
+    order: Array
+    counted: Array
+    demand: Array
+    launch_demand: Array
+
+    @classmethod
+    def of(cls, truth: History, terms: Terms, order_days: Array) -> "_Scoring":
+        days = np.arange(order_days[0], truth.edges[-1])
+        order = daily_replay.covering_order(order_days, days, terms)
+        had_sold, sold = truth.first_sale < order_days[order], truth.sold[:, days].T.astype(float)
+        counted, is_launch = (order >= 0) & had_sold & truth.evidence[:, days].T, (order >= 0) & ~had_sold
+        return cls(order_days, days, order, counted, (sold * counted).sum(axis=1), (sold * is_launch).sum(axis=1))
+
+    @property
+    def days_to_next_order(self) -> Array:
+        return np.diff(self.order_days, append=self.days[-1] + 1)
+
+
+def _bytes_per_row(whole_span: span.Span, terms: Terms, first_order: int | None) -> float:
+    """Beside one forecast: the true history and the opening one, and what three warehouses record. As measured."""
+    replayed = min(whole_span.days, 364 if first_order is None else max(whole_span.today - first_order, 0))
+    histories = 25 * min(whole_span.days, span.TEN_YEARS)
+    return histories + (120 + 200 / terms.review_days) * replayed + 24 * terms.lead.max()
+
+
+def _known_on(day: int, ledger: Ledger) -> History:
+    known = ledger.before(day)
+    return History.of(known, span.choose(known, today=day))
+
+
+def _replay(
+    rules: dict[str, Rule], ledger: Ledger, truth: History, terms: Terms, scoring: _Scoring, progress: bool
+) -> pd.DataFrame:
+    """Each rule runs a warehouse of its own. The result has a row for each method and day."""
+    replays = {name: daily_replay.DailyReplay(truth.sold, terms, scoring.days[0]) for name in rules}
+    steps: dict[str, list[Step]] = {name: [] for name in rules}
+    reviews = list(zip(scoring.order_days, scoring.days_to_next_order, strict=True))
+    for day, length in tqdm(reviews, "Replaying", unit="order", delay=2, leave=False, disable=not progress):
+        history = _known_on(truth.first_day + day, ledger)
+        for name, rule in rules.items():
+            steps[name].append(rule(history, replays[name].stock()))
+            replays[name].carry_out(steps[name][-1].instructions, length)
+    return pd.concat(
+        _daily_totals(truth, terms, scoring, replays[name].record, steps[name]).assign(method=name) for name in rules
+    )
+
+
+def _replay_again(
+    reviews: list[Review], truth: History, terms: Terms, scoring: _Scoring, safety_factor: float
+) -> tuple[float, float]:
+    """The recent rule's fill rate and mean stock with this safety factor. It is quick, as nothing is estimated."""
+    replay = daily_replay.DailyReplay(truth.sold, terms, scoring.days[0])
+    for review, length in zip(reviews, scoring.days_to_next_order, strict=True):
+        replay.carry_out(review.instructions(terms, replay.stock(), safety_factor), length)
+    short = (replay.record.short * scoring.counted).sum(dtype=float)
+    return float(1 - short / scoring.demand.sum()), float(replay.record.stock.sum(dtype=float) / len(scoring.days))
+
+
+def _scored(daily: pd.DataFrame, truth: History, order_days: Array) -> Backtest:
+    summary = _measures(daily, ["method"])
+    summary["cost"] *= DAYS_PER_YEAR * len(summary) / len(daily)
+    demand, launches = summary.pop("demand").iloc[0], summary.pop("launch_demand").iloc[0]
+    if not demand:
+        raise InputError("Nothing sold after the first order arrived, so there is nothing to score. Start earlier")
+    monthly = _measures(daily, ["method", "month"])
+    launch_share = float(launches / (launches + demand))
+    return Backtest(truth.date(order_days[0]), len(order_days), summary, monthly, launch_share, truth.period.name)
+
+
+def _order_days(truth: History, terms: Terms, start: int | None) -> tuple[Array, Terms]:
+    """With totals, orders go out between periods: within one, its total would give the future away."""
+    end, earliest = int(truth.edges[-1]), int(truth.edges[1])
+    first = max(end - 364, end // 2, earliest) if start is None else start - truth.first_day
+    if not earliest <= first < end - terms.supply_lead.min():
+        allowed = f"{truth.date(earliest):%Y-%m-%d} to {truth.date(end - 1):%Y-%m-%d}"
+        raise InputError(
+            f"start is {periods.iso(truth.first_day + first)}. It must lie within {allowed}, "
+            f"and leave time for the first order to arrive: the shortest lead time is {terms.supply_lead.min():,} days"
+        )
+    if truth.period.is_daily:
+        return np.arange(first, end, terms.review_days), terms
+    every = max(round(terms.review_days / truth.period_days), 1)
+    review_days = round(every * truth.period_days)
+    if abs(review_days - terms.review_days) > every:
+        warn(f"The history holds totals, so the back-test orders every {review_days} days and not {terms.review_days}")
+    starts = truth.edges[:-1]
+    order_days = starts[starts >= min(first, starts[-1])][::every]
+    if truth.period.lengths:  # all orders share one review period, and it must cover the long waits
+        review_days = int(np.diff(order_days).max(initial=review_days))
+    return order_days, replace(terms, review_days=review_days)
+
+
+def _daily_totals(
+    truth: History, terms: Terms, scoring: _Scoring, record: daily_replay.Record, steps: list[Step]
+) -> pd.DataFrame:
+    order, counted, rows = scoring.order, scoring.counted, np.arange(len(terms.lead))
+    short = record.short * counted.astype(float)
+    forecast = np.array([step.demand for step in steps])[order, rows]
+    expected_short = np.array([step.expected_short for step in steps])[order, rows]
+    totals = {
+        "short": short,
+        "forecast": forecast * counted,
+        "expected_short": expected_short * counted,
+        "stock": record.stock.astype(float),
+        "cost": daily_replay.cost_without_shortages(record, terms) + terms.shortage_cost * short,
+    }
+    sums = {name: values.sum(axis=1) for name, values in totals.items()}
+    month = truth.date(scoring.days).strftime("%Y-%m")
+    return pd.DataFrame({"month": month, "demand": scoring.demand, "launch_demand": scoring.launch_demand, **sums})
+
+
+def _measures(daily: pd.DataFrame, by: list[str]) -> pd.DataFrame:
+    """The fill rates are empty where no demand is counted, such as before the first order arrives."""
+    groups = daily.groupby(by, sort=False)
+    sums = groups.sum(numeric_only=True)
+    measures = {
+        "promised_fill_rate": 1 - sums["expected_short"] / sums["forecast"],
+        "fill_rate": 1 - sums["short"] / sums["demand"],
+        "stock": groups["stock"].mean(),
+    }
+    return pd.DataFrame(measures).join(sums[["cost", "demand", "launch_demand"]]).reset_index()

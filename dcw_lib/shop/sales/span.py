@@ -1,0 +1,131 @@
+"""Which days of a sales history count, and which day is today. `choose` decides both, for every command."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from dcw_lib.beyond.items.messages import listing, option
+from dcw_lib.errors import InputError
+from dcw_lib.formulas import Array
+from dcw_lib.shop.sales import periods
+from dcw_lib.shop.sales.ledger import Ledger
+from dcw_lib.shop.sales.periods import FEW_SALES, Period, iso
+
+LONGEST_CLOSURE = 20  # days without any line that count as zero demand. A longer run is a gap in the records
+STALE_DAYS = 7
+TEN_YEARS = 3660
+
+
+@dataclass(frozen=True)
+class Span:
+    """Days are counted since 1970."""
+
+    cells: Array  # where each day, or each period of the totals, starts; and then the end
+    recorded: Array  # for each cell, False if it is missing for all items
+    today: int
+    doubts: list[str]  # what the user should be warned of
+    why_today: str
+
+    @property
+    def days(self) -> int:
+        return int(self.cells[-1] - self.cells[0])
+
+    def dates(self) -> tuple[str, str]:
+        return iso(self.cells[0]), iso(self.cells[-1] - 1)
+
+
+def choose(ledger: Ledger, start: int | None = None, end: int | None = None, today: int | None = None) -> Span:
+    """By default from the first sale to the last, and today is the day after. No line is dated `today` or later."""
+    period, is_sale = ledger.period, ledger.signed >= 0
+    days, quantity = ledger.day[is_sale], ledger.quantity[is_sale]
+    covered = period.edges(days.min(), days.max())
+    cells, doubts = _between(start, end, covered, period, days)
+    why_today = "as given"
+    if today is None:
+        today = int(cells[-1])
+        why_today = "the day after the last " + ("sale" if period.is_daily else "whole period")
+    else:
+        cells, about_today = _ended_by(today, cells, period)
+        doubts += about_today
+    if cells[-1] - cells[0] > TEN_YEARS and period.days < 300:
+        doubts.append(
+            f"The window is {iso(cells[0])} to {iso(cells[-1] - 1)}, over ten years. "
+            "Check how the dates are written, or give estimate a start and an end"
+        )
+
+    inside = (days >= cells[0]) & (days < cells[-1])
+    if period.is_daily:
+        recorded, gaps = _recorded_days(cells, days[inside])
+    else:
+        recorded, gaps = _recorded_totals(cells, period, days[inside], quantity[inside])
+        gaps += _part_periods(cells, recorded, ledger.all_rows_by_cell(cells))
+    return Span(cells, recorded, today, doubts + gaps, why_today)
+
+
+def _between(
+    start: int | None, end: int | None, covered: Array, period: Period, sale_days: Array
+) -> tuple[Array, list[str]]:
+    """The whole cells from the first day that was asked for to the last."""
+    first = covered[0] if start is None else start
+    last = covered[-1] - 1 if end is None else end
+    touched = period.edges(first, max(first, last))
+    cells = touched[(touched >= first) & (touched <= last + 1)]
+    if not len(cells) or not np.any((sale_days >= cells[0]) & (sale_days < cells[-1])):
+        history = f"{iso(covered[0])} to {iso(covered[-1] - 1)}"
+        raise InputError(f"No sales from {iso(first)} to {iso(last)} in whole periods; the history covers {history}")
+    if len(cells) == len(touched):
+        return cells, []
+    left = f"{iso(cells[0])} to {iso(cells[-1] - 1)}"
+    return cells, [f"The window cuts through the {period.name} totals, so it is narrowed to whole periods: {left}"]
+
+
+def _ended_by(today: int, cells: Array, period: Period) -> tuple[Array, list[str]]:
+    ended, doubts = cells[cells <= today], []
+    if len(ended) < 2:
+        raise InputError(f"The sales history has no whole period before {iso(today)}")
+    if len(ended) < len(cells):
+        doubts.append(f"The last total is for a period that has not ended by {iso(today)}, so it is left out")
+    last = ended[-1] - 1
+    if today - last > max(STALE_DAYS, period.days):
+        doubts.append(f"The sales history is stale: it ends on {iso(last)}, {today - last:,} days before today")
+    return ended, doubts
+
+
+def _recorded_days(cells: Array, sale_days: Array) -> tuple[Array, list[str]]:
+    """Daily lines: a long run without any is missing, unless sales are rare anyway."""
+    first, days = cells[0], len(cells) - 1
+    marks = np.concatenate([[-1], np.flatnonzero(np.bincount(sale_days - first)), [days]])
+    gaps, recorded, doubts = np.diff(marks), np.ones(days, bool), []
+    is_dense = np.median(gaps) <= 2 and len(marks) > 10
+    is_busy = len(sale_days) >= FEW_SALES * len(np.unique(marks[1:-1] // 7))
+    usual_gap = 7 if is_dense or is_busy else max(31, 4 * np.median(gaps))
+    for gap in np.flatnonzero(gaps > usual_gap)[:10_000]:
+        if is_dense and gaps[gap] - 1 > LONGEST_CLOSURE:
+            recorded[marks[gap] + 1 : marks[gap + 1]] = False
+            meaning = "missing. If the shop was closed, add lines with 0"
+        elif gap == gaps.argmax():
+            meaning = "zero demand" + (", but a forecast skips whole weeks without a line" if is_busy else "")
+        else:
+            continue
+        between = " to ".join(iso(first + np.clip(mark, 0, days - 1)) for mark in marks[gap : gap + 2])
+        doubts.append(f"Nothing at all sold from {between}, which counts as {meaning}. Check the dates")
+    return recorded, doubts
+
+
+def _recorded_totals(cells: Array, period: Period, sale_days: Array, quantity: Array) -> tuple[Array, list[str]]:
+    missing = periods.missing(period, cells, sale_days, quantity)
+    if not missing.any():
+        return ~missing, []
+    starts = [iso(start)[: 7 if period.months else 10] for start in cells[:-1][missing]]
+    return ~missing, [listing("No item has a line in these periods, so they count as missing and not as zero", starts)]
+
+
+def _part_periods(cells: Array, recorded: Array, sold: Array) -> list[str]:
+    """A low first total, or a last one that is not low enough for `part_period` to be sure."""
+    rates = (sold / np.diff(cells))[recorded]
+    return [
+        f"The total of the period from {iso(start)} is far below all others. "
+        "If it covers only a part of that period, delete its lines, or leave it out of estimate with " + remedy
+        for place, remedy, start in ((0, option(start=...), cells[0]), (-1, option(end=...), cells[-2]))
+        if len(rates) > 3 and recorded[place] and rates[place] < 0.8 * rates[1:-1].min()
+    ]

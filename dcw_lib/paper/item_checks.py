@@ -1,7 +1,7 @@
-"""What the paper's method asks of an item table."""
+"""What an item table must hold. `faults` has the rules, for the paper's method and for `plan` alike."""
 
 import warnings
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 
 import numpy as np
 import pandas as pd
@@ -15,20 +15,67 @@ from dcw_lib.symbolic import current, rewriting, terms
 from dcw_lib.symbolic.symbols import DECISIONS, NOTATION, mu, sigma_L
 
 NUMBERS = (*COLUMNS.values(), "lead_time_days", "lead_time_sd_days")
-ABOVE_ZERO = ("holding_cost", "demand")
 NOT_IN_THE_PAPER = ("pack_size", "min_order", "target_fill_rate", "backorder_cost_per_year")
 RESERVED = ("item", "channel", "z_floor")
+REPEATED = "it is a duplicate: one row for each item and channel"
+
+Fault = tuple[Array, str, str]  # which rows have it, their column, and the reason
 
 
-def contradictions(numbers: pd.DataFrame, online: Array | bool) -> Iterator[tuple[Array, str, str]]:
-    """Rows whose lead time cannot be told, with the column and the reason. `plan` refuses the same."""
-    no_mean, no_sd = (np.isnan(column(numbers, COLUMNS[symbol])) for symbol in ("mu", "sigma_x"))
-    why = "give both the mean and the deviation of lead-time demand, or neither"
-    yield online & no_mean & ~no_sd, COLUMNS["mu"], why
-    yield online & no_sd & ~no_mean, COLUMNS["sigma_x"], why
+def blank(table: pd.DataFrame, name: str) -> Array:
+    return pd.isna(table[name].array) if name in table else np.ones(len(table), bool)
+
+
+def number_faults(table: pd.DataFrame, name: str, values: Array, signed: bool = False) -> Iterator[Fault]:
+    is_finite = np.isfinite(values)
+    yield ~is_finite & ~blank(table, name), name, "it must be a finite number"
+    yield is_finite & (values < 0) & (not signed), name, "it cannot be negative"
+    yield is_finite & (np.abs(values) > LARGEST), name, "it is too large to compute with"
+
+
+def _repeated(table: pd.DataFrame, online: Array) -> Array:
+    codes = np.asarray(table["item"].astype("str"))
+    # Sorting hashes is several times quicker than looking for equal texts, and nearly always finds none.
+    hashes = np.sort(np.fromiter(map(hash, codes), np.int64, len(codes)) ^ online)
+    if (hashes[1:] != hashes[:-1]).all():
+        return np.zeros(len(codes), bool)
+    return pd.DataFrame({"item": codes, "online": online}).duplicated(keep=False).to_numpy() & ~blank(table, "item")
+
+
+def faults(
+    table: pd.DataFrame, numbers: pd.DataFrame, required: Collection[str], signed: Collection[str] = ()
+) -> Iterator[Fault]:
+    """Of the `table` as it was given, whose columns of `numbers` are NaN where a cell is no number."""
+    online = table["channel"].isin(["online"]).to_numpy()
+    for name, values in numbers.items():
+        yield from number_faults(table, name, values.to_numpy(), name in signed)
+    for name in ("demand", "holding_cost", "pack_size"):
+        values = column(numbers, name)
+        yield (values > 0) & (values < 1 / LARGEST), name, "it is too small to compute with"
+    is_free = (column(numbers, "holding_cost") == 0) & (column(numbers, "demand") > 0)
+    yield is_free & ("demand" in required), "holding_cost", "with free storage no order is large enough"
+    yield column(numbers, "pack_size") == 0, "pack_size", "leave it blank where any quantity can be ordered"
+
     for name in ("lead_time", "lead_time_sd"):
         differs = np.abs(column(numbers, name) * DAYS_PER_YEAR - column(numbers, f"{name}_days")) > 0.5
         yield differs, name, f"{name}_days says otherwise; keep one of the two"
+    no_mean, no_sd = blank(table, COLUMNS["mu"]), blank(table, COLUMNS["sigma_x"])
+    why = "give both the mean and the deviation of lead-time demand, or neither"
+    yield online & no_mean & ~no_sd, COLUMNS["mu"], why
+    yield online & no_sd & ~no_mean, COLUMNS["sigma_x"], why
+
+    # With the demand, an online row's μ and σₓ say what its lead time and σ are.
+    is_implied = online & ~(no_mean & no_sd) & ("demand" in required)
+    for name in required:
+        if name == "lead_time":
+            is_lacking = blank(table, name) & blank(table, "lead_time_days") & ~is_implied
+            yield is_lacking, name, "give it in years, or give lead_time_days"
+        elif name == "demand_sd":
+            yield blank(table, name) & ~is_implied, name, "write 0 if demand is certain"
+        else:
+            yield blank(table, name), name, "every row needs one"
+    if "item" in table:
+        yield _repeated(table, online), "item", REPEATED
 
 
 def outside_the_model(rows: pd.DataFrame, channel: str) -> list[str]:
@@ -73,17 +120,6 @@ def _missing_columns(rows: pd.DataFrame, values: dict[str, Array], needed: dict[
             yield _without_a_column(symbol, term, rows)
 
 
-def _bad_cells(rows: pd.DataFrame, numbers: pd.DataFrame, needed: dict[str, Array]) -> Iterator[tuple[Array, str]]:
-    """A cell must be right if it is filled, and filled if it is needed. Only a model's own symbol may be negative."""
-    is_lacking = {COLUMNS.get(symbol, symbol): np.isnan(values) for symbol, values in needed.items()}
-    for name in dict.fromkeys([*is_lacking, *numbers.filter(NUMBERS)]):
-        least = 1 / LARGEST if name in ABOVE_ZERO else 0 if name in NUMBERS else -LARGEST
-        cells = column(numbers, name)
-        is_in_range = (cells >= least) & (cells <= LARGEST)
-        is_wrong = (pd.notna(column(rows, name)) & ~is_in_range) | is_lacking.get(name, False)
-        yield is_wrong, f"{name} must be a number from {least:g} to {LARGEST:g}"
-
-
 def refuse_faults(rows: pd.DataFrame, numbers: pd.DataFrame, values: dict[str, Array], channel: str) -> None:
     """One channel's `rows` as given, its columns of `numbers`, and the `values` of the symbols that follow."""
     needed, online = _needed_symbols(channel), channel == "online"
@@ -91,13 +127,11 @@ def refuse_faults(rows: pd.DataFrame, numbers: pd.DataFrame, values: dict[str, A
         f"the model has no {name} for {channel} rows. Drop that column, or use plan()"
         for name in outside_the_model(rows, channel)
     ]
-    faults = [(wrong, f"{name}: {why}") for wrong, name, why in contradictions(numbers, online)]
-    if missing := list(_missing_columns(rows, values, needed)):
-        extra += missing
-    else:
-        faults += _bad_cells(rows, numbers, {symbol: values[symbol] for symbol in needed})
     names = np.asarray(rows.get("item", rows.index), object)
-    refuse(extra + [f"item {name!r}: {why}" for wrong, why in faults for name in names[wrong]], "The item table")
+    refuse(extra + list(_missing_columns(rows, values, needed)), "The item table")
+    required = [COLUMNS.get(symbol, symbol) for symbol in needed if symbol != "sigma_L"]  # a blank σ_L is 0
+    found = faults(rows, numbers, required, signed=model_changes.own_symbols())
+    refuse([f"item {item!r}, {name}: {why}" for wrong, name, why in found for item in names[wrong]], "The item table")
 
     if model_changes.lead_time_demand_is_changed():
         has_no_lead_time = notation.gives_lead_time_demand(numbers, online) & (values["L"] == 0)

@@ -54,7 +54,10 @@ def channel_items(table: Table, channel: str, loss: str = "normal") -> Items:
     item_checks.refuse_faults(rows, numbers, values, channel)
     item_checks.warn_of_shadowed_columns(rows, channel)
     assignments.warn_if_the_level_stays(channel)
-    return Items(values | {"item": names}, loss)
+    items = Items(values | {"item": names}, loss)
+    if not (is_sold := items["D"] != 0).any():
+        raise InputError(f"The item table has no {channel} row with any demand")
+    return items.take(is_sold)
 
 
 def _refuse_items(items: Items, wrong: Array, why: str) -> None:

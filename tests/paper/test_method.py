@@ -44,12 +44,12 @@ def test_arrays_will_do_and_days_count_as_years():
     [
         ({"backorder_cost": 0.1}, "'odd': the paper's expansion is not valid"),
         ({"demand_sd": 3000}, "'odd': the paper's expansion is not valid"),
-        ({"demand": 0}, "'odd': demand must be a number"),
-        ({"demand_sd": np.nan}, "'odd': demand_sd must be a number"),
-        ({"holding_cost": "two"}, "'odd': holding_cost must be a number"),
+        ({"demand": -1}, "'odd', demand: it cannot be negative"),
+        ({"demand_sd": np.nan}, "'odd', demand_sd: write 0"),
+        ({"holding_cost": "two"}, "'odd', holding_cost: it must be a finite number"),
         ({"pack_size": 6}, "has no pack_size"),
         ({"lead_time_sd": 0.01}, "has no lead_time_sd"),
-        ({"lead_time_days": 3}, "'odd': lead_time: lead_time_days says otherwise"),
+        ({"lead_time_days": 3}, "'odd', lead_time: lead_time_days says otherwise"),
         ({"channel": "Store"}, "'Store'"),
     ],
 )
@@ -73,7 +73,7 @@ def test_a_mistyped_or_missing_symbol_is_an_error():
 @pytest.mark.parametrize("column", ["demand_sd", "lead_time_sd", "lead_time_sd_days"])
 @pytest.mark.parametrize("value", [-5, "five"])
 def test_a_bad_deviation_online_is_refused_before_it_is_squared(column, value):
-    with pytest.raises(InputError, match=f"'A': {column} must be a number from 0"):
+    with pytest.raises(InputError, match=f"'A', {column}: it (cannot be negative|must be a finite number)"):
         method.solve_online(one_item("online", **{column: value}))
 
 
@@ -120,6 +120,14 @@ def test_the_method_refuses_the_cells_that_plan_refuses(changes, column):
     for solve in (method.solve_online, dcw_lib.plan):
         with pytest.raises(InputError, match=f"'A'.*{column}"):
             solve(one_item("online", **changes))
+
+
+def test_the_method_and_plan_both_refuse_a_duplicate_and_leave_out_an_item_without_demand():
+    twice, unsold = (pd.concat([one_item(), other]) for other in (one_item(), one_item(item="B", demand=0)))
+    for solve in (method.solve_stores, dcw_lib.plan):
+        with pytest.raises(InputError, match="'A'.*duplicate"):
+            solve(twice, 20)
+    assert method.solve_stores(unsold, 20).cost == approx(dcw_lib.plan(unsold, 20, "paper").store_cost)
 
 
 def test_a_table_without_a_channel_is_the_stores_everywhere():

@@ -161,7 +161,7 @@ def test_an_online_cost_without_a_minimum_is_refused(add, term):
 
 def test_a_blank_in_the_added_column_is_refused(add):
     add(store_cost=c * t)
-    with pytest.raises(InputError, match="1 problem:\n  item '2': c must be a number"):
+    with pytest.raises(InputError, match="1 problem:\n  item '2', c: every row needs one"):
         method.solve_stores(paper.items().assign(c=[-1, None, *range(10)]), 300)
 
 

@@ -8,8 +8,9 @@ import numpy as np
 import pandas as pd
 
 from dcw_lib.beyond.items.messages import option
-from dcw_lib.errors import LARGEST, InputError, Message, refuse
+from dcw_lib.errors import InputError, Message, refuse
 from dcw_lib.formulas import Array
+from dcw_lib.paper import item_checks
 from dcw_lib.paper.notation import as_numbers
 
 CHANNELS = ("store", "online")
@@ -80,11 +81,9 @@ class Checker:
 
     def numbers(self, column: str, signed: bool = False) -> Array:
         """The column as floats, with NaN for the blanks."""
-        given = self.given[column]
-        values = as_numbers(given)
-        self.flag(~np.isfinite(values) & ~pd.isna(given.array), column, "it must be a finite number")
-        self.flag((values < 0) & (values > -np.inf) & (not signed), column, "it cannot be negative")
-        self.flag(np.isfinite(values) & (np.abs(values) > LARGEST), column, "it is too large to compute with")
+        values = as_numbers(self.given[column])
+        for fault in item_checks.number_faults(self.given, column, values, signed):
+            self.flag(*fault)
         return values
 
     def shares(self, column: str) -> Array:
@@ -93,7 +92,7 @@ class Checker:
         return values
 
     def blank(self, column: str) -> Array:
-        return pd.isna(self.given[column].array) if column in self.given else np.ones(len(self.given), bool)
+        return item_checks.blank(self.given, column)
 
     def finish(self) -> None:
         problems = [text for _, text in sorted(self.problems, key=lambda problem: problem[0])]

@@ -39,7 +39,7 @@ def checked(
     table = notation.as_frame(table, source)
     check = Checker(table, source, ("item", *required))
     keys = {name: column.array.copy() for name, column in check.keys().items()}
-    numbers = {name: check.numbers(name) for name in NUMBERS if name in table}
+    numbers = {name: notation.as_numbers(table[name]) for name in NUMBERS if name in table}
     items = pd.DataFrame(keys | numbers, index=table.index, copy=False)
     if "target_fill_rate" in table:
         items["target_fill_rate"] = check.shares("target_fill_rate")
@@ -47,29 +47,10 @@ def checked(
         items["supplier"] = check.texts("supplier").array
     if not has_target:
         _check_shortage_is_priced(check)
-    online = is_online(items)
-    for name in required:
-        check.flag(check.blank(name), name, "every row needs one")
-    for name in ("demand", "holding_cost", "pack_size"):
-        check.flag(
-            (column(items, name) > 0) & (column(items, name) < 1 / LARGEST), name, "it is too small to compute with"
-        )
-    sold = numbers["demand"] > 0 if with_demand else False
-    check.flag((numbers["holding_cost"] == 0) & sold, "holding_cost", "with free storage no order is large enough")
-    for wrong, name, why in item_checks.contradictions(items, online):
-        check.flag(wrong, name, why)
-    no_mean, no_sd = (check.blank(name) for name in LEAD_TIME_DEMAND)
-    derived = ~online | (no_mean & no_sd) | (not with_demand)
-    check.flag(derived & check.blank("demand_sd") & with_demand, "demand_sd", "write 0 if demand is certain")
-    no_lead_time = check.blank("lead_time") & check.blank("lead_time_days")
-    check.flag(derived & no_lead_time, "lead_time", "give it in years, or give lead_time_days")
-    check.flag(column(items, "pack_size") == 0, "pack_size", "leave it blank where any quantity can be ordered")
-    # Sorting hashes is several times quicker than looking for equal texts, and nearly always finds none.
-    hashes = np.sort(np.fromiter(map(hash, np.asarray(keys["item"])), np.int64, len(items)) ^ online)
-    if (hashes[1:] == hashes[:-1]).any():
-        repeated = items.duplicated(["item", "channel"], keep=False).to_numpy() & ~check.blank("item")
-        later = repeated & items.duplicated(["item", "channel"]).to_numpy()
-        check.flag(repeated, "item", "it is a duplicate: one row for each item and channel", to_drop=later)
+    in_every_row = (*required, "demand_sd", "lead_time") if with_demand else (*required, "lead_time")
+    for wrong, name, why in item_checks.faults(table, items[list(numbers)], in_every_row):
+        is_repeat = why == item_checks.REPEATED and wrong.any()
+        check.flag(wrong, name, why, to_drop=wrong & items.duplicated(["item", "channel"]) if is_repeat else None)
     check.finish()
     return items.assign(**discontinued.flags(table, source))
 

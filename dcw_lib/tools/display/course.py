@@ -5,6 +5,7 @@ from typing import Any
 
 from dcw_lib.errors import InputError, check_number
 from dcw_lib.tools.display import drawings
+from dcw_lib.tools.display.failures import stop_after_a_failure
 from dcw_lib.tools.display.outputs import equation, own_input, quietly, say, show, warnings_shown
 from dcw_lib.tools.display.paper_tables import save_csv
 from dcw_lib.tools.display.plots import finish
@@ -21,6 +22,7 @@ __all__ = [
     "save_csv",
     "say",
     "show",
+    "stop_after_a_failure",
     "warnings_shown",
 ]
 LEAST = {"instances": 1, "warehouses": 1, "replications": 2, "seed": 0, "training_days": 14}  # all are whole numbers

@@ -14,71 +14,40 @@ LARGEST = 1e15  # far beyond any real amount, and far short of overflow in the f
 class Remedy(NamedTuple):
     """Keyword arguments that would mend a fault. `...` stands for a value that only the user knows."""
 
+    purpose: str  # "If it is the May sheet", or "To count them"
     arguments: dict[str, Any]
     table: str = ""  # the kind of file that they are meant for, such as "sales"
 
-    def __str__(self) -> str:
+    def in_python(self) -> str:
         return ", ".join(f"{name}={'...' if value is ... else repr(value)}" for name, value in self.arguments.items())
 
     @property
     def is_complete(self) -> bool:
         """Whether it can be used as it is, with nothing for the user to fill in."""
-        values = self.arguments.values()
-        choices = [value for value in values if isinstance(value, dict)]
-        lacks_a_header = any(ANY_HEADER in choice or ANY_HEADER in choice.values() for choice in choices)
-        return ... not in values and not lacks_a_header
-
-
-class Message(str):
-    """Text with remedies in it, which it spells in Python. The command line and notebooks spell them their own way.
-
-    Join it to other text with `+`. An f-string would keep only the Python spelling.
-
-    >>> message = "Give " + Message(Remedy({"sheet": "May"}))
-    >>> message, message.spelt(lambda remedy: f"--sheet {remedy.arguments['sheet']}")
-    ("Give sheet='May'", 'Give --sheet May')
-    """
-
-    parts: list[str | Remedy]
-
-    def __new__(cls, *parts: str | Remedy) -> "Message":
-        message = super().__new__(cls, "".join(map(str, parts)))
-        message.parts = [piece for part in parts for piece in (part.parts if isinstance(part, Message) else [part])]
-        return message
-
-    @classmethod
-    def of(cls, said: object) -> "Message":
-        """Of any error, warning or text."""
-        said = said.args[0] if isinstance(said, _Reported) and len(said.args) == 1 else said
-        return said if isinstance(said, Message) else cls(str(said))
-
-    def __add__(self, other: str) -> "Message":
-        return Message(self, other)
-
-    def __radd__(self, other: str) -> "Message":
-        return Message(other, self)
-
-    @property
-    def remedies(self) -> list[Remedy]:
-        """Those that can be used as they are, each once."""
-        return list({str(part): part for part in self.parts if isinstance(part, Remedy) and part.is_complete}.values())
-
-    def spelt(self, spell: Callable[[Remedy], str]) -> str:
-        return "".join(spell(part) if isinstance(part, Remedy) else part for part in self.parts)
-
-    def printable(self) -> "Message":
-        return Message(*(part if isinstance(part, Remedy) else printable(part) for part in self.parts))
+        return ... not in self.arguments.values() and repr(ANY_HEADER) not in self.in_python()
 
 
 class _Reported(Exception):
-    @property
-    def text(self) -> Message:
-        return Message.of(self)
+    """Its arguments are its lines: texts, each followed by the remedies for it. So errors are joined by their `args`.
+
+    >>> print(InputError("There are two sheets", Remedy("To read the first", {"sheet": "May"})))
+    There are two sheets
+        To read the first, give sheet='May'
+    """
+
+    def spelt(self, spell: Callable[[Remedy], str]) -> str:
+        """The command line and the notebooks spell a remedy their own way."""
+        return "\n".join(
+            f"    {line.purpose}, give {spell(line)}" if isinstance(line, Remedy) else str(line) for line in self.args
+        )
+
+    def __str__(self) -> str:
+        return self.spelt(Remedy.in_python)
 
     @property
     def remedies(self) -> list[dict[str, Any]]:
         """The options that the message offers, each as keyword arguments."""
-        return [remedy.arguments for remedy in self.text.remedies]
+        return [line.arguments for line in self.args if isinstance(line, Remedy) and line.is_complete]
 
 
 class InputError(_Reported, ValueError):
@@ -98,13 +67,14 @@ def printable(text: str) -> str:
     return re.sub(r"[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069]", " ", text)
 
 
-def refuse(problems: Sequence[str], source: str, count: int | None = None) -> None:
-    """Raise one error that lists all the problems, if there are any."""
-    if count := count or len(problems):
-        lines: list[str] = ["\n  " + Message(problem).printable() for problem in problems[:MOST_LISTED]]
-        if count > len(lines):
-            lines.append(f"\n  ... and {count - len(lines):,} more")
-        raise InputError(Message(f"{source} has {count:,} problem{'s' * (count > 1)}:", *lines))
+def refuse(problems: Sequence[str | Remedy], source: str, count: int | None = None) -> None:
+    """Raise one error that lists all the problems, if there are any. Each may be followed by its remedies."""
+    if count := count or sum(isinstance(line, str) for line in problems):
+        lines = [f"  {printable(line)}" if isinstance(line, str) else line for line in problems[:MOST_LISTED]]
+        if more := count - sum(isinstance(line, str) for line in lines):
+            lines.append(f"  ... and {more:,} more")
+        lines += [line for line in problems[MOST_LISTED:] if isinstance(line, Remedy)]
+        raise InputError(f"{source} has {count:,} problem{'s' * (count > 1)}:", *lines)
 
 
 def check_choice(name: str, value: Any, choices: Collection[str]) -> None:

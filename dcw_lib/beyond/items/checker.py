@@ -2,13 +2,12 @@
 
 import re
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 import pandas as pd
 
-from dcw_lib.beyond.items.messages import option
-from dcw_lib.errors import InputError, Message, refuse
+from dcw_lib.errors import InputError, Remedy, refuse
 from dcw_lib.formulas import Array
 from dcw_lib.paper import item_checks
 from dcw_lib.paper.notation import as_numbers
@@ -23,6 +22,7 @@ class Unreadable:
 
     text: str
     why: str
+    remedies: tuple[Remedy, ...] = field(default=(), compare=False)
 
     def __str__(self) -> str:
         return repr(self.text)
@@ -40,18 +40,25 @@ class Checker:
         refuse(missing + twice + ["there are no rows"] * table.empty, source)
         self.given, self.source = table, source
         self.problems: list[tuple[int, str]] = []
-        self.to_drop = np.zeros(len(table), bool)  # the table would pass without these rows
+        self.remedies: list[Remedy] = []
+        self.to_drop = np.zeros(len(table), bool)  # the rows with a fault that no remedy mends
         self.read_as = table.attrs.get("read_as")  # the kind of table, while a reader has it
 
-    def flag(self, bad: Array | pd.Series, column: str, why: str, to_drop: Array | None = None) -> None:
+    def flag(
+        self, bad: Array | pd.Series, column: str, why: str, to_drop: Array | None = None, remedy: Remedy | None = None
+    ) -> None:
         rows = np.flatnonzero(bad)
         if not rows.size:
             return
-        self.to_drop |= np.asarray(bad if to_drop is None else to_drop, bool)
         values = self.given[column].iloc[rows] if column in self.given else pd.Series([None] * len(rows))
         faults = _faults(values)
         for fault in range(faults.max() + 1):
             alike = rows[faults == fault]
+            value = values[faults == fault].iloc[0]
+            remedies = value.remedies if isinstance(value, Unreadable) else [remedy] if remedy else []
+            self.remedies += [each for each in remedies if each not in self.remedies]
+            if not remedies:
+                self.to_drop[alike] |= True if to_drop is None else np.asarray(to_drop)[alike]
             if len(alike) <= FIRST_ROWS:
                 self.problems += [(row, self._problem(row, column, why)) for row in alike]
             else:
@@ -96,15 +103,10 @@ class Checker:
 
     def finish(self) -> None:
         problems = [text for _, text in sorted(self.problems, key=lambda problem: problem[0])]
-        try:
-            refuse(problems, self.source)
-        except InputError as error:
-            rows = self.given.index[self.to_drop].unique()
-            has_a_remedy = all(Message(problem).remedies for problem in problems)
-            if not self.read_as or has_a_remedy or len(rows) > FIRST_ROWS or self.to_drop.all():
-                raise
-            drop = option(drop={f"{self.read_as}:row": rows.tolist()})
-            raise InputError(error.text + "\nMend the file, or go on without such rows: give " + drop) from None
+        rows = self.given.index[self.to_drop].unique()
+        if self.read_as and 0 < len(rows) <= FIRST_ROWS and not self.to_drop.all():
+            self.remedies.append(Remedy("To go on without such rows", {"drop": {f"{self.read_as}:row": rows.tolist()}}))
+        refuse([*problems, *self.remedies], self.source)
 
 
 def _faults(values: pd.Series) -> Array:

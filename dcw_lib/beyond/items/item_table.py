@@ -9,8 +9,8 @@ import pandas as pd
 
 from dcw_lib.beyond.items import discontinued
 from dcw_lib.beyond.items.checker import Checker, Unreadable, place
-from dcw_lib.beyond.items.messages import listing, option, warn
-from dcw_lib.errors import LARGEST, refuse
+from dcw_lib.beyond.items.messages import listing, warn
+from dcw_lib.errors import LARGEST, Remedy, refuse
 from dcw_lib.formulas import Array, formula
 from dcw_lib.paper import item_checks, model_changes, notation
 from dcw_lib.paper.notation import DAYS_PER_YEAR, column
@@ -79,13 +79,8 @@ def _label(value: object) -> str | None:
 def _check_shortage_is_priced(check: Checker) -> None:
     ways = ("backorder_cost", "backorder_cost_per_year", "target_fill_rate")
     if not any(name in check.given for name in ways):
-        refuse(
-            [
-                "there is no column 'backorder_cost'. Add it, or give a fill rate to aim for, as in "
-                + option(fill_rate=0.95)
-            ],
-            check.source,
-        )
+        remedy = Remedy("To aim for a fill rate instead", {"fill_rate": 0.95})
+        refuse(["there is no column 'backorder_cost'", remedy], check.source)
     unpriced = np.logical_and.reduce([check.blank(name) for name in ways])
     check.flag(unpriced, "backorder_cost", "every row needs one, or a target_fill_rate")
 
@@ -128,9 +123,9 @@ def symbols(items: pd.DataFrame) -> dict[str, Array]:
     return values | {"online": online, "B": np.fmax(values["B"], 0)}
 
 
-def warn_of_rows(title: str, rows: pd.DataFrame) -> None:
+def warn_of_rows(title: str, rows: pd.DataFrame, *remedies: Remedy) -> None:
     if len(rows):
-        warn(listing(title, list(rows["item"] + " (" + rows["channel"] + ")")))
+        warn(listing(title, list(rows["item"] + " (" + rows["channel"] + ")")), *remedies)
 
 
 def _look(code: str) -> str:

@@ -4,16 +4,11 @@ import warnings
 from collections.abc import Sequence
 from typing import Any
 
-from dcw_lib.errors import MOST_LISTED, InputError, InputWarning, Message, Remedy
+from dcw_lib.errors import MOST_LISTED, InputError, InputWarning, Remedy, printable
 
 
-def warn(message: str) -> None:
-    warnings.warn(Message(message).printable(), InputWarning, stacklevel=3)
-
-
-def option(table: str = "", /, **arguments: Any) -> str:
-    """A remedy, to be joined to a message with `+`."""
-    return Message(Remedy(arguments, table))
+def warn(message: str, *remedies: Remedy) -> None:
+    warnings.warn(InputWarning(printable(message), *remedies), stacklevel=3)
 
 
 def listing(title: str, names: Sequence[str], most: int = MOST_LISTED) -> str:

@@ -10,9 +10,8 @@ from dcw_lib.beyond.exact.laws import is_too_fine
 from dcw_lib.beyond.items import item_table, terms_of_supply
 from dcw_lib.beyond.items.checker import CHANNELS, Checker
 from dcw_lib.beyond.items.lead_times import with_lead_time
-from dcw_lib.beyond.items.messages import option
 from dcw_lib.beyond.optimum.optimal import WORK_LIMIT
-from dcw_lib.errors import check_choice
+from dcw_lib.errors import Remedy, check_choice
 from dcw_lib.formulas import EXACT_LOSSES, Array, Items
 from dcw_lib.paper.model_changes import require_the_papers_model
 from dcw_lib.symbolic.costs import LOSSES
@@ -149,10 +148,10 @@ def _service(values: dict[str, Array], options: PlanOptions, check: Checker) -> 
     waiting_cost = np.nan_to_num(item_table.column(check.given, "backorder_cost_per_year"))
     uncertain = terms_of_supply.is_uncertain(values)
     check.flag((target == 1) & uncertain, "target_fill_rate", terms_of_supply.NO_CERTAINTY)
-    only_exact = "needs the loss 'gamma' or 'poisson' for this channel, as with "
-    only_exact += option(store_loss="gamma", online_loss="gamma")
-    check.flag((waiting_cost > 0) & ~exact, "backorder_cost_per_year", "it " + only_exact)
-    check.flag((target <= 0.5) & ~exact, "target_fill_rate", "a target of 50% or less " + only_exact)
+    only_exact = "needs the loss 'gamma' or 'poisson' for this channel"
+    gamma = Remedy("For the gamma loss", {"store_loss": "gamma", "online_loss": "gamma"})
+    check.flag((waiting_cost > 0) & ~exact, "backorder_cost_per_year", f"it {only_exact}", remedy=gamma)
+    check.flag((target <= 0.5) & ~exact, "target_fill_rate", f"a target of 50% or less {only_exact}", remedy=gamma)
     too_fine = "it is too large and steady for the gamma or Poisson. Use the normal loss, or count in larger units"
     check.flag(exact & is_too_fine(values["D"], values["sigma"]), "demand", too_fine)
 

@@ -6,7 +6,6 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from dcw_lib.beyond.items.messages import option
 from dcw_lib.beyond.items.wording import phrase
 from dcw_lib.tools.files.lines import statuses
 from dcw_lib.tools.files.lines.tally import Lines
@@ -83,11 +82,10 @@ def _meanings(lines: Lines) -> pd.Series:
     elif not _are_clear(list(meanings.values())):
         split = lines.split(lines.values(title))
         likely = [kind for kind in split.index if meanings.get(kind) in ("sale", "return")] or [split["lines"].idxmax()]
-        remedy = "Name the types of sale and return with " + option(sale_types=...) + ", or as in "
-        remedy += lines.option("keep", title, *likely) + ". If all lines are sales, give "
-        remedy += lines.option("keep", title, "*")
+        some = lines.keeping(f"If the sales and returns are {' and '.join(map(repr, likely))}", title, *likely)
+        every = lines.keeping("If all lines are sales", title, "*")
         found = f"From row {kinds.index[0]} on, the column {title!r} has {lines.named(split)}"
-        raise lines.error(f"it is not clear which lines are sales. {found}. " + remedy)
+        raise lines.error(f"it is not clear which lines are sales. {found}", some, every)
     return kinds.map(meanings)
 
 

@@ -4,7 +4,7 @@ import pandas as pd
 
 from dcw_lib.beyond.items.checker import Unreadable
 from dcw_lib.beyond.items.wording import NO
-from dcw_lib.errors import InputError
+from dcw_lib.errors import InputError, Remedy
 from dcw_lib.shop.exports import cancellations, quantity_units
 from dcw_lib.shop.ordering import inputs
 from dcw_lib.tools.files import headers
@@ -36,7 +36,7 @@ def still_to_come(lines: Lines) -> pd.DataFrame:
     try:
         return inputs.checked_deliveries(table, str(lines.request.path), lines.request.day_first)
     except InputError as error:
-        raise InputError(error.text + _how_to_date_orders(lines)) from None
+        raise InputError(*error.args, *_how_to_date_orders(lines)) from None
 
 
 def _take_off_cancelled_units(lines: Lines) -> None:
@@ -77,25 +77,23 @@ def _amounts(lines: Lines, name: str) -> pd.Series:
     for row, cell in lines.table[name].items():
         if isinstance(cell, Unreadable) and cell.text.lower() not in NO:
             fault = f"{lines.request.path}, row {row}: {lines.file.header_of[name]!r} is {cell.text!r}; " + cell.why
-            remedy = lines.request.option_to_name(name, "")
-            raise InputError(fault + ". If the column holds no quantities, give " + remedy)
+            raise InputError(fault, *cell.remedies, lines.request.naming("If the column holds no quantities", name, ""))
     return lines.table[name].map(lambda cell: 0 if isinstance(cell, Unreadable) else cell).astype(float)
 
 
-def _how_to_date_orders(lines: Lines) -> str:
+def _how_to_date_orders(lines: Lines) -> list[str | Remedy]:
     """What to add to a refusal where lines on order have no due date, and else nothing."""
     is_blank = lines.table["due_date"].isna().to_numpy()
     if not is_blank.any():
-        return ""
+        return []
     title = lines.file.header_of["due_date"]
-    advice = f"\nFill in {title!r} with the day on which each order is expected"
+    advice: list[str | Remedy] = [f"Fill in {title!r} with the day on which each order is expected"]
     for other in lines.file.unused:
         days = lines.values(other)
         if (days != "").all() and holds_days(days) and not hints.say(other, hints.OUTCOME):
-            advice += f". To count all orders as due on their {other!r}, which may be too early, give "
-            advice += lines.request.option_to_name("on-order:due_date", other)
+            purpose = f"To count all orders as due on their {other!r}, which may be too early"
+            advice.append(lines.request.naming(purpose, "on-order:due_date", other))
             break
     if not is_blank.all():
-        advice += ". To leave the undated out, so that they may be ordered again, give "
-        advice += lines.option("drop", title, "")
+        advice.append(lines.dropping("To leave the undated out, so that they may be ordered again", title, ""))
     return advice

@@ -31,14 +31,14 @@ def check(lines: Lines, by: list[str]) -> None:
         item = mixed["item"].iloc[0]
         units = mixed.loc[mixed["item"] == item, "unit"]
         quantities = [other for other in lines.file.unused if headers.candidates([other], ["quantity"])]
-        remedy = "convert them in the file"
-        if in_one_unit := list(filter(_is_in_the_stock_unit, quantities)):
-            remedy = "give " + lines.request.option_to_name("quantity", in_one_unit[0])
-        remedy += ". If the units are the same, give " + lines.request.option_to_name("unit", "")
+        in_one_unit = list(filter(_is_in_the_stock_unit, quantities))[:1]
+        remedies = [lines.request.naming("To count in the stock unit", "quantity", title) for title in in_one_unit]
         raise lines.error(
             f"item {item!r} has two units in the column {lines.file.header_of['unit']!r}, "
             f"{' and '.join(map(repr, units))} (rows {units.index[0]} and {units.index[1]}). "
-            "To add its quantities up, " + remedy
+            "To add its quantities up, convert them in the file",
+            *remedies,
+            lines.request.naming("If the units are the same", "unit", ""),
         )
     if (packs := [unit for unit in pairs["unit"].unique() if PACK.search(str(unit))]) and not PACK.search(title):
         rows = lines.table["unit"].isin(packs).to_numpy()

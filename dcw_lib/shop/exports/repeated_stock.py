@@ -21,12 +21,12 @@ def refuse_repeated_rows(lines: Lines) -> None:
     message = (
         f"item {str(keys['item'][is_repeat].iloc[0])!r} is in rows {rows[0]} and {rows[1]}, but there "
         "must be one row for each item and channel, or for each of its locations. "
-        f"In all, {counted(lines.units[is_repeat].sum(), 'unit')} are in rows that repeat an item. "
+        f"In all, {counted(lines.units[is_repeat].sum(), 'unit')} are in rows that repeat an item"
     )
     repeats = lines.table.index[is_repeat]
-    remedy = "To count only the first, give " + lines.option("drop", "row", *repeats)
+    remedies = [lines.dropping("To count only the first", "row", *repeats)]
     if len(repeats) > MOST_TO_DROP:
-        remedy = "Delete the rows that should not count"
+        message, remedies = f"{message}. Delete the rows that should not count", []
     apart = {title: lines.values(title) for title in lines.file.unused}
     apart = {title: values for title, values in apart.items() if not keys.assign(it=values.array).duplicated().any()}
     if apart:
@@ -34,10 +34,10 @@ def refuse_repeated_rows(lines: Lines) -> None:
         title = min(apart, key=lambda title: (apart[title].str.match(r"[-\d]").all(), apart[title].nunique()))
         split = lines.split(apart[title].where(np.isin(group, group[is_repeat])))
         if apart[title].nunique() <= len(keys) / 2:  # it sorts all items, as a place or a condition does
-            remedy = "To count one of them, give an option such as " + lines.option("keep", title, split.index[0])
-        add_up = lines.request.option_to_name("lot", title)
-        message += f"They differ in {title!r}: {lines.named(split)}. To add them up, give " + add_up + ". "
-    raise lines.error(message + remedy)
+            remedies = [lines.keeping(f"To count only {split.index[0]!r}", title, split.index[0])]
+        remedies.insert(0, lines.request.naming("To add them up", "lot", title))
+        message += f". They differ in {title!r}: {lines.named(split)}"
+    raise lines.error(message, *remedies)
 
 
 def _groupings(table: pd.DataFrame) -> list[Array]:
@@ -80,13 +80,13 @@ def _report_total(lines: Lines, name: str, units: Array, group: Array, rows: Arr
         f"{title!r} seems to be a total that is repeated on each of an item's rows, as for "
         f"{table['item'][rows].iloc[0]!r} from row {table.index[rows][0]} on"
     )
-    overrule = ". If each row does hold that many, give " + lines.option("keep", title, "*")
+    overrule = lines.keeping("If each row does hold that many", title, "*")
     for other in lines.file.unused:
         parts = numbers.in_column(lines.file.values(other).loc[table.index], lines.request.decimal)
         if parts is not None and np.isclose(np.bincount(group, parts)[group], units)[rows].mean() > 0.5:
-            remedy = lines.request.option_to_name(name.split()[0], other)
-            raise lines.error(f"{fault}. It is the sum of {other!r}, so give " + remedy + overrule)
-    remedy = ". Export each place's own quantity, or one row for each item" + overrule
+            remedy = lines.request.naming(f"To use {other!r}", name.split()[0], other)
+            raise lines.error(f"{fault}. It is the sum of {other!r}", remedy, overrule)
+    remedy = ". Export each place's own quantity, or one row for each item"
     if hints.say(title, hints.TOTAL):
-        raise lines.error(f"{fault}, so it cannot be added up" + remedy)
-    lines.doubt(f"{fault}, but it was added up" + remedy, units[rows].sum())
+        raise lines.error(f"{fault}, so it cannot be added up{remedy}", overrule)
+    lines.doubt(f"{fault}, but it was added up{remedy}", units[rows].sum(), overrule)

@@ -3,9 +3,8 @@
 import numpy as np
 import pandas as pd
 
-from dcw_lib.beyond.items.messages import option
 from dcw_lib.beyond.items.wording import NO
-from dcw_lib.errors import ANY_HEADER
+from dcw_lib.errors import ANY_HEADER, Remedy
 from dcw_lib.shop.exports import cancellations, movements, quantity_units
 from dcw_lib.shop.sales import sales_lines
 from dcw_lib.tools.files.lines import (
@@ -22,8 +21,8 @@ FEW_MISSES = 0.1  # of the lines. A column that tells a ledger's lines apart les
 def sold(lines: Lines, sale_types: list[str]) -> pd.DataFrame:
     if sale_types:
         if not (title := lines.file.header_of.get("movement")):
-            keep = option(keep={ANY_HEADER: sale_types[:1]})
-            raise lines.error("there is no column of movement types. Choose by any with " + keep)
+            keep = Remedy("To choose by another", {"keep": {ANY_HEADER: sale_types[:1]}})
+            raise lines.error("there is no column of movement types", keep)
         user_choice.choose(lines, "keep", title, lines.values(title), sale_types)
     movements.sales_only(lines)
     if "in_stock" in lines.table:  # a day without stock needs no quantity
@@ -42,7 +41,7 @@ def sold(lines: Lines, sale_types: list[str]) -> pd.DataFrame:
     return sales
 
 
-def _how_to_keep_what_goes_out(lines: Lines) -> str:
+def _how_to_keep_what_goes_out(lines: Lines) -> Remedy:
     """For a stock ledger: by the column whose values best tell the lines that go out, or else by their sign."""
     goes_out, best = lines.units < 0, (lines.file.header_of["quantity"], "-*")
     fewest_misses = FEW_MISSES * len(lines.table)
@@ -51,4 +50,4 @@ def _how_to_keep_what_goes_out(lines: Lines) -> str:
         if (misses := np.sum((values == usual).to_numpy() != goes_out)) < fewest_misses:
             best, fewest_misses = (title, usual), misses
     first = lines.table.index[goes_out][0]
-    return f"To count only the lines that go out, such as row {first}, give " + lines.option("keep", *best)
+    return lines.keeping(f"To count only the lines that go out, such as row {first}", *best)

@@ -10,7 +10,8 @@ import pandas as pd
 from scipy.ndimage import grey_opening, label, maximum_filter1d
 
 from dcw_lib.beyond.items.item_table import DAYS_PER_YEAR
-from dcw_lib.beyond.items.messages import option, warn
+from dcw_lib.beyond.items.messages import warn
+from dcw_lib.errors import Remedy
 from dcw_lib.formulas import Array
 from dcw_lib.shop.forecasting import season
 from dcw_lib.shop.sales.history import YEAR, History
@@ -100,4 +101,4 @@ def warn_of(found: list[OneOff], history: History) -> None:
             for each in found
         ]
         title = "Periods in which the whole shop was unusual, only once, were set aside"
-        warn(f"{title}: {'; '.join(spans)}. To keep them, give " + option(keep_freaks=True))
+        warn(f"{title}: {'; '.join(spans)}", Remedy("To keep them", {"keep_freaks": True}))

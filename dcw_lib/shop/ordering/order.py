@@ -8,9 +8,9 @@ import pandas as pd
 from scipy.special import ndtri
 
 from dcw_lib.beyond.items import item_table
-from dcw_lib.beyond.items.messages import option, warn
+from dcw_lib.beyond.items.messages import warn
 from dcw_lib.beyond.planning.printing import Report
-from dcw_lib.errors import printable
+from dcw_lib.errors import Remedy, printable
 from dcw_lib.formulas import Array
 from dcw_lib.shop.exports import stock_table
 from dcw_lib.shop.forecasting import one_offs
@@ -274,8 +274,8 @@ def _warn(found: Order, advice: Advice, terms: Terms, counted: Array) -> None:
     left_out = ~advice.problem.has_demand & (orders["quantity"] == 0) & ~terms.discontinued
     item_table.warn_of_rows("No sales history and no demand, so not ordered", orders[left_out])
     if not terms.keep_freaks:
-        title = "Freak sales were set aside; " + option(keep_freaks=True) + " keeps them"
-        item_table.warn_of_rows(title, orders.iloc[np.unique(advice.evidence.freaks.row)])
+        freaks = orders.iloc[np.unique(advice.evidence.freaks.row)]
+        item_table.warn_of_rows("Freak sales were set aside", freaks, Remedy("To keep them", {"keep_freaks": True}))
     one_offs.warn_of(advice.evidence.one_offs, advice.evidence.history)
     if terms.lost_sales:
         below_zero = orders[orders["on_hand"] < 0]

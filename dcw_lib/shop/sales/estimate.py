@@ -7,7 +7,8 @@ import pandas as pd
 
 from dcw_lib.beyond.items import item_table
 from dcw_lib.beyond.items.item_table import DAYS_PER_YEAR
-from dcw_lib.beyond.items.messages import check_flag, option, warn
+from dcw_lib.beyond.items.messages import check_flag, warn
+from dcw_lib.errors import Remedy
 from dcw_lib.shop.sales import intake, rates
 
 ESTIMATED = ("demand", "demand_sd", "days_between_sales")
@@ -63,10 +64,9 @@ def estimate(
 
 def _report(items: pd.DataFrame, found: rates.Rates, periods: int, active_only: bool) -> None:
     item_table.warn_of_rows("Costs but no sales in the window, so demand is 0", items[items["demand"] == 0])
-    remedy = "Those days are left out"
-    if not active_only:
-        remedy = "Those days count as zero; " + option(active_only=True) + ", or in_stock false, leaves them out"
-    item_table.warn_of_rows("Sold steadily and then stopped. " + remedy, items[found.idle_at_end > 0])
-    item_table.warn_of_rows("Began to sell late in the window. " + remedy, items[found.idle_at_start > 0])
+    fate = "Those days are left out" if active_only else "Those days count as zero, unless in_stock is false"
+    remedies = [] if active_only else [Remedy("To leave them out", {"active_only": True})]
+    item_table.warn_of_rows(f"Sold steadily and then stopped. {fate}", items[found.idle_at_end > 0], *remedies)
+    item_table.warn_of_rows(f"Began to sell late in the window. {fate}", items[found.idle_at_start > 0], *remedies)
     if periods < 8:
         warn(f"The standard deviations rest on only {periods} periods")

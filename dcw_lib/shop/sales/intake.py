@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 
 from dcw_lib.beyond.items import item_table
-from dcw_lib.beyond.items.messages import listing, option, warn
-from dcw_lib.errors import ANY_HEADER, InputError, check_choice
+from dcw_lib.beyond.items.messages import listing, warn
+from dcw_lib.errors import ANY_HEADER, InputError, Remedy, check_choice
 from dcw_lib.shop.sales import part_period, periods, sales_lines, span, strays
 from dcw_lib.shop.sales.ledger import Ledger
 from dcw_lib.shop.sales.span import Span
@@ -47,6 +47,8 @@ def read(
     ledger = whole
     for doubt in chosen.doubts:
         warn(doubt)
+    for doubt, remedy in chosen.part_periods:
+        warn(doubt, remedy)
     if unmatched := ledger.net[1]:
         warn(f"{unmatched:,.10g} cancelled units match no earlier sale and were left out")
     return ledger, chosen
@@ -83,15 +85,14 @@ def _without_a_part_period(ledger: Ledger, today: int | None) -> Ledger:
         return ledger
     first_day, what = found.first_day, "day," if ledger.period.is_daily else "period, from"
     seen = f"The last {what} {periods.iso(first_day)}, has {found.share:.0%} of the usual sales"
-    real_date = "order the real date with " + option(today=...) + ", or estimate an " + option(end=...)
+    real_date = Remedy("To date an order", {"today": ...}), Remedy("To end an estimate", {"end": ...})
     if not found.is_part:
         if today is None:
-            warn(f"{seen}. Sales vary that much, so it is taken as whole. If not, give " + real_date)
+            warn(f"{seen}. Sales vary that much, so it is taken as whole", *real_date)
         return ledger
     title = f"{seen}. Nearly all items are low, so it is taken for a part period and left out"
     rows = [f"row {label}" for label in ledger.label[ledger.day >= first_day]]
-    remedy = ". Give " + real_date if today is None else ""
-    warn(listing(title, rows) + remedy)
+    warn(listing(title, rows), *(real_date if today is None else ()))
     return ledger.before(first_day)
 
 
@@ -100,10 +101,10 @@ def _check_the_match(costs: pd.DataFrame, series: pd.DataFrame) -> None:
     unknown = item_table.positions(costs, series) < 0
     if unknown.all() and not np.any(item_table.column(costs, "demand") > 0):
         sold, priced = (f"{table['item'].iloc[0]!r} ({table['channel'].iloc[0]})" for table in (series, costs))
-        remedy = "If another column has the codes, read the file with " + option(columns={"item": ANY_HEADER})
+        remedy = Remedy("If another column has the codes", {"columns": {"item": ANY_HEADER}})
         if series["item"].isin(costs["item"]).any():
-            remedy = "If the cost table names no channel, read it with " + option(channel=series["channel"].iloc[0])
-        fault = f"No sale has the item and channel of a cost row. The sales have {sold}, and the costs {priced}. "
-        raise InputError(fault + remedy)
+            remedy = Remedy("If the cost table names no channel", {"channel": series["channel"].iloc[0]})
+        fault = f"No sale has the item and channel of a cost row. The sales have {sold}, and the costs {priced}"
+        raise InputError(fault, remedy)
     item_table.warn_of_rows("Sales but no costs, so left out", series[unknown])
     item_table.warn_of_lookalikes(pd.concat([costs["item"], series["item"]]))

@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from dcw_lib.beyond.items.messages import option, warn
-from dcw_lib.errors import InputError
+from dcw_lib.beyond.items.messages import warn
+from dcw_lib.errors import InputError, Remedy
 from dcw_lib.formulas import Array
 
 DAYS_PER_MONTH = 365.25 / 12
@@ -204,7 +204,7 @@ def choose(days: Array, stated: Any = None, counts: Array | None = None) -> Peri
             return found
         apart = f"{np.median(gaps):.0f} days"
         question = f"The dates are about {apart} apart. Is a line one day's sales, as is assumed, or a total?"
-        warn(f"{question} Say which with " + option(period="day") + " or " + option(period=apart))
+        warn(question, Remedy("For a day's sales", {"period": "day"}), Remedy("For a total", {"period": apart}))
     return Period(1)
 
 

@@ -74,7 +74,8 @@ def in_whole_periods(
         remedy = lines.attrs.get("ledger_remedy", "Keep only the lines that go out, and make them positive")
         raise InputError(
             "Most lines are negative, so the sales history holds little or nothing but cancellations. It looks like a "
-            "stock ledger. " + remedy
+            "stock ledger",
+            remedy,
         )
     sale_days, counts = periods.line_counts(day[is_sale])
     period = periods.choose(sale_days, stated, counts)

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from dcw_lib.beyond.items.messages import listing, option
-from dcw_lib.errors import InputError
+from dcw_lib.beyond.items.messages import listing
+from dcw_lib.errors import InputError, Remedy
 from dcw_lib.formulas import Array
 from dcw_lib.shop.sales import periods
 from dcw_lib.shop.sales.ledger import Ledger
@@ -25,6 +25,7 @@ class Span:
     today: int
     doubts: list[str]  # what the user should be warned of
     why_today: str
+    part_periods: list[tuple[str, Remedy]]  # likewise, each with its remedy
 
     @property
     def days(self) -> int:
@@ -54,12 +55,13 @@ def choose(ledger: Ledger, start: int | None = None, end: int | None = None, tod
         )
 
     inside = (days >= cells[0]) & (days < cells[-1])
+    part_periods = []
     if period.is_daily:
         recorded, gaps = _recorded_days(cells, days[inside])
     else:
         recorded, gaps = _recorded_totals(cells, period, days[inside], quantity[inside])
-        gaps += _part_periods(cells, recorded, ledger.all_rows_by_cell(cells))
-    return Span(cells, recorded, today, doubts + gaps, why_today)
+        part_periods = _part_periods(cells, recorded, ledger.all_rows_by_cell(cells))
+    return Span(cells, recorded, today, doubts + gaps, why_today, part_periods)
 
 
 def _between(
@@ -120,12 +122,15 @@ def _recorded_totals(cells: Array, period: Period, sale_days: Array, quantity: A
     return ~missing, [listing("No item has a line in these periods, so they count as missing and not as zero", starts)]
 
 
-def _part_periods(cells: Array, recorded: Array, sold: Array) -> list[str]:
+def _part_periods(cells: Array, recorded: Array, sold: Array) -> list[tuple[str, Remedy]]:
     """A low first total, or a last one that is not low enough for `part_period` to be sure."""
     rates = (sold / np.diff(cells))[recorded]
     return [
-        f"The total of the period from {iso(start)} is far below all others. "
-        "If it covers only a part of that period, delete its lines, or leave it out of estimate with " + remedy
-        for place, remedy, start in ((0, option(start=...), cells[0]), (-1, option(end=...), cells[-2]))
+        (
+            f"The total of the period from {iso(start)} is far below all others. "
+            "If it covers only a part of that period, delete its lines",
+            Remedy("To leave it out of estimate", {option: ...}),
+        )
+        for place, option, start in ((0, "start", cells[0]), (-1, "end", cells[-2]))
         if len(rates) > 3 and recorded[place] and rates[place] < 0.8 * rates[1:-1].min()
     ]

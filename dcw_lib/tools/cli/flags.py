@@ -4,25 +4,25 @@ import re
 import shlex
 from typing import Any
 
-from dcw_lib.errors import Message, Remedy
+from dcw_lib.errors import InputError, InputWarning, Remedy
 
 FLAGS = {"columns": "--column", "sale_types": "--sale-type"}  # any other is named like its argument
 
 
-def spelt(said: object, sheet_flag: str = "--sheet") -> str:
-    """An error's, a warning's or a message's text, with flags for its remedies."""
+def spelt(said: object) -> str:
+    """The text of any error or warning, with flags for its remedies."""
+    return said.spelt(as_flags) if isinstance(said, InputError | InputWarning) else str(said)
 
-    def as_flags(remedy: Remedy) -> str:
-        words = []
-        for name, value in remedy.arguments.items():
-            flag = sheet_flag if name == "sheet" else FLAGS.get(name, "--" + name.replace("_", "-"))
-            if value is ... or isinstance(value, bool):
-                words.append("--month-first" if (name, value) == ("day_first", False) else flag)
-            else:
-                words += [f"{flag} {_quoted(text)}" for text in _texts(name, value)]
-        return " ".join(words)
 
-    return Message.of(said).spelt(as_flags)
+def as_flags(remedy: Remedy) -> str:
+    words = []
+    for name, value in remedy.arguments.items():
+        flag = FLAGS.get(name, "--" + name.replace("_", "-"))
+        if value is ... or isinstance(value, bool):
+            words.append("--month-first" if (name, value) == ("day_first", False) else flag)
+        else:
+            words += [f"{flag} {_quoted(text)}" for text in _texts(name, value)]
+    return " ".join(words)
 
 
 def _texts(name: str, value: Any) -> list[str]:

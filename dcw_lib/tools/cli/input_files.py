@@ -4,9 +4,15 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-from dcw_lib.errors import InputError
+from dcw_lib.errors import InputError, Remedy
 from dcw_lib.tools.cli import flags
 from dcw_lib.tools.cli.common import READING, take, tell
+
+
+def _with_sheet_option(line: str | Remedy, sheet_option: str) -> str | Remedy:
+    if isinstance(line, Remedy) and "sheet" in line.arguments:
+        return line._replace(arguments={sheet_option: line.arguments["sheet"]})
+    return line
 
 
 class InputFiles:
@@ -34,7 +40,7 @@ class InputFiles:
         try:
             table = reader(path, account=self.accounts.append, **self.reading | {"sheet": title}, **how)
         except InputError as error:
-            raise InputError(flags.spelt(error, sheet_flag="--" + sheet_option.replace("_", "-"))) from None
+            raise InputError(*(_with_sheet_option(line, sheet_option) for line in error.args)) from None
         self.accounts[-1].warnings = list(map(flags.spelt, self.accounts[-1].warnings))
         tell(f"{path}: {table.attrs['columns']}")
         if self._tables:

@@ -16,7 +16,7 @@ from sympy.printing.latex import LatexPrinter
 
 import dcw_lib
 from dcw_lib.beyond.planning.printing import as_text, html_table
-from dcw_lib.errors import InputError, InputWarning, Message, Remedy
+from dcw_lib.errors import InputError, InputWarning, Remedy
 from dcw_lib.paper import own_tables
 
 MOST_ROWS = 10_000
@@ -84,7 +84,7 @@ def _as_a_parameter(remedy: Remedy, parameters: Mapping[str, object]) -> str:
         # These two files share the options, and a header must be asked only of the one that has it.
         columns = arguments["columns"].items()
         arguments = {"columns": {f"{remedy.table}:{name.rpartition(':')[2]}": header for name, header in columns}}
-    return f"{parameter} = {arguments!r}" if parameter in parameters else str(remedy)
+    return f"{parameter} = {arguments!r}" if parameter in parameters else remedy.in_python()
 
 
 @contextmanager
@@ -96,10 +96,11 @@ def warnings_shown(parameters: Mapping[str, object] | None = None) -> Iterator[N
         try:
             yield
         except InputError as error:
-            error.args = (error.text.spelt(spell),)
+            error.args = (error.spelt(spell),)
             raise
     if caught:
-        messages = [Message.of(warning.message).spelt(spell) for warning in caught]
+        heard = [warning.message for warning in caught]
+        messages = [said.spelt(spell) if isinstance(said, InputWarning) else str(said) for said in heard]
         show(pd.DataFrame({"warning": list(dict.fromkeys(messages))}))
 
 

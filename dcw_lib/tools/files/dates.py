@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from dcw_lib.beyond.items.checker import Unreadable
-from dcw_lib.beyond.items.messages import option
+from dcw_lib.errors import Remedy
 
 SPANISH = {"ene": "jan", "abr": "apr", "ago": "aug", "set": "sep", "dic": "dec"}
 MONTHS = ["jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec"]
@@ -39,8 +39,8 @@ GIVE_DAYS = "For a retail or fiscal calendar, give each period's last day, in a 
 GIVE_PARTS = "For calendar months or ISO weeks, name that column 'Month' or 'Week', beside one called 'Year'"
 NO_SUCH_WEEK = f"weeks are taken as ISO weeks, and that year has no such week. {GIVE_DAYS}"
 ONLY_A_NUMBER = f"it numbers a period, and is no date. {GIVE_PARTS}. {GIVE_DAYS}"
-AMBIGUOUS = "the day or the month may come first; write the year first, or read the file with "
-AMBIGUOUS += option(day_first=True) + " or " + option(day_first=False)
+AMBIGUOUS = "the day or the month may come first; write the year first, or say which"
+EITHER_ORDER = Remedy("If the day is first", {"day_first": True}), Remedy("If the month is", {"day_first": False})
 
 
 def _full_year(year: Any) -> Any:
@@ -132,9 +132,11 @@ def _from_parts(texts: pd.Series, day_first: bool | None) -> tuple[pd.Series, pd
     return pd.to_datetime(pd.DataFrame(fields).fillna(0), errors="coerce").mask(ambiguous), ambiguous
 
 
-def _why_no_date(text: str, is_ambiguous: bool) -> str:
-    if is_ambiguous:
-        return AMBIGUOUS
+def _unreadable(given: str, text: str, is_ambiguous: bool) -> Unreadable:
+    return Unreadable(given, AMBIGUOUS, EITHER_ORDER) if is_ambiguous else Unreadable(given, _why_no_date(text))
+
+
+def _why_no_date(text: str) -> str:
     if re.fullmatch(rf"{YEAR}53|.*(?<![a-z])(?:w|wk|week|s|sem|semana)\.? ?53\b.*", text):
         return NO_SUCH_WEEK
     if re.fullmatch(MONTH_AND_NUMBER, text):
@@ -165,7 +167,6 @@ def parse(column: pd.Series, day_first: bool | None = None, short_years: bool = 
         dates = dates.mask(rest, from_parts)
     dates = dates.dt.as_unit("us")
     if (bad := ~dates.dt.year.between(1900, 2200) & given.notna()).any():
-        reasons = map(_why_no_date, texts[bad], ambiguous[bad])
-        faults = pd.Series(list(map(Unreadable, given[bad], reasons)), given.index[bad], object)
+        faults = pd.Series(list(map(_unreadable, given[bad], texts[bad], ambiguous[bad])), given.index[bad], object)
         dates = dates.astype(object).mask(bad, faults)
     return dates.take(codes).set_axis(column.index)

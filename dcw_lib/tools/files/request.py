@@ -10,8 +10,7 @@ from typing import Any
 
 from dcw_lib.beyond.items import item_table
 from dcw_lib.beyond.items.checker import CHANNELS
-from dcw_lib.beyond.items.messages import option
-from dcw_lib.errors import InputError, check_choice
+from dcw_lib.errors import InputError, Remedy, check_choice
 from dcw_lib.shop.exports import stock_table
 from dcw_lib.shop.sales import sales_lines
 from dcw_lib.tools.files import headers
@@ -89,10 +88,10 @@ class Request:
         """Whether the user has given this title for that column."""
         return any(headers.is_same(title, header) for header in self.chosen.get(name, ()))
 
-    def option_to_name(self, name: str, *titles: Any) -> str:
+    def naming(self, purpose: str, name: str, *titles: Any) -> Remedy:
         """The remedy that says which header one of our columns has. With "" it has none."""
         texts = list(map(str, titles))
-        return option(self.kind, columns={name: texts[0] if len(texts) == 1 else texts})
+        return Remedy(purpose, {"columns": {name: texts[0] if len(texts) == 1 else texts}}, self.kind)
 
     def find_header(self, rows: Iterable[Sequence[Any]]) -> tuple[int, int, int]:
         """The row with most known names, or failing that most cells: those two counts, and its number."""

@@ -31,7 +31,7 @@ def test_cover_counts_the_deliveries_that_come_in_time_and_only_a_clear_gap_is_p
 def test_a_freak_is_named_and_can_be_kept():
     given = steady_shop(140, "AB")
     given["sales"].loc[130, "quantity"] = 1000
-    with pytest.warns(InputWarning, match=r"keep_freaks.*\(1\): A \(store\)"):
+    with pytest.warns(InputWarning, match=r"\(1\): A \(store\)\n.*keep_freaks"):
         set_aside = dcw_lib.order(**given).orders
     kept = dcw_lib.order(**given, keep_freaks=True).orders
     assert set_aside["check"][0].startswith("Freak sale of 1,000 on 2025-05-23, counted as")

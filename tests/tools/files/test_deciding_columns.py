@@ -149,7 +149,7 @@ def test_the_stock_that_can_be_sold(read, rows, locations, on_hand):
         (read_costs, [f"{COSTS},Minimum order (EUR)", "A,0,2,5,7,500"], {}, "in money, but min_order is in units"),
         (read_costs, [f"{COSTS},Pedido mínimo €", "A,0,2,5,7,500"], {}, "in money"),
         (read_sales, ["date,sku,Qty sold,Units", "2025-01-01,A,1,Box", "2025-01-02,A,1,Each"], {}, "two units"),
-        (read_sales, ["date,sku,qty,MvT", "2025-01-01,A,1,601", "2025-01-01,A,1,101"], {}, "'601'.*'101'.*sale_types="),
+        (read_sales, ["date,sku,qty,MvT", "2025-01-01,A,1,601", "2025-01-01,A,1,101"], {}, "(?s)'601'.*'101'.*keep="),
         (read_sales, ["date,sku,qty,MvT", "2025-01-01,A,1,601"], {"sale_types": "61"}, "no line has '61'"),
         (read_sales, ["Year,Month,sku,qty", "2024,5,A,1", "2024,,A,1"], {}, "row 3.*must be a date"),
         (read_sales, ["sku,Year,Jan,Feb", "A,2024,1,1", "B,,1,1"], {}, "row 3.*must be a date"),

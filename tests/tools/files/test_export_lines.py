@@ -85,7 +85,7 @@ def test_an_order_arrives_when_it_is_required_and_not_when_it_was_placed(read):
 def test_unclear_receipts_are_named(read):
     with pytest.warns(InputWarning, match="row 2 is partly received"):
         read(read_on_order, "item,eta,qty,status", "A,2025-03-01,9,Partially received")
-    with pytest.raises(InputError, match="row 2: 'Received' is 'soon'.*columns={'received': ''}"):
+    with pytest.raises(InputError, match="(?s)row 2: 'Received' is 'soon'.*columns={'received': ''}"):
         read(read_on_order, "item,eta,qty,Received", "A,2025-03-01,9,soon")
     with pytest.raises(InputError, match="'many'"):
         read(read_on_order, "item,eta,qty,Pending Qty", "A,2025-03-01,many,1")

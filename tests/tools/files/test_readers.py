@@ -64,7 +64,7 @@ def test_files_as_people_save_them_read_alike(saved, content):
 
 
 def test_a_code_page_is_named_and_can_be_chosen(saved):
-    with pytest.warns(InputWarning, match="cp1252.*encoding="):
+    with pytest.warns(InputWarning, match="(?s)cp1252.*encoding="):
         pd.testing.assert_frame_equal(read_items(saved(SPANISH.encode("cp1252"))), EXPECTED)
     assert read_items(saved(CLEAN.replace("Añil", "Łódź").encode("cp1250")), encoding="cp1250")["item"][1] == "Łódź"
     with pytest.warns(InputWarning, match="cp1251"):
@@ -98,7 +98,7 @@ def test_the_papers_own_tables_can_be_pasted(saved):
 @pytest.mark.parametrize("delimiter", [";", ","])
 def test_an_ambiguous_number_names_itself_and_the_option(saved, delimiter):
     file = saved((HEADER + "A,store,2.900,1,1,1,0,0\n").replace(",", delimiter))
-    with pytest.raises(InputError, match=r"row 2.*demand is '2\.900'.*decimal="):
+    with pytest.raises(InputError, match=r"(?s)row 2.*demand is '2\.900'.*decimal="):
         read_items(file)
     assert [read_items(file, decimal=mark)["demand"][0] for mark in ".,"] == [2.9, 2900]
 
@@ -114,7 +114,7 @@ def test_all_bad_rows_are_listed_by_the_files_own_numbers(saved):
     ]
     with pytest.raises(InputError) as caught:
         read_items(saved("Title\n" + HEADER + "\n".join(rows)))
-    found = [line.split(";")[0].strip() for line in str(caught.value).splitlines()[1:]]
+    found = [line.split(";")[0].strip() for line in str(caught.value).splitlines()[1:] if "row " in line]
     assert found == [
         "row 3, item 'A' (store): demand is -1.0",
         "row 3, item 'A' (store): item is 'A'",
@@ -156,7 +156,7 @@ def test_doubtful_units_and_misspelt_columns_are_warned_of(saved):
         read_items(saved(CLEAN.replace("lead_time_days", "lead_time")))
     with pytest.warns(InputWarning, match="letter case.*Añil, añil"):
         read_items(saved(CLEAN.replace("NA", "añil")))
-    with pytest.warns(InputWarning, match="'pak_size' is ignored.*'pack_size'"):
+    with pytest.warns(InputWarning, match="(?s)'pak_size' is ignored.*'pack_size'"):
         read_items(saved(CLEAN.replace("days\n", "days,pak_size\n")))
 
 
@@ -197,7 +197,7 @@ def test_dates_as_people_write_them(saved, dates):
 
 def test_an_ambiguous_date_names_itself_and_the_option(saved):
     file = saved(sales_on("03/04/2025", "05/04/2025"))
-    with pytest.raises(InputError, match="row 2.*'03/04/2025'.*day_first="):
+    with pytest.raises(InputError, match="(?s)row 2.*'03/04/2025'.*day_first="):
         read_sales(file)
     assert [read_sales(file, day_first=first)["date"][0].month for first in (True, False)] == [4, 3]
     with pytest.raises(InputError, match="(?s)row 2.*'31/02/2025'.*row 3.*'soon'.*row 4.*date is missing"):

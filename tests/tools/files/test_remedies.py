@@ -9,7 +9,7 @@ from IPython.utils.capture import capture_output
 
 import dcw_lib
 from dcw_lib import InputError, InputWarning, read_items, read_sales
-from dcw_lib.beyond.items.messages import option
+from dcw_lib.errors import Remedy
 from dcw_lib.tools.cli import flags
 from dcw_lib.tools.display.outputs import warnings_shown
 
@@ -88,4 +88,4 @@ def test_the_account_has_flags_on_the_command_line(dcw, tmp_path):
     ],
 )
 def test_flags_are_spelt_for_a_shell(arguments, typed):
-    assert shlex.split(flags.spelt(option(**arguments))) == typed
+    assert shlex.split(flags.as_flags(Remedy("", arguments))) == typed

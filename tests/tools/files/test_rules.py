@@ -114,7 +114,7 @@ def test_a_column_that_is_not_used(read, header, value, how, column):
         (read_sales, "date,Mug,Cup|2025-01-06,red,2|2025-01-07,blue,4", {}, "no column 'item'"),
         (read_sales, "item,2025-01|A,4", {}, "no column 'quantity'"),
         (read_sales, "Jahr,Periode Nr,item,qty|2025,14,A,1", {}, "numbers the ISO weeks"),
-        (read_sales, "Lager,Fach,item,qty|7,14,A,1", {}, "no column 'date'. Add it"),
+        (read_sales, "Lager,Fach,item,qty|7,14,A,1", {}, "no column 'date'. The file's"),
     ],
 )
 def test_what_is_refused(read, reader, text, how, message):

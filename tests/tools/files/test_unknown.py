@@ -13,10 +13,14 @@ from pytest import approx
 
 import dcw_lib
 from dcw_lib import InputError, read_costs, read_items, read_on_order, read_sales, read_stock
-from dcw_lib.errors import Message
 
 CASES = Path(__file__).parents[2] / "data/files/unknown"
 FLAG = r"""--(?:keep|drop|column|\S*sheet) (?:"[^"]*"|'[^']*')+"""
+
+
+class Said(str):
+    def __init__(self, warning):
+        self.remedies = warning.remedies
 
 
 def options_in(message):
@@ -103,7 +107,7 @@ def test_one_code_under_two_listings_is_added_up_or_counted_once(order):
 
 def test_units_on_their_way_and_blocked_units_are_named_until_they_are_settled(order):
     _, said = order("incoming-in-stock-table")
-    assert re.search(r"'Incoming \(not editable\)' \(760 units\).*--on-order", said)
+    assert re.search(r"(?s)'Incoming \(not editable\)' \(760 units\).*--on-order", said)
     assert "760" not in order("incoming-in-stock-table", *options_in(said)[-1])[1]
     assert (order("blocked-quantity")[0]["quantity"] > 0).all()
 
@@ -131,7 +135,7 @@ def test_faults_of_a_plan_name_the_files_own_rows(dcw, tmp_path):
     command = "plan", tmp_path / "items.csv", "--joint-cost", 40
     said = dcw(*command, status=2).stderr
     assert "row 3, item 'X'" in said
-    dcw(*command, *re.findall(r"as with (--.*)", said)[0].split())
+    dcw(*command, *re.findall(r"give (--.*)", said)[0].split())
 
 
 # Other words, in other languages. Three items sell on each of 40 days.
@@ -150,14 +154,14 @@ def heard(tmp_path):
         table.assign(**repeated).to_csv(tmp_path / "table.csv", index=False)
         with warnings.catch_warnings(record=True) as caught:
             warnings.simplefilter("always")
-            return reader(tmp_path / "table.csv", **how), [Message.of(warning.message) for warning in caught]
+            return reader(tmp_path / "table.csv", **how), [Said(warning.message) for warning in caught]
 
     return read
 
 
 def as_arguments(said, which):
     """A remedy, typed into Python as the message spells it."""
-    return eval(f"dict({Message.of(said).remedies[which]})")
+    return said.remedies[which]
 
 
 @pytest.mark.parametrize(

@@ -69,7 +69,7 @@ def _give_a_channel(table: pd.DataFrame, request: Request) -> None:
     names = table["channel"].dropna().unique() if "channel" in table else []
     is_unknown = len(names) == 1 and isinstance(names[0], Unreadable) and names[0].why == parsing.NO_CHANNEL
     if is_unknown:
-        warn(f"{request.path}: the channel {names[0]} is not known. Say which it is with " + parsing.EITHER_CHANNEL)
+        warn(f"{request.path}: the channel {names[0]} is not known", *parsing.EITHER_CHANNEL)
     if is_unknown or not len(names):
         table["channel"] = request.channel or "store"
         table.attrs["channel_is_assumed"] = request.channel is None

@@ -10,8 +10,8 @@ import pandas as pd
 
 from dcw_lib.beyond.items.checker import CHANNELS
 from dcw_lib.beyond.items.item_table import LABELS
-from dcw_lib.beyond.items.messages import option, warn
-from dcw_lib.errors import ANY_HEADER, refuse
+from dcw_lib.beyond.items.messages import warn
+from dcw_lib.errors import ANY_HEADER, Remedy, refuse
 from dcw_lib.symbolic.symbols import DECISIONS, INPUTS
 from dcw_lib.tools.files import headers
 from dcw_lib.tools.files.columns import hints, numbers
@@ -78,7 +78,8 @@ def _candidates(grid: Grid, request: Request) -> dict[str, list[headers.Match]]:
 
 
 def _known_places(grid: Grid, request: Request) -> dict[str, int]:
-    found, problems = {}, []
+    found: dict[str, int] = {}
+    problems: list[str | Remedy] = []
     for name, matches in _candidates(grid, request).items():
         # An empty column gives way to the next best, such as the names where no item has a code.
         best, *others = [match for match in matches if not grid.is_blank(match.place)] or matches
@@ -99,8 +100,9 @@ def _known_places(grid: Grid, request: Request) -> dict[str, int]:
         found["quantity"] = found.pop("outstanding")
     if missing := [name for name in REQUIRED[request.kind] if name not in found]:
         free = [place for place, cell in enumerate(grid.header) if cell != "" and place not in found.values()]
-        problems += [f"there is no column {name!r}. " + _how_to_name(name, grid, free, request) for name in missing]
-        problems[-1] += f". The file's columns are {grid.listed()}"
+        for name in missing:
+            columns = f". The file's columns are {grid.listed()}" if name == missing[-1] else ""
+            problems += [f"there is no column {name!r}{columns}", _how_to_name(name, grid, free, request)]
     _warn_of_misspelt(grid, request, settled + missing, found.values())
     if "channel" not in found and request.channel is None and "" not in request.chosen.get("channel", ()):
         problems += _channels_under_another_header(grid, found.values(), request)
@@ -108,23 +110,26 @@ def _known_places(grid: Grid, request: Request) -> dict[str, int]:
     return found
 
 
-def _problems(grid: Grid, request: Request, name: str, best: headers.Match, others: list[headers.Match]) -> list[str]:
+def _problems(
+    grid: Grid, request: Request, name: str, best: headers.Match, others: list[headers.Match]
+) -> list[str | Remedy]:
     """Why the best match cannot be taken as it is: it has a rival, or the wrong unit."""
-    problems, header = [], grid.header[best.place]
+    problems: list[str | Remedy] = []
+    header = grid.header[best.place]
     if others and others[0].rank == best.rank and name not in AUXILIARY:
-        rival = others[0].place
-        choice = request.option_to_name(f"{request.kind}:{name}" if best.rank == headers.CHOSEN else name, header)
+        rival, first = others[0].place, "To use the first"
+        choice = request.naming(first, f"{request.kind}:{name}" if best.rank == headers.CHOSEN else name, header)
         if str(header).casefold() == str(grid.header[rival]).casefold():
-            choice = request.option_to_name(f"{request.kind}:unused", f"column {rival + 1}")
-        problems.append(f"columns {best.place + 1} and {rival + 1} are both {name!r}. Choose one, as in " + choice)
+            choice = request.naming(first, f"{request.kind}:unused", f"column {rival + 1}")
+        problems += [f"columns {best.place + 1} and {rival + 1} are both {name!r}. Choose one", choice]
     if name in headers.IN_UNITS and headers.says_money(header):
-        remedy = "Give it in units, or leave it out with " + request.option_to_name(name, "")
-        problems.append(f"the column {header!r} is in money, but {name} is in units. " + remedy)
+        remedy = request.naming("To do without it", name, "")
+        problems += [f"the column {header!r} is in money, but {name} is in units", remedy]
     elif name not in TEXTS and best.rank != headers.CHOSEN and headers.in_another_unit(header):
-        remedy = "If it needs no converting, give " + request.option_to_name(name, header)
+        remedy = request.naming("If it needs no converting", name, header)
         if name not in REQUIRED[request.kind] and "%" in str(header):
-            remedy = "To do without it, give " + request.option_to_name("unused", header)
-        problems.append(f"the column {header!r} has a unit that is not converted. {UNITS}. " + remedy)
+            remedy = request.naming("To do without it", "unused", header)
+        problems += [f"the column {header!r} has a unit that is not converted. {UNITS}", remedy]
     return problems
 
 
@@ -137,20 +142,22 @@ def _warn_of_misspelt(grid: Grid, request: Request, settled: list[str], used: Co
         is_known = place in used or headers.candidates([cell], [*headers.COLUMNS, "unused"], request.chosen)
         if near and not is_known and not holds_days(grid.cells[place]):
             name = absent[near[0]]
-            remedy = f"If it is meant to be {name!r}, give " + request.option_to_name(name, cell)
-            warn(f"{request.path}: the column {cell!r} is ignored. " + remedy)
+            remedy = request.naming(f"If it is meant to be {name!r}", name, cell)
+            warn(f"{request.path}: the column {cell!r} is ignored", remedy)
 
 
-def _channels_under_another_header(grid: Grid, used: Collection[int], request: Request) -> list[str]:
+def _channels_under_another_header(grid: Grid, used: Collection[int], request: Request) -> list[str | Remedy]:
     """Taken for one channel, such a table would mix the stores' lines and the online ones."""
     for place, header in enumerate(grid.header):
         cells = [cell for cell in map(trim, grid.cells[place].head(SAMPLE).unique()) if cell != ""][:10]
         channels = {headers.channel(cell) if str(cell)[0].isalpha() else None for cell in cells}
         is_misread = channels == set(CHANNELS) or ("order_cost" in request.names and channels == {"online"})
         if is_misread and place not in used and header != "":
-            either = request.option_to_name("channel", header) + ", or " + option(channel="store")
-            fault = f"there is no column 'channel', but {header!r} looks like one"
-            return [f"{fault}. Give " + either + " if all lines are of that channel"]
+            return [
+                f"there is no column 'channel', but {header!r} looks like one",
+                request.naming("If it is", "channel", header),
+                Remedy("If all lines are the stores'", {"channel": "store"}),
+            ]
     return []
 
 
@@ -175,19 +182,19 @@ def _could_be_codes(header: object, cells: pd.Series) -> bool:
     return values is None or not (values % 1).any()
 
 
-def _year_and_part(grid: Grid, free: list[int], request: Request) -> str | None:
+def _year_and_part(grid: Grid, free: list[int], request: Request) -> Remedy | None:
     """The options for a column of years, and the next one if it could number their weeks or months."""
     for year, part in pairwise(free):
         years, parts = (numbers.in_column(first_texts(grid.cells[place])) for place in (year, part))
         if years is not None and parts is not None and YEARS[0] < np.median(years) < YEARS[1] and 0 < parts.max() <= 53:
             name = "week" if parts.max() > 13 or re.search("(?i)w|sem", str(grid.header[part])) else "month"
-            options = option(request.kind, columns={"year": str(grid.header[year]), name: str(grid.header[part])})
+            columns = {"year": str(grid.header[year]), name: str(grid.header[part])}
             calendar = "ISO weeks" if name == "week" else "calendar months"
-            return f"If {grid.header[part]!r} numbers the {calendar}, give " + options
+            return Remedy(f"If {grid.header[part]!r} numbers the {calendar}", {"columns": columns}, request.kind)
     return None
 
 
-def _how_to_name(name: str, grid: Grid, free: list[int], request: Request) -> str:
+def _how_to_name(name: str, grid: Grid, free: list[int], request: Request) -> Remedy:
     """With a guess, if a header resembles a known one or the cells of just one column fit."""
     known = [headers.key(alias) for alias in (name, *headers.COLUMNS[name].split(", ")) if len(alias) > 2]
     fit = [place for place in free if _could_be(name, grid.header[place], grid.cells[place])]
@@ -199,7 +206,7 @@ def _how_to_name(name: str, grid: Grid, free: list[int], request: Request) -> st
     keys = {place: headers.key(grid.header[place]) for place in possible}
     alike = [place for place, key in keys.items() if difflib.get_close_matches(key, known, 1, ALIKE)]
     if guess := alike or (fit if len(fit) == 1 else []):
-        return f"If it is {grid.header[guess[0]]!r}, give " + request.option_to_name(name, grid.header[guess[0]])
+        return request.naming(f"If it is {grid.header[guess[0]]!r}", name, grid.header[guess[0]])
     if name == "date" and (remedy := _year_and_part(grid, free, request)):
         return remedy
-    return "Add it, or give " + request.option_to_name(name, ANY_HEADER) + " with its header"
+    return request.naming("If it has another header", name, ANY_HEADER)

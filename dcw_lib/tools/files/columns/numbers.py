@@ -7,10 +7,11 @@ import numpy as np
 import pandas as pd
 
 from dcw_lib.beyond.items.checker import Unreadable
-from dcw_lib.beyond.items.messages import option
+from dcw_lib.errors import Remedy
 from dcw_lib.tools.files.formats.grid import Shown
 
 AMBIGUOUS = "it is ambiguous"
+EITHER_MARK = Remedy("For a decimal point", {"decimal": "."}), Remedy("For a decimal comma", {"decimal": ","})
 FEW_TEXTS = 0.2  # for each number. A column of numbers may hold a remark here and there
 BLANKS = {"", "-", "–", "—", "na", "n/a", "n/d", "nan", "null", "none"}
 NONE_HERE = "not stocked"  # as Shopify writes for a location that does not carry the item
@@ -54,8 +55,7 @@ def _value(cell: Any, readings: dict[str, float], mark: str | None, chosen: bool
     if mark in readings or (not chosen and len(set(readings.values())) == 1):
         return readings.get(mark or "", next(iter(readings.values())))
     if len(readings) == 2:
-        with_point, with_comma = (f"{readings[mark]:g} with " + option(decimal=mark) for mark in ".,")
-        return Unreadable(cell, f"{AMBIGUOUS}: " + with_point + " or " + with_comma)
+        return Unreadable(cell, f"{AMBIGUOUS}: {readings['.']:g} or {readings[',']:g}", EITHER_MARK)
     return Unreadable(cell, "it must be a number" + f" with the decimal mark {mark!r}" * bool(readings))
 
 

@@ -10,8 +10,8 @@ import pandas as pd
 
 from dcw_lib.beyond.items.checker import CHANNELS, Unreadable
 from dcw_lib.beyond.items.item_table import LABELS
-from dcw_lib.beyond.items.messages import option, warn
-from dcw_lib.errors import InputError
+from dcw_lib.beyond.items.messages import warn
+from dcw_lib.errors import InputError, Remedy
 from dcw_lib.formulas import Array
 from dcw_lib.tools.files import dates, headers
 from dcw_lib.tools.files.columns import numbers
@@ -20,8 +20,8 @@ from dcw_lib.tools.files.request import OF_A_TRANSACTION, Request
 
 NAMES = ("item", "channel", "supplier", "description", "supplier_code", "location", "lot")
 TEXTS = (*NAMES, *OF_A_TRANSACTION, "movement", "date", "due_date", "in_stock", "target_fill_rate")
-EITHER_CHANNEL = option(channel="store") + " or " + option(channel="online")
-NO_CHANNEL = "it must be 'store' or 'online'. To count other names as one, give " + EITHER_CHANNEL
+EITHER_CHANNEL = tuple(Remedy(f"To count other names as {name}", {"channel": name}) for name in CHANNELS)
+NO_CHANNEL = "it must be 'store' or 'online'"
 SPILT = "the row has more cells than the header; put quotation marks around a cell that holds the separator"
 SAMPLE = 1000  # cells: enough to tell what a long column holds
 SMALL_SAMPLE = 200  # where each cell has to be parsed, which is slow
@@ -107,7 +107,8 @@ def _texts(name: str, cells: list[Any], channel: str | None, path: Path) -> Any:
                 warn(f"{path}: the channel{'s' * (len(names) > 1)} {', '.join(names[:10])} counted as {channel}")
             texts = [channel if text in unknown else text for text in texts]
         texts = [
-            Unreadable(text, NO_CHANNEL) if isinstance(text, str) and text not in CHANNELS else text for text in texts
+            Unreadable(text, NO_CHANNEL, EITHER_CHANNEL) if isinstance(text, str) and text not in CHANNELS else text
+            for text in texts
         ]
     return pd.Series(texts, dtype=None if any(texts) else object).array
 

@@ -6,8 +6,8 @@ from pathlib import Path
 
 import charset_normalizer
 
-from dcw_lib.beyond.items.messages import option, warn
-from dcw_lib.errors import InputError
+from dcw_lib.beyond.items.messages import warn
+from dcw_lib.errors import InputError, Remedy
 
 MARKS = {
     "utf-32": (codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE),
@@ -48,14 +48,16 @@ def decode(data: bytes, path: Path, encoding: str | None) -> str:
             line = data.rfind(b"\n", 0, error.start) + 1
             name = _code_page(data[max(line - 10**4, 0) : line + 10**5])
             text, seen = data.decode(name), data[line : line + 60].decode(name, "replace").splitlines()[0]
-            remedy = "give another, such as " + option(encoding="cp1250")
-            warn(f"{path} is not UTF-8 and was read as {name}. If {seen!r} looks wrong, " + remedy)
+            remedy = Remedy(f"If {seen!r} looks wrong and the file is Central European", {"encoding": "cp1250"})
+            warn(f"{path} is not UTF-8 and was read as {name}", remedy)
     except LookupError:
         raise InputError(f"encoding is {encoding!r}; use a name such as 'utf-8' or 'cp1250'") from None
     except UnicodeError as error:
         row = data.count(b"\n", 0, getattr(error, "start", 0)) + 1
-        remedy = "Mend that row, or give another encoding, such as " + option(encoding="latin1")
-        raise InputError(f"{path}, row {row}, is not {name} text. " + remedy) from None
+        remedy = Remedy("If it is Latin-1", {"encoding": "latin1"})
+        raise InputError(
+            f"{path}, row {row}, is not {name} text. Mend that row, or name the encoding", remedy
+        ) from None
     if "\0" in text:
         row = text.count("\n", 0, text.index("\0")) + 1
         raise InputError(f"{path}, row {row}, holds a NUL byte, so this is no text table. Save it as CSV or xlsx")

@@ -9,8 +9,8 @@ import pandas as pd
 from openpyxl.utils import range_boundaries
 from openpyxl.utils.datetime import CALENDAR_MAC_1904, from_excel
 
-from dcw_lib.beyond.items.messages import option, warn
-from dcw_lib.errors import InputError
+from dcw_lib.beyond.items.messages import warn
+from dcw_lib.errors import InputError, Remedy
 from dcw_lib.tools.files import headers
 from dcw_lib.tools.files.dates import EXCEL_DAYS
 from dcw_lib.tools.files.formats import xlsx_parts
@@ -43,7 +43,8 @@ def _choose_sheet(book: Book, request: Request) -> tuple[str, int, list[str]]:
     tables = [title for title in found if found[title][0] >= enough]
     if len(shown := [title for title in tables if title in visible]) > 1:
         names = ", ".join(map(repr, shown))
-        raise InputError(f"{path} has a table on each of the sheets {names}. Choose one, as in " + option(sheet=best))
+        remedy = Remedy(f"To read {best!r}", {"sheet": best})
+        raise InputError(f"{path} has a table on each of the sheets {names}. Choose one", remedy)
     for title in set(tables) - set(visible):
         warn(f"{path}: the hidden sheet {title!r} holds a table too, and is left out")
     return best, found[best][2], [title for title in found if title != best and found[title][1]]

@@ -6,8 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from dcw_lib.beyond.items.messages import option
-from dcw_lib.errors import InputError
+from dcw_lib.errors import InputError, Remedy
 from dcw_lib.formulas import Array
 from dcw_lib.tools.files.account import Account, Amount, counted
 from dcw_lib.tools.files.columns.identified import Identified
@@ -59,32 +58,38 @@ class Lines:
             names.append(f"{len(rest):,} more ({counted(rest['units'].sum(), noun)})")
         return ", ".join(names)
 
-    def option(self, keep_or_drop: str, title: str, *values: Any) -> str:
-        """The remedy that chooses lines of this table alone."""
+    def keeping(self, purpose: str, title: str, *values: Any) -> Remedy:
         texts = list(map(str, values))
-        if keep_or_drop == "keep" and (len(texts) > 2 * MOST_NAMED or "*" in texts):
+        if len(texts) > 2 * MOST_NAMED or "*" in texts:
             texts = ["*"]
-        return option(**{keep_or_drop: {f"{self.kind}:{title}": texts}})
+        return Remedy(purpose, {"keep": {f"{self.kind}:{title}": texts}})
 
-    def error(self, message: str) -> InputError:
-        return InputError(f"{self.request.path}: " + message)
+    def dropping(self, purpose: str, title: str, *values: Any) -> Remedy:
+        return Remedy(purpose, {"drop": {f"{self.kind}:{title}": list(map(str, values))}})
 
-    def doubt(self, message: str, units: float) -> None:
-        warnings.warn(Doubt(f"{self.request.path}: " + message, units), stacklevel=2)
+    def error(self, message: str, *remedies: Remedy) -> InputError:
+        return InputError(f"{self.request.path}: {message}", *remedies)
 
-    def leave_out(self, rows: Array, reason: str, advice: str | None = None) -> None:
+    def doubt(self, message: str, units: float, *remedies: Remedy) -> None:
+        warnings.warn(Doubt(f"{self.request.path}: {message}", units, *remedies), stacklevel=2)
+
+    def leave_out(self, rows: Array, reason: str, advice: str | None = None, *remedies: Remedy) -> None:
         """With `advice`, even an empty one, it is also a warning."""
         if not rows.any():
             return
         if rows.all() and self.kind != "on-order":
             remedy = advice or "Choose other lines, or another file"
-            raise self.error(f"from row {self.table.index[0]} on, there are only lines {reason}. " + remedy)
+            raise self.error(f"from row {self.table.index[0]} on, there are only lines {reason}. {remedy}", *remedies)
         units = self.units[rows]
         self._left_out[reason] = len(units), units
         if advice is not None:
             size = np.abs(units).sum()
             first = f"{counted(size, 'unit')} in all, from row {self.table.index[rows][0]} on"
-            self.doubt(f"left out {counted(len(units), 'line')} {reason}: {first}" + (advice and ". " + advice), size)
+            self.doubt(
+                f"left out {counted(len(units), 'line')} {reason}: {first}" + (advice and ". " + advice),
+                size,
+                *remedies,
+            )
         self.table = self.table[~rows]
 
     def leave_out_by(self, title: str, rows: Array, reason: str) -> None:
@@ -94,12 +99,12 @@ class Lines:
         values = self.values(title)
         gone, kept = self.split(values.where(rows)), self.split(values.where(~rows))
         if holds_days(pd.Series(gone.index)):
-            names, advice = "a date", "To count them, give " + self.option("keep", title, "*")
+            names, advice, keep = "a date", "", self.keeping("To count them", title, "*")
         else:
             names = " or ".join(map(repr, gone.index[:MOST_NAMED]))
-            keep = self.option("keep", title, *dict.fromkeys([gone.index[0], *kept.index]))
-            advice = f"The rest: {self.named(kept) or 'none'}. To count {gone.index[0]!r} too, give " + keep
-        self.leave_out(rows, f"{reason} ({title!r} is {names})", advice)
+            keep = self.keeping(f"To count {gone.index[0]!r} too", title, *dict.fromkeys([gone.index[0], *kept.index]))
+            advice = f"The rest: {self.named(kept) or 'none'}"
+        self.leave_out(rows, f"{reason} ({title!r} is {names})", advice, keep)
 
     def leave_out_blanks(self, name: str, reason: str) -> None:
         """If no line has a value, it is the wrong column, and the checks will say so."""

@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 
 from dcw_lib.beyond.items.checker import as_share
-from dcw_lib.beyond.items.messages import option
 from dcw_lib.beyond.items.wording import phrase
+from dcw_lib.errors import Remedy
 from dcw_lib.formulas import Array
 from dcw_lib.shop.exports import repeated_stock
 from dcw_lib.tools.files import headers
@@ -57,9 +57,10 @@ def warn_of(lines: Lines) -> None:
     if quantities:
         largest = sorted(quantities, key=lambda title: -quantities[title])
         named = ", ".join(f"{title!r} ({counted(quantities[title], 'unit')})" for title in largest)
-        quiet = lines.request.option_to_name(f"{lines.kind}:unused", *largest)
-        advice = _advice(lines, largest[0]) + ". If they change nothing, give " + quiet
-        lines.doubt(f"these quantities are not used: {named}. " + advice, quantities[largest[0]])
+        quiet = lines.request.naming("If they change nothing", f"{lines.kind}:unused", *largest)
+        lines.doubt(
+            f"these quantities are not used: {named}", quantities[largest[0]], *_advice(lines, largest[0]), quiet
+        )
 
 
 def _not_allowed_for(title: str) -> str | None:
@@ -90,10 +91,9 @@ def _asks_for_service(lines: Lines, title: str) -> bool:
     shares = shares[shares > 0]
     asked = " to ".join(f"{100 * share:.4g}%" for share in sorted({shares.min(), shares.max()}))
     fault = f"is not used, but seems to ask for a service level of {asked} in {counted(len(shares), 'row')}"
-    advice = "To aim for that share of units sold from stock, give "
-    advice += lines.request.option_to_name("target_fill_rate", title) + ". If not, give "
-    advice += lines.request.option_to_name(f"{lines.kind}:unused", title)
-    lines.doubt(f"the column {title!r} {fault}. Without it they may get less. " + advice, len(shares))
+    aim = lines.request.naming("To aim for that share of units sold from stock", "target_fill_rate", title)
+    ignore = lines.request.naming("If not", f"{lines.kind}:unused", title)
+    lines.doubt(f"the column {title!r} {fault}. Without it they may get less", len(shares), aim, ignore)
     return True
 
 
@@ -133,19 +133,22 @@ def _is_accounted_for(lines: Lines, units: Array) -> bool:
     return False
 
 
-def _advice(lines: Lines, title: str) -> str:
-    named_as, header_of = lines.request.option_to_name, lines.file.header_of
+def _advice(lines: Lines, title: str) -> list[Remedy]:
+    naming, header_of = lines.request.naming, lines.file.header_of
     if lines.kind == "stock":
         committed = [header_of[name] for name in lines.table if name.startswith("committed")]
-        advice = "Units that are on their way belong in a table for " + option(on_order=...)
-        advice += f", or they are ordered again. If the first are a part of {header_of['on_hand']!r} "
-        advice += "that cannot be sold, give " + named_as("committed", *committed, title)
-        return advice + "; if they are what can be sold, " + named_as("available", title)
+        return [
+            Remedy("If they are on their way", {"on_order": ...}),
+            naming(
+                f"If the first are a part of {header_of['on_hand']!r} that cannot be sold",
+                "committed",
+                *committed,
+                title,
+            ),
+            naming("If they are what can be sold", "available", title),
+        ]
     if lines.kind == "on-order":
-        advice = "If they have arrived, give " + named_as("received", title)
-        return advice + "; if they are still to come, " + named_as("outstanding", title)
+        return [naming("If they have arrived", "received", title), naming("If they are to come", "outstanding", title)]
     if lines.kind == "sales":
-        advice = f"If they are the sales, not {header_of['quantity']!r}, give " + named_as("sales:quantity", title)
-        return advice + ". Returns count only as lines of their own, with a negative quantity"
-    advice = "For the smallest order give " + named_as("min_order", title)
-    return advice + ", and for a pack size " + named_as("pack_size", title)
+        return [naming(f"If they are the sales, not {header_of['quantity']!r}", "sales:quantity", title)]
+    return [naming("For the smallest order", "min_order", title), naming("For a pack size", "pack_size", title)]

@@ -53,9 +53,11 @@ def warn_of(lines: Lines) -> None:
             continue
         kinds = list(found[title].unique())
         others = [kind for kind in kinds if kind != FILLED] or [""]
-        drop = lines.option("keep", title, *others) if suspect == FILLED else lines.option("drop", title, suspect)
+        one = "To leave one out"
+        drop = lines.keeping(one, title, *others) if suspect == FILLED else lines.dropping(one, title, suspect)
         lines.doubt(
-            f"{what}. All these count: {lines.named(split.rename({FILLED: 'a date or number'}))}. To leave one out, "
-            "give an option such as " + drop + ". If all should count, give " + lines.option("keep", title, *kinds),
+            f"{what}. All these count: {lines.named(split.rename({FILLED: 'a date or number'}))}",
             at_stake,
+            drop,
+            lines.keeping("If all should count", title, *kinds),
         )

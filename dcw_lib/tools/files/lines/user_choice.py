@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from dcw_lib.beyond.items.messages import listing, option
+from dcw_lib.beyond.items.messages import listing
 from dcw_lib.beyond.items.wording import phrase
-from dcw_lib.errors import ANY_HEADER, InputError
+from dcw_lib.errors import ANY_HEADER, InputError, Remedy
 from dcw_lib.formulas import Array
 from dcw_lib.tools.files import dates, headers
 from dcw_lib.tools.files.formats.grid import MOST_TITLES
@@ -95,8 +95,9 @@ def apply(lines: Lines, flag: str, choice: Choice | None) -> None:
             raise InputError(listing(title, list(map(repr, lines.file.titles)), MOST_TITLES))
         if isinstance(choice, ForAllFiles):
             if key in choice.found and not table and (header == "row" or headers.candidates([found[0]], ["status"])):
-                example = option(**{flag: {f"{choice.found[key]}:{found[0]}": as_texts(given)}})
-                raise InputError(f"{header!r} means something else in each file. Name the table, as in " + example)
+                table = choice.found[key]
+                example = Remedy(f"If it is meant for the {table}", {flag: {f"{table}:{found[0]}": as_texts(given)}})
+                raise InputError(f"{header!r} means something else in each file. Name the table", example)
             choice.found[key] = lines.kind
         values = _with_dates_as_given(found[1], given, lines.request.day_first)
         choose(lines, flag, found[0], values, as_texts(given), may_be_empty=bool(table) and lines.kind == "on-order")
@@ -113,10 +114,8 @@ def choose(
     if present and (absent := [text for text, found in chosen.items() if text and not found]):
         message = f"no line has {absent[0]!r} under {title!r}. Its values are {lines.named(lines.split(values))}"
         if goes.all() and not may_be_empty:
-            remedy = "Choose among them"
-            if lines.kind != "sales":
-                remedy += ", or name the table that you mean, as in " + option(**{flag: {f"sales:{title}": absent[:1]}})
-            raise lines.error(f"{message}. " + remedy)
+            for_sales = Remedy("If it is meant for the sales", {flag: {f"sales:{title}": absent[:1]}})
+            raise lines.error(f"{message}. Choose among them", *([] if lines.kind == "sales" else [for_sales]))
         lines.doubt(message, np.abs(lines.units[goes]).sum())
     lines.chosen_by.add(title)
     if flag == "keep":
@@ -129,8 +128,8 @@ def at_locations(lines: Lines, names: list[str]) -> None:
     """As `keep`, where the value may stand in any column of locations or lots."""
     places = lines.table.filter(regex="^(location|lot)").astype("string").fillna("")
     if places.columns.empty:
-        remedy = lines.request.option_to_name("location", ANY_HEADER)
-        raise InputError(f"{lines.request.path} has no column of locations to choose from. Name it with " + remedy)
+        remedy = lines.request.naming("To name one", "location", ANY_HEADER)
+        raise InputError(f"{lines.request.path} has no column of locations to choose from", remedy)
     is_chosen: Array = np.zeros(len(places), bool)
     for name in names:
         if not (found := _fitting(name, list(pd.unique(places.to_numpy(object).ravel())))):

@@ -33,11 +33,6 @@ def printed_results() -> pd.DataFrame:
     return _read("printed_results").copy()
 
 
-def equations() -> pd.DataFrame:
-    """The paper's model as we read it, by the names in `costs`. It is for comparing, and nothing computes with it."""
-    return _read("equations").set_index("name")
-
-
 def ratios() -> pd.DataFrame:
     """Each unrounded input as a multiple of demand."""
     return _read("ratios").astype({"table": int, "numerator": float, "denominator": float})

@@ -1,14 +1,13 @@
-"""The stores' side of Table V for one's own items, and how much the gap owes to the way that side is priced."""
+"""The baseline: every store item on its own (Q, R) policy. And how much the gap owes to the way that it is priced."""
 
 from dataclasses import dataclass, replace
 
 import pandas as pd
 import sympy as sp
 
-from dcw_lib.errors import InputError
-from dcw_lib.paper import method, results
-from dcw_lib.symbolic import current, rewriting
-from dcw_lib.symbolic.model import Model
+from dcw_lib.errors import InputError, check_number
+from dcw_lib.paper import method, notation, results
+from dcw_lib.symbolic import costs, model
 
 JOINT_COST = "joint cost"  # a column's name that no term in text can have
 
@@ -19,25 +18,26 @@ def stores_as_online(items: pd.DataFrame) -> pd.DataFrame:
     return stores.drop(columns=["lead_time_demand_mean", "lead_time_demand_sd"], errors="ignore")
 
 
+def solve(items: notation.Table, joint_cost: float, loss: str = "normal") -> method.ChannelPolicy:
+    """The store rows, ordered separately. Each delivery pays the joint cost."""
+    rows = stores_as_online(notation.as_frame(items)).assign(**{JOINT_COST: check_number("joint_cost", joint_cost, 0)})
+    # As a term, since the model may have replaced the order cost a, or what it is paid for.
+    paid = sp.Symbol(JOINT_COST) * costs.PARTS["online_orders"]
+    outside = model.BLOCKS.set((replace(model.in_force(), online_term=model.in_force().online_term + paid),))
+    try:
+        return method.solve_online(rows, loss)
+    except InputError as error:
+        raise InputError("Table V gives the store rows the online policy and its cost.", *error.args) from None
+    finally:
+        model.BLOCKS.reset(outside)
+
+
 @dataclass(frozen=True)
 class Baseline:
-    """Each store item on its own (Q, R) policy, with this loss function. Each order also pays this joint cost."""
+    """A way to price it: the stores' loss function, and the joint cost that each of their orders pays."""
 
     loss: str
     joint_cost: float
-
-    def solve(self, items: pd.DataFrame) -> method.ChannelPolicy:
-        model = current.model() or Model()
-        if self.joint_cost:  # as a term, and not as a part of the order cost a, which the model may have replaced
-            paid = sp.Symbol(JOINT_COST) * rewriting.PARTS["online_orders"]
-            model = replace(model, online_term=model.online_term + paid)
-        outside = current.BLOCKS.set((model,))
-        try:
-            return method.solve_online(stores_as_online(items).assign(**{JOINT_COST: self.joint_cost}), self.loss)
-        except InputError as error:
-            raise InputError(f"Table V gives the store rows the online policy and its cost. {error}") from None
-        finally:
-            current.BLOCKS.reset(outside)
 
 
 @dataclass(frozen=True)
@@ -65,7 +65,7 @@ def what_decides(items: pd.DataFrame, mixed: Mixed, shown: Baseline) -> str:
         others["Like for like, with one loss function and the joint cost paid by every order"] = like_for_like
 
     total = mixed.store_cost + mixed.online_cost
-    totals = {each: each.solve(items).cost + mixed.online_cost for each in (shown, *others.values())}
+    totals = {way: solve(items, way.joint_cost, way.loss).cost + mixed.online_cost for way in (shown, *others.values())}
     winners = {each: results.cheaper(total, totals[each]) for each in totals}
     sentences = [f"The comparison is not like for like: for the stores, the baseline {' and '.join(differences)}."]
     sentences.append("The winner depends on that." if len(set(winners.values())) > 1 else "The gap depends on that.")

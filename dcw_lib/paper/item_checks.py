@@ -11,7 +11,7 @@ from dcw_lib.errors import LARGEST, InputWarning, refuse
 from dcw_lib.formulas import Array
 from dcw_lib.paper import model_changes, notation
 from dcw_lib.paper.notation import COLUMNS, DAYS_PER_YEAR, column
-from dcw_lib.symbolic import current, rewriting, terms
+from dcw_lib.symbolic import costs, current, model, terms
 from dcw_lib.symbolic.symbols import DECISIONS, NOTATION, mu, sigma_L
 
 NUMBERS = (*COLUMNS.values(), "lead_time_days", "lead_time_sd_days")
@@ -105,7 +105,7 @@ def _without_a_column(symbol: str, term: sp.Expr, rows: pd.DataFrame) -> str:
         return f"there is no column {COLUMNS[symbol]!r} (found: {', '.join(map(str, rows.columns))})"
     if symbol in DECISIONS:
         return f"{symbol} is {DECISIONS[symbol]}, so the solver cannot follow it in {term}"
-    hint = terms.did_you_mean(symbol, [*map(str, rows.columns), *rewriting.PARTS, *COLUMNS, *DECISIONS])
+    hint = terms.did_you_mean(symbol, [*map(str, rows.columns), *costs.PARTS, *COLUMNS, *DECISIONS])
     if repr(symbol) in rows.attrs.get("columns", ""):
         hint = f". To take it from the file, use read_items(..., own_columns=[{symbol!r}])"
     return f"the model has the term {term}, so the table needs a column {symbol!r}{hint}"
@@ -142,13 +142,10 @@ def refuse_faults(rows: pd.DataFrame, numbers: pd.DataFrame, values: dict[str, A
 
 def warn_of_shadowed_columns(rows: pd.DataFrame, channel: str) -> None:
     """A column of one's own has no effect under a name that the model has taken."""
-    model = current.model()
     meanings = {symbol: f"the column {name}" for symbol, name in COLUMNS.items()}
     meanings |= {"mu": "the mean lead-time demand", "sigma_x": "the deviation of lead-time demand"}
     if model_changes.describe():
-        meanings |= DECISIONS | {
-            name: "a part of the model" for name in rewriting.PARTS if model and name in model.names
-        }
+        meanings |= DECISIONS | {name: "a part of the model" for name in costs.PARTS if name in model.in_force().names}
     shadowed = {name: f"{name} is {meaning}" for name, meaning in meanings.items()}
     if "lead_time_sd" in shadowed:
         shadowed["lead_time_sd"] = "lead_time_sd is the deviation of lead-time demand, and the column is called sigma_L"

@@ -8,7 +8,7 @@ import pandas as pd
 
 from dcw_lib.errors import InputError, InputWarning, check_choice, check_number, refuse
 from dcw_lib.formulas import Array, Items
-from dcw_lib.paper import assignments, item_checks, model_changes, notation
+from dcw_lib.paper import item_checks, model_changes, notation
 from dcw_lib.paper.notation import Table
 from dcw_lib.solvers import continuous_review, heuristic, numerical_optimum, periodic_review
 from dcw_lib.symbolic import costs, online, shared, store
@@ -45,7 +45,6 @@ def channel_items(table: Table, channel: str, loss: str = "normal") -> Items:
     A symbol that the paper does not have takes its values from the column of its name.
     """
     check_choice("loss", loss, costs.LOSSES)
-    assignments.refuse_those_that_reach_nothing()
     rows = _rows_of(table, channel)
     names = np.asarray(rows.get("item", rows.index), object)
     used = rows.filter(dict.fromkeys([*item_checks.NUMBERS, *model_changes.own_symbols()]))
@@ -53,7 +52,6 @@ def channel_items(table: Table, channel: str, loss: str = "normal") -> Items:
     values = notation.symbols(numbers, channel == "online")
     item_checks.refuse_faults(rows, numbers, values, channel)
     item_checks.warn_of_shadowed_columns(rows, channel)
-    assignments.warn_if_the_level_stays(channel)
     items = Items(values | {"item": names}, loss)
     if not (is_sold := items["D"] != 0).any():
         raise InputError(f"The item table has no {channel} row with any demand")

@@ -1,38 +1,16 @@
-"""How the model in force differs from the paper's, which `data/equations.csv` records only for this comparison."""
-
-from functools import cache
+"""How the model in force differs from the paper's."""
 
 import sympy as sp
 
-from dcw_lib import paper
 from dcw_lib.errors import InputError
-from dcw_lib.symbolic import costs, current, terms
+from dcw_lib.symbolic import costs, current, model
 from dcw_lib.symbolic.symbols import DECISIONS, INPUTS, Q, sigma_L, sigma_x, t
-
-
-@cache
-def papers_equations() -> dict[str, sp.Expr]:
-    return {name: terms.parse(text, name) for name, text in paper.equations()["expression"].items()}
-
-
-def difference(expression: sp.Expr, name: str) -> sp.Expr:
-    """What an expression has beyond the paper's of this name."""
-    return sp.expand_mul(terms.in_our_symbols(expression, name) - papers_equations()[name])
-
-
-@current.cached
-def added_terms() -> dict[str, sp.Expr]:
-    """For each expression that was edited in `costs` or assigned to it, what it has beyond the paper's."""
-    definitions = costs.LOSSES | vars(costs)
-    added = {name: difference(definitions[name], name) for name in papers_equations()}
-    return {name: each for name, each in added.items() if each != 0}
 
 
 def describe() -> str:
     """Empty for the paper's model."""
-    model = current.model()
-    assigned = [f"{name} has {each} added" for name, each in added_terms().items()]
-    return "; ".join(assigned + (model.changes if model else []))
+    redefined = [name for name, shape in costs.PAPERS_LOSSES.items() if costs.LOSSES.get(name) != shape]
+    return "; ".join([*model.in_force().changes, *(f"the {name} loss function is redefined" for name in redefined)])
 
 
 @current.cached
@@ -44,7 +22,7 @@ def own_symbols() -> list[str]:
 
 @current.cached
 def lead_time_demand_is_changed() -> bool:
-    return any(difference(current.equations()[name], name) != 0 for name in ("lead_time_mean", "lead_time_sd"))
+    return any(current.equations()[name] != costs.PARTS[name] for name in ("lead_time_mean", "lead_time_sd"))
 
 
 def require_the_papers_model(user: str) -> None:

@@ -5,7 +5,7 @@ import warnings
 import pandas as pd
 
 from dcw_lib.errors import InputError, InputWarning, check_choice, check_number, refuse
-from dcw_lib.paper import item_checks, notation, results
+from dcw_lib.paper import baselines, item_checks, notation, results
 from dcw_lib.paper.baselines import Baseline, Mixed, what_decides
 from dcw_lib.paper.method import CHANNELS, ChannelPolicy, optimise_stores, solve_online, solve_stores
 from dcw_lib.paper.notation import Table
@@ -54,7 +54,7 @@ def table(
         figures = results.with_the_winner(results.table_iv(stores, z, online), "")
     else:
         baseline = Baseline(store_loss, joint_cost) if like_for_like else Baseline(online_loss, 0)
-        separate = baseline.solve(rows)
+        separate = baselines.solve(rows, baseline.joint_cost, baseline.loss)
         winner = results.cheaper(stores.cost, separate.cost)
         figures = results.with_the_winner(results.table_v(stores, separate, online), winner)
         mixed = Mixed(store_loss, joint_cost, stores.cost, online.cost if online else 0.0)

@@ -28,11 +28,6 @@ def best_quantity(items: Items) -> Array:
     return minimum.find(items, cost, slopes)
 
 
-def best_safety_factor(items: Items) -> Array:
-    """The root of eq. 23, or the floor."""
-    return safety_factor(items, best_quantity(items))
-
-
 def next_safety_factor(items: Items, z: Array | float) -> Array:
     """The best z for the Q that is best for this z: eq. 20, then eq. 22."""
     return safety_factor(items, items(online.best_quantity, z=z))

@@ -1,44 +1,28 @@
 """The model that is in force: its equations, a cache that follows it, and a check that it can be solved."""
 
 from collections.abc import Callable
-from contextvars import ContextVar
 from functools import lru_cache, wraps
-from types import ModuleType
-from typing import TYPE_CHECKING, Any, TypeVar
+from importlib import import_module
+from typing import Any, TypeVar
 
 import sympy as sp
 
 from dcw_lib.errors import InputError
-from dcw_lib.symbolic import costs, rewriting
+from dcw_lib.symbolic.costs import LOSSES, PARTS
+from dcw_lib.symbolic.model import in_force
 from dcw_lib.symbolic.symbols import G, z
-
-if TYPE_CHECKING:
-    from dcw_lib.symbolic.model import Model
 
 Result = TypeVar("Result")
 ROUGH = (sp.Abs, sp.sign, sp.Max, sp.Min, sp.Piecewise, sp.Heaviside, sp.floor, sp.ceiling, sp.Mod)
-BLOCKS: ContextVar[tuple["Model", ...]] = ContextVar("blocks", default=())  # the open `with` blocks, outermost first
-
-
-def model() -> "Model | None":
-    blocks = BLOCKS.get()
-    return blocks[-1] if blocks else None
 
 
 def cached(derive: Callable[..., Result]) -> Callable[..., Result]:
-    """Remember a result for each `Model`, for as long as nothing is assigned to `costs`."""
-    remembered = lru_cache(1000)(lambda _model, *arguments, **named: derive(*arguments, **named))
-    definitions = vars(costs)  # the module's own dictionary, which shows every later assignment
-    last_seen: list[dict[str, Any]] = []
+    """Remember a result for each `Model` and each state of LOSSES."""
+    remembered = lru_cache(1000)(lambda _model, _losses, *arguments, **named: derive(*arguments, **named))
 
     @wraps(derive)
     def for_current_model(*arguments: Any, **named: Any) -> Result:
-        # Every use of a formula passes here, so nothing is copied unless it has changed.
-        in_force = [definitions, definitions["LOSSES"]]
-        if in_force != last_seen:
-            remembered.cache_clear()
-            last_seen[:] = map(dict, in_force)
-        return remembered(model(), *arguments, **named)
+        return remembered(in_force(), tuple(LOSSES.items()), *arguments, **named)
 
     return for_current_model
 
@@ -46,25 +30,20 @@ def cached(derive: Callable[..., Result]) -> Callable[..., Result]:
 @cached
 def equations() -> dict[str, sp.Expr]:
     """The costs, their parts, the lead-time demand, S and R, by name."""
-    in_force = model()
-    return in_force.equations if in_force else rewriting.equations(sp.S.Zero, sp.S.Zero, {})
+    return in_force().equations
 
 
-class _Costs(ModuleType):
-    """Inside a `with` block, `costs.store_cost` and the rest are the block's model's, and cannot be assigned."""
+class CostsInForce:
+    """The names of costs.py. `store_cost` and the other parts are written out, as the model in force has them."""
 
-    def __getattribute__(self, name: str) -> Any:
-        if name in rewriting.PARTS and model():
-            return equations()[name]
-        return super().__getattribute__(name)
+    def __getattr__(self, name: str) -> Any:
+        return equations()[name] if name in PARTS else getattr(import_module("dcw_lib.symbolic.costs"), name)
 
     def __setattr__(self, name: str, value: Any) -> None:
-        if model():
-            raise InputError(f"costs.{name} cannot be assigned while a Model is in force. Make the change in the Model")
-        super().__setattr__(name, value)
-
-
-costs.__class__ = _Costs
+        raise InputError(
+            f"costs.{name} cannot be assigned. To change the model, use `with dcw_lib.Model(store_term=..., "
+            "replace=...):`. To add a loss function, use `costs.LOSSES[name] = ...`"
+        )
 
 
 @cached

@@ -5,13 +5,14 @@ import sympy as sp
 from sympy.codegen.numpy_nodes import logaddexp
 
 from dcw_lib.errors import InputError, check_choice
-from dcw_lib.symbolic import costs, current, terms
+from dcw_lib.symbolic import current, terms
+from dcw_lib.symbolic.costs import LOSSES
 from dcw_lib.symbolic.symbols import z
 
 
 def named(name: str) -> sp.Expr:
-    check_choice("loss", name, costs.LOSSES)
-    shape = terms.in_our_symbols(costs.LOSSES[name], f"The loss function {name!r}")
+    check_choice("loss", name, LOSSES)
+    shape = terms.in_our_symbols(LOSSES[name], f"The loss function {name!r}")
     if shape.free_symbols != {z}:
         raise InputError(f"The loss function {name!r} is {shape}; it must depend on z and on nothing else")
     if shape.has(*current.ROUGH):

@@ -2,6 +2,7 @@
 
 import warnings
 from collections.abc import Mapping
+from contextvars import ContextVar
 from dataclasses import dataclass, field
 from types import MappingProxyType
 from typing import Any, Self
@@ -9,10 +10,12 @@ from typing import Any, Self
 import sympy as sp
 
 from dcw_lib.errors import InputError, InputWarning
-from dcw_lib.symbolic import current, rewriting, terms
+from dcw_lib.symbolic import rewriting, terms
+from dcw_lib.symbolic.costs import PARTS
 from dcw_lib.symbolic.symbols import DECISIONS, INPUTS
 
-REPLACEABLE = (*INPUTS, *rewriting.PARTS)
+REPLACEABLE = (*INPUTS, *PARTS)
+BLOCKS: ContextVar[tuple["Model", ...]] = ContextVar("blocks", default=())  # the open `with` blocks, outermost first
 SHOWN = {
     "store_cost": "g(t, z)",
     "order_up_to": "S",
@@ -70,13 +73,13 @@ class Model:
         return {*self.replace, *(symbol.name for each in expressions for symbol in each.free_symbols)}
 
     def __enter__(self) -> Self:
-        if current.model() not in (None, self):
+        if BLOCKS.get() and in_force() != self:
             warnings.warn("Only the innermost Model is in force. To have both changes, make one Model", InputWarning, 2)
-        current.BLOCKS.set((*current.BLOCKS.get(), self))
+        BLOCKS.set((*BLOCKS.get(), self))
         return self
 
     def __exit__(self, *_: object) -> None:
-        current.BLOCKS.set(current.BLOCKS.get()[:-1])
+        BLOCKS.set(BLOCKS.get()[:-1])
 
     def __repr__(self) -> str:
         replace = {name: _text(new) for name, new in self.replace.items()}
@@ -113,3 +116,11 @@ def _replacements(given: Any) -> dict[str, sp.Expr]:
             hint = terms.did_you_mean(name, REPLACEABLE)
             raise InputError(f"replace has {name!r}, but only these can be replaced: {', '.join(REPLACEABLE)}{hint}")
     return {name: terms.parse(new, f"replace[{name!r}]") for name, new in by_name.items()}
+
+
+PAPERS_MODEL = Model()
+
+
+def in_force() -> Model:
+    blocks = BLOCKS.get()
+    return blocks[-1] if blocks else PAPERS_MODEL

@@ -5,8 +5,8 @@ from pytest import approx
 
 import dcw_lib
 from dcw_lib import paper
-from dcw_lib.beyond.planning.compare import baseline, continuous_review
-from dcw_lib.paper import audit, evidence, method, results
+from dcw_lib.beyond.planning import compare
+from dcw_lib.paper import audit, baselines, evidence, method, results
 from dcw_lib.solvers import heuristic
 
 IMPOSSIBLE = ["0.0820", "6718.48", "11006.15", "11.44"]
@@ -26,7 +26,7 @@ def test_check_values(inputs, cycle, taylor, best_cycle, best, online, table_v):
     assert (theirs.base_cycle, optimum.base_cycle) == approx((cycle, best_cycle), abs=1e-6)
     curves = heuristic.taylor_curves(method.channel_items(items, "store"))
     assert heuristic.search(curves, 300).costs.min() == approx(taylor, abs=1e-3)
-    found = (optimum.store_cost, theirs.online_cost, baseline(inputs).total_cost)
+    found = (optimum.store_cost, theirs.online_cost, method.solve_online(results.baseline_items(inputs)).cost)
     assert found == approx((best, online, table_v), abs=1e-3)
 
 
@@ -66,8 +66,8 @@ def test_the_count_depends_on_the_choice_but_held_out_items_do_not():
 
 
 def test_like_for_like():
-    assert baseline(joint_cost=300).total_cost == approx(13909.49, abs=0.005)
-    assert continuous_review(paper.items(), 300).total_cost == approx(13441.88, abs=0.005)
+    assert compare.baseline(joint_cost=300).total_cost == approx(13909.49, abs=0.005)
+    assert baselines.solve(paper.items(), 300).cost == approx(13441.88, abs=0.005)
 
 
 def test_cut_off_the_store_safety_factors_are_those_at_the_end_of_the_expansion():

@@ -34,7 +34,8 @@ def test_no_quantity_on_a_fine_grid_is_cheaper(loss, floor):
 def test_eq_2_counts_the_lead_times_deviation():
     by_parts = one_item("online", lead_time_sd_days=3.65)
     direct = one_item("online", lead_time_demand_mean=50, lead_time_demand_sd=(0.05 * 50**2 + 10**2) ** 0.5)
-    assert dcw_lib.plan(by_parts).total_cost == approx(dcw_lib.plan(direct.drop(columns="lead_time")).total_cost)
+    plans = [dcw_lib.plan(table, method="optimal") for table in (by_parts, direct.drop(columns="lead_time"))]
+    assert plans[0].total_cost == approx(plans[1].total_cost)
 
 
 @pytest.mark.parametrize("loss", LOSSES)
@@ -77,5 +78,5 @@ def test_every_method_keeps_to_the_space_and_uses_it(method, whole_units):
 )
 def test_an_impossible_limit_names_the_least_space(options, least):
     with pytest.raises(dcw_lib.InputError, match=f"least space needed is {least};"):
-        dcw_lib.plan(paper.items(), 300, online_capacity=0.9 * float(least), **options)
-    assert dcw_lib.plan(paper.items(), 300, online_capacity=float(least) + 0.01, **options).space_value > 0
+        dcw_lib.plan(paper.items(), 300, "optimal", online_capacity=0.9 * float(least), **options)
+    assert dcw_lib.plan(paper.items(), 300, "optimal", online_capacity=float(least) + 0.01, **options).space_value > 0

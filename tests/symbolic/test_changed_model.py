@@ -1,10 +1,6 @@
-"""Assign to a cost, and the core follows it or refuses. `beyond` refuses."""
+"""Add a smooth term to a cost, and the paper's method follows it or refuses. `beyond` refuses."""
 
-import json
-import shutil
-import subprocess
-import sys
-import warnings
+from contextlib import ExitStack
 
 import numpy as np
 import pandas as pd
@@ -15,29 +11,23 @@ from pytest import approx
 from scipy.optimize import minimize_scalar
 
 import dcw_lib
-from dcw_lib import InputError, paper
+from dcw_lib import InputError, Model, paper
 from dcw_lib.beyond.items import examples
 from dcw_lib.beyond.optimum import optimal
 from dcw_lib.paper import audit, method, own_tables, results
 from dcw_lib.solvers import heuristic, periodic_review
 from dcw_lib.symbolic import costs, store
-from dcw_lib.symbolic.costs import store_sd
-from dcw_lib.symbolic.symbols import D, G, Q, a, h, sigma, sigma_x, t, z
+from dcw_lib.symbolic.symbols import D, G, Q, h, sigma_x, t, z
 from dcw_lib.tools.display import paper_tables
 
-c = sp.Symbol("c")
+c, store_sd = sp.Symbol("c"), costs.store_sd
 
 
 @pytest.fixture
-def add(monkeypatch):
-    """Add terms to the costs, after one solution has filled every cache."""
-    results.recompute()
-
-    def add_terms(**terms):
-        for name, term in terms.items():
-            monkeypatch.setattr(costs, name, getattr(costs, name) + term)
-
-    return add_terms
+def add():
+    """Enter a model for the rest of the test."""
+    with ExitStack() as blocks:
+        yield lambda **terms: blocks.enter_context(Model(**terms))
 
 
 def random_term(rng, cycle, sd):
@@ -71,7 +61,7 @@ def at_best_z(cost, x):
 @pytest.mark.parametrize("seed", range(8))
 def test_random_store_terms_against_a_numerical_minimum(add, seed):
     rng, loss = np.random.default_rng(seed), reference.LOSSES[seed % 2]
-    add(store_cost=random_term(rng, t, store_sd))
+    add(store_term=random_term(rng, t, store_sd))
     table = paper.items().assign(c=rng.uniform(0, 2, 12))
     items = method.channel_items(table, "store", loss)
     true_costs = numerical(costs.store_cost, t, items, loss)
@@ -97,7 +87,7 @@ def test_random_store_terms_against_a_numerical_minimum(add, seed):
 @pytest.mark.parametrize("seed", range(8))
 def test_random_online_terms_against_a_numerical_minimum(add, seed):
     rng, loss = np.random.default_rng(100 + seed), reference.LOSSES[seed % 2]
-    add(online_cost=random_term(rng, Q / D, sigma_x))
+    add(online_term=random_term(rng, Q / D, sigma_x))
     table = paper.items().assign(c=rng.uniform(0, 2, 12))
     true_costs = numerical(costs.online_cost, Q, method.channel_items(table, "online", loss), loss)
     for cost, found in zip(true_costs, method.solve_online(table, loss).policy.itertuples(), strict=True):
@@ -107,12 +97,12 @@ def test_random_online_terms_against_a_numerical_minimum(add, seed):
 
 
 def test_the_deeper_of_two_dips_is_found(add):
-    add(online_cost=-900 * sp.exp(-(((Q - 200) / 30) ** 2)))
+    add(online_term=-900 * sp.exp(-(((Q - 200) / 30) ** 2)))
     assert method.solve_online(paper.items()).policy["order_quantity"].between(180, 200).all()
 
 
 def test_the_papers_form_of_u_v_and_w_follows_too(add):
-    add(store_cost=2 * D * t**2 + 20 * store_sd**2 + z * store_sd)
+    add(store_term=2 * D * t**2 + 20 * store_sd**2 + z * store_sd)
     items = method.channel_items(paper.items(), "store")
     centre, curves = heuristic.centres(items), heuristic.taylor_curves(items)
     assert items(store.certain_slope_and_curvature, t=centre)[0] == approx(0, abs=1e-6)
@@ -124,7 +114,7 @@ def test_the_papers_form_of_u_v_and_w_follows_too(add):
 
 
 def test_a_symbol_made_afresh_is_the_models_own(add):
-    add(store_cost=sp.Symbol("D") * sp.Symbol("t") / 2)
+    add(store_term=sp.Symbol("D") * sp.Symbol("t") / 2)
     assert method.solve_stores(paper.items(), 300).base_cycle < 0.2
 
 
@@ -140,40 +130,46 @@ def test_a_symbol_made_afresh_is_the_models_own(add):
         (sp.Function("f")(t), r"f\(t\), which SymPy cannot"),
         (sp.besselj(0, t), "function besselj"),
         (c * t, r"term c\*t, so the table needs a column 'c'"),
-        (Q * t, r"Q is an online item's lot.*Q\*t"),
         (-9 * D * t, r"no minimum.*-9\*D\*t"),
         (-9 * z * store_sd, "no minimum"),
         (-9 * z * store_sd - 900 * store_sd * G(z) / t, "no minimum"),
     ],
 )
 def test_a_store_term_that_cannot_be_followed_is_refused_by_name(add, term, message):
-    add(store_cost=term)
+    add(store_term=term)
     with pytest.raises(InputError, match=message):
         method.solve_stores(paper.items(), 300)
 
 
 @pytest.mark.parametrize("term", [-(Q**2), -50 * z * sigma_x, -200 * D / Q])
 def test_an_online_cost_without_a_minimum_is_refused(add, term):
-    add(online_cost=term)
+    add(online_term=term)
     with pytest.raises(InputError, match="item '1': its cost has no minimum"):
         method.solve_online(paper.items())
 
 
 def test_a_blank_in_the_added_column_is_refused(add):
-    add(store_cost=c * t)
+    add(store_term=c * t)
     with pytest.raises(InputError, match="1 problem:\n  item '2', c: every row needs one"):
         method.solve_stores(paper.items().assign(c=[-1, None, *range(10)]), 300)
 
 
-def test_an_assignment_to_a_part_alone_is_not_ignored(add):
-    add(store_stock=D * t)
-    with pytest.raises(InputError, match="store_stock was changed, but costs.store_cost"):
-        method.solve_stores(paper.items(), 300)
+@pytest.mark.parametrize("name", ["store_cost", "store_stock", "store_cots", "D", "LOSSES"])
+def test_an_assignment_is_an_error_that_points_to_model(name):
+    with pytest.raises(InputError, match=f"costs.{name} cannot be assigned.*dcw_lib.Model"):
+        setattr(costs, name, D * t)
+    assert method.solve_stores(paper.items(), 300).cost == approx(8876.914, abs=1e-3)
+
+
+def test_a_redefined_loss_of_the_papers_is_a_changed_model(monkeypatch):
+    monkeypatch.setitem(costs.LOSSES, "normal", costs.LOSSES["distribution-free"])
+    with pytest.raises(InputError, match="the normal loss function is redefined"):
+        audit.audit()
 
 
 def test_all_that_rests_on_the_papers_model_refuses_another(add, tmp_path):
     plan, (sales, rates) = dcw_lib.plan(paper.items(), 300, "paper"), examples.seasonal_history(items=2, weeks=16)
-    add(store_cost=2 * D * t**2)
+    add(store_term=2 * D * t**2)
     for use in (
         lambda: dcw_lib.plan(paper.items(), 300, "optimal"),
         lambda: dcw_lib.simulate(plan),
@@ -188,76 +184,13 @@ def test_all_that_rests_on_the_papers_model_refuses_another(add, tmp_path):
     assert len(dcw_lib.read_items(tmp_path / "items.csv")) == 12
 
 
-def test_an_assignment_to_a_part_is_not_hidden_by_another_to_the_cost(add):
-    add(store_cost=5 / t)
-    add(store_stock=D * t / 2)
-    with pytest.raises(InputError, match=r"store_stock was changed.*replace=\{'store_stock'"):
-        method.solve_stores(paper.items(), 300)
-    add(store_cost=h * D * t / 2)
-    assert method.solve_stores(paper.items(), 300).cost == approx(12690.92, abs=0.005)
-
-
-@pytest.mark.parametrize(("name", "value"), [("store_cots", D * t), ("store_term", "D*t"), ("D", 2 * D), ("h", 3)])
-def test_an_assignment_that_reaches_no_result_is_an_error(monkeypatch, name, value):
-    monkeypatch.setattr(costs, name, value, raising=False)
-    with pytest.raises(InputError, match=f"costs.{name} was assigned, but no result depends on it"):
-        method.solve_stores(paper.items(), 300)
-
-
-def test_names_of_ones_own_and_a_part_that_the_cost_has_are_no_error(monkeypatch):
-    for name, value in {"rate": 2.0, "original": costs.store_cost, "store_sd": 2 * store_sd}.items():
-        monkeypatch.setattr(costs, name, value, raising=False)
-    monkeypatch.setattr(costs, "store_cost", costs.original.subs(sigma, costs.rate * sigma))
-    monkeypatch.setattr(costs, "store_sd", costs.rate * store_sd)
-    assert method.solve_stores(paper.items(), 300).cost == approx(8969.22, abs=0.005)
-    monkeypatch.setattr(costs, "store_cost", costs.original.subs(sigma, 2 * sigma))
-    monkeypatch.setattr(costs, "store_sd", 2 * store_sd)
-    assert method.solve_stores(paper.items(), 300).cost == approx(8969.22, abs=0.005)
-
-
-def test_rewriting_the_papers_own_terms_warns_that_the_levels_stay(monkeypatch, add):
-    items = paper.items()
-    with warnings.catch_warnings(action="error"):
-        add(store_cost=D * t / 10 + a / t)
-        method.solve_stores(items, 300)
-    for name, solve in {
-        "store_cost": lambda: method.solve_stores(items, 300),
-        "online_cost": lambda: method.solve_online(items),
-    }.items():
-        monkeypatch.setattr(costs, name, getattr(costs, name).subs(D, 1.1 * D))
-        with pytest.warns(dcw_lib.InputWarning, match=f"{name} rewrites.*replace"):
-            solve()
-    monkeypatch.setattr(costs, "lead_time_mean", 1.1 * costs.lead_time_mean)
-    with warnings.catch_warnings(action="error"):
-        method.solve_online(items)
-
-
-EDITED = """
-import json, dcw_lib
-from dcw_lib.paper import method
-try:
-    dcw_lib.plan(dcw_lib.paper.items(), 300, "optimal")
-except dcw_lib.InputError as refusal:
-    print(json.dumps([method.solve_stores(dcw_lib.paper.items(), 300).cost, str(refusal)]))
-"""
-
-
-def test_an_edit_of_the_file_counts_like_an_assignment(root, tmp_path):
-    shutil.copytree(root / "dcw_lib", tmp_path / "dcw_lib")
-    with (tmp_path / "dcw_lib/symbolic/costs.py").open("a") as file:
-        file.write("more_stock = D * t + z * store_sd\nstore_cost += more_stock / 2\n")
-    cost, refusal = json.loads(subprocess.check_output([sys.executable, "-c", EDITED], cwd=tmp_path))
-    assert cost == approx(10346.68, abs=0.005)
-    assert "assumes the paper's model" in refusal
-
-
 def test_the_gap_says_when_it_compares_two_models(add):
     assert "remark" not in results.table(5)
-    add(store_cost=2 * D * t**2)
+    add(store_term=2 * D * t**2)
     gap = results.table(5).iloc[-1]
     assert "two models" in gap["remark"]
     assert gap["model"] == "store_cost has 2*D*t**2 added"
-    add(online_cost=2 * Q**2 / D)
+    add(store_term=2 * D * t**2, online_term=2 * Q**2 / D)
     assert "remark" not in results.table(5)
 
 
@@ -266,7 +199,7 @@ def test_own_tables_of_the_papers_items_are_table_iv_and_the_baseline_by_eq_3_an
     pd.testing.assert_frame_equal(own_tables.table(4, paper.items(), 300)[columns], results.table(4)[columns])
     stores = paper.items().query("channel == 'store'")
     totals = own_tables.table(5, stores, 300).query("item == ''").set_index("quantity")["recomputed"]
-    by_plan = dcw_lib.plan(stores.assign(channel="online")).total_cost
+    by_plan = dcw_lib.plan(stores.assign(channel="online"), method="optimal").total_cost
     assert totals[["store_cost", "online_cost"]].tolist() == approx([by_plan, 0])
 
 

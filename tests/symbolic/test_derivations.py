@@ -7,6 +7,7 @@ import sympy as sp
 from reference import LOSSES
 from scipy import integrate, stats
 
+from dcw_lib import Model
 from dcw_lib.beyond.coupled import coupling
 from dcw_lib.beyond.exact import accounts, lumpy, space
 from dcw_lib.beyond.optimum import bounds
@@ -111,10 +112,10 @@ def test_skewed_loss_is_that_of_a_standardised_lognormal(x):
     assert lambdify(coupling.SKEWED_LOSS)(z=x, eta=eta) == pytest.approx(integrate.quad(shape.sf, x, 60)[0], rel=1e-6)
 
 
-def test_sympy_confirms_the_proof_and_notices_a_cost_that_breaks_it(monkeypatch):
+def test_sympy_confirms_the_proof_and_notices_a_cost_that_breaks_it():
     assert all(bounds.proof_steps().values())
-    monkeypatch.setattr(costs, "store_cost", costs.store_cost + h * t**3)
-    assert not all(bounds.proof_steps().values())
+    with Model(h * t**3):
+        assert not all(bounds.proof_steps().values())
 
 
 def test_the_derived_moments_match_sampling():

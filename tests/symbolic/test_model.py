@@ -53,9 +53,8 @@ def test_a_replacement_gives_the_policy_of_the_table_that_means_the_same(replace
     expected, table_5 = policies(same_as), own_tables.table(5, same_as, 300, like_for_like=True)
     with Model(replace=replace):
         assert policies(ITEMS.assign(s=0.1)) == approx(expected)
-        if "store_orders" not in replace:  # there the joint cost is paid twice as often too
-            found = own_tables.table(5, ITEMS.assign(s=0.1), 300, like_for_like=True)
-            assert found["recomputed"].tolist() == approx(table_5["recomputed"].tolist())
+        found = own_tables.table(5, ITEMS.assign(s=0.1), 300, like_for_like=True)
+        assert found["recomputed"].tolist() == approx(table_5["recomputed"].tolist())
 
 
 def test_a_term_and_a_part_both_count():
@@ -81,7 +80,7 @@ def test_the_model_is_in_force_in_its_block_and_only_there():
             assert policies(ITEMS) == approx(before)
         with ThreadPoolExecutor() as pool:
             assert pool.submit(policies, ITEMS).result() == approx(before)
-        with pytest.raises(InputError, match="while a Model is in force"):
+        with pytest.raises(InputError, match="cannot be assigned"):
             costs.store_cost += t
         with pytest.raises(InputError, match=r"assumes the paper's model, but store_cost has 2\*D\*t\*\*2 added"):
             dcw_lib.plan(ITEMS, 300)

@@ -9,7 +9,7 @@ from typing import Any
 import pandas as pd
 
 from dcw_lib.paper import model_changes
-from dcw_lib.symbolic.rewriting import PARTS
+from dcw_lib.symbolic.costs import PARTS
 from dcw_lib.symbolic.symbols import DECISIONS, INPUTS
 from dcw_lib.tools.files import columns, file_warnings, formats, lines
 from dcw_lib.tools.files.account import Account

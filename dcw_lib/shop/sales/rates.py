@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import fdtri
+from scipy.special import fdtri, gammaln
 
 from dcw_lib.beyond.items.blocks import blocks
 from dcw_lib.errors import InputError, check_number
@@ -13,7 +13,7 @@ from dcw_lib.shop.sales.periods import Period
 from dcw_lib.shop.sales.span import Span
 
 BLOCK = 2**22  # row-days at a time
-UNLIKELY = 1e-4  # a run without sales that chance gives less often than this is reported
+UNLIKELY = 1e-4  # a run without sales that chance gives less often than this is a late launch or a stop
 SHORTEST_RUN = 14  # days
 
 
@@ -41,7 +41,7 @@ def whole_periods(span: Span, period: Period, period_days: int | None) -> Array:
     return edges
 
 
-def of(ledger: Ledger, span: Span, edges: Array, active_only: bool) -> Rates:
+def of(ledger: Ledger, span: Span, edges: Array, active_only: bool | None) -> Rates:
     with_lines = np.flatnonzero(np.bincount(ledger.row + 1)[1:])
     figures = np.zeros((len(Rates._fields), len(ledger.rows)))
     for block in blocks(len(with_lines), BLOCK // span.days):
@@ -51,11 +51,15 @@ def of(ledger: Ledger, span: Span, edges: Array, active_only: bool) -> Rates:
     return Rates(*figures)
 
 
-def _of_block(sold: Array, evidence: Array, lengths: Array, edges: Array, active_only: bool) -> Rates:
+def _of_block(sold: Array, evidence: Array, lengths: Array, edges: Array, active_only: bool | None) -> Rates:
     """`sold` and `evidence` are by row and cell, and the cells have these `lengths`."""
-    before, after = _idle_ends(sold > 0, evidence, lengths)
-    if active_only:
+    before, after = _idle_ends(sold, evidence, lengths)
+    if active_only is None:
+        before &= ~after.any(axis=1, keepdims=True)  # what came and went, such as a summer article, is no launch
+        evidence = evidence & ~before
+    elif active_only:
         evidence = evidence & ~before & ~after
+    sold = sold * evidence
     daily, counts = np.repeat(sold / lengths, lengths, axis=1), np.repeat(evidence, lengths, axis=1)
     all_days = counts.sum(axis=1)
 
@@ -65,8 +69,8 @@ def _of_block(sold: Array, evidence: Array, lengths: Array, edges: Array, active
         sales, days = (np.column_stack([table[:, day::7].sum(axis=1) for day in range(7)]) for table in (daily, counts))
         rate = np.where(days > 0, sales / np.maximum(days, 1), rate[:, None]).mean(axis=1)
     _, variance = rate_and_variance(_totals(daily, edges), _totals(counts, edges))
-    # A row that sold only in a partial period is anything but steady: its deviation comes from single days.
-    left = ~daily[:, : edges[-1]].any(axis=1)
+    # Single days give the deviation of a row that sold only in a partial period, or has hardly two whole ones.
+    left = ~daily[:, : edges[-1]].any(axis=1) | (counts[:, : edges[-1]].sum(axis=1) < 2 * np.diff(edges).min())
     _, variance[left] = rate_and_variance(daily[left], counts[left])
     return Rates(rate, variance, (sold > 0).sum(axis=1), all_days, before.sum(axis=1), after.sum(axis=1))
 
@@ -82,17 +86,31 @@ def rate_and_variance(totals: Array, days: Array) -> tuple[Array, Array]:
     return rate, squares.sum(axis=1) / np.maximum((days > 0).sum(axis=1) - 1, 1)
 
 
-def _idle_ends(has_sale: Array, evidence: Array, lengths: Array) -> list[Array]:
-    """The cells before a row's first sale, and after its last, where that run is too long to be chance."""
-    before = ~np.logical_or.accumulate(has_sale, axis=1)
-    after = ~np.logical_or.accumulate(has_sale[:, ::-1], axis=1)[:, ::-1]
-    sales = has_sale.sum(axis=1)
-    chance_of_none = 1 - sales / ((evidence & ~before & ~after).sum(axis=1) + 0.2)
-    found = []
-    for run in (before & evidence, after & evidence):
-        is_unlikely = chance_of_none ** run.sum(axis=1) < UNLIKELY
-        found.append(run & (is_unlikely & (sales >= 4) & (run @ lengths >= SHORTEST_RUN))[:, None])
-    return found
+def _chance_within(sales: Array, some: Array, cells: Array) -> Array:
+    """That so many cells with a sale, drawn at random among `cells`, all lie in a given `some` of them.
+
+    It is C(some, sales) / C(cells, sales), in logarithms.
+    """
+    return np.exp(gammaln(some + 1) - gammaln(some - sales + 1) - gammaln(cells + 1) + gammaln(cells - sales + 1))
+
+
+def _idle_ends(sold: Array, evidence: Array, lengths: Array) -> tuple[Array, Array]:
+    """The cells up to a row's launch, and those after it stopped: runs without a sale, too long to be chance."""
+    sales, sales_so_far = (sold > 0).sum(axis=1), (sold > 0).cumsum(axis=1, dtype=np.int32)
+    before = evidence & (sales_so_far == 0)
+    after = evidence & (sales_so_far == sales[:, None]) & (sold == 0) & ~before
+    cells, since = evidence.sum(axis=1), (evidence & ~before).sum(axis=1)
+    began_late = _chance_within(sales, since, cells) < UNLIKELY
+    # Months are too few for that test. There, a unit a day in each month since the first sale is proof enough.
+    days_since = (evidence & ~before) @ lengths
+    began_late |= (sales == since) & (sales > 1) & (days_since >= 28) & (sold.sum(axis=1) >= days_since)
+    began_late &= before @ lengths >= SHORTEST_RUN
+    later_sales, later_cells = np.maximum(sales - 1, 0), np.maximum(since - 1, 0)
+    stopped = _chance_within(later_sales, later_cells - after.sum(axis=1), later_cells) < UNLIKELY
+    stopped &= after @ lengths >= SHORTEST_RUN
+    # The launch may have come late in its own day or period, so that goes too if two others are left.
+    before |= (sales_so_far == 1) & (sold > 0) & (sales > 2)[:, None]
+    return before & began_late[:, None], after & stopped[:, None]
 
 
 def drifts(ledger: Ledger, span: Span, edges: Array) -> bool:

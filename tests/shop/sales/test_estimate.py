@@ -9,8 +9,6 @@ import dcw_lib
 from dcw_lib import InputError, InputWarning, estimate
 from dcw_lib.shop.sales import sales_lines
 
-pytestmark = pytest.mark.filterwarnings("ignore:The standard deviations rest")
-
 
 def lines(days, quantity, item="A", channel="store", start="2025-01-06"):
     dates = pd.Timestamp(start) + pd.to_timedelta(list(days), unit="D")
@@ -71,6 +69,37 @@ def test_recovers_the_moments_of_a_long_random_history():
     assert demand(sales, costs()) == approx((3650, (0.4 * 625 * 365) ** 0.5), rel=0.05)
 
 
+def beside_an_old_item(sales, frequency="D"):
+    """A year of an item that is always on sale, as daily lines or totals."""
+    both = pd.concat([sales, lines(range(364), 5, "old")]).assign(date=lambda each: each["date"] - pd.Timedelta(days=5))
+    return both.groupby(["item", "channel", pd.Grouper(key="date", freq=frequency)])["quantity"].sum().reset_index()
+
+
+@pytest.mark.filterwarnings("ignore::dcw_lib.InputWarning")
+@pytest.mark.parametrize(("frequency", "days"), [("D", 56), ("D", 5), ("D", 300), ("7D", 53), ("MS", 60), ("MS", 66)])
+def test_a_launch_counts_from_its_launch(frequency, days):
+    sales = beside_an_old_item(lines(range(364 - days, 364), 10), frequency)
+    assert demand(sales, costs())[0] == approx(3650, rel=0.02)
+    assert demand(sales, costs(), active_only=False)[0] == approx(10 * days, rel=0.03)
+
+
+@pytest.mark.parametrize("days", [9, 56])
+def test_a_launch_has_the_deviation_of_its_own_days(days):
+    sales = beside_an_old_item(lines(range(364 - days, 364), np.random.default_rng(0).poisson(10, days)))
+    with pytest.warns(InputWarning, match=r"Began to sell late.*\(1\): A"):
+        found = estimate(sales, costs(["A", "old"])).iloc[0]
+    assert (found["demand_sd"], found["days_between_sales"]) == approx((3650**0.5, 1), rel=0.5)
+
+
+@pytest.mark.filterwarnings("ignore::dcw_lib.InputWarning")
+def test_neither_a_slow_items_late_first_sale_nor_a_summer_is_a_launch():
+    random = np.random.default_rng(0)
+    slow = [lines(random.choice(364, 1 + item % 8), 12, str(item)) for item in range(600)]
+    sales = beside_an_old_item(pd.concat([*slow, lines([270, 300, 320, 350], 1, "late"), lines(range(150, 240), 10)]))
+    sold = sales.groupby("item")["quantity"].sum()
+    assert estimate(sales, costs(sold.index))["demand"].tolist() == approx(sold, rel=0.01)
+
+
 def test_the_window_is_reported_and_can_be_set():
     sales = lines(range(56), [1] * 28 + [3] * 28)
     assert estimate(sales, costs()).attrs["window"] == ("2025-01-06", "2025-03-02")
@@ -128,7 +157,7 @@ def test_what_does_not_match_is_reported():
 @pytest.mark.parametrize("channel", ["store", "online"])
 def test_lumpy_items_are_flagged_with_advice(channel):
     sales = pd.concat([lines(range(0, 360, 12), 12, "lumpy", channel), lines(range(360), 1, "steady", channel)])
-    notes = dcw_lib.plan(estimate(sales, costs(["lumpy", "steady"], channel)), 20).policy["note"]
+    notes = dcw_lib.plan(estimate(sales, costs(["lumpy", "steady"], channel)), 20, "optimal").policy["note"]
     assert "Lumpy" in notes[0]
     assert "the gamma loss" in notes[0]
     assert notes[1] == ""

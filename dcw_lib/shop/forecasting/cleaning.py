@@ -19,6 +19,7 @@ class Evidence:
     Attributes:
         to_replay: No forecast should follow a freak, but it does empty a shelf. So this has each, up to its limit.
         stock_outs: None unless they were inferred.
+        rush_factors: Each row's factor, by period, where a rush that was taken out is expected again.
     """
 
     history: History
@@ -26,6 +27,7 @@ class Evidence:
     stock_outs: StockOuts | None
     freaks: Freaks
     one_offs: list[OneOff]
+    rush_factors: dict[int, Array]
 
     @classmethod
     def of(cls, sales: History, keep_freaks: bool, is_empty: Array | None = None) -> "Evidence":
@@ -36,9 +38,10 @@ class Evidence:
             sales = stock_outs.as_demand(sales, found_stock_outs)
         without_freaks, found_freaks = freaks.set_aside(sales)
         if keep_freaks:
-            return cls(sales, sales, found_stock_outs, found_freaks, [])
+            return cls(sales, sales, found_stock_outs, found_freaks, [], {})
         history, found_one_offs = one_offs.set_aside(without_freaks)
         to_replay = sales
         if found_freaks.row.size:
             to_replay = replace(sales, sold=np.minimum(sales.sold, found_freaks.limit[:, None].astype(np.float32)))
-        return cls(history, to_replay, found_stock_outs, found_freaks, found_one_offs)
+        rush_factors = one_offs.rush_factors(found_one_offs, without_freaks, history)
+        return cls(history, to_replay, found_stock_outs, found_freaks, found_one_offs, rush_factors)

@@ -61,7 +61,8 @@ def forecast(
         item_table.warn_of_rows(title, ledger.rows.iloc[np.unique(evidence.freaks.row)])
     one_offs.warn_of(evidence.one_offs, history)
     rows, ends = np.arange(len(ledger.rows)), _period_ends(history, horizon_days)
-    forecaster = Forecaster(history, kind=0 * rows, assumed_rate=np.zeros(len(rows)), reach=ends[-1])
+    kind, assumed_rate = np.zeros(len(rows), int), np.zeros(len(rows))
+    forecaster = Forecaster(history, kind, assumed_rate, ends[-1], evidence.rush_factors)
     unsold = forecaster.long_run_rate(rows, history.today) == 0
     item_table.warn_of_rows("No sale while in stock, so the forecast is 0", ledger.rows[unsold])
     if history.edges[-1] - ends[-1] < YOUNG * history.period_days:

@@ -55,9 +55,11 @@ class Forecaster:
     A row without a sale gets its `assumed_rate`. No forecast reaches beyond `reach` days from today.
     """
 
-    def __init__(self, history: History, kind: Array, assumed_rate: Array, reach: int) -> None:
+    def __init__(
+        self, history: History, kind: Array, assumed_rate: Array, reach: int, rush_factors: dict[int, Array]
+    ) -> None:
         self.history, self.kind, self.assumed_rate = history, kind, assumed_rate
-        self.pattern = pattern.of(history, history.today + reach, has_weekdays=kind == 0)
+        self.pattern = pattern.of(history, history.today + reach, kind == 0, rush_factors)
         self.smoothed = smoothers.run(self.pattern.totals, self.pattern.exposure, history.period_days)
         self.sample = sample(history.totals)
         # Recent periods say most, so go back only as far as it takes to have cases enough.

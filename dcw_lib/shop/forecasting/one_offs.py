@@ -1,8 +1,10 @@
 """Something that happened once to the whole shop, and is over: a rush, a wholesaler's visit, a slump.
 
-It is neither a season nor everyday noise, so its periods are left out of the evidence.
+It is neither a season nor everyday noise, so its periods are left out of the evidence. But a rush may be a first
+Christmas: it is expected again a year later, unless another year speaks against that.
 """
 
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -14,91 +16,108 @@ from dcw_lib.beyond.items.messages import warn
 from dcw_lib.errors import Remedy
 from dcw_lib.formulas import Array
 from dcw_lib.shop.forecasting import season
-from dcw_lib.shop.sales.history import YEAR, History
+from dcw_lib.shop.sales.history import History
+from dcw_lib.shop.sales.rates import rate_and_variance
 
 LONGEST_DAYS = 42  # what lasts longer is a season or a new level
 LEAST_CHANGE = 1.6  # times the usual sales, or that part of them. Less does little harm if it stays in
 NOISE = 4  # times the shop's median change from one period to the next: about four standard deviations
 USUAL_PERIODS = 13  # before a period, whose median is the usual: a bump cannot fill half of them
 NO_SALES = 0.05  # of the usual. It stands in for 0, which has no logarithm
+PEAK = 0.75  # of a bump's height. Other years are compared where it is above that, since its flanks prove little
+SHARE_SD = 0.5  # how much rows are taken to differ in their share of a rush
+YEARS_AHEAD = 11  # beyond the longest forecast
 
 
 @dataclass(frozen=True)
 class OneOff:
-    first_day: int
-    last_day: int
-    times_usual: float
+    """The shop's sales in some periods, as multiples of the usual, and whether it is a rush that should come again."""
+
+    periods: Array
+    times_usual: Array
+    is_expected: bool
+
+    def dates(self, history: History) -> str:
+        first, end = history.edges[[self.periods[0], self.periods[-1] + 1]]
+        return f"{history.date(first):%Y-%m-%d} to {history.date(end - 1):%Y-%m-%d}"
 
 
-def _rare_bumps(sales: Array, period_days: float) -> list[tuple[Array, float]]:
-    """The periods and height of each bump in log sales that has no equal, at other times or in another year."""
+def _usual(sales: Array) -> Array:
+    return pd.Series(sales).shift().rolling(USUAL_PERIODS, min_periods=1).median().to_numpy()
+
+
+def _height_and_rise(sales: Array, width: int, per_year: int) -> tuple[Array, Array]:
+    """How far each period's log sales stand above those on both sides of it, and above the usual ones before it."""
+    # A history may open with a rush. The end of its first year stands in for what came before.
+    extended = np.concatenate([sales[per_year // 2 : per_year], sales])
+    # A grey opening flattens each bump that is narrower than its window. It leaves steps, and what is still going on.
+    flattened = grey_opening(np.pad(extended, width, mode="edge"), width + 1)[:-width]
+    usual = np.fmin(_usual(sales), _usual(extended)[-len(sales) :])
+    return sales - flattened[-len(sales) :], np.nan_to_num(sales - usual)
+
+
+def _rare_bumps(sales: Array, direction: int, period_days: float) -> Iterator[OneOff]:
+    """Each bump in log sales, or each dip, that has no equal at other times or in another year."""
     width, per_year = int(LONGEST_DAYS / period_days), round(DAYS_PER_YEAR / period_days)
     if not width:
-        return []
-    # An opening flattens each bump that is narrower than its window. It leaves steps, and what is still going on.
-    padded = np.pad(sales, width, mode="edge")
-    height = sales - grey_opening(padded, width + 1)[width:-width]
-    rise = sales - pd.Series(sales).shift().rolling(USUAL_PERIODS, min_periods=1).median().to_numpy()
-    rise_nearby = maximum_filter1d(np.nan_to_num(rise), 3 if per_year > 12 else 1)  # holidays move by a week
-
+        return
+    height, rise = _height_and_rise(direction * sales, width, per_year)
+    size = np.minimum(height, rise)
+    rise_nearby = maximum_filter1d(rise, 3 if per_year > 12 else 1)  # holidays move by a week
     least = max(np.log(LEAST_CHANGE), NOISE * np.median(np.abs(np.diff(sales, prepend=sales[0]))))
-    found = []
     bumps, count = label(height > np.log(LEAST_CHANGE) / 2)
     for number in range(1, count + 1):
         periods = np.flatnonzero(bumps == number)
         top = periods[height[periods].argmax()]
         _, bumps_like_it = label(height > height[top] / 2)
-        other_years = np.setdiff1d(np.arange(top % per_year, len(sales), per_year), top)
-        is_rare = bumps_like_it <= max(len(sales) / per_year, 1)
+        if size[top] <= least or bumps_like_it > max(len(sales) / per_year, 1):
+            continue
+        peak = periods[height[periods] > PEAK * height[top]]
+        other_years = np.setdiff1d(np.flatnonzero(np.isin(np.arange(len(sales)) % per_year, peak % per_year)), peak)
         recurs = (rise_nearby[other_years] > height[top] / 2).any()
-        if min(height[top], rise[top]) > least and is_rare and not recurs:
-            found.append((periods, rise[top]))
-    return found
-
-
-def _log_sales(history: History) -> Array:
-    return np.log(np.maximum(season.against_usual(history.totals, history.exposure), NO_SALES))
+        # Two rushes make a season, but only when the second is over. Until then the first shows how it will go on.
+        is_the_first = other_years.min(initial=top) == top and periods[-1] + per_year >= len(sales)
+        has_failed = not recurs and (other_years > per_year).any()  # period 0 may be a single day, which proves little
+        is_expected = direction > 0 and is_the_first and not has_failed
+        if is_expected or not recurs:
+            yield OneOff(periods, np.exp(direction * size[periods].clip(0)), bool(is_expected))
 
 
 def set_aside(history: History) -> tuple[History, list[OneOff]]:
-    sales, found, evidence = _log_sales(history), [], history.evidence.copy()
-    for direction in (1, -1):
-        for periods, rise in _rare_bumps(direction * sales, history.period_days):
-            first, end = history.edges[periods[0]], history.edges[periods[-1] + 1]
-            found.append(OneOff(first, end - 1, np.exp(direction * rise)))
-            evidence[:, first:end] = False
+    sales = np.log(np.maximum(season.against_usual(history.totals, history.exposure), NO_SALES))
+    found = [each for direction in (1, -1) for each in _rare_bumps(sales, direction, history.period_days)]
+    evidence = history.evidence.copy()
+    for each in found:
+        evidence[:, history.edges[each.periods[0]] : history.edges[each.periods[-1] + 1]] = False
     return (replace(history, evidence=evidence) if found else history), found
 
 
-def _opening_rush(history: History) -> list[OneOff]:
-    """It has no usual sales before it to stand out from, so it is not set aside. Here the median stands in for them."""
-    sales = _log_sales(history)[history.edges[:-1] < YEAR - LONGEST_DAYS]  # its return may have begun
-    usual_start = np.full(USUAL_PERIODS, np.median(sales))
-    rushes = []
-    for periods, rise in _rare_bumps(np.concatenate([usual_start, sales]), history.period_days):
-        first, last = periods[0] - USUAL_PERIODS, periods[-1] - USUAL_PERIODS  # as periods of the history
-        if first <= 1:
-            rushes.append(OneOff(0, history.edges[last + 1] - 1, np.exp(rise)))
-    return rushes
+def _shares(rush: OneOff, sales: History, without: History) -> Array:
+    """How much each row took part in the rush, with a mean of 1. The less its sales prove, the nearer it is to 1."""
+    around = slice(max(rush.periods[0] - USUAL_PERIODS, 0), rush.periods[-1] + USUAL_PERIODS)
+    rate, variance = rate_and_variance(without.totals[:, around], without.exposure[:, around])
+    days = sales.exposure[:, rush.periods]
+    extra = rate * (days @ (rush.times_usual - 1))  # if the row had risen as the shop did
+    surprise = sales.totals[:, rush.periods].sum(axis=1) - rate * (days @ rush.times_usual)
+    chance = np.maximum(variance, rate) * (days @ rush.times_usual**2)  # the variance of that surprise
+    shares = np.maximum(1 + surprise * extra / (extra**2 + chance / SHARE_SD**2 + 1e-30), 0)
+    return shares / shares.mean()
 
 
-def rush_may_return(found: list[OneOff], history: History, days: Array) -> Array:
-    """By row, whether a rush fell a year before its next `days`, with no earlier year to show that it is not yearly."""
-    # The history's first weeks do not count as such a year, since they may hold the rush's end alone.
-    rushes = [each for each in found if each.times_usual > 1 and each.first_day - YEAR < LONGEST_DAYS]
-    a_year_ago = history.today - YEAR
-    days_until = [
-        each.first_day - a_year_ago for each in rushes + _opening_rush(history) if each.last_day >= a_year_ago
-    ]
-    return days > min(days_until, default=np.inf)
+def rush_factors(found: list[OneOff], sales: History, without: History) -> dict[int, Array]:
+    """For each period in which a rush is expected, each row's factor. `without` is what `set_aside` left."""
+    per_year, factors = round(DAYS_PER_YEAR / sales.period_days), {}
+    for rush in (each for each in found if each.is_expected):
+        shares = _shares(rush, sales, without)
+        for period, times in zip(rush.periods, rush.times_usual, strict=True):
+            seen = sales.exposure[:, period].max() / np.diff(sales.edges)[period]  # the first week may be a single day
+            later_years = period + per_year * np.arange(1, YEARS_AHEAD + 1)
+            factors |= dict.fromkeys(later_years.tolist(), 1 + shares * seen * (times - 1))
+    return factors
 
 
 def warn_of(found: list[OneOff], history: History) -> None:
     if found:
-        spans = [
-            f"{history.date(each.first_day):%Y-%m-%d} to {history.date(each.last_day):%Y-%m-%d}, "
-            f"at {each.times_usual:.1f} times the usual sales"
-            for each in found
-        ]
+        spans = [f"{each.dates(history)}, at {each.times_usual.mean():.1f} times the usual sales" for each in found]
         title = "Periods in which the whole shop was unusual, only once, were set aside"
         warn(f"{title}: {'; '.join(spans)}", Remedy("To keep them", {"keep_freaks": True}))

@@ -1,4 +1,4 @@
-"""What each day counts for a row: its season times its weekday. Demand is a level times this pattern."""
+"""What each day counts for a row: its season, weekday and any expected rush. Demand is a level times this pattern."""
 
 from dataclasses import dataclass
 
@@ -77,17 +77,25 @@ def _most_so_far(by_period: Array) -> Array:
     return np.maximum.accumulate(np.pad(by_period.astype(np.float32), ((0, 0), (1, 0))), axis=1)
 
 
-def of(history: History, last_day: int, has_weekdays: Array) -> Pattern:
+def _with_rushes(by_period: Array, rush_factors: dict[int, Array]) -> Array:
+    periods = [period for period in rush_factors if period < by_period.shape[1]]
+    raised = by_period.copy(order="K") if periods else by_period
+    for period in periods:
+        raised[:, period] *= rush_factors[period]
+    return raised
+
+
+def of(history: History, last_day: int, has_weekdays: Array, rush_factors: dict[int, Array]) -> Pattern:
     """Up to `last_day` at least."""
     exposure, of_week = history.exposure, None
     if history.period.is_daily:
         weekday = np.where(has_weekdays[:, None], _weekdays(history), 1)
         exposure = np.einsum("rwd,rd->rw", history.evidence.reshape(len(weekday), -1, 7), weekday)
         of_week = np.pad(weekday.cumsum(axis=1), ((0, 0), (1, 0))) / 7
-    edges = history.edges_until(last_day)
+    edges, exposure = history.edges_until(last_day), _with_rushes(exposure, rush_factors)
     by_season = season.factors(history.totals, exposure, round(DAYS_PER_YEAR / history.period_days))
     coming = np.arange(len(edges) - len(history.edges)) % by_season.coming.shape[1]
-    factors = np.hstack([by_season.past, by_season.coming[:, coming]])
+    factors = _with_rushes(np.hstack([by_season.past, by_season.coming[:, coming]]), rush_factors)
     before = np.pad((factors * np.diff(edges)).cumsum(axis=1), ((0, 0), (1, 0)))
 
     # No sale out of season says nothing of the level. Ten months of it would wipe out what the season showed.

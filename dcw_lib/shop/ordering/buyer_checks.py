@@ -9,7 +9,7 @@ from dcw_lib.formulas import Array
 from dcw_lib.shop.forecasting import stock_outs
 from dcw_lib.shop.forecasting.freaks import Freaks
 from dcw_lib.shop.ordering import level_check
-from dcw_lib.shop.ordering.advice import Advice
+from dcw_lib.shop.ordering.advice import Advice, advise
 from dcw_lib.shop.ordering.daily_replay import Stock
 from dcw_lib.shop.ordering.decision import OrderProblem
 from dcw_lib.shop.ordering.terms import LONGEST_WAIT
@@ -35,6 +35,7 @@ def columns(quantity: Array, stock: Stock, advice: Advice, history: History) -> 
     checks = (
         _freak_lines(advice.evidence.freaks, history, terms.keep_freaks),
         _stock_outs(advice, history, stock),
+        _rush(advice, history, stock),
         _few_sales(as_forecast, quantity),
         level_check.far_from_plain_averages(advice, as_forecast, quantity, today.position(stock) + quantity),
         _far_forecasts(today, rates[:2]),
@@ -99,6 +100,22 @@ def _stock_outs(advice: Advice, history: History, stock: Stock) -> Array:
         days = inferred.clear_days[:, -MONTH:].sum(axis=1) * ~terms.discontinued
         for row in np.flatnonzero(days):
             texts[row] = f"No sale on {days[row]} of the last {MONTH} days: taken for a stock-out, not for low demand."
+    return texts
+
+
+def _rush(advice: Advice, history: History, stock: Stock) -> Array:
+    """Only the buyer knows whether last year's rush was Christmas, so say what to order if it was not."""
+    today, texts = advice.problem, np.full(len(history.sold), "", object)
+    edges = history.edges_until(history.today + today.covered_days.max())
+    periods = [period for period in advice.evidence.rush_factors if len(history.edges) <= period + 1 < len(edges)]
+    if not periods:
+        return texts
+    dates = " and ".join(each.dates(history) for each in advice.evidence.one_offs if each.is_expected)
+    without = advise(history, today.terms, stock, with_rush=False).decision.instructions.quantity
+    covers_it = history.today + today.covered_days > edges[min(periods)]
+    for row in np.flatnonzero(covers_it & (without != advice.decision.instructions.quantity)):
+        quantity = f"{without[row]:,.1f}".removesuffix(".0")
+        texts[row] = f"Counts on a rush like that of {dates}. Without the rush, order {quantity}."
     return texts
 
 

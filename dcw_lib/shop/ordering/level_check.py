@@ -3,7 +3,6 @@
 import numpy as np
 
 from dcw_lib.formulas import Array
-from dcw_lib.shop.forecasting import one_offs
 from dcw_lib.shop.ordering.advice import Advice
 from dcw_lib.shop.sales.history import YEAR, History, running_totals
 from dcw_lib.shop.sales.rates import rate_and_variance
@@ -43,16 +42,13 @@ def far_from_plain_averages(advice: Advice, history: History, quantity: Array, a
     is_high = (quantity > 0) & (after > FAR * most + lot) & history.totals.any(axis=1)
     is_low = (FAR * after < recent) & (recent - after > recent_sd)
     is_low |= (FAR * after < last_year) & (last_year - after > CHANCE * usual_sd)
-    # The forecast leaves out a rush that came only once. The buyer knows whether it was Christmas.
-    rush_may_return = one_offs.rush_may_return(advice.evidence.one_offs, advice.evidence.history, days)
-    is_told = ((is_high | is_low) & (days >= 7)) | rush_may_return
+    is_told = (is_high | is_low) & (days >= 7)
 
     texts = np.full(len(days), "", object)
     for row in np.flatnonzero(is_told & today.has_demand & ~today.terms.picking):
         a_year_ago = "" if np.isnan(last_year[row]) else f", and last year's for {last_year[row]:,.0f}"
-        rush = ", in a rush that the forecast does not count on" if rush_may_return[row] else ""
         texts[row] = (
             f"Stock after the order is {after[row]:z,.0f} for {days[row]} days; "
-            f"recent sales call for {recent[row]:,.0f}{a_year_ago}{rush}."
+            f"recent sales call for {recent[row]:,.0f}{a_year_ago}."
         )
     return texts

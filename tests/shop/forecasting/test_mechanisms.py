@@ -23,7 +23,7 @@ def history_of(sold, frequency="7D"):
 
 
 def forecaster_of(sold, frequency="7D"):
-    return Forecaster(history_of(sold, frequency), np.zeros(len(sold), int), np.zeros(len(sold)), reach=28)
+    return Forecaster(history_of(sold, frequency), np.zeros(len(sold), int), np.zeros(len(sold)), 28, {})
 
 
 def poisson(rates, seed=0):
@@ -43,7 +43,7 @@ def test_slow_rows_that_were_quiet_by_luck_are_not_forecast_too_low():
     """All rows have the same rate, so a low forecast is luck. It is judged against that true rate."""
     rng, rows = np.random.default_rng(0), np.arange(600)
     sold = rng.poisson(0.15, (len(rows), 60)) * rng.geometric(0.2, (len(rows), 60))
-    forecaster = Forecaster(history_of(sold), 0 * rows, np.zeros(len(rows)), reach=56)
+    forecaster = Forecaster(history_of(sold), 0 * rows, np.zeros(len(rows)), 56, {})
     mean, _, _ = forecaster.model(0, 0, 56).predict(forecaster.known(rows, 60 * 7, 0, 56))
     assert np.quantile(mean, 0.1) > 0.4 * (8 * 0.15 * 5)  # the blend alone gives a fifth
 

@@ -64,7 +64,7 @@ def test_a_rush_that_is_still_on_is_followed_and_not_magnified():
     assert 3 < weeks < 8  # at three times the sales, five weeks' usual sales are needed
 
 
-@pytest.mark.parametrize(("days", "first_ago", "times"), [(200, 35, 3), (200, 35, 0.2), (430, 364, 3)])
+@pytest.mark.parametrize(("days", "first_ago", "times"), [(200, 35, 3), (200, 35, 0.2), (430, 364, 0.2)])
 def test_what_happened_once_is_neither_noise_nor_a_season(days, first_ago, times):
     with pytest.warns(InputWarning, match="whole shop was unusual"):
         found = ordered(drawn(spell(days, first_ago, first_ago - 20, times), 10 * RATES), 70 * RATES)
@@ -167,40 +167,63 @@ def test_a_level_far_from_plain_averages_gives_both_figures():
     assert "Stock after the order is " in given_up and "for 14 days; recent sales call for 1" in given_up
 
 
+def yearly_rush(days, rush_in, length=21, times=3):
+    """A factor for each past day. The rush began 364 days before the day that is `rush_in` days ahead."""
+    return np.where((np.arange(-days, 0) - rush_in) % 364 < length, times, 1.0)
+
+
 @pytest.mark.parametrize(
-    ("days", "rush_in", "lead", "shelf", "is_told"),
+    ("days", "rush_in", "length", "times", "lead", "days_of_usual_sales"),
     [
-        (400, 7, 7, 7, True),
-        (690, 7, 7, 0, True),
-        (500, 42, 42, 400, True),
-        (500, 0, 0, 7, True),
-        (340, 56, 56, 56, True),  # last year's days begin before the history
-        (364, 0, 7, 7, True),  # the history opens with the rush
-        (364, -7, 7, 400, True),
-        (500, 35, 7, 7, False),  # a later order covers it
-        (500, -42, 7, 7, False),  # its time has passed
-        (900, 7, 7, 7, False),  # the year before had none
+        (500, 7, 24, 3, 7, 7 + 3 * 7),
+        (690, 3, 7, 5, 7, 7 + 5 * 7),
+        (400, 0, 35, 2, 7, 2 * 14),
+        (340, 56, 21, 3, 56, 56 + 3 * 7),  # before a year is known
+        (365, 0, 21, 3, 7, 3 * 14),  # the history opens a day before it
+        (364, 0, 21, 3, 7, 3 * 14),  # or with it
+        (371, -7, 28, 3, 7, 3 * 14),
+        (500, -14, 21, 3, 7, 3 * 7 + 7),  # the second has begun, and will end as the first did
+        (900, 7, 21, 3, 7, 7 + 3 * 7),  # the third is a season
+        (500, 35, 21, 3, 7, 14),  # a later order covers it
     ],
 )
-def test_a_rush_that_may_be_yearly_is_recalled_on_every_row(days, rush_in, lead, shelf, is_told):
-    sold = drawn(spell(days, 364 - rush_in, 364 - rush_in - 20, 2))
-    checks = ordered(sold, shelf * RATES, lead)["check"]
-    told = checks.str.contains(
-        r"call for [\d,]+, and last year's for [\d,]+, in a rush that the forecast does not count on"
+def test_a_yearly_rush_is_ordered_for(days, rush_in, length, times, lead, days_of_usual_sales):
+    found = ordered(drawn(yearly_rush(days, rush_in, length, times), 3 * RATES), 0, lead)
+    assert found["forecast"].tolist() == approx(days_of_usual_sales * 3 * RATES, rel=0.25)
+    assert found["quantity"].sum() == approx(days_of_usual_sales * 3 * RATES.sum(), rel=0.15)
+
+
+@pytest.mark.parametrize(("days", "first_ago"), [(900, 357), (900, 721), (500, 378)])
+def test_a_rush_is_not_ordered_for_if_another_year_had_none(days, first_ago):
+    found = ordered(drawn(spell(days, first_ago, first_ago - 27, 3)), 0)
+    assert found["forecast"].sum() == approx(14 * RATES.sum(), rel=0.1)
+    assert not found["check"].str.contains("rush").any()
+
+
+def test_the_check_gives_the_quantity_without_the_rush():
+    found, no_rush = (ordered(drawn(times), 7 * RATES) for times in (yearly_rush(500, 7), np.ones(500)))
+    without = found["check"].str.extract(
+        r"rush like that of 2023-05-25 to 2023-06-14\. Without the rush, order (\d+\.?\d*)"
     )
-    assert set(told) == {is_told}
+    assert without[0].astype(float).tolist() == approx(no_rush["quantity"], rel=0.15, abs=3)
+    assert set(ordered(drawn(yearly_rush(500, 14)), 7 * RATES)["check"]) == {""}
 
 
-def test_a_rush_that_opened_the_history_is_recalled_when_it_has_begun_again():
-    sold = drawn(np.where(np.arange(371) % 364 < 28, 3, 1))
-    assert ordered(sold, 40 * RATES, 7)["check"].str.contains("in a rush").all()
+def test_a_row_that_had_no_part_in_the_rush_gets_none():
+    times = np.where(np.arange(7)[:, None] < 5, yearly_rush(500, 0, times=4), 1)
+    assert ordered(drawn(times, 3 * RATES), 0)["forecast"].tolist() == approx(42 * RATES * times[:, -364], rel=0.2)
 
 
-def test_a_rush_in_the_first_month_of_the_history_does_not_speak_against_itself():
-    sold = np.random.default_rng(0).poisson(30 * RATES[:, None] * np.where(np.arange(23) % 12, 1, 3))
-    costs = costs_for(len(sold), lead_time_days=30)
-    found = dcw_lib.order(weekly(sold, "MS"), costs, costs.assign(on_hand=120 * RATES), review_days=30)
-    assert found.orders["check"].str.contains("in a rush").all()
+def test_the_end_of_a_long_season_that_opens_the_history_is_no_rush_on_top_of_the_next():
+    sold = drawn(yearly_rush(364, -70, length=91))
+    assert ordered(sold, 0)["forecast"].sum() < 1.1 * 3 * 14 * RATES.sum()
+
+
+@pytest.mark.parametrize(("frequency", "year", "count", "rush"), [("7D", 52, 70, 18), ("MS", 12, 12, 0)])
+def test_a_rush_in_totals_is_forecast_for_every_year(frequency, year, count, rush):
+    sold = drawn(np.where(np.arange(count) == rush, 3, 1), 30 * RATES)
+    ahead = dcw_lib.forecast(weekly(sold, frequency), horizon_days=400).groupby("date")["mean"].sum()
+    assert ahead.iloc[[0, 1, year]].tolist() == approx(30 * RATES.sum() * np.array([3, 1, 3]), rel=0.12)
 
 
 def test_a_lumpy_shops_quiet_weeks_are_no_slump_and_no_gap():

@@ -31,11 +31,11 @@ YEARS_AHEAD = 11  # beyond the longest forecast
 
 @dataclass(frozen=True)
 class OneOff:
-    """The shop's sales in some periods, as multiples of the usual, and whether it is a rush that should come again."""
+    """The shop's sales in some periods, as multiples of the usual; and by period, those `expected` a year later."""
 
     periods: Array
     times_usual: Array
-    is_expected: bool
+    expected: dict[int, float]
 
     def dates(self, history: History) -> str:
         first, end = history.edges[[self.periods[0], self.periods[-1] + 1]]
@@ -49,7 +49,7 @@ def _usual(sales: Array) -> Array:
 def _height_and_rise(sales: Array, width: int, per_year: int) -> tuple[Array, Array]:
     """How far each period's log sales stand above those on both sides of it, and above the usual ones before it."""
     # A history may open with a rush. The end of its first year stands in for what came before.
-    extended = np.concatenate([sales[per_year // 2 : per_year], sales])
+    extended = np.append(sales[per_year // 2 : per_year][-1:].repeat(USUAL_PERIODS), sales)
     # A grey opening flattens each bump that is narrower than its window. It leaves steps, and what is still going on.
     flattened = grey_opening(np.pad(extended, width, mode="edge"), width + 1)[:-width]
     usual = np.fmin(_usual(sales), _usual(extended)[-len(sales) :])
@@ -77,14 +77,22 @@ def _rare_bumps(sales: Array, direction: int, period_days: float) -> Iterator[On
         recurs = (rise_nearby[other_years] > height[top] / 2).any()
         # Two rushes make a season, but only when the second is over. Until then the first shows how it will go on.
         is_the_first = other_years.min(initial=top) == top and periods[-1] + per_year >= len(sales)
-        has_failed = not recurs and (other_years > per_year).any()  # period 0 may be a single day, which proves little
-        is_expected = direction > 0 and is_the_first and not has_failed
-        if is_expected or not recurs:
-            yield OneOff(periods, np.exp(direction * size[periods].clip(0)), bool(is_expected))
+        times_usual, expected = np.exp(direction * size[periods].clip(0)), {}
+        if direction > 0 and is_the_first and (recurs or not other_years.size):
+            expected = dict(zip(periods + per_year, times_usual, strict=True))
+            # If it has begun early this year, it lasts from then on. Or it would count again, on top of a risen level.
+            just_before = np.arange(peak[0] + per_year - width // 2, peak[0] + per_year)
+            has_begun = np.isin(just_before, np.flatnonzero(rise > height[top] / 2)).cumsum() > 0
+            expected |= dict.fromkeys(just_before[has_begun], np.exp(size[peak].mean()))
+        if expected or not recurs:
+            yield OneOff(periods, times_usual, expected)
 
 
 def set_aside(history: History) -> tuple[History, list[OneOff]]:
-    sales = np.log(np.maximum(season.against_usual(history.totals, history.exposure), NO_SALES))
+    times_usual = season.against_usual(history.totals, history.exposure)
+    # The first week may be a single day. Its other days count as usual.
+    times_usual[0] = 1 + (times_usual[0] - 1) * history.exposure[:, 0].max() / history.edges[1]
+    sales = np.log(np.maximum(times_usual, NO_SALES))
     found = [each for direction in (1, -1) for each in _rare_bumps(sales, direction, history.period_days)]
     evidence = history.evidence.copy()
     for each in found:
@@ -107,12 +115,11 @@ def _shares(rush: OneOff, sales: History, without: History) -> Array:
 def rush_factors(found: list[OneOff], sales: History, without: History) -> dict[int, Array]:
     """For each period in which a rush is expected, each row's factor. `without` is what `set_aside` left."""
     per_year, factors = round(DAYS_PER_YEAR / sales.period_days), {}
-    for rush in (each for each in found if each.is_expected):
+    for rush in (each for each in found if each.expected):
         shares = _shares(rush, sales, without)
-        for period, times in zip(rush.periods, rush.times_usual, strict=True):
-            seen = sales.exposure[:, period].max() / np.diff(sales.edges)[period]  # the first week may be a single day
-            later_years = period + per_year * np.arange(1, YEARS_AHEAD + 1)
-            factors |= dict.fromkeys(later_years.tolist(), 1 + shares * seen * (times - 1))
+        for period, times in rush.expected.items():
+            every_year = range(period, period + YEARS_AHEAD * per_year, per_year)
+            factors |= dict.fromkeys(every_year, 1 + shares * (times - 1))
     return factors
 
 

@@ -110,7 +110,7 @@ def _rush(advice: Advice, history: History, stock: Stock) -> Array:
     periods = [period for period in advice.evidence.rush_factors if len(history.edges) <= period + 1 < len(edges)]
     if not periods:
         return texts
-    dates = " and ".join(each.dates(history) for each in advice.evidence.one_offs if each.is_expected)
+    dates = " and ".join(each.dates(history) for each in advice.evidence.one_offs if each.expected)
     without = advise(history, today.terms, stock, with_rush=False).decision.instructions.quantity
     covers_it = history.today + today.covered_days > edges[min(periods)]
     for row in np.flatnonzero(covers_it & (without != advice.decision.instructions.quantity)):

@@ -209,6 +209,11 @@ def test_the_check_gives_the_quantity_without_the_rush():
     assert set(ordered(drawn(yearly_rush(500, 14)), 7 * RATES)["check"]) == {""}
 
 
+def test_a_rush_that_has_begun_early_is_not_counted_twice():
+    sold = drawn(yearly_rush(500, 0) * spell(500, 14, 1, 3))
+    assert ordered(sold, 0)["forecast"].sum() == approx(3 * 14 * RATES.sum(), rel=0.15)
+
+
 def test_a_row_that_had_no_part_in_the_rush_gets_none():
     times = np.where(np.arange(7)[:, None] < 5, yearly_rush(500, 0, times=4), 1)
     assert ordered(drawn(times, 3 * RATES), 0)["forecast"].tolist() == approx(42 * RATES * times[:, -364], rel=0.2)

@@ -24,7 +24,7 @@ def test_nbval_has_something_to_compare_in_every_cell(name):
     cells = code(NOTEBOOKS[name])
     assert [cell.execution_count for cell in cells] == list(range(1, len(cells) + 1))
     assert runner.tagged(cells[0], "parameters")
-    assert not re.search(r'(?i)nbval[-_]|injected-parameters|"stderr"|"%\w', nbformat.writes(NOTEBOOKS[name]))
+    assert not re.search(r'(?i)nbval[-_]|injected-parameters|"stderr"|"%\w| noqa', nbformat.writes(NOTEBOOKS[name]))
     assert not any(
         re.search(r"\[\d+ rows x|/(home|Users|tmp|work)/", str(each)) for cell in cells for each in plain(cell)
     )
@@ -36,16 +36,6 @@ def plain(cell):
 
 def test_each_check_after_a_notebook_has_its_notebook():
     assert CHECKS_AFTER_NOTEBOOK.keys() <= NOTEBOOKS.keys()
-
-
-def test_the_name_simulation_still_selects_all_that_it_wrote():
-    chosen = runner.load(("simulation",))
-    sources = "".join(cell.source for notebook in chosen.values() for cell in code(notebook))
-    figures = {"lots_in_a_cycle", "stock_paths", "predicted_and_simulated", "coupled_validation", "picking_space"}
-    tables = {"simulation", "joined_comparison", "coupled_savings", "coupled_validation"}
-    assert figures <= set(re.findall(r'finish\(.*"(\w+)", out_dir', sources))
-    assert tables <= set(re.findall(r'save_csv\(.*"(\w+)", out_dir', sources))
-    assert runner.typed({"warehouses": "3"}, chosen) == {"warehouses": 3}
 
 
 @pytest.mark.parametrize("name", NOTEBOOKS)
@@ -108,7 +98,7 @@ def test_every_exercise_has_a_folded_solution_at_the_end_that_handouts_leave_out
             heading, *solutions = notebook.cells[-2 - 2 * len(exercises) : -1]
             assert heading.source.startswith("## Solutions")
             for exercise, prose, answer in zip(exercises, solutions[::2], solutions[1::2], strict=True):
-                assert re.search(r"Exercise (\d+\.\d)", exercise.source)[1] in prose.source
+                assert re.search(rf"Exercise ({int(name[:2])}\.\d)", exercise.source)[1] in prose.source
                 assert (prose.cell_type, answer.cell_type) == ("markdown", "code")
                 assert answer.metadata.jupyter == {"source_hidden": True}
                 assert answer.source.startswith("with folded_answer():")

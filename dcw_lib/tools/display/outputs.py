@@ -128,20 +128,10 @@ def _check_keys(
 
 @contextmanager
 def own_input(notebook: dict[str, Any], step: str = "reading") -> Iterator[None]:
-    """For a step that a user's file can fail. Give it `globals()`.
-
-    If it fails, the notebook forgets what an earlier file led to from here on, or the cells below would show that.
-    """
-    before_step = notebook.setdefault(f"_before_{step}", set(notebook))
-    try:
-        _check_keys(notebook, "plan_options", dcw_lib.plan, without=["items", "joint_cost", "method"])
-        _check_keys(notebook, "table_options", own_tables.table, without=["number", "items", "joint_cost"])
-        of_sales = ["day_first"] if "sales_file" in notebook else []
-        _check_keys(notebook, "read_options", dcw_lib.read_items, without=["path"], further=of_sales)
-        with warnings_shown(notebook):
-            yield
-    except BaseException:
-        for name in notebook.keys() - before_step:
-            if not (name.startswith("_") or callable(notebook[name]) or inspect.ismodule(notebook[name])):
-                del notebook[name]
-        raise
+    """For a block that takes the user's options, which it checks first. Give it `globals()`; `step` is only a label."""
+    _check_keys(notebook, "plan_options", dcw_lib.plan, without=["items", "joint_cost", "method"])
+    _check_keys(notebook, "table_options", own_tables.table, without=["number", "items", "joint_cost"])
+    of_sales = ["day_first"] if "sales_file" in notebook else []
+    _check_keys(notebook, "read_options", dcw_lib.read_items, without=["path"], further=of_sales)
+    with warnings_shown(notebook):
+        yield

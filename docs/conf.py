@@ -2,10 +2,15 @@
 
 from __future__ import annotations
 
+import base64
+import hashlib
+import html
 import re
 import shutil
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
+
+import nbformat
 
 import dcw_lib
 from dcw_lib.tools.publishing import tracks
@@ -43,6 +48,8 @@ html_css_files = ["site.css"]
 html_js_files = ["close_menus.js"]
 html_search_language = "en_with_figures"
 ARTICLE = "figures/article.html"
+ARTICLE_PAGE = "notebooks/01_article"
+PRINTABLE = f'<p><a href="../{ARTICLE}">Open the article as one page, to print or to save as PDF.</a></p>'
 WORD = r"\d+(?:[.,]\d+)+|\w+"  # to Sphinx, 11.44 would be two numbers, and it does not search for numbers
 WORD_IN_JAVASCRIPT = WORD.replace(r"\w", r"[\p{L}\p{N}_]")  # whose \w has no accented letters
 
@@ -97,9 +104,28 @@ def with_marked_lines(body: str) -> str:
     return re.sub(r'(?s)(?<=<div class="highlight"><pre>).*?(?=</pre>)', marked_block, body)
 
 
+def with_described_figures(body: str, notebook: nbformat.NotebookNode) -> str:
+    """myst-nb names a figure's file by its hash, and gives that name as alt text. The output has the figure's title."""
+    outputs = [output.get("data", {}) for cell in notebook.cells for output in cell.get("outputs", [])]
+    for data in (data for data in outputs if "image/png" in data):
+        file = hashlib.sha256(base64.b64decode(data["image/png"])).hexdigest()
+        title = html.escape(data["text/plain"].removeprefix("Figure: "))
+        body = body.replace(f'alt="../_images/{file}.png"', f'alt="{title}"')
+    return body
+
+
+def with_linked_figures(body: str) -> str:
+    """A tap opens a figure on its own, where a phone can enlarge it."""
+    return re.sub(r'<img [^>]*src="([^"]*_images/[^"]+)"[^>]*>', r'<a href="\1" title="Enlarge">\g<0></a>', body)
+
+
 def prepare_page(app: Sphinx, name: str, template: str, context: dict[str, Any], doctree: object) -> None:
     if "body" in context:
-        context["body"] = with_marked_lines(context["body"])
+        context["body"] = with_linked_figures(with_marked_lines(context["body"]))
+    if (notebook := Path(app.srcdir, f"{name}.ipynb")).is_file():
+        context["body"] = with_described_figures(context["body"], nbformat.read(notebook, 4))
+    if name == ARTICLE_PAGE:
+        context["body"] = context["body"].replace("</h1>", f"</h1>{PRINTABLE}", 1)
     if name == "search":
         app.add_js_file("search_excerpts.js", loading_method="defer")
     # Sphinx loads MathJax only where it sees a formula, and it sees none in an HTML output or a search result.

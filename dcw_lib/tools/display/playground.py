@@ -28,7 +28,6 @@ class Picture:
         self.panels = self.drawing.subplots(2, 2, gridspec_kw=layout)
         cost, multipliers = self.panels[0]
         cost.set(title="Cost with the best multipliers", xlabel="base cycle T (days)", ylabel="cost a year")
-        multipliers.set(title="Multipliers", ylabel="k")
         (self.curve,) = cost.plot([], color=plots.STORE)
         (self.optimum,) = cost.plot([], "o", color="black")
         self.bars = multipliers.bar(items, 1, color=plots.STORE)
@@ -43,10 +42,19 @@ class Picture:
 
     def png(self, plan: Plan, base_cycle: float, cycles: Array, costs: Array, paths: pd.DataFrame) -> bytes:
         self.curve.set_data(cycles * 365, costs)
-        self.optimum.set_data([base_cycle * 365], [plan.store_cost])
-        for bar, number, k in zip(self.bars, self.numbers, plan.policy["cycle"] / base_cycle, strict=True):
-            bar.set_height(k)
-            number.set(y=k, text=f"{k:.3g}")
+        if plan.base_cycle:
+            title, heights = f"Order every {base_cycle * 365:.1f} days", plan.policy["cycle"] / base_cycle
+            self.optimum.set_data([base_cycle * 365], [plan.store_cost])
+            heading, unit = "Multipliers", "k"
+        else:
+            title, heights = "With no joint cost, order each item on its own cycle", plan.policy["cycle"] * 365
+            self.optimum.set_data([], [])
+            heading, unit = "Each item's own cycle", "days"
+        self.panels[0, 1].set_title(heading, y=1)
+        self.panels[0, 1].set_ylabel(unit)
+        for bar, number, height in zip(self.bars, self.numbers, heights, strict=True):
+            bar.set_height(height)
+            number.set(y=height, text=f"{height:,.0f}")
         for axes, name in zip(self.panels[1], self.followed, strict=True):
             path, (line, _, backlog) = paths[name, "store"], axes.lines
             line.set_data(path.index, path)
@@ -54,8 +62,7 @@ class Picture:
         for axes in self.panels.flat:
             axes.relim()
             axes.autoscale_view()
-        title = f"Order every {base_cycle * 365:.1f} days, for {plan.store_cost:,.0f} a year"
-        self.drawing.suptitle(title, fontweight="bold")
+        self.drawing.suptitle(f"{title}, for {plan.store_cost:,.0f} a year", fontweight="bold")
         return plots.png(self.drawing)
 
 

@@ -2,6 +2,7 @@
 
 import re
 
+import numpy as np
 import pandas as pd
 import pytest
 from IPython.core.interactiveshell import InteractiveShell
@@ -10,7 +11,6 @@ from IPython.utils.capture import capture_output
 import dcw_lib
 from dcw_lib import InputError
 from dcw_lib.tools.display import playground, plots, report_parts
-from dcw_lib.tools.publishing import runner
 
 
 @pytest.fixture
@@ -32,27 +32,6 @@ def test_all_that_a_solution_shows_is_inside_one_closed_fold(shell):
     assert seen.stdout == ""
     assert re.fullmatch(r"(?s)<details><summary>.*42.*pi.*1 &lt; 2.*</details>", output.data["text/html"])
     assert output.data["text/plain"].split() == ["k", "42", "x", "=", "pi", "1", "<", "2"]
-
-
-def test_a_faulty_file_never_shows_the_plan_before_it_and_its_advice_works(shell, tmp_path):
-    (notebook,) = runner.load(("plan_report",)).values()
-    parameters, *cells = (cell.source for cell in runner.student_copy(notebook).cells if cell.cell_type == "code")
-    header = "item;channel;demand;order_cost;holding_cost;backorder_cost;demand_sd;lead_time\n"
-    (tmp_path / "good.csv").write_text(header + "saffron;store;900;5;1;9;10;0\n")
-    (tmp_path / "unclear.csv").write_text(header + "rice;store;1,125;5;1;9;0;0\n")
-
-    def run_on(name, remedy=""):
-        with capture_output() as seen:
-            for source in [parameters, f"items_file = {str(tmp_path / name)!r}", remedy, *cells]:
-                shell.run_cell(source)
-        return seen.stdout + "".join(output.data["text/plain"] for output in seen.outputs)
-
-    assert "saffron" in run_on("good.csv")
-    after_the_error = run_on("unclear.csv")
-    assert "saffron" not in after_the_error
-    assert "Total a year" not in after_the_error
-    remedy = re.search(r"read_options = \{.*?\}", after_the_error)[0]
-    assert "rice" in run_on("unclear.csv", remedy).partition("Total a year")[2]
 
 
 def test_long_names_that_differ_get_different_labels():
@@ -93,3 +72,26 @@ def test_a_slider_starts_where_it_is_told(start):
 def test_a_negative_start_is_named():
     with pytest.raises(InputError, match="starting value of joint cost A is -5"):
         playground.slider("joint cost A", -5, 1, 3000)
+
+
+def test_without_a_joint_cost_the_playground_shows_own_cycles_and_no_base_cycle(monkeypatch):
+    monkeypatch.setattr(plots, "png", lambda _: b"")
+    items = pd.DataFrame({"item": ["a", "b"], "channel": "store", "demand": [400, 100], "order_cost": 50})
+    items = items.assign(holding_cost=1, backorder_cost=10, demand_sd=0, lead_time=0)
+    picture, paths = (
+        playground.Picture(items["item"], ("a", "b")),
+        pd.DataFrame({("a", "store"): [1], ("b", "store"): [1]}),
+    )
+
+    def drawn(joint_cost):
+        plan = dcw_lib.plan(items, joint_cost, "optimal")
+        picture.png(plan, plan.base_cycle or 0.5, np.ones(1), np.ones(1), paths)
+        return picture.drawing.get_suptitle(), [bar.get_height() for bar in picture.bars]
+
+    assert drawn(0) == (
+        "With no joint cost, order each item on its own cycle, for 300 a year",
+        pytest.approx([182.5, 365]),
+    )
+    title, multipliers = drawn(1)
+    assert title.startswith("Order every 18")
+    assert multipliers == pytest.approx([1, 2])

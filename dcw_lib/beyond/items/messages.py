@@ -7,6 +7,18 @@ from typing import Any
 from dcw_lib.errors import MOST_LISTED, InputError, InputWarning, Remedy, printable
 
 
+class Note(InputWarning):
+    """How a run has used a table. A command puts it in that file's account. In Python a run has no account."""
+
+    table = "sales"
+
+
+def note(message: str, *remedies: Remedy, table: str = "sales") -> None:
+    said = Note(printable(message), *remedies)
+    said.table = table
+    warnings.warn(said, stacklevel=3)
+
+
 def warn(message: str, *remedies: Remedy) -> None:
     warnings.warn(InputWarning(printable(message), *remedies), stacklevel=3)
 

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from dcw_lib.beyond.items import item_table
-from dcw_lib.errors import InputError
+from dcw_lib.errors import InputError, check_choice
 from dcw_lib.formulas import Array
 from dcw_lib.shop.ordering.daily_replay import Stock
 from dcw_lib.shop.ordering.decision import LONGEST_CYCLE
@@ -30,9 +30,16 @@ def checked_deliveries(
 
 
 def stock_today(
-    rows: pd.DataFrame, stock: pd.DataFrame, on_order: pd.DataFrame | None, today: int, terms: Terms
+    rows: pd.DataFrame,
+    stock: pd.DataFrame,
+    on_order: pd.DataFrame | None,
+    today: int,
+    terms: Terms,
+    overdue: str | None = None,
 ) -> Stock:
     """On hand and due for each row of the cost table. `stock` is checked. `today` is in days since 1970."""
+    if overdue is not None:
+        check_choice("overdue", overdue, ("count", "drop"))
     place = item_table.positions(stock, rows)
     unknown = stock[item_table.positions(rows, stock) < 0]
     if (place < 0).all():

@@ -47,8 +47,6 @@ def read(
     ledger = whole
     for doubt in chosen.doubts:
         warn(doubt)
-    for doubt, remedy in chosen.part_periods:
-        warn(doubt, remedy)
     if unmatched := ledger.net[1]:
         warn(f"{unmatched:,.10g} cancelled units match no earlier sale and were left out")
     return ledger, chosen

@@ -45,7 +45,7 @@ def sales_from(tmp_path):
     [
         ("missing-months", {}, {}, [3650], "2025-02, 2025-04, 2025-05"),
         ("window-cuts-a-month", {}, {"start": "2025-07", "end": "2025-12"}, [3650], ""),
-        ("window-cuts-a-month", {}, {"start": "2025-01-02", "end": "2025-11-15"}, [3650], "2025-02-01 to 2025-10-31"),
+        ("window-cuts-a-month", {}, {"start": "2025-01-02", "end": "2025-11-15"}, [3650], ""),
         ("part-month", {}, {}, [3650], "2025-01-15 cover only a part"),
         ("yearly-totals", {}, {}, [1199], ""),
         ("stock-out", {}, {}, [587, 1825], "stopped"),

@@ -1,6 +1,6 @@
-"""The two promises: programs written for a release keep working, and its files keep opening.
+"""The two promises: what the last release's docs show keeps working, and every release's files keep opening.
 
-`data/released/` holds the released names, each release's interface, and the files that it wrote.
+`data/released/` holds the files that each version wrote.
 """
 
 import json
@@ -12,9 +12,18 @@ import sympy as sp
 from pytest import approx
 
 import dcw_lib
+from dcw_lib.paper import method
 
 STORED = Path(__file__).parents[1] / "data/released"
-VERSION_1, VERSION_2, VERSION_3, VERSION_4 = (STORED / f"version_{number}" for number in (1, 2, 3, 4))
+VERSION_1, VERSION_2, VERSION_3, VERSION_4, VERSION_5 = (STORED / f"version_{number}" for number in range(1, 6))
+
+
+def test_the_program_in_the_last_releases_readme_gives_what_it_gave():
+    items = {"item": ["rice", "saffron"], "demand": [5000, 110], "demand_sd": [200, 10], "lead_time": 0.04}
+    rates = {"order_cost": [12, 25], "holding_cost": [1.0, 2.2], "backorder_cost": [8, 20]}
+    with dcw_lib.Model(store_term="2*D*t^2"):
+        stores = method.optimise_stores(items | rates, joint_cost=20)
+    assert (stores.cost, stores.policy["multiplier"].tolist()) == (approx(1016.9426), [1, 4])
 
 
 def test_a_loss_added_to_the_released_table_reaches_plan(monkeypatch):
@@ -44,13 +53,26 @@ def test_version_1_items_give_the_stored_plan(dcw):
     pd.testing.assert_frame_equal(pd.DataFrame(now["policy"]).drop(columns="note"), policy, check_dtype=False)
 
 
-@pytest.mark.parametrize("name", ["items.xlsx", "costs.csv", "sales.csv.gz", "stock.csv", "on_order.csv"])
-def test_version_2_tables_open_whole(name):
+@pytest.mark.parametrize(
+    ("kind", "path"),
+    [
+        ("items", VERSION_1 / "items.xlsx"),
+        ("items", VERSION_2 / "items.xlsx"),
+        ("costs", VERSION_2 / "costs.csv"),
+        ("sales", VERSION_2 / "sales.csv.gz"),
+        ("stock", VERSION_2 / "stock.csv"),
+        ("on_order", VERSION_2 / "on_order.csv"),
+        ("items", VERSION_5 / "items.csv"),
+        ("items", VERSION_5 / "template.xlsx"),
+        ("items", VERSION_5 / "long_lead.xlsx"),
+    ],
+)
+def test_stored_tables_open_whole_and_without_a_question(kind, path):
     """Every cell is what pandas alone finds there."""
-    cells = (pd.read_excel if name.endswith("xlsx") else pd.read_csv)(VERSION_2 / name)
+    cells = next(iter(sheets(path).values()))
     if "date" in cells:
         cells["date"] = pd.to_datetime(cells["date"])
-    opened = getattr(dcw_lib, f"read_{name.split('.')[0]}")(VERSION_2 / name)
+    opened = getattr(dcw_lib, f"read_{kind}")(path)
     pd.testing.assert_frame_equal(opened[cells.columns], cells, check_dtype=False)
 
 
@@ -64,7 +86,9 @@ def keys(value, above=""):
 
 
 def sheets(path):
-    return pd.read_excel(path, sheet_name=None) if path.suffix == ".xlsx" else {"": pd.read_csv(path)}
+    return (
+        pd.read_excel(path, sheet_name=None, engine="openpyxl") if path.suffix == ".xlsx" else {"": pd.read_csv(path)}
+    )
 
 
 @pytest.mark.parametrize(
@@ -117,3 +141,14 @@ def test_the_account_keeps_version_4s_keys_and_figures(dcw):
     files = ["sales.csv.gz", "--costs", "costs.csv", "--stock", "stock.csv", "--drop", "sales:row=5"]
     then = json.loads((VERSION_4 / "account.json").read_text("utf-8"))
     assert json.loads(dcw("order", *files, "--json", cwd=VERSION_2).stdout)["account"] == then
+
+
+def test_todays_json_keeps_version_5s_keys(dcw):
+    files = ["--costs", "costs.csv", "--stock", "stock.csv", "--on-order", VERSION_2 / "on_order.csv"]
+    commands = {
+        "order": [VERSION_2 / "sales.csv.gz", *files, "--by-supplier", "--whole-units"],
+        "plan": [VERSION_5 / "long_lead.xlsx", "--joint-cost", 60, "--method", "optimal"],
+    }
+    for command, arguments in commands.items():
+        now = json.loads(dcw(command, *arguments, "--json", cwd=VERSION_3).stdout)
+        assert keys(json.loads((VERSION_5 / f"{command}.json").read_text("utf-8"))) <= keys(now)

@@ -6,7 +6,7 @@ channels:
 dependencies:
   - python>=3.11
   - pip
-  - charset-normalizer>=3.4
+  - beautifulsoup4>=4.12
   - click>=8.2
   - ipykernel>=6.17.1
   - ipython>=7.34
@@ -19,7 +19,7 @@ dependencies:
   - nbconvert>=7.16.5
   - nbformat>=5.10
   - numpy>=2.1.3
-  - openpyxl>=3.1
+  - openpyxl>=3.1,<3.2
   - pandas>=2.2.3
   - papermill>=2.6
   - psutil>=5.9
@@ -34,4 +34,6 @@ dependencies:
   - pytest-xdist
   - ruff
   - pip:
+      # Before 0.12 it reads an error cell as a blank, and conda-forge may lack that version.
+      - python-calamine>=0.12
       - --editable .

@@ -21,14 +21,15 @@ from dcw_lib.tools.publishing import article, runner
 
 def test_the_oldest_versions_are_the_lower_bounds_of_pyproject(root):
     bounds = tomllib.loads((root / "pyproject.toml").read_text())["project"]["dependencies"]
-    assert (root / ".ci/oldest.txt").read_text().splitlines()[1:] == [bound.replace(">=", "==") for bound in bounds]
+    oldest = [bound.split(",")[0].replace(">=", "==") for bound in bounds]
+    assert (root / ".ci/oldest.txt").read_text().splitlines()[1:] == oldest
 
 
 def test_every_package_that_the_library_imports_is_declared(root):
     sources = "\n".join(path.read_text("utf-8") for path in (root / "dcw_lib").rglob("*.py"))
     imported = set(re.findall(r"(?m)^ *(?:from (?=\S+ import )|import (?=[\w.]+(?: as \w+)?$))(\w+)", sources))
     bounds = tomllib.loads((root / "pyproject.toml").read_text())["project"]["dependencies"]
-    declared = {Requirement(bound).name.replace("-", "_") for bound in bounds}
+    declared = {Requirement(bound).name.replace("-", "_").replace("beautifulsoup4", "bs4") for bound in bounds}
     assert {name.lower() for name in imported - sys.stdlib_module_names} - declared == {"dcw_lib"}
 
 
@@ -39,10 +40,12 @@ def test_environment_yml_has_the_ranges_of_pyproject_and_the_lock_file_lies_with
 
     environment = yaml.safe_load((root / "environment.yml").read_text())
     *packages, by_pip = environment["dependencies"]
+    *from_pypi, itself = by_pip["pip"]
+    packages += from_pypi
     # conda-forge's `matplotlib` would bring Qt, which nothing here uses.
     conda = {each.name.removesuffix("-base").replace("_", "-"): each.specifier for each in map(Requirement, packages)}
     assert conda == ranges | {"python": project["requires-python"], "pip": ""}
-    assert (environment["channels"], by_pip) == (["conda-forge", "nodefaults"], {"pip": ["--editable ."]})
+    assert (environment["channels"], itself) == (["conda-forge", "nodefaults"], "--editable .")
 
     pins = map(Requirement, (root / "requirements.lock").read_text().splitlines())
     locked = [(pin.name, str(pin.specifier).removeprefix("==")) for pin in pins if pin.name in ranges]

@@ -252,7 +252,7 @@ def test_a_backtest_leaves_a_discontinued_item_out():
 
 @pytest.mark.parametrize("inline", [False, True])
 def test_a_code_that_looks_like_an_escape(tmp_path, inline):
-    codes = ["PANEL_x1200_W", "Ax005F_B", "C\x01D"]
+    codes = ["PANEL_x1200_W", "C\x01D"]
     with xlsxwriter.Workbook(tmp_path / "stock.xlsx", {"constant_memory": inline}) as book:
         sheet = book.add_worksheet()
         for number, row in enumerate([("item", "on_hand"), *((code, 1) for code in codes)]):

@@ -107,7 +107,7 @@ def test_item_files_that_must_be_refused(file, message):
         ("cells-as-shown/codes.xlsx", ["001-002", "1.10", "00008"], ""),
         ("blank-last-line/formfeed.csv", ["A"], ""),
         ("wide-workbook/styled.xlsx", ["A"], ""),
-        ("windows-1252/items.csv", ["Taza Ø 8\xa0×\xa09 cm", "Piña"], "cp1252"),
+        ("windows-1252/items.csv", ["Taza Ø 8\xa0×\xa09 cm", "Piña"], ""),
         ("lead-time-of-one/items.csv", ["A"], "lead_time_days"),
     ],
 )

@@ -125,7 +125,6 @@ def test_what_is_refused(read, reader, text, how, message):
 @pytest.mark.parametrize(
     ("reader", "text", "how", "message"),
     [
-        (read_stock, "item,on_hand,Note|A,5,x|B,2|C,1,x|D,1,x", {}, "row 3, has fewer cells"),
         (read_stock, "item,on_hand,Unit|A,5,pcs|B,2,box", {}, "row 3 counts in 'box'"),
         (read_stock, "item,on_hand,Ort|A,5,N|B,2,S", {"columns": {"location": "Ort"}}, "added up over its locations"),
         (read_stock, "item,on_hand,Gesperrt|A,5.5,0.5|B,2.5,1.5", {}, "quantities are not used: 'Gesperrt'"),

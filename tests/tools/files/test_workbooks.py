@@ -3,15 +3,18 @@
 import datetime
 import warnings
 import zipfile
+from pathlib import Path
 from xml.sax.saxutils import quoteattr
 
 import openpyxl
 import pandas as pd
 import pytest
 import xlsxwriter
+from openpyxl.xml.constants import CONTYPES_NS, SHARED_STRINGS, XLSX
 
-from dcw_lib import InputError, InputWarning, read_sales, read_stock
-from dcw_lib.tools.files import writers
+from dcw_lib import InputError, read_sales, read_stock
+from dcw_lib.tools.files import formats, writers
+from dcw_lib.tools.files.request import Request
 
 USUAL = (
     "http://schemas.openxmlformats.org/spreadsheetml/2006/main",
@@ -29,7 +32,7 @@ def text(value):
 
 @pytest.fixture
 def book(tmp_path):
-    """No part has its usual name, and no row or cell an address unless the test gives one. Style 1 has the `code`."""
+    """No row or cell has an address unless the test gives one. Style 1 has the `code`."""
 
     def write(*rows, header=("item", "on_hand"), code="General", settings="", shared="", spaces=USUAL):
         main, links = spaces
@@ -41,13 +44,16 @@ def book(tmp_path):
 
         rows = [row if row.startswith("<row") else f"<row>{row}</row>" for row in ("".join(map(text, header)), *rows)]
         parts = {
-            "_rels/.rels": linked(officeDocument="/a/Main.xml"),
-            "a/_rels/main.xml.rels": linked(worksheet="../my%20page.xml", styles="/s.xml", sharedStrings="t.xml"),
+            "[Content_Types].xml": f'<Types xmlns="{CONTYPES_NS}"><Override PartName="/a/main.xml" '
+            f'ContentType="{XLSX}"/><Override PartName="/a/t.xml" ContentType="{SHARED_STRINGS}"/></Types>',
+            "_rels/.rels": linked(officeDocument="/a/main.xml"),
+            "a/_rels/main.xml.rels": linked(worksheet="../page.xml", styles="/xl/styles.xml", sharedStrings="t.xml"),
             "a/main.xml": f'<x:workbook xmlns:x="{main}" xmlns:q="{links}" xmlns="{main}">{settings}'
             '<x:sheets><x:sheet name="One" sheetId="7" q:id="worksheet"/></x:sheets></x:workbook>',
-            "my page.xml": f'<worksheet xmlns="{main}"><sheetData>{"".join(rows)}</sheetData></worksheet>',
-            "s.xml": f'<styleSheet xmlns="{main}"><numFmts><numFmt numFmtId="164" formatCode={quoteattr(code)}/>'
-            '</numFmts><cellXfs><xf numFmtId="0"/><xf numFmtId="164"/><xf numFmtId="31"/></cellXfs></styleSheet>',
+            "page.xml": f'<worksheet xmlns="{main}"><sheetData>{"".join(rows)}</sheetData></worksheet>',
+            "xl/styles.xml": f'<styleSheet xmlns="{main}"><fills><fill/></fills><numFmts>'
+            f'<numFmt numFmtId="164" formatCode={quoteattr(code)}/></numFmts>'
+            '<cellXfs><xf numFmtId="0"/><xf numFmtId="164"/><xf numFmtId="31"/></cellXfs></styleSheet>',
             "a/t.xml": f'<sst xmlns="{main}"><si>{shared}</si></sst>',
         }
         with zipfile.ZipFile(tmp_path / "book.xlsx", "w") as archive:
@@ -76,8 +82,12 @@ def book(tmp_path):
         ('<c s="1" t="s"><v>0</v></c>', {"code": '"A-"@', "shared": "<t>B</t>"}, "A-B"),
         (text("A_xD83D__xDE00_"), {}, "A😀"),
         (text("A_xD83D_"), {}, "A\ufffd"),
-        ('<c t="s"><v>0</v></c>', {"shared": "<t>_x005F_x0041_</t>"}, "_x0041_"),
-        ('<c t="s"><v>0</v></c>', {"shared": "<r><t>東</t></r><r><t>京</t></r><rPh><t>トウ</t></rPh>"}, "東京"),
+        ('<c t="s"><v>0</v></c>', {"shared": "<t>A_x005F_x1200_B</t>"}, "A_x1200_B"),
+        (
+            '<c t="s"><v>0</v></c>',
+            {"shared": '<r><t>東</t></r><r><t>京</t></r><rPh sb="0" eb="1"><t>ト</t></rPh>'},
+            "東京",
+        ),
         ('<c t="str"><f>"A"&amp;1</f><v>A1</v></c>', {}, "A1"),
     ],
 )
@@ -104,8 +114,8 @@ def test_a_formula_that_was_never_computed_is_refused(book, cell, settings):
 def test_a_zero_beside_computed_formulas_counts(book):
     rows = [text(item) + f"<c><f>C1</f><v>{value}</v></c>" for item, value in (("A", 0), ("B", 4))]
     assert read_stock(book(*rows), channel="store")["on_hand"].tolist() == [0, 4]
-    with pytest.warns(InputWarning, match="cell B2, may never have been computed"):
-        assert len(read_stock(book(*rows, settings='<calcPr calcMode="manual"/>'), channel="store")) == 2
+    for settings in ('<calcPr calcId="191029"/>', '<calcPr calcMode="manual"/>', '<calcPr calcOnSave="0"/>'):
+        assert read_stock(book(rows[0], settings=settings), channel="store")["on_hand"].tolist() == [0]
 
 
 @pytest.mark.parametrize(
@@ -145,9 +155,9 @@ def test_a_duration_is_no_date(book, code):
 
 
 def test_a_hidden_row_counts_and_is_named_by_its_own_number(book):
-    with pytest.warns(InputWarning, match="hidden rows count.*row 9"):
-        stock = read_stock(book(f'<row r="9" hidden="1">{text("A")}{FIVE}</row>', text("B") + FIVE), channel="store")
-    assert stock["on_hand"].sum() == 10
+    file = book(f'<row r="9" hidden="1">{text("A")}{FIVE}</row>', text("B") + FIVE)
+    assert read_stock(file, channel="store")["on_hand"].sum() == 10
+    assert formats.read(Request(file, "stock", 9)).remarks == ["Hidden rows count like the others: 1, from row 9"]
 
 
 def test_we_read_what_openpyxl_reads_of_its_own_workbook(tmp_path):
@@ -164,7 +174,7 @@ def test_we_read_what_openpyxl_reads_of_its_own_workbook(tmp_path):
 def test_text_that_looks_like_xml_stays_text(tmp_path):
     names = ["<r>a&b</r>", "<r><t>x</t></r>", "😀"]
     writers.write_table(pd.DataFrame({"item": names, "on_hand": 1}), tmp_path / "stock.xlsx")
-    assert pd.read_excel(tmp_path / "stock.xlsx")["item"].tolist() == names
+    assert pd.read_excel(tmp_path / "stock.xlsx", engine="openpyxl")["item"].tolist() == names
 
 
 def test_a_full_disk_gives_a_message_and_no_file(dcw, tmp_path, monkeypatch):
@@ -185,8 +195,9 @@ def test_a_hidden_sheet_gives_way_and_an_absent_one_is_named(tmp_path):
             sheet.write_row(0, 0, ["item", "on_hand"])
             sheet.write_row(1, 0, ["A", units])
         sheet.hide()
-    with pytest.warns(InputWarning, match="hidden sheet 'Old'"):
-        assert read_stock(tmp_path / "stock.xlsx")["on_hand"].tolist() == [5]
+    stock = read_stock(tmp_path / "stock.xlsx")
+    assert stock["on_hand"].tolist() == [5]
+    assert "the sheet 'Old'" in stock.attrs["columns"]
     with pytest.raises(InputError, match="no sheet 'New', only 'Now', 'Old'"):
         read_stock(tmp_path / "stock.xlsx", sheet="New")
 
@@ -200,3 +211,66 @@ def test_a_formatted_quantity_is_its_number_and_a_code_that_became_a_date_is_ref
 def test_a_truth_value_is_a_yes(book):
     path = book(text("A") + FIVE + '<c t="b"><v>1</v></c>', header=("item", "on_hand", "discontinued"))
     assert read_stock(path)["discontinued"].tolist() == [True]
+
+
+def with_merged(tmp_path, rows, *areas):
+    written = openpyxl.Workbook()
+    for row in rows:
+        written.active.append(row)
+    for area in areas:
+        written.active.merge_cells(area)
+    written.save(tmp_path / "merged.xlsx")
+    return tmp_path / "merged.xlsx"
+
+
+@pytest.mark.filterwarnings("ignore::dcw_lib.InputWarning")
+def test_a_merged_quantity_counts_once(tmp_path):
+    rows = [["on_hand", "item", "location"], [80, "A", "Front"], [None, None, "Back"], [7, "B", "Front"]]
+    assert read_stock(with_merged(tmp_path, rows, "A2:A3", "B2:B3"))["on_hand"].tolist() == [80, 7]
+    with pytest.raises(InputError, match="row 3.*merged over the rows of several items"):
+        read_stock(with_merged(tmp_path, rows, "A2:A4", "B2:B3"))
+
+
+@pytest.mark.filterwarnings("ignore::dcw_lib.InputWarning")
+def test_in_a_wide_table_a_merged_year_holds_for_each_row_and_merged_sales_count_once(tmp_path):
+    rows = [["Year", "Month", "Mug", "Pot"], [2025, 1, 30, 4], [None, 2, None, 5], [None, 3, 10, 6]]
+    sales = read_sales(with_merged(tmp_path, rows, "A2:A4", "C2:C3"))
+    assert sales.groupby("item")["quantity"].sum().to_dict() == {"Mug": 40, "Pot": 15}
+    assert set(sales["date"].dt.year) == {2025}
+
+
+def test_an_xls_workbook_with_a_title_dates_a_merged_code_and_an_error():
+    file = Path(__file__).parents[2] / "data/files/old-workbook/sales.xls"
+    sales = read_sales(file, sheet="Good", row_numbers=True)
+    assert sales[["item", "quantity"]].to_dict("split") == {
+        "index": [4, 5, 6],
+        "columns": ["item", "quantity"],
+        "data": [["1001", 5], ["1001", 2.5], ["Añil", 7]],
+    }
+    assert sales["date"].tolist() == list(pd.date_range("2025-04-03", periods=3))
+    with pytest.raises(InputError, match="cell D6 holds an error"):
+        read_sales(file, sheet="Bad")
+
+
+@pytest.mark.parametrize(
+    ("cell", "fault"),
+    [
+        ('office:value-type="float" office:value="5">', None),
+        ('office:value-type="string" office:string-value="" calcext:value-type="error"><text:p>#REF!</text:p>', "REF"),
+    ],
+)
+def test_an_ods_workbook(tmp_path, cell, fault):
+    """The cells are spelt as LibreOffice spells them."""
+    titles = [f'office:value-type="string"><text:p>{title}</text:p>' for title in ("date", "item", "quantity")]
+    line = ['office:value-type="date" office:date-value="2025-04-03">', 'office:value-type="float" office:value="7">']
+    rows = ["".join(f"<table:table-cell {each}</table:table-cell>" for each in row) for row in (titles, [*line, cell])]
+    table = "".join(f"<table:table-row>{row}</table:table-row>" for row in rows)
+    with zipfile.ZipFile(file := tmp_path / "sales.ods", "w") as archive:
+        archive.writestr("mimetype", "application/vnd.oasis.opendocument.spreadsheet")
+        archive.writestr("META-INF/manifest.xml", "<manifest:manifest/>")
+        archive.writestr("content.xml", f'<table:table table:name="One">{table}</table:table>')
+    if fault:
+        with pytest.raises(InputError, match=f"row 2.*{fault}"):
+            read_sales(file)
+    else:
+        assert read_sales(file)[["date", "item", "quantity"]].iloc[0].tolist() == [pd.Timestamp("2025-04-03"), "7", 5]

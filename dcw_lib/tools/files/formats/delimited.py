@@ -1,4 +1,4 @@
-"""A CSV or TSV file as a grid, with its rows checked for cells that have slipped."""
+"""A CSV or TSV file as a grid. Its first rows give its header, separator and width, and pandas then reads it."""
 
 import csv
 import io
@@ -10,72 +10,68 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from dcw_lib.beyond.items.messages import warn
 from dcw_lib.errors import InputError
-from dcw_lib.formulas import Array
+from dcw_lib.tools.files.formats.decoding import decode
 from dcw_lib.tools.files.formats.grid import Grid, without_blank_end
 from dcw_lib.tools.files.request import Request
 
-FEW_SHORT_ROWS = 0.25  # of all rows. With more, the program that wrote them leaves out blank cells at a row's end
+HEAD = 10**5  # characters
+MOST_SPARE_CELLS = 20  # in a row, beyond the header's
 
 
 def _records(text: str, delimiter: str) -> Any:
     return csv.reader(io.StringIO(text, newline=""), delimiter=delimiter, skipinitialspace=True)
 
 
-def read(text: str, request: Request) -> Grid:
-    head, path = text[: 10**5], request.path
-    (_, _, number), delimiter = max((request.find_header(_records(head, each)), each) for each in ",;\t|")
-    reader = _records(head, delimiter)
-    written = (list(islice(reader, number)) or [[]])[-1]
-    header = without_blank_end(written, path)
-    body = text[sum(map(len, islice(io.StringIO(head, newline=""), reader.line_num))) :].rstrip("\x1a\r\n")
-    if len(body) > request.most_rows and request.may_be_wide(header):
-        request.check_cells(_filled_cells(body, delimiter))
-    cells = _cells(body, delimiter, len(written), number, path)
+def read(data: bytes, request: Request) -> Grid:
+    text, encoding = decode(data, request.path, request.encoding)
+    head, path = text[:HEAD], request.path
+    (_, _, header_row), delimiter = max((request.find_header(_records(head, each)), each) for each in ",;\t|")
+    records = _records(head, delimiter)
+    written = (list(islice(records, header_row)) or [[]])[-1]
+    header, columns = without_blank_end(written, path), len(written)
+    if len(header) < 2:
+        return Grid(header, pd.DataFrame())
+    body = text[sum(map(len, islice(io.StringIO(head, newline=""), records.line_num))) :].rstrip("\x1a\r\n")
+    lengths = pd.Series(dict(enumerate(map(len, records), header_row + 1)), dtype=int)  # by row number
+    lengths = lengths.iloc[:-1] if len(text) > HEAD else lengths
 
-    lines = max(body.count("\n"), body.count("\r")) + 1
-    if lines > len(cells) and body:
+    width = min(max([columns, *lengths]), columns + MOST_SPARE_CELLS)
+    cells = _cells(body, delimiter, width, header_row, request)
+    if max(body.count("\n"), body.count("\r")) >= len(cells):
         _refuse_swallowed_rows(cells, delimiter, len(header), path)
-    spilt = (cells.iloc[:, len(written) :].to_numpy() != "").any(axis=1)
-    if body.count(delimiter) != len(cells) * (len(written) - 1) and len(header) > 1:
-        spilt |= _has_slipped(cells, body, delimiter, len(written), path)
-    has_unnamed_column = cells.iloc[:, len(header) : len(written)].ne("").any(axis=None)
-    return Grid(written if has_unnamed_column else header, cells, delimiter, cells.index[spilt])
+    lengths = lengths[(lengths > 1) & lengths.index.isin(cells.index)]
+
+    remarks = [] if encoding == "utf-8" else [f"It is not UTF-8, and was read as {encoding}"]
+    if len(short := lengths.index[lengths < len(header)]):
+        remarks.append(f"A row with fewer cells than the header, such as row {short[0]}, is blank in its last columns")
+    has_unnamed_column = cells.iloc[:, len(header) : columns].ne("").any(axis=None)
+    spilt = _spilt_rows(cells, columns, lengths)
+    return Grid(written if has_unnamed_column else header, cells, delimiter, spilt, remarks=remarks)
 
 
-def _filled_cells(body: str, delimiter: str) -> int:
-    """Beyond each row's first. They are counted without being read, which could take more memory than there is."""
-    count, piece = 0, 2**24
-    for start in range(0, len(body), piece):
-        letters = np.frombuffer(body[start : start + piece + 1].encode(errors="replace"), np.uint8)
-        following = letters[1:][letters[:-1] == ord(delimiter)]
-        count += int(np.isin(following, list(f"{delimiter}\r\n".encode()), invert=True, kind="table").sum())
-    return count
+def _cells(body: str, delimiter: str, width: int, header_row: int, request: Request) -> pd.DataFrame:
+    # A first row of the full width, or pandas would take the extra cells of a long row for an index.
+    source = io.BytesIO((delimiter * (width - 1) + "\n" + body).encode(errors="replace"))
+    as_text: dict[str, Any] = dict(dtype=object, na_filter=False, skip_blank_lines=False, skipinitialspace=True)
+    try:
+        cells = pd.read_csv(source, sep=delimiter, names=range(width), nrows=request.most_rows + 2, **as_text)
+    except pd.errors.ParserError as error:
+        found, is_unclosed = re.search(r"(?:line|row) (\d+)", str(error)), "EOF inside string" in str(error)
+        where = f", row {int(found[1]) + header_row - (not is_unclosed)}," if found else ""
+        too_many = "more cells than the header. Put quotation marks around a cell that holds the separator"
+        fault = "a quotation mark that is never closed" if is_unclosed else too_many
+        raise InputError(f"{request.path}{where} has {fault}") from None
+    return cells.set_axis(cells.index + header_row).iloc[1:]
 
 
-def _cells(body: str, delimiter: str, columns: int, header_row: int, path: Path) -> pd.DataFrame:
-    for width in (columns + 1, 2 * columns + 20):
-        try:
-            # A first row of the full width, or pandas would take the extra cells of a long row for an index.
-            source = io.BytesIO((delimiter * (width - 1) + "\n" + body).encode(errors="replace"))
-            cells = pd.read_csv(
-                source,
-                sep=delimiter,
-                header=None,
-                names=range(width),
-                dtype=object,
-                na_filter=False,
-                skip_blank_lines=False,
-                skipinitialspace=True,
-            )
-            return cells.set_axis(cells.index + header_row).iloc[1:]
-        except pd.errors.ParserError as error:
-            failure = str(error)
-    found, unclosed = re.search(r"(?:line|row) (\d+)", failure), "EOF inside string" in failure
-    where = f", row {int(found[1]) + header_row - (not unclosed)}," if found else ""
-    fault = "a quotation mark that is never closed" if unclosed else "far more cells than the header"
-    raise InputError(f"{path}{where} has {fault}")
+def _spilt_rows(cells: pd.DataFrame, columns: int, lengths: pd.Series) -> pd.Index:
+    """The rows with a cell too many. If that is blank, it can only have been pushed out of a column with blanks."""
+    spilt = cells.index[(cells.iloc[:, columns:].to_numpy() != "").any(axis=1)]
+    # Some programs end every row but the header with a separator.
+    usual = columns + 1 if len(lengths) > 1 and np.mean(lengths == columns + 1) > 0.5 else columns
+    last_may_be_blank = (cells.loc[lengths.index, columns - 1] == "").any()
+    return spilt.union(lengths.index[lengths > usual]) if last_may_be_blank else spilt
 
 
 def _refuse_swallowed_rows(cells: pd.DataFrame, delimiter: str, columns: int, path: Path) -> None:
@@ -94,19 +90,3 @@ def _refuse_swallowed_rows(cells: pd.DataFrame, delimiter: str, columns: int, pa
                     f"{path}, row {row}, has a quotation mark that swallows the next {breaks} row(s). "
                     'Remove it, or put the cell in quotation marks and write the inner one twice ("")'
                 )
-
-
-def _has_slipped(cells: pd.DataFrame, body: str, delimiter: str, columns: int, path: Path) -> Array:
-    """The rows with a cell too many, even if the last is blank. Rows with too few get a warning."""
-    csv.field_size_limit(max(csv.field_size_limit(), 2**30))
-    counts = np.fromiter(map(len, _records(body, delimiter)), int)[: len(cells)]
-    counts = np.pad(counts, (0, len(cells) - len(counts)))
-    is_row = counts > 1
-    # Some programs end every row but the header with a separator.
-    usual = columns + (np.sum(counts == columns + 1) > is_row.sum() / 2 and is_row.sum() > 1)
-    short = is_row & (counts < columns) & (cells[0] != "").to_numpy()
-    if 0 < short.sum() <= FEW_SHORT_ROWS * is_row.sum() and not re.match("(?i)(grand )?total", cells[0][short].iloc[0]):
-        warn(f"{path}, row {cells.index[short][0]}, has fewer cells than the header. Its last columns count as blank")
-    # A blank cell too many can only have pushed a row along if its last cell may be blank.
-    last_may_be_blank = (cells[columns - 1].to_numpy()[is_row] == "").any()
-    return (counts > usual) & last_may_be_blank

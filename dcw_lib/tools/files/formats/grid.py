@@ -23,6 +23,7 @@ class Grid(NamedTuple):
     delimiter: str = ""
     spilt: Sequence[int] = ()  # rows with more cells than they should have
     other_sheets: Sequence[str] = ()
+    remarks: Sequence[str] = ()  # for the account: an encoding other than UTF-8, hidden rows and the like
 
     def title(self, place: int) -> str:
         """What messages and options call a column. It is the header, unless that is blank or was there before."""

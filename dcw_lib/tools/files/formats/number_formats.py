@@ -59,7 +59,7 @@ def text(value: str, code: str) -> str:
     return "".join(value if mark == "@" else shown for mark, shown in zip(last.codes, last.texts, strict=True))
 
 
-def _duration(days: float) -> Unreadable:
+def duration(days: float) -> Unreadable:
     hours, minutes = divmod(round(abs(days) * 24 * 60), 60)
     return Unreadable(f"{hours}:{minutes:02}", "it is a duration. Change the cell's format, and type the value again")
 
@@ -70,10 +70,10 @@ def number(value: float, code: str, epoch: datetime) -> Any:
         return value
     codes, texts, _ = _section_for(value, code)
     if any(map(ELAPSED.fullmatch, codes)):
-        return _duration(value)
+        return duration(value)
     if not set("ymdhs").isdisjoint(codes) and "0" not in codes[: codes.index(".") if "." in codes else None]:
         if ":" in codes and set("yd").isdisjoint(codes) and 1 <= value <= LONGEST_DURATION:
-            return _duration(value)
+            return duration(value)
         return from_excel(value, epoch) if 0 <= value <= LAST_DAY else value
     if "%" in "".join(texts):
         return f"{value * (100 if '%' in codes else 1):.10g}%"

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from dcw_lib.formulas import Array
-from dcw_lib.shop.sales.sales_lines import netted
+from dcw_lib.shop.sales.sales_lines import net, owners
 from dcw_lib.tools.display import plots
 
 if TYPE_CHECKING:  # slow to import, and every notebook imports this file
@@ -47,7 +47,8 @@ def weekly_sales(sales: pd.DataFrame, split: pd.Timestamp) -> Any:
     """Whole weeks only: a part of one would look like a slump."""
     first = sales["date"].min().normalize()
     week, whole_weeks = (sales["date"] - first).dt.days // 7, ((sales["date"].max() - first).days + 1) // 7
-    lines = sales.assign(quantity=netted(sales).quantity, week=week)
+    quantity, _ = net(owners(sales)[1], sales["date"].to_numpy(), sales["quantity"].to_numpy())
+    lines = sales.assign(quantity=quantity, week=week)
     weekly = lines.pivot_table("quantity", "week", "channel", "sum").reindex(np.arange(whole_weeks)).fillna(0)
     title = "The plan sees only the sales to the left of the line"
     axes = plots.figure(title, y="units a week, net of cancellations", height=3.4)

@@ -3,7 +3,11 @@
 from dataclasses import dataclass, replace
 
 import numpy as np
+import pandas as pd
 
+from dcw_lib.beyond.items.item_table import warn_of_rows
+from dcw_lib.beyond.items.messages import listing, warn
+from dcw_lib.errors import Remedy
 from dcw_lib.formulas import Array
 from dcw_lib.shop.forecasting import freaks, one_offs, stock_outs
 from dcw_lib.shop.forecasting.freaks import Freaks
@@ -45,3 +49,10 @@ class Evidence:
             to_replay = replace(sales, sold=np.minimum(sales.sold, found_freaks.limit[:, None].astype(np.float32)))
         rush_factors = one_offs.rush_factors(found_one_offs, without_freaks, history)
         return cls(history, to_replay, found_stock_outs, found_freaks, found_one_offs, rush_factors)
+
+    def tell_what_was_set_aside(self, rows: pd.DataFrame) -> None:
+        keep = Remedy("To keep them", {"keep_freaks": True})
+        warn_of_rows("Freak sales were set aside", rows.iloc[np.unique(self.freaks.row)], keep)
+        if self.one_offs:
+            dates = [each.dates(self.history) for each in self.one_offs]
+            warn(listing("Periods in which the whole shop was unusual were left out of its usual sales", dates), keep)

@@ -5,14 +5,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from dcw_lib.beyond.items import item_table
-from dcw_lib.beyond.items.messages import check_flag, warn
+from dcw_lib.beyond.items.messages import check_flag
 from dcw_lib.errors import check_number
-from dcw_lib.shop.forecasting import one_offs
 from dcw_lib.shop.forecasting.cleaning import Evidence
 from dcw_lib.shop.forecasting.demand import Demand
 from dcw_lib.shop.forecasting.forecaster import Forecaster
-from dcw_lib.shop.forecasting.model import YOUNG
 from dcw_lib.shop.sales import intake, periods
 from dcw_lib.shop.sales.history import History
 
@@ -57,16 +54,11 @@ def forecast(
     evidence = Evidence.of(history, check_flag("keep_freaks", keep_freaks))
     history = evidence.history
     if not keep_freaks:
-        title = "A freak sale was set aside; keep_freaks=True keeps it"
-        item_table.warn_of_rows(title, ledger.rows.iloc[np.unique(evidence.freaks.row)])
-    one_offs.warn_of(evidence.one_offs, history)
+        evidence.tell_what_was_set_aside(ledger.rows)
     rows, ends = np.arange(len(ledger.rows)), _period_ends(history, horizon_days)
     kind, assumed_rate = np.zeros(len(rows), int), np.zeros(len(rows))
     forecaster = Forecaster(history, kind, assumed_rate, ends[-1], evidence.rush_factors)
     unsold = forecaster.long_run_rate(rows, history.today) == 0
-    item_table.warn_of_rows("No sale while in stock, so the forecast is 0", ledger.rows[unsold])
-    if history.edges[-1] - ends[-1] < YOUNG * history.period_days:
-        warn("The history is too short to show the errors of forecasts this far ahead, so their size is partly assumed")
 
     tables = []
     for first, last in zip([0, *ends[:-1]], ends, strict=True):

@@ -12,8 +12,6 @@ import pandas as pd
 from scipy.ndimage import grey_opening, label, maximum_filter1d
 
 from dcw_lib.beyond.items.item_table import DAYS_PER_YEAR
-from dcw_lib.beyond.items.messages import warn
-from dcw_lib.errors import Remedy
 from dcw_lib.formulas import Array
 from dcw_lib.shop.forecasting import season
 from dcw_lib.shop.sales.history import History
@@ -121,10 +119,3 @@ def rush_factors(found: list[OneOff], sales: History, without: History) -> dict[
             every_year = range(period, period + YEARS_AHEAD * per_year, per_year)
             factors |= dict.fromkeys(every_year, 1 + shares * (times - 1))
     return factors
-
-
-def warn_of(found: list[OneOff], history: History) -> None:
-    if found:
-        spans = [f"{each.dates(history)}, at {each.times_usual.mean():.1f} times the usual sales" for each in found]
-        title = "Periods in which the whole shop was unusual, only once, were set aside"
-        warn(f"{title}: {'; '.join(spans)}", Remedy("To keep them", {"keep_freaks": True}))

@@ -37,9 +37,8 @@ class Backtest(Report):
         summary: A row for each `method`: `promised_fill_rate`, `fill_rate`, mean `stock` in units, and `cost` a year.
         monthly: The same by `method` and `month`, with that month's `demand`, `launch_demand` and `cost`.
         launch_share: The share of all demand that went to launches, which no order could meet.
-        totals: What the sales lines were taken for, such as "weekly". It is empty for daily lines.
         same_fill_rate: The stock that the 13-week rule needs for `order`'s fill rate, and our `stock_ratio` to it.
-        sales_taken_as: As `totals`, in full.
+        sales_taken_as: What the lines were taken for, such as "daily lines".
         window: The first and last day of the sales that count.
     """
 
@@ -48,10 +47,9 @@ class Backtest(Report):
     summary: pd.DataFrame
     monthly: pd.DataFrame
     launch_share: float
-    totals: str
-    same_fill_rate: SameFillRate | None = None
-    sales_taken_as: str = ""
-    window: tuple[str, str] = ("", "")
+    same_fill_rate: SameFillRate
+    sales_taken_as: str
+    window: tuple[str, str]
 
     @property
     def fill_rate(self) -> float:
@@ -63,16 +61,14 @@ class Backtest(Report):
         return float(self.summary["promised_fill_rate"].iloc[0])
 
     def headline(self) -> dict[str, str]:
-        figures = {
+        return {
             "Orders": f"{self.orders:,}, from {self.start:%Y-%m-%d}",
             "Sales taken as": self.sales_taken_as,
             "Promised fill rate": f"{self.promised_fill_rate:.1%}",
             "Realised": f"{self.fill_rate:.1%}",
             "Launches, not counted": f"{self.launch_share:.1%} of demand",
+            "Stock at the same fill rate": str(self.same_fill_rate),
         }
-        if self.same_fill_rate:
-            figures["Stock at the same fill rate"] = str(self.same_fill_rate)
-        return figures
 
     def table(self) -> pd.DataFrame:
         return self.summary
@@ -113,24 +109,32 @@ def backtest(
     warn_of_rows("Discontinued, so not ordered and not scored", table[terms.discontinued])
     order_days, terms = _order_days(truth, terms, first_order)
 
-    ours, at_start = rivals.ForecastRule(terms), _known_on(truth.first_day + order_days[0], ledger)
+    at_start = _known_on(truth.first_day + order_days[0], ledger)
     unit = "week" if truth.period_days == 7 else "month" if truth.period.months == 1 else "period"
     recent, recent_name = rivals.RecentRule(terms), f"{rivals.RECENT_PERIODS}-{unit} rule"
     rules: dict[str, Rule] = {
-        "order": ours.step,
+        "order": partial(rivals.by_forecast, terms),
         "static plan": rivals.StaticPlan(terms.to_supply(at_start), table, terms, joint_cost, by_supplier).step,
         recent_name: recent.step,
     }
     scoring = _Scoring.of(truth, terms, order_days)
     daily = _replay(rules, ledger, truth, terms, scoring, progress)
-    if ours.uncalibrated:
-        warn(f"{ours.uncalibrated:,} of the {len(order_days):,} orders had too little history to calibrate the promise")
-    if ours.out_of_reach:
-        warn(f"At {ours.out_of_reach:,} of the {len(order_days):,} orders the target was out of reach")
-    found = _scored(daily, truth, order_days)
+    summary = _measures(daily, ["method"])
+    summary["cost"] *= DAYS_PER_YEAR / len(scoring.days)
+    demand, launches = summary.pop("demand").iloc[0], summary.pop("launch_demand").iloc[0]
+    if not demand:
+        raise InputError("Nothing sold after the first order arrived, so there is nothing to score. Start earlier")
     replay = partial(_replay_again, recent.reviews, truth, terms, scoring)
-    matched = same_fill_rate.match(recent_name, replay, found.fill_rate, float(found.summary["stock"].iloc[0]))
-    return replace(found, same_fill_rate=matched, sales_taken_as=truth.period.reading, window=whole_span.dates())
+    return Backtest(
+        start=truth.date(order_days[0]),
+        orders=len(order_days),
+        summary=summary,
+        monthly=_measures(daily, ["method", "month"]),
+        launch_share=float(launches / (launches + demand)),
+        same_fill_rate=same_fill_rate.match(recent_name, replay, *summary.loc[0, ["fill_rate", "stock"]].tolist()),
+        sales_taken_as=truth.period.reading,
+        window=whole_span.dates(),
+    )
 
 
 @dataclass(frozen=True)
@@ -201,17 +205,6 @@ def _replay_again(
         replay.carry_out(review.instructions(terms, replay.stock(), safety_factor), length)
     short = (replay.record.short * scoring.counted).sum(dtype=float)
     return float(1 - short / scoring.demand.sum()), float(replay.record.stock.sum(dtype=float) / len(scoring.days))
-
-
-def _scored(daily: pd.DataFrame, truth: History, order_days: Array) -> Backtest:
-    summary = _measures(daily, ["method"])
-    summary["cost"] *= DAYS_PER_YEAR * len(summary) / len(daily)
-    demand, launches = summary.pop("demand").iloc[0], summary.pop("launch_demand").iloc[0]
-    if not demand:
-        raise InputError("Nothing sold after the first order arrived, so there is nothing to score. Start earlier")
-    monthly = _measures(daily, ["method", "month"])
-    launch_share = float(launches / (launches + demand))
-    return Backtest(truth.date(order_days[0]), len(order_days), summary, monthly, launch_share, truth.period.name)
 
 
 def _order_days(truth: History, terms: Terms, start: int | None) -> tuple[Array, Terms]:

@@ -20,6 +20,7 @@ FAR = 2  # times the recent sales, or that part of them
 REGULAR = 0.4  # a regular seller sold in over this share of the last year's periods, and a unit a day in all
 FEW_SALES = 3  # days or periods with a sale; a rate from so few is often off by half
 LOW_DEMAND = 0.05  # a quantile: a row that runs out even then is all but sure to
+Texts = dict[int, str]  # a sentence for each row that needs one
 
 
 def columns(quantity: Array, stock: Stock, advice: Advice, history: History) -> dict[str, Any]:
@@ -46,7 +47,7 @@ def columns(quantity: Array, stock: Stock, advice: Advice, history: History) -> 
         "recent_sales": recent_sales.round(3),
         "days_of_cover": days_of_cover,
         "runs_out": history.date(history.today) + pd.to_timedelta(days_of_cover, "D"),
-        "check": [" ".join(filter(None, texts)) for texts in zip(*checks, strict=True)],
+        "check": [" ".join(texts[row] for texts in checks if row in texts) for row in range(len(quantity))],
     }
 
 
@@ -72,10 +73,9 @@ def _days_of_cover(today: OrderProblem, stock: Stock, until_arrival: Array) -> A
     return np.where(today.has_demand, days_to_sell(supply), np.inf)
 
 
-def _freak_lines(found: Freaks, history: History, are_kept: bool) -> Array:
-    """For each row, a sentence on its largest freak, or ""."""
-    texts = np.full(len(history.sold), "", object)
-    count = np.bincount(found.row, minlength=len(texts))
+def _freak_lines(found: Freaks, history: History, are_kept: bool) -> Texts:
+    """On each row's largest freak."""
+    texts, count = {}, np.bincount(found.row)
     when = "on" if history.period.is_daily else "in the period from"
     for freak in np.argsort(found.sold, kind="stable"):
         row, date = found.row[freak], history.date(found.day[freak])
@@ -85,17 +85,18 @@ def _freak_lines(found: Freaks, history: History, are_kept: bool) -> Array:
     return texts
 
 
-def _stock_outs(advice: Advice, history: History, stock: Stock) -> Array:
+def _stock_outs(advice: Advice, history: History, stock: Stock) -> Texts:
     """What was taken for a stock-out lately; and an empty shelf that was not, although it may be one."""
-    texts, inferred, terms = np.full(len(history.sold), "", object), advice.evidence.stock_outs, advice.problem.terms
+    inferred, terms = advice.evidence.stock_outs, advice.problem.terms
     is_empty = (stock.on_hand == 0) & ~terms.discontinued
     if history.records_stock_outs or not (inferred or is_empty.any()):
-        return texts
+        return {}
     found = inferred or stock_outs.find(history, is_empty)
     remedy = "" if terms.lost_sales else " If it only ran out, say so with lost_sales (--lost-sales)."
-    for row in np.flatnonzero(found.empty_for * is_empty):
-        silence = f"No sale for {found.empty_for[row]} days and an empty shelf"
-        texts[row] = f"{silence}: taken to have stopped selling.{remedy}"
+    texts = {
+        row: f"No sale for {found.empty_for[row]} days and an empty shelf: taken to have stopped selling.{remedy}"
+        for row in np.flatnonzero(found.empty_for * is_empty)
+    }
     if inferred:
         days = inferred.clear_days[:, -MONTH:].sum(axis=1) * ~terms.discontinued
         for row in np.flatnonzero(days):
@@ -103,49 +104,47 @@ def _stock_outs(advice: Advice, history: History, stock: Stock) -> Array:
     return texts
 
 
-def _rush(advice: Advice, history: History, stock: Stock) -> Array:
+def _rush(advice: Advice, history: History, stock: Stock) -> Texts:
     """Only the buyer knows whether last year's rush was Christmas, so say what to order if it was not."""
-    today, texts = advice.problem, np.full(len(history.sold), "", object)
+    today = advice.problem
     edges = history.edges_until(history.today + today.covered_days.max())
     periods = [period for period in advice.evidence.rush_factors if len(history.edges) <= period + 1 < len(edges)]
     if not periods:
-        return texts
+        return {}
     dates = " and ".join(each.dates(history) for each in advice.evidence.one_offs if each.expected)
     without = advise(history, today.terms, stock, with_rush=False).decision.instructions.quantity
     covers_it = history.today + today.covered_days > edges[min(periods)]
-    for row in np.flatnonzero(covers_it & (without != advice.decision.instructions.quantity)):
-        quantity = f"{without[row]:,.1f}".removesuffix(".0")
-        texts[row] = f"Counts on a rush like that of {dates}. Without the rush, order {quantity}."
-    return texts
+    return {
+        row: f"Counts on a rush like that of {dates}. Without the rush, order {round(without[row], 1):,.10g}."
+        for row in np.flatnonzero(covers_it & (without != advice.decision.instructions.quantity))
+    }
 
 
-def _few_sales(history: History, quantity: Array) -> Array:
+def _few_sales(history: History, quantity: Array) -> Texts:
     """For a row that is ordered, or that has sold lately."""
     is_daily = history.period.is_daily
     sales = ((history.sold if is_daily else history.totals) > 0).sum(axis=1)
     matters = (quantity > 0) | history.sold[:, -MONTH:].any(axis=1)
-    texts = np.full(len(sales), "", object)
-    for row in np.flatnonzero((sales > 0) & (sales <= FEW_SALES) & matters):
-        texts[row] = f"Rests on very few sales: only {sales[row]} of the {'days' if is_daily else 'periods'} had one."
-    return texts
+    return {
+        row: f"Rests on very few sales: only {sales[row]} of the {'days' if is_daily else 'periods'} had one."
+        for row in np.flatnonzero((sales > 0) & (sales <= FEW_SALES) & matters)
+    }
 
 
-def _far_forecasts(today: OrderProblem, rates: Array) -> Array:
+def _far_forecasts(today: OrderProblem, rates: Array) -> Texts:
     """Far from each of these rates, and by more than its own error or the chance in a count of units explains."""
     demand, days = today.cycle.until_next, today.covered_days
     recent = np.clip(demand.mean, np.fmin.reduce(rates) * days, np.fmax.reduce(rates) * days)
     larger, smaller = np.maximum(demand.mean, recent), np.minimum(demand.mean, recent)
     is_far = (larger > FAR * smaller) & (larger - smaller > np.maximum(2 * demand.spread, 3 * np.sqrt(larger)))
-    texts = np.full(len(days), "", object)
     # A picking area's few days, and any span under a week, differ from the mean by their weekdays alone.
-    for row in np.flatnonzero(is_far & today.has_demand & ~today.terms.picking & (days >= 7)):
-        texts[row] = (
-            f"Forecast of {demand.mean[row]:,.0f} in {days[row]} days; recent sales would give {recent[row]:,.0f}."
-        )
-    return texts
+    return {
+        row: f"Forecast of {demand.mean[row]:,.0f} in {days[row]} days; recent sales would give {recent[row]:,.0f}."
+        for row in np.flatnonzero(is_far & today.has_demand & ~today.terms.picking & (days >= 7))
+    }
 
 
-def _far_orders(today: OrderProblem, quantity: Array, rates: Array, history: History) -> Array:
+def _far_orders(today: OrderProblem, quantity: Array, rates: Array, history: History) -> Texts:
     """A year's sales beyond the days to cover.
 
     A regular seller is judged by its last month. Any other row may hold what a few of its largest sales would take.
@@ -155,16 +154,16 @@ def _far_orders(today: OrderProblem, quantity: Array, rates: Array, history: His
     is_regular = (with_sales > REGULAR * seen) & (rates[-1] >= 1)
     rate = np.where(is_regular, rates[0], np.fmax.reduce(rates))
     large_sales = np.where(is_regular, 0, FAR**2 * history.totals.max(axis=1))
-    texts = np.full(len(rate), "", object)
-    for row in np.flatnonzero(quantity > np.maximum(rate * (YEAR + FAR * today.covered_days), large_sales)):
-        texts[row] = f"The order is over a year's sales: about {rate[row] * YEAR:,.0f} at the recent rate."
-    return texts
+    return {
+        row: f"The order is over a year's sales: about {rate[row] * YEAR:,.0f} at the recent rate."
+        for row in np.flatnonzero(quantity > np.maximum(rate * (YEAR + FAR * today.covered_days), large_sales))
+    }
 
 
-def _early_shortages(today: OrderProblem, stock: Stock, days_of_cover: Array) -> Array:
+def _early_shortages(today: OrderProblem, stock: Stock, days_of_cover: Array) -> Texts:
     lead, low_demand = today.terms.lead, today.review.until_arrival.quantile(LOW_DEMAND)
     is_early = (np.fmax(_days_of_cover(today, stock, low_demand), days_of_cover) <= lead - 1) & (low_demand >= 1)
-    texts = np.full(len(lead), "", object)
+    texts = {}
     for row in np.flatnonzero(is_early):
         days = int(lead[row] - days_of_cover[row])
         texts[row] = f"Runs out {days} {'day' if days == 1 else 'days'} before an order can arrive."

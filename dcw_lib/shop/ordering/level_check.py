@@ -25,8 +25,8 @@ def _same_days_last_year(history: History, days: Array, recent: Array) -> Array:
     return np.where(days > unknown, sold + recent * unknown / days, np.nan)
 
 
-def far_from_plain_averages(advice: Advice, history: History, quantity: Array, after: Array) -> Array:
-    """For each row a sentence, or "". `after` is the stock after the order."""
+def far_from_plain_averages(advice: Advice, history: History, quantity: Array, after: Array) -> dict[int, str]:
+    """A sentence for each such row. `after` is the stock after the order."""
     today, levels = advice.problem, advice.decision.levels
     lot = levels.high - levels.low
     lot[today.reserve] += levels.high[today.picking]
@@ -44,7 +44,7 @@ def far_from_plain_averages(advice: Advice, history: History, quantity: Array, a
     is_low |= (FAR * after < last_year) & (last_year - after > CHANCE * usual_sd)
     is_told = (is_high | is_low) & (days >= 7)
 
-    texts = np.full(len(days), "", object)
+    texts = {}
     for row in np.flatnonzero(is_told & today.has_demand & ~today.terms.picking):
         a_year_ago = "" if np.isnan(last_year[row]) else f", and last year's for {last_year[row]:,.0f}"
         texts[row] = (

@@ -10,10 +10,8 @@ from scipy.special import ndtri
 from dcw_lib.beyond.items import item_table
 from dcw_lib.beyond.items.messages import warn
 from dcw_lib.beyond.planning.printing import Report
-from dcw_lib.errors import Remedy, printable
-from dcw_lib.formulas import Array
+from dcw_lib.errors import printable
 from dcw_lib.shop.exports import stock_table
-from dcw_lib.shop.forecasting import one_offs
 from dcw_lib.shop.forecasting.demand import SD_PER_SPREAD
 from dcw_lib.shop.forecasting.model import YOUNG
 from dcw_lib.shop.ordering import buyer_checks, daily_replay, inputs, period_costs
@@ -24,10 +22,8 @@ from dcw_lib.shop.ordering.terms import Terms
 from dcw_lib.shop.sales import intake
 from dcw_lib.shop.sales.history import NEVER, History
 
-RESERVE_IS_SHORT = "The reserve holds less than the picking area needs."
 NO_SUPPLIER = "No supplier"
 ENOUGH = 0.9  # a row with a lower fill rate is not said to have enough
-NEAR_TARGET = 0.01  # a promise this far under the target is not worth a warning
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -44,10 +40,9 @@ class Order(Report):
         calibrated: Whether the history was long enough to check the promise by replay.
         price_factor: What that replay multiplied the backorder costs by.
         out_of_reach: Each target that cannot be met, and the fill rate that can.
-        totals: What the sales lines were taken for, such as "weekly". It is empty for daily lines.
         fill_rate_range: Where orders like this one should land, nine times in ten, over as long as the replay was.
         why_today: How `today` was chosen.
-        sales_taken_as: As `totals`, in full: "weekly totals, dated by their first days".
+        sales_taken_as: What the lines were taken for, such as "weekly totals, dated by their first days".
         window: The first and last day of the sales that count.
     """
 
@@ -58,11 +53,10 @@ class Order(Report):
     calibrated: bool
     price_factor: float
     out_of_reach: dict[float, float]
-    totals: str
-    fill_rate_range: tuple[float, float] = (0.0, 1.0)
-    why_today: str = "as given"
-    sales_taken_as: str = ""
-    window: tuple[str, str] = ("", "")
+    fill_rate_range: tuple[float, float]
+    why_today: str
+    sales_taken_as: str
+    window: tuple[str, str]
 
     @property
     def supplier_totals(self) -> pd.DataFrame:
@@ -175,8 +169,14 @@ def order(
 
     demand, has_sold = advice.decision.demand, history.first_sale < NEVER
     counted = has_sold if demand[has_sold].any() else np.ones(len(demand), bool)
-    promised = _share_met(advice, counted)
-    found = Order(
+    promised = float(1 - advice.expected_short[counted].sum() / (demand[counted].sum() or 1))
+    left_out = ~advice.problem.has_demand & (orders["quantity"] == 0) & ~terms.discontinued
+    item_table.warn_of_rows("No sales history and no demand, so not ordered", orders[left_out])
+    if not terms.keep_freaks:
+        advice.evidence.tell_what_was_set_aside(orders)
+    for target, reached in advice.out_of_reach.items():
+        warn(f"A fill rate of {100 * target:.6g}% is out of reach here. About {reached:.2%} can be reached")
+    return Order(
         today=history.date(history.today),
         orders=orders,
         fill_rate=promised,
@@ -184,18 +184,11 @@ def order(
         calibrated=advice.calibration.replayed_orders > 0,
         price_factor=advice.calibration.price_factor,
         out_of_reach=advice.out_of_reach,
-        totals=history.period.name,
         fill_rate_range=_likely_range(promised, advice.calibration.relative_error),
         why_today=span.why_today,
         sales_taken_as=history.period.reading,
         window=span.dates(),
     )
-    _warn(found, advice, terms, counted)
-    return found
-
-
-def _share_met(advice: Advice, rows: Array) -> float:
-    return float(1 - advice.expected_short[rows].sum() / (advice.decision.demand[rows].sum() or 1))
 
 
 def _likely_range(fill_rate: float, relative_error: float) -> tuple[float, float]:
@@ -224,7 +217,7 @@ def _explained(table: pd.DataFrame, terms: Terms, stock: Stock, advice: Advice, 
     is_given_up = runs_short & ~period_costs.is_worth_stocking(decision.period, decision.levels)
     reasons = {
         "Discontinued: not ordered, and not counted in the fill rate.": terms.discontinued,
-        RESERVE_IS_SHORT: moved < wanted,
+        "The reserve holds less than the picking area needs.": moved < wanted,
         "At or below the reorder point: refill from the reserve.": moved > 0,
         "No sales history, and no demand in the cost table: not ordered.": ~has_demand & (quantity == 0),
         "No sales history: ordered on the cost table's demand.": (history.first_sale == NEVER)
@@ -267,32 +260,3 @@ def _launch_share(history: History, terms: Terms) -> float:
     day, sold = np.arange(first, history.edges[-1]), history.sold[:, first:]
     first_covered = history.first_sale.astype(np.int64) + terms.supply_lead + (terms.review_days + 1) // 2
     return float(sold[day < first_covered[:, None]].sum() / (sold.sum() or 1))
-
-
-def _warn(found: Order, advice: Advice, terms: Terms, counted: Array) -> None:
-    orders = found.orders
-    left_out = ~advice.problem.has_demand & (orders["quantity"] == 0) & ~terms.discontinued
-    item_table.warn_of_rows("No sales history and no demand, so not ordered", orders[left_out])
-    if not terms.keep_freaks:
-        freaks = orders.iloc[np.unique(advice.evidence.freaks.row)]
-        item_table.warn_of_rows("Freak sales were set aside", freaks, Remedy("To keep them", {"keep_freaks": True}))
-    one_offs.warn_of(advice.evidence.one_offs, advice.evidence.history)
-    if terms.lost_sales:
-        below_zero = orders[orders["on_hand"] < 0]
-        item_table.warn_of_rows("Stock below 0 is made up for as a backlog, although sales are lost", below_zero)
-    item_table.warn_of_rows(
-        "The reserve cannot give the picking area all that it needs",
-        orders[orders["reason"] == RESERVE_IS_SHORT],
-    )
-    if not found.calibrated:
-        warn("The history is too short to calibrate the promise by replay, so it rests on the forecast's model alone")
-    for target in np.unique(terms.target[~np.isnan(terms.target)]):
-        promised = _share_met(advice, counted & (terms.target == target))
-        if target in found.out_of_reach:
-            reached = found.out_of_reach[target]
-            warn(f"A fill rate of {100 * target:.6g}% is out of reach here. About {reached:.2%} can be reached")
-        elif promised < target - NEAR_TARGET:
-            warn(
-                f"This order promises {promised:.1%} for the period in which it arrives. "
-                f"The target of {100 * target:.6g}% is met on average over many orders, at the least stock"
-            )

@@ -60,17 +60,10 @@ def _rounded_up(quantity: Array, terms: Terms) -> Array:
     return np.where(quantity > 1e-9, np.maximum(rounding.up(quantity, terms.step), terms.least), 0)
 
 
-class ForecastRule:
-    """`order`'s own method. It counts the orders at which something was amiss."""
-
-    def __init__(self, terms: Terms) -> None:
-        self.terms, self.uncalibrated, self.out_of_reach = terms, 0, 0
-
-    def step(self, history: History, stock: Stock) -> Step:
-        advice = advise(history, self.terms, stock)
-        self.uncalibrated += not advice.calibration.replayed_orders
-        self.out_of_reach += bool(advice.out_of_reach)
-        return Step(advice.decision.instructions, advice.decision.demand, advice.expected_short)
+def by_forecast(terms: Terms, history: History, stock: Stock) -> Step:
+    """`order`'s own method."""
+    advice = advise(history, terms, stock)
+    return Step(advice.decision.instructions, advice.decision.demand, advice.expected_short)
 
 
 class StaticPlan:

@@ -7,7 +7,6 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from dcw_lib.beyond.items.messages import warn
 from dcw_lib.errors import InputError, Remedy
 from dcw_lib.formulas import Array
 
@@ -16,6 +15,7 @@ UNITS = {"day": (1, 0), "week": (7, 0), "fortnight": (14, 0), "month": (0, 1), "
 FEW_SALES = 5  # a period. With fewer, one without any is nothing unusual
 FEW_DAYS = 3  # with a sale in a week. With fewer, over one week in fifty has none by chance
 UNEVEN = 1.5  # a period of an uneven calendar is at most so many times as long as the usual one, or as short
+HALF_MONTH = 16  # days. Longer totals follow a calendar, so lone lines that are further apart are a slow item's sales
 
 
 @dataclass(frozen=True)
@@ -147,12 +147,12 @@ def pattern_of_all(days: Array) -> Period | None:
     return Period(step, 0, int(days[0])) if is_regular else _uneven(days) or Period(7, 0, int(days[0]))
 
 
-def _uneven(days: Array) -> Period | None:
-    """Most gaps must be of about one length, 13 days or more. A longer gap holds periods without lines."""
+def _uneven(days: Array, shortest: int = 13) -> Period | None:
+    """Most gaps must be of about one length, the `shortest` or more. A longer gap holds periods without lines."""
     gaps = np.diff(days)
     usual = np.median(gaps) if len(gaps) else 0
     is_usual = (gaps <= UNEVEN * usual) & (gaps >= usual / UNEVEN)
-    if len(gaps) < 2 or usual < 13 or is_usual.mean() < 0.75:
+    if len(gaps) < 2 or usual < shortest or is_usual.mean() < 0.75:
         return None
     lengths = []
     periods_in_gap = np.where(is_usual, 1, np.round(gaps / gaps[is_usual].mean()).clip(1))
@@ -189,7 +189,7 @@ def choose(days: Array, stated: Any = None, counts: Array | None = None) -> Peri
         length, months = _length(stated)
         if found and found.months == months and (months or found.days == length):
             return found
-        uneven = found or _uneven(days)
+        uneven = found or _uneven(days, shortest=4)
         if uneven and uneven.lengths and 1 / UNEVEN <= (length + months * DAYS_PER_MONTH) / uneven.days <= UNEVEN:
             return uneven
         return _months(days, months) if months else Period(length, 0, int(days[0]))
@@ -202,9 +202,13 @@ def choose(days: Array, stated: Any = None, counts: Array | None = None) -> Peri
     if len(days) > 3 and gaps.min() > 3 and gaps.max() <= 1.35 * gaps.min():
         if counts.mean() > 1.5 and (found := _uneven(days)):
             return found
-        apart = f"{np.median(gaps):.0f} days"
-        question = f"The dates are about {apart} apart. Is a line one day's sales, as is assumed, or a total?"
-        warn(question, Remedy("For a day's sales", {"period": "day"}), Remedy("For a total", {"period": apart}))
+        if gaps.max() <= HALF_MONTH:
+            apart = f"{np.median(gaps):.0f} days"
+            raise InputError(
+                f"The dates of the sales are about {apart} apart. Is a line one day's sales, or a total?",
+                Remedy("For a day's sales", {"period": "day"}),
+                Remedy("For a total", {"period": apart}),
+            )
     return Period(1)
 
 

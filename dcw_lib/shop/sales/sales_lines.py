@@ -1,6 +1,6 @@
 """Sales lines: their checks, and their quantities day by day, net of cancellations."""
 
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -17,14 +17,6 @@ from dcw_lib.tools.files import dates
 
 COLUMNS = ("date", "item", "channel", "quantity")
 BATCH = 2**16  # lines
-
-
-class Netted(NamedTuple):
-    series: pd.DataFrame  # each item and channel that has a line
-    owner: Array  # for each line, its row in `series`
-    day: Array  # days since 1970
-    quantity: Array  # never negative
-    unmatched: float  # cancelled units that no earlier sale covers
 
 
 def checked(
@@ -164,33 +156,29 @@ def net(owner: Array, when: Array, quantity: Array) -> tuple[Array, float]:
     return quantity, unmatched
 
 
-def netted(sales: pd.DataFrame) -> Netted:
-    series, owner = owners(sales)
-    quantity, unmatched = net(owner, sales["date"].to_numpy(), sales["quantity"].to_numpy())
-    return Netted(series, owner, days_of(sales), quantity, unmatched)
-
-
 class DailySales:
     """The daily sales of an item table's rows, from the history's first day to its last."""
 
     def __init__(self, sales: pd.DataFrame, items: pd.DataFrame) -> None:
         sales = checked(item_table.in_channel_of(items, sales))
-        lines = netted(sales)
-        sale_days = np.unique(lines.day[sales["quantity"] >= 0])
-        self._day, self._quantity = lines.day - lines.day.min(), lines.quantity
-        rows = item_table.positions(items, lines.series)
+        (series, owner), day, signed = owners(sales), days_of(sales), sales["quantity"].to_numpy()
+        rows, sale_days = item_table.positions(items, series), np.unique(day[signed >= 0])
         if (rows < 0).all() or not sale_days.size:
             raise InputError("No item and channel of the history is in the plan, or has a sale")
-        self._lines = pd.Series(self._day).groupby(rows[lines.owner]).indices
-        self.days = int(sale_days[-1] - lines.day.min()) + 1
-        unsold = (item_table.positions(lines.series, items) < 0) & (items["demand"] > 0)
-        item_table.warn_of_rows("In the history but not in the plan, so not replayed", lines.series[rows < 0])
+        unsold = (item_table.positions(series, items) < 0) & (items["demand"] > 0)
+        item_table.warn_of_rows("In the history but not in the plan, so not replayed", series[rows < 0])
         item_table.warn_of_rows("In the plan but not in the history, so they meet no demand", items[unsold])
-        if totals := periods.pattern_of_all(sale_days):
-            warn(
-                f"The history looks like {totals.name} totals. Each is replayed in one day, which overstates shortages"
-            )
+        period = periods.pattern_of_all(sale_days) or Period(1)
+        if not period.is_daily:
+            period = periods.dated(period, sale_days[0], sales.attrs.get("dated_by"))
+            warn(f"The history holds {period.name} totals, so each is spread evenly over its days")
+        edges = period.edges(day.min(), sale_days[-1])
+        self.days, self._lengths = int(edges[-1] - edges[0]), np.diff(edges)
+        self._period = np.searchsorted(edges, day, "right") - 1
+        self._quantity, _ = net(owner, sales["date"].to_numpy(), signed)
+        self._lines = pd.Series(day).groupby(rows[owner]).indices
 
     def __getitem__(self, row: int) -> Array:
-        lines = self._lines.get(row, [])
-        return np.bincount(self._day[lines], self._quantity[lines], self.days)[: self.days].astype(float)
+        lines, count = self._lines.get(row, []), len(self._lengths)
+        totals = np.bincount(self._period[lines], self._quantity[lines], count)[:count]
+        return np.repeat(totals / self._lengths, self._lengths)

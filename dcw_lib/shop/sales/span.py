@@ -9,10 +9,11 @@ from dcw_lib.errors import InputError, Remedy
 from dcw_lib.formulas import Array
 from dcw_lib.shop.sales import periods
 from dcw_lib.shop.sales.ledger import Ledger
-from dcw_lib.shop.sales.periods import FEW_SALES, Period, iso
+from dcw_lib.shop.sales.periods import Period, iso
 
 LONGEST_CLOSURE = 20  # days without any line that count as zero demand. A longer run is a gap in the records
 STALE_DAYS = 7
+PART_PERIOD = 0.8  # of the lowest other total
 TEN_YEARS = 3660
 
 
@@ -23,7 +24,7 @@ class Span:
     cells: Array  # where each day, or each period of the totals, starts; and then the end
     recorded: Array  # for each cell, False if it is missing for all items
     today: int
-    doubts: list[str]  # what the user should be warned of
+    doubts: list[str]  # what was left out, and why
     why_today: str
     part_periods: list[tuple[str, Remedy]]  # likewise, each with its remedy
 
@@ -48,20 +49,13 @@ def choose(ledger: Ledger, start: int | None = None, end: int | None = None, tod
     else:
         cells, about_today = _ended_by(today, cells, period)
         doubts += about_today
-    if cells[-1] - cells[0] > TEN_YEARS and period.days < 300:
-        doubts.append(
-            f"The window is {iso(cells[0])} to {iso(cells[-1] - 1)}, over ten years. "
-            "Check how the dates are written, or give estimate a start and an end"
-        )
 
     inside = (days >= cells[0]) & (days < cells[-1])
-    part_periods = []
     if period.is_daily:
         recorded, gaps = _recorded_days(cells, days[inside])
     else:
-        recorded, gaps = _recorded_totals(cells, period, days[inside], quantity[inside])
-        part_periods = _part_periods(cells, recorded, ledger.all_rows_by_cell(cells))
-    return Span(cells, recorded, today, doubts + gaps, why_today, part_periods)
+        recorded, gaps = _recorded_totals(cells, ledger, days[inside], quantity[inside])
+    return Span(cells, recorded, today, doubts + gaps, why_today, [])
 
 
 def _between(
@@ -97,40 +91,24 @@ def _recorded_days(cells: Array, sale_days: Array) -> tuple[Array, list[str]]:
     """Daily lines: a long run without any is missing, unless sales are rare anyway."""
     first, days = cells[0], len(cells) - 1
     marks = np.concatenate([[-1], np.flatnonzero(np.bincount(sale_days - first)), [days]])
-    gaps, recorded, doubts = np.diff(marks), np.ones(days, bool), []
+    gaps, recorded, notes = np.diff(marks), np.ones(days, bool), []
     is_dense = np.median(gaps) <= 2 and len(marks) > 10
-    is_busy = len(sale_days) >= FEW_SALES * len(np.unique(marks[1:-1] // 7))
-    usual_gap = 7 if is_dense or is_busy else max(31, 4 * np.median(gaps))
-    for gap in np.flatnonzero(gaps > usual_gap)[:10_000]:
-        if is_dense and gaps[gap] - 1 > LONGEST_CLOSURE:
-            recorded[marks[gap] + 1 : marks[gap + 1]] = False
-            meaning = "missing. If the shop was closed, add lines with 0"
-        elif gap == gaps.argmax():
-            meaning = "zero demand" + (", but a forecast skips whole weeks without a line" if is_busy else "")
-        else:
-            continue
+    for gap in np.flatnonzero(is_dense & (gaps > 7)):
+        is_missing = gaps[gap] - 1 > LONGEST_CLOSURE
+        recorded[marks[gap] + 1 : marks[gap + 1]] = not is_missing
         between = " to ".join(iso(first + np.clip(mark, 0, days - 1)) for mark in marks[gap : gap + 2])
-        doubts.append(f"Nothing at all sold from {between}, which counts as {meaning}. Check the dates")
-    return recorded, doubts
+        meaning = "missing" if is_missing else "zero demand"
+        notes.append(f"Nothing at all sold from {between}, which counts as {meaning}")
+    return recorded, notes
 
 
-def _recorded_totals(cells: Array, period: Period, sale_days: Array, quantity: Array) -> tuple[Array, list[str]]:
-    missing = periods.missing(period, cells, sale_days, quantity)
-    if not missing.any():
-        return ~missing, []
-    starts = [iso(start)[: 7 if period.months else 10] for start in cells[:-1][missing]]
-    return ~missing, [listing("No item has a line in these periods, so they count as missing and not as zero", starts)]
-
-
-def _part_periods(cells: Array, recorded: Array, sold: Array) -> list[tuple[str, Remedy]]:
-    """A low first total, or a last one that is not low enough for `part_period` to be sure."""
-    rates = (sold / np.diff(cells))[recorded]
-    return [
-        (
-            f"The total of the period from {iso(start)} is far below all others. "
-            "If it covers only a part of that period, delete its lines",
-            Remedy("To leave it out of estimate", {option: ...}),
-        )
-        for place, option, start in ((0, "start", cells[0]), (-1, "end", cells[-2]))
-        if len(rates) > 3 and recorded[place] and rates[place] < 0.8 * rates[1:-1].min()
-    ]
+def _recorded_totals(cells: Array, ledger: Ledger, sale_days: Array, quantity: Array) -> tuple[Array, list[str]]:
+    """Totals: a period without any line is missing. So is a first one far below all others, as a part of one is."""
+    recorded, notes = ~periods.missing(ledger.period, cells, sale_days, quantity), []
+    if starts := [iso(start)[: 7 if ledger.period.months else 10] for start in cells[:-1][~recorded]]:
+        notes.append(listing("No item has a line in these periods, so they count as missing and not as zero", starts))
+    rates = (ledger.all_rows_by_cell(cells) / np.diff(cells))[recorded]
+    if len(rates) > 3 and recorded[0] and rates[0] < PART_PERIOD * rates[1:-1].min():
+        recorded[0] = False
+        notes.append(f"The first total, from {iso(cells[0])}, is far below all others, so it is left out")
+    return recorded, notes

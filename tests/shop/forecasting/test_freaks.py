@@ -18,7 +18,7 @@ def test_a_barcode_as_a_quantity_hardly_moves_any_forecast(frequency, rows, peri
     sold = np.random.default_rng(0).poisson(30, (rows, 400 if frequency == "D" else 70)).astype(float)
     clean = dcw_lib.forecast(weekly(sold, frequency), horizon_days=28)
     sold[0, -periods_ago] = 4006381333931
-    with pytest.warns(InputWarning, match=r"freak sale.*\(1\): 0 \(store\)"):
+    with pytest.warns(InputWarning, match=r"Freak sale.*\(1\): 0 \(store\)"):
         found = dcw_lib.forecast(weekly(sold, frequency), horizon_days=28)
     assert found[FIGURES].to_numpy() == approx(clean[FIGURES].to_numpy(), rel=0.15)
 
@@ -36,12 +36,12 @@ def test_the_same_line_is_no_freak_where_similar_items_have_such_lines():
     sold[np.arange(12), rng.integers(70, size=12)] = rng.integers(400, 600, 12)
     dcw_lib.forecast(weekly(sold), horizon_days=7)
     sold[1:12] = sold[12:23]
-    with pytest.warns(InputWarning, match="freak"):
+    with pytest.warns(InputWarning, match="Freak"):
         dcw_lib.forecast(weekly(sold), horizon_days=7)
 
 
 def test_an_items_only_sale_is_judged_by_the_others():
     sales = weekly(np.random.default_rng(0).poisson(30, (4, 70)))
     only_sale = sales[-1:].assign(item="new", quantity=4006381333931)
-    with pytest.warns(InputWarning, match=r"freak sale.*new"):
+    with pytest.warns(InputWarning, match=r"Freak sale.*new"):
         assert dcw_lib.forecast(pd.concat([sales, only_sale]), horizon_days=7)["mean"].max() < 100

@@ -76,8 +76,8 @@ def test_the_reserve_orders_for_both_channels_and_limits_the_picking_area():
     costs = pd.concat(
         [costs_for(3), costs_for(3, channel="online", order_cost=2.0, lead_time_days=2)], ignore_index=True
     )
-    with pytest.warns(InputWarning, match=r"reserve cannot give.*\(1\): 1 \(online\)"):
-        found = order(costs, [400, 7, 400, 0, 0, 500], sales).orders
+    found = order(costs, [400, 7, 400, 0, 0, 500], sales).orders
+    assert found["reason"][4] == "The reserve holds less than the picking area needs."
     assert found["forecast"][:3].tolist() == approx([20 * 21] * 3, rel=0.06)
     assert found["quantity"][3:].tolist() == approx([found["lot"][3], 7, 0])
     assert found["lot"][3] == approx(np.sqrt(2 * 2 * 3650 / 2), rel=0.05)
@@ -112,9 +112,8 @@ def test_each_mismatch_gets_its_message():
 
 @pytest.mark.parametrize("days", [1, 2, 10, 45])
 def test_a_short_history_gives_an_order_and_says_that_it_is_not_calibrated(days):
-    with pytest.warns(InputWarning, match="too short to calibrate"):
-        found = order(costs_for(2), sales=weekly(np.random.default_rng(0).poisson(10, (2, days)), "D"), fill_rate=95)
-    assert not found.calibrated
+    found = order(costs_for(2), sales=weekly(np.random.default_rng(0).poisson(10, (2, days)), "D"), fill_rate=95)
+    assert "(not calibrated)" in found.headline()["Promised fill rate"]
     assert found.fill_rate == approx(0.95, abs=0.01)
     assert found.orders["quantity"].between(50, 600).all()
 

@@ -45,7 +45,6 @@ def test_weekends_count_and_neither_closed_days_nor_partial_weeks_bias(first, la
     assert demand(sales, costs()) == approx((50 / 7 * 365, 0), abs=1e-6)
 
 
-@pytest.mark.filterwarnings("ignore:Nothing at all")
 def test_a_sale_in_the_partial_last_week_alone_is_not_taken_for_steady_demand():
     expected = np.std([0] * 72 + [100], ddof=1) * 365**0.5
     assert demand(lines([0, 72], [0, 100]), costs())[1] == approx(expected)
@@ -63,7 +62,6 @@ def test_a_stray_date_is_warned_of_and_a_late_return_does_not_widen_the_window()
     assert estimate(pd.concat([sales, lines([200], -1)]), costs()).attrs["window"][1] == "2025-03-16"
 
 
-@pytest.mark.filterwarnings("ignore:The window is")
 def test_recovers_the_moments_of_a_long_random_history():
     sales = lines(range(7000), np.random.default_rng(0).gamma(0.4, 25, 7000))
     assert demand(sales, costs()) == approx((3650, (0.4 * 625 * 365) ** 0.5), rel=0.05)
@@ -134,9 +132,35 @@ def test_netting_matches_a_plain_loop():
                 ):
                     units = min(left[earlier], -left[now])
                     left[earlier], left[now] = left[earlier] - units, left[now] + units
-    found = sales_lines.netted(sales_lines.checked(sales))
-    assert found.quantity.tolist() == np.maximum(left, 0).tolist()
-    assert found.unmatched == -np.minimum(left, 0).sum() > 0
+    quantity, unmatched = sales_lines.net(
+        pd.factorize(sales["item"])[0], *(sales[name].to_numpy() for name in ("date", "quantity"))
+    )
+    assert quantity.tolist() == np.maximum(left, 0).tolist()
+    assert unmatched == -np.minimum(left, 0).sum() > 0
+
+
+@pytest.mark.parametrize("step", [8, 10, 15])
+def test_nearly_regular_dates_are_asked_about_and_both_answers_work(step):
+    days = np.cumsum([0, *np.tile([step, step - 1, step + 1], 4)])
+    sales = lines(days[:-1], 10 * np.diff(days), start="2025-01-20")
+    with pytest.raises(InputError, match="one day's sales, or a total") as asked:
+        estimate(sales, costs())
+    as_days, as_totals = (demand(sales, costs(), **remedy) for remedy in asked.value.remedies)
+    assert as_totals == approx((3650, 0), rel=0.02, abs=40)
+    assert as_days[1] > 100
+
+
+def test_a_first_total_for_a_part_of_its_month_is_left_out():
+    months = pd.date_range("2025-01-01", periods=6, freq="MS")
+    sales = lines(range(6), [90, *10 * months.days_in_month[1:]]).assign(date=months)
+    with pytest.warns(InputWarning, match="first total.*left out"):
+        assert demand(sales, costs()) == approx((3650, 0), abs=1e-6)
+
+
+def test_a_replay_spreads_totals_over_their_days():
+    with pytest.warns(InputWarning, match="weekly totals"):
+        daily = sales_lines.DailySales(lines([0, 7, 14], [70, 0, 14]), costs().assign(demand=1))
+    assert daily[0].tolist() == [10] * 7 + [0] * 7 + [2] * 7
 
 
 def test_what_does_not_match_is_reported():

@@ -114,14 +114,15 @@ def with_described_figures(body: str, notebook: nbformat.NotebookNode) -> str:
     return body
 
 
-def with_linked_figures(body: str) -> str:
-    """A tap opens a figure on its own, where a phone can enlarge it."""
-    return re.sub(r'<img [^>]*src="([^"]*_images/[^"]+)"[^>]*>', r'<a href="\1" title="Enlarge">\g<0></a>', body)
+def with_figures_that_enlarge(body: str) -> str:
+    """A tap on a figure ticks a box, and site.css then shows it at its full size."""
+    box = '<input type="checkbox" class="visually-hidden" aria-label="Enlarge the figure">'
+    return re.sub(r"<img [^>]*>", rf'<label class="enlarges">{box}\g<0></label>', body)
 
 
 def prepare_page(app: Sphinx, name: str, template: str, context: dict[str, Any], doctree: object) -> None:
     if "body" in context:
-        context["body"] = with_linked_figures(with_marked_lines(context["body"]))
+        context["body"] = with_figures_that_enlarge(with_marked_lines(context["body"]))
     if (notebook := Path(app.srcdir, f"{name}.ipynb")).is_file():
         context["body"] = with_described_figures(context["body"], nbformat.read(notebook, 4))
     if name == ARTICLE_PAGE:

@@ -25,12 +25,12 @@ def test_each_line_of_code_is_marked_with_its_indentation_and_keeps_its_text(roo
     assert re.sub(r"<[^>]*>", "", marked) == re.sub(r"<[^>]*>", "", page)
 
 
-def test_the_articles_page_links_to_the_printable_one_and_its_figure_has_a_title_and_opens(root):
+def test_the_articles_page_links_to_the_printable_one_and_its_figure_has_a_title_and_enlarges(root):
     notebook = nbformat.read(root / "notebooks/01_article.ipynb", 4)
     (figure,) = (out.data for cell in notebook.cells for out in cell.get("outputs", []) if "image/png" in out.data)
     file = f"../_images/{hashlib.sha256(base64.b64decode(figure['image/png'])).hexdigest()}.png"
     page = {"body": f'<h1>The article</h1><img alt="{file}" src="{file}" />'}  # as myst-nb writes it
     prepare_page = runpy.run_path(str(root / "docs/conf.py"))["prepare_page"]
     prepare_page(SimpleNamespace(srcdir=root), "notebooks/01_article", "", page, None)
-    assert re.findall(r'href="(.*?)"', page["body"]) == ["../figures/article.html", file]
-    assert 'alt="The printed store cost' in page["body"]
+    assert re.findall(r'href="(.*?)"', page["body"]) == ["../figures/article.html"]
+    assert re.search(r'<label class="enlarges"><input [^>]*><img alt="The printed store cost', page["body"])

@@ -19,7 +19,7 @@ ASSIGNED = re.compile(r"(?m)^ *(\w+) *=(?!.*,$)")  # a line that ends in a comma
 
 class NotRun(InputRejected):
     def _render_traceback_(self) -> list[str]:
-        return [f"Not run, since a cell above failed. Mend that and run all cells again. {self}"]
+        return [f"Not run. Mend this fault above, and run again: {self}"]
 
 
 class _Guard(ast.NodeTransformer):

@@ -31,7 +31,7 @@ class Session:
 
     def assert_stopped_from(self, number, fault):
         (line,) = set(self.run_from(number))
-        assert re.fullmatch(rf"Not run, .*{fault}.*\n", line)
+        assert re.fullmatch(rf"Not run\. .*{fault}.*\n", line)
 
 
 @pytest.fixture

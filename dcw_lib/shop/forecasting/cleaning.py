@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from dcw_lib.beyond.items.item_table import warn_of_rows
-from dcw_lib.beyond.items.messages import listing, warn
+from dcw_lib.beyond.items.messages import listing, note
 from dcw_lib.errors import Remedy
 from dcw_lib.formulas import Array
 from dcw_lib.shop.forecasting import freaks, one_offs, stock_outs
@@ -55,4 +55,4 @@ class Evidence:
         warn_of_rows("Freak sales were set aside", rows.iloc[np.unique(self.freaks.row)], keep)
         if self.one_offs:
             dates = [each.dates(self.history) for each in self.one_offs]
-            warn(listing("Periods in which the whole shop was unusual were left out of its usual sales", dates), keep)
+            note(listing("Periods in which the whole shop was unusual were left out of its usual sales", dates), keep)

@@ -71,10 +71,11 @@ def _rare_bumps(sales: Array, direction: int, period_days: float) -> Iterator[On
         if size[top] <= least or bumps_like_it > max(len(sales) / per_year, 1):
             continue
         peak = periods[height[periods] > PEAK * height[top]]
-        other_years = np.setdiff1d(np.flatnonzero(np.isin(np.arange(len(sales)) % per_year, peak % per_year)), peak)
+        same_time_of_year = np.isin(np.arange(len(sales)) % per_year, peak % per_year)
+        other_years = np.setdiff1d(np.flatnonzero(same_time_of_year), peak)
         recurs = (rise_nearby[other_years] > height[top] / 2).any()
         # Two rushes make a season, but only when the second is over. Until then the first shows how it will go on.
-        is_the_first = other_years.min(initial=top) == top and periods[-1] + per_year >= len(sales)
+        is_the_first = np.all(other_years > top) and periods[-1] + per_year >= len(sales)
         times_usual, expected = np.exp(direction * size[periods].clip(0)), {}
         if direction > 0 and is_the_first and (recurs or not other_years.size):
             expected = dict(zip(periods + per_year, times_usual, strict=True))
@@ -112,7 +113,8 @@ def _shares(rush: OneOff, sales: History, without: History) -> Array:
 
 def rush_factors(found: list[OneOff], sales: History, without: History) -> dict[int, Array]:
     """For each period in which a rush is expected, each row's factor. `without` is what `set_aside` left."""
-    per_year, factors = round(DAYS_PER_YEAR / sales.period_days), {}
+    per_year = round(DAYS_PER_YEAR / sales.period_days)
+    factors: dict[int, Array] = {}
     for rush in (each for each in found if each.expected):
         shares = _shares(rush, sales, without)
         for period, times in rush.expected.items():

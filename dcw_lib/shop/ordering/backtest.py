@@ -10,7 +10,7 @@ import pandas as pd
 from tqdm import tqdm
 
 from dcw_lib.beyond.items.item_table import DAYS_PER_YEAR, warn_of_rows
-from dcw_lib.beyond.items.messages import warn
+from dcw_lib.beyond.items.messages import note
 from dcw_lib.beyond.planning.printing import Report
 from dcw_lib.errors import InputError
 from dcw_lib.formulas import Array
@@ -222,7 +222,7 @@ def _order_days(truth: History, terms: Terms, start: int | None) -> tuple[Array,
     every = max(round(terms.review_days / truth.period_days), 1)
     review_days = round(every * truth.period_days)
     if abs(review_days - terms.review_days) > every:
-        warn(f"The history holds totals, so the back-test orders every {review_days} days and not {terms.review_days}")
+        note(f"The history holds totals, so the back-test orders every {review_days} days and not {terms.review_days}")
     starts = truth.edges[:-1]
     order_days = starts[starts >= min(first, starts[-1])][::every]
     if truth.period.lengths:  # all orders share one review period, and it must cover the long waits

@@ -20,7 +20,7 @@ FAR = 2  # times the recent sales, or that part of them
 REGULAR = 0.4  # a regular seller sold in over this share of the last year's periods, and a unit a day in all
 FEW_SALES = 3  # days or periods with a sale; a rate from so few is often off by half
 LOW_DEMAND = 0.05  # a quantile: a row that runs out even then is all but sure to
-Texts = dict[int, str]  # a sentence for each row that needs one
+Texts = dict[np.intp, str]  # a sentence for each row that needs one
 
 
 def columns(quantity: Array, stock: Stock, advice: Advice, history: History) -> dict[str, Any]:

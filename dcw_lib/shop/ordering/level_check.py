@@ -25,7 +25,7 @@ def _same_days_last_year(history: History, days: Array, recent: Array) -> Array:
     return np.where(days > unknown, sold + recent * unknown / days, np.nan)
 
 
-def far_from_plain_averages(advice: Advice, history: History, quantity: Array, after: Array) -> dict[int, str]:
+def far_from_plain_averages(advice: Advice, history: History, quantity: Array, after: Array) -> dict[np.intp, str]:
     """A sentence for each such row. `after` is the stock after the order."""
     today, levels = advice.problem, advice.decision.levels
     lot = levels.high - levels.low

@@ -126,6 +126,7 @@ def order(
     period: Any = None,
     keep_freaks: bool = False,
     dated_by: str | None = None,
+    overdue: str | None = None,
 ) -> Order:
     """Decide what to order today, from a forecast of the sales (docs/ordering.md).
 
@@ -145,6 +146,7 @@ def order(
         period: What a sales line stands for, such as "day", "week" or "month", where the dates leave it open.
         keep_freaks: Forecast on every sale, even one far beyond all others of its row and of similar rows.
         dated_by: Whether a total's date is its period's "start" or "end". By default as the file's header says.
+        overdue: For deliveries over 60 days late: "count" them as arriving today, or "drop" them. By default it asks.
 
     >>> tea = {"item": ["Tea"], "channel": "store"}
     >>> sales = pd.DataFrame({"date": pd.date_range("2025-01-01", periods=200), "quantity": 10}).merge(
@@ -162,7 +164,7 @@ def order(
     stock, on_order = (item_table.in_channel_of(table, each) for each in (stock, on_order))
     stock = stock_table.checked(stock)
     terms = inputs.with_discontinued(terms, table, stock)
-    held = inputs.stock_today(table, stock, on_order, span.today, terms)
+    held = inputs.stock_today(table, stock, on_order, span.today, terms, overdue)
     advice = advise(history, terms, held)
     orders = _explained(table, terms, held, advice, history)
     orders = orders.assign(**buyer_checks.columns(orders["quantity"].to_numpy(), held, advice, history))

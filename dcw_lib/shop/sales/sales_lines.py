@@ -7,7 +7,7 @@ import pandas as pd
 
 from dcw_lib.beyond.items import item_table
 from dcw_lib.beyond.items.checker import Checker, Unreadable
-from dcw_lib.beyond.items.messages import listing, warn
+from dcw_lib.beyond.items.messages import listing, note
 from dcw_lib.beyond.items.wording import NO, YES
 from dcw_lib.errors import MOST_LISTED, InputError
 from dcw_lib.formulas import Array
@@ -83,13 +83,13 @@ def in_whole_periods(
     period = periods.dated(period, np.setdiff1d(sale_days, period.part_days)[0], dated_by)
     if period.odd_days:
         title = f"Dates that break the pattern of the {period.name} totals count in the period that holds them"
-        warn(listing(title, named(lines[np.isin(day, period.odd_days)])))
+        note(listing(title, named(lines[np.isin(day, period.odd_days)])))
     if not period.part_days:
         return lines, period
     is_part = np.isin(day, period.part_days)
     dated = " and ".join(map(periods.iso, period.part_days[:MOST_LISTED]))
     title = f"The lines of {dated} cover only a part of a period of the {period.name} totals, and are left out"
-    warn(listing(title, named(lines[is_part])))
+    note(listing(title, named(lines[is_part])))
     return lines[~is_part], period
 
 
@@ -171,7 +171,7 @@ class DailySales:
         period = periods.pattern_of_all(sale_days) or Period(1)
         if not period.is_daily:
             period = periods.dated(period, sale_days[0], sales.attrs.get("dated_by"))
-            warn(f"The history holds {period.name} totals, so each is spread evenly over its days")
+            note(f"The history holds {period.name} totals, so each is spread evenly over its days")
         edges = period.edges(day.min(), sale_days[-1])
         self.days, self._lengths = int(edges[-1] - edges[0]), np.diff(edges)
         self._period = np.searchsorted(edges, day, "right") - 1

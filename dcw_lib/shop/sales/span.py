@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from dcw_lib.beyond.items.messages import listing
-from dcw_lib.errors import InputError, Remedy
+from dcw_lib.errors import InputError
 from dcw_lib.formulas import Array
 from dcw_lib.shop.sales import periods
 from dcw_lib.shop.sales.ledger import Ledger
@@ -26,7 +26,6 @@ class Span:
     today: int
     doubts: list[str]  # what was left out, and why
     why_today: str
-    part_periods: list[tuple[str, Remedy]]  # likewise, each with its remedy
 
     @property
     def days(self) -> int:
@@ -40,28 +39,27 @@ def choose(ledger: Ledger, start: int | None = None, end: int | None = None, tod
     """By default from the first sale to the last, and today is the day after. No line is dated `today` or later."""
     period, is_sale = ledger.period, ledger.signed >= 0
     days, quantity = ledger.day[is_sale], ledger.quantity[is_sale]
-    covered = period.edges(days.min(), days.max())
-    cells, doubts = _between(start, end, covered, period, days)
+    cells, doubts = _between(start, end, period, days), []
     why_today = "as given"
     if today is None:
         today = int(cells[-1])
         why_today = "the day after the last " + ("sale" if period.is_daily else "whole period")
-    else:
-        cells, about_today = _ended_by(today, cells, period)
-        doubts += about_today
+    elif len(cells := cells[cells <= today]) < 2:
+        raise InputError(f"The sales history has no whole period before {iso(today)}")
+    if (age := today - cells[-1] + 1) > max(STALE_DAYS, period.days):
+        doubts.append(f"The sales history is stale: it ends on {iso(cells[-1] - 1)}, {age:,} days before today")
 
     inside = (days >= cells[0]) & (days < cells[-1])
     if period.is_daily:
         recorded, gaps = _recorded_days(cells, days[inside])
     else:
         recorded, gaps = _recorded_totals(cells, ledger, days[inside], quantity[inside])
-    return Span(cells, recorded, today, doubts + gaps, why_today, [])
+    return Span(cells, recorded, today, doubts + gaps, why_today)
 
 
-def _between(
-    start: int | None, end: int | None, covered: Array, period: Period, sale_days: Array
-) -> tuple[Array, list[str]]:
+def _between(start: int | None, end: int | None, period: Period, sale_days: Array) -> Array:
     """The whole cells from the first day that was asked for to the last."""
+    covered = period.edges(sale_days.min(), sale_days.max())
     first = covered[0] if start is None else start
     last = covered[-1] - 1 if end is None else end
     touched = period.edges(first, max(first, last))
@@ -69,22 +67,7 @@ def _between(
     if not len(cells) or not np.any((sale_days >= cells[0]) & (sale_days < cells[-1])):
         history = f"{iso(covered[0])} to {iso(covered[-1] - 1)}"
         raise InputError(f"No sales from {iso(first)} to {iso(last)} in whole periods; the history covers {history}")
-    if len(cells) == len(touched):
-        return cells, []
-    left = f"{iso(cells[0])} to {iso(cells[-1] - 1)}"
-    return cells, [f"The window cuts through the {period.name} totals, so it is narrowed to whole periods: {left}"]
-
-
-def _ended_by(today: int, cells: Array, period: Period) -> tuple[Array, list[str]]:
-    ended, doubts = cells[cells <= today], []
-    if len(ended) < 2:
-        raise InputError(f"The sales history has no whole period before {iso(today)}")
-    if len(ended) < len(cells):
-        doubts.append(f"The last total is for a period that has not ended by {iso(today)}, so it is left out")
-    last = ended[-1] - 1
-    if today - last > max(STALE_DAYS, period.days):
-        doubts.append(f"The sales history is stale: it ends on {iso(last)}, {today - last:,} days before today")
-    return ended, doubts
+    return cells
 
 
 def _recorded_days(cells: Array, sale_days: Array) -> tuple[Array, list[str]]:

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from dcw_lib.beyond.items.messages import listing, warn
+from dcw_lib.beyond.items.messages import listing, note
 from dcw_lib.formulas import Array
 from dcw_lib.shop.sales import periods, sales_lines
 
@@ -26,7 +26,7 @@ def left_out(lines: pd.DataFrame, has_start: bool, has_end: bool, has_today: boo
     first, last = dates[early], dates[-1 - late]
     is_stray = is_sale & ((day < first) | (day > last))
     title = f"The sales run from {periods.iso(first)} to {periods.iso(last)}. Lines dated far outside that are left out"
-    warn(listing(title, sales_lines.named(lines[is_stray])))
+    note(listing(title, sales_lines.named(lines[is_stray])))
     return lines[~is_stray]
 
 

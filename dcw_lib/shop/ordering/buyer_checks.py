@@ -47,7 +47,7 @@ def columns(quantity: Array, stock: Stock, advice: Advice, history: History) -> 
         "recent_sales": recent_sales.round(3),
         "days_of_cover": days_of_cover,
         "runs_out": history.date(history.today) + pd.to_timedelta(days_of_cover, "D"),
-        "check": [" ".join(texts[row] for texts in checks if row in texts) for row in range(len(quantity))],
+        "check": [" ".join(texts[row] for texts in checks if row in texts) for row in np.arange(len(quantity))],
     }
 
 

@@ -46,6 +46,8 @@ def choose(ledger: Ledger, start: int | None = None, end: int | None = None, tod
         why_today = "the day after the last " + ("sale" if period.is_daily else "whole period")
     elif len(cells := cells[cells <= today]) < 2:
         raise InputError(f"The sales history has no whole period before {iso(today)}")
+    elif cells[-1] <= days.max():
+        doubts.append(f"The last total is for a period that has not ended by {iso(today)}, so it is left out")
     if (age := today - cells[-1] + 1) > max(STALE_DAYS, period.days):
         doubts.append(f"The sales history is stale: it ends on {iso(cells[-1] - 1)}, {age:,} days before today")
 

@@ -26,8 +26,8 @@ def plan(
     items: Table,
     joint_cost: float | None = None,
     method: str = "coupled",
-    store_loss: str = "normal",
-    online_loss: str = "distribution-free",
+    store_loss: str | None = None,
+    online_loss: str | None = None,
     min_safety_factor: float | None = None,
     online_capacity: float | None = None,
     fill_rate: float | str | None = None,
@@ -45,7 +45,8 @@ def plan(
         method: "paper" (eq. 10-18, multipliers that are powers of two), "paper-integer", "optimal" (the
             proven minimum of eq. 5) or "coupled" (the reserve also supplies the picking area).
         store_loss: G in eq. 5, "normal" or "distribution-free"; or "gamma" or "poisson", which are priced exactly.
-        online_loss: The same for eq. 9.
+            By default "gamma" for the method "coupled", and the paper's "normal" for the others.
+        online_loss: The same for eq. 9, where the paper's is "distribution-free".
         min_safety_factor: The floor on z. By default 0 where a backorder cost enters eq. 5 or 9, which have no
             minimum without one, and otherwise none.
         online_capacity: The limit on Σ space × (Q + safety stock).
@@ -63,6 +64,10 @@ def plan(
     0.2301
     """
     check_choice("method", method, METHODS)
+    if store_loss is None:
+        store_loss = "gamma" if method == "coupled" else "normal"
+    if online_loss is None:
+        online_loss = "gamma" if method == "coupled" else "distribution-free"
     check_choice("store_loss", store_loss, [*LOSSES, *EXACT_LOSSES])
     check_choice("online_loss", online_loss, [*LOSSES, *EXACT_LOSSES])
     table = _with_targets(item_table.checked(items, has_target=fill_rate is not None), fill_rate)

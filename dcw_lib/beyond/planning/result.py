@@ -57,6 +57,11 @@ class Plan(Report):
         return self.store_cost + self.online_cost
 
     @property
+    def in_series(self) -> bool:
+        """Whether it was planned for a picking area that draws on the reserve."""
+        return self.options["method"] == "coupled" and bool(self.items["item"].duplicated().any())
+
+    @property
     def gap(self) -> float | None:
         """The share of `store_cost` that a better policy could save, at the most."""
         if self.lower_bound is None:

@@ -42,7 +42,7 @@ class Simulation(Report):
         joint_cost: A for every base cycle, whether or not anything is due in it, as in eq. 5.
         summary: For each row of the plan, every measure with its `_error` and its `predicted_` value.
         totals: The yearly cost in each replication.
-        coupled: Another name for `in_series`.
+        in_series: Whether the picking area drew on the reserve.
     """
 
     total_cost: float
@@ -51,12 +51,7 @@ class Simulation(Report):
     joint_cost: float
     summary: pd.DataFrame
     totals: Array
-    coupled: bool
-
-    @property
-    def in_series(self) -> bool:
-        """Whether the picking area drew on the reserve."""
-        return self.coupled
+    in_series: bool
 
     def headline(self) -> dict[str, str]:
         error = "" if not self.total_cost_error else f" ± {self.total_cost_error:,.2f}"
@@ -70,12 +65,11 @@ class Simulation(Report):
 def simulate(
     plan: Plan,
     items: pd.DataFrame | None = None,
-    coupled: bool = False,
+    in_series: bool | None = None,
     years: float = 40,
     replications: int = 10,
     seed: int = 0,
     *,
-    in_series: bool = False,
     distribution: str | None = None,
     history: pd.DataFrame | None = None,
     warm_up: float | None = None,
@@ -87,11 +81,11 @@ def simulate(
         plan: What `plan()` returned. Its `policy` may be edited, and the base cycle then follows the rows' `cycle`.
         items: The true demand, lead times and costs, if they are not the plan's own. Its backorder costs are charged
             even where the plan had a target in their place.
-        coupled: Another name for `in_series`.
+        in_series: Whether the picking area's lots come out of the reserve, and wait when it is empty. By default as
+            it was planned: they do for the method "coupled".
         years: The length of a replication after the warm-up.
         replications: How many independent runs to make.
         seed: Equal seeds give equal results, and equal demand under different plans.
-        in_series: Whether the picking area's lots come out of the reserve, and wait when it is empty.
         distribution: "gamma", "poisson" or "lognormal". By default gamma, or Poisson in a channel planned for it.
         history: Sales lines to replay day by day. Their length replaces `years`, and a day `step_days`.
         warm_up: Years to leave out at the start. By default two cycles and lead times; none for a history.
@@ -102,14 +96,13 @@ def simulate(
     >>> round(simulate(paper_plan).total_cost / paper_plan.total_cost, 2)
     1.0
     """
-    in_series = _either(in_series=in_series, coupled=coupled)
     if distribution is not None:
         check_choice("distribution", distribution, DISTRIBUTIONS)
     replications = int(check_number("replications", replications, 1, whole=True))
     years, step_days = check_number("years", years, 0, above=True), check_number("step_days", step_days, 0, above=True)
     warm_up = None if warm_up is None else check_number("warm_up", warm_up, 0)
     table, daily = _true_items(plan, items), None
-    joint = joint_cost.yearly(plan)
+    joint, in_series = joint_cost.yearly(plan), _is_in_series(plan, in_series)
     if history is not None:
         daily, left_out = dcw_lib.DailySales(history, table), round((warm_up or 0) * DAYS_PER_YEAR)
         if left_out >= daily.days:
@@ -134,19 +127,12 @@ def simulate(
 
 
 def stock_paths(
-    plan: Plan,
-    items: pd.DataFrame | None = None,
-    coupled: bool = False,
-    years: float = 2,
-    seed: int = 0,
-    *,
-    in_series: bool = False,
+    plan: Plan, items: pd.DataFrame | None = None, in_series: bool | None = None, years: float = 2, seed: int = 0
 ) -> pd.DataFrame:
     """One run's net stock every six hours, with a column for each (item, channel). Below 0 it is a backlog."""
     table, step = _true_items(plan, items), 0.25 / DAYS_PER_YEAR
     years = check_number("years", years, 0, above=True)
-    in_series = _either(in_series=in_series, coupled=coupled)
-    settings = Settings(years, None, step, in_series, None, random_start=False, record=True)
+    settings = Settings(years, None, step, _is_in_series(plan, in_series), None, random_start=False, record=True)
     _check_size(settings, 1, len(table))
     paths = {
         (table["item"].iloc[position], table["channel"].iloc[position]): np.concatenate(area.path or [])
@@ -176,12 +162,8 @@ def _check_size(settings: Settings, replications: int, rows: int) -> None:
         )
 
 
-def _either(**flags: Any) -> bool:
-    """Whether a flag is set under any of its names."""
-    for name, value in flags.items():
-        if isinstance(value, str):  # "False" would count as true; 0 and 1 stay allowed
-            check_flag(name, value)
-    return any(flags.values())
+def _is_in_series(plan: Plan, asked: bool | None) -> bool:
+    return plan.in_series if asked is None else check_flag("in_series", asked)
 
 
 def _true_items(plan: Plan, items: pd.DataFrame | None) -> pd.DataFrame:

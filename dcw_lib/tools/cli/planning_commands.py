@@ -22,13 +22,14 @@ from dcw_lib.tools.cli.common import (
 from dcw_lib.tools.cli.input_files import InputFiles
 
 # `plan` checks the name, so that a loss that was added to the model counts too.
-LOSS_HELP = "normal, distribution-free, gamma, poisson, or a name that you added to costs.LOSSES."
+LOSS_HELP = "normal, distribution-free, gamma, poisson, or one that you added to costs.LOSSES."
+LOSS_HELP += "  [default: gamma for the coupled method, otherwise the paper's]"
 planning_options = combined(
     click.argument("items_file", metavar="ITEMS", type=FILE),
     click.option("--joint-cost", type=float, help="A, the cost of each base cycle. Needed for store items."),
     click.option("--method", type=click.Choice(["paper", "paper-integer", "optimal", "coupled"]), default="coupled"),
-    click.option("--store-loss", metavar="LOSS", help=LOSS_HELP, default="normal"),
-    click.option("--online-loss", metavar="LOSS", help=LOSS_HELP, default="distribution-free"),
+    click.option("--store-loss", metavar="LOSS", help=LOSS_HELP),
+    click.option("--online-loss", metavar="LOSS", help=LOSS_HELP),
     click.option("--min-safety-factor", type=float, help="The floor on z.  [default: 0 for the paper's two losses]"),
     click.option("--fill-rate", help="A target such as 0.98, 98 or 98%, in the place of the backorder costs."),
     click.option("--by-supplier", is_flag=True, help="Give each supplier a base cycle and a joint cost of its own."),
@@ -43,8 +44,6 @@ planning_options = combined(
 
 
 def _plan(items_file: Path, files: InputFiles, options: dict[str, Any], is_only_file: bool = True) -> Any:
-    from dcw_lib.beyond.planning.notes import NOTES
-
     items = files.read(dcw_lib.read_items, items_file, row_numbers=True, has_target=options["fill_rate"] is not None)
     if is_only_file:
         files.check_options_were_used()
@@ -53,14 +52,8 @@ def _plan(items_file: Path, files: InputFiles, options: dict[str, Any], is_only_
     if options["joint_cost"] is None and not options["by_supplier"] and (items["channel"] == "store").any():
         raise InputError("--joint-cost is needed, since the table has store rows. Give 0 if there is no such cost")
     if options["method"] == "coupled" and (shared := items["item"].duplicated().sum()) > 5000:
-        tell(f"Planning {shared:,} items in both channels takes a while. --method optimal is much quicker.")
-    found = dcw_lib.plan(items, **take(options, *options))
-    if lumpy := found.policy["note"].str.contains(NOTES["lumpy"], regex=False).sum():
-        tell(
-            f"{lumpy:,} of {len(items):,} rows have lumpy or slow demand, so their figures may be far off. "
-            "Use --store-loss gamma --online-loss gamma."
-        )
-    return found
+        tell(f"Planning {shared:,} items in both channels takes a while.")
+    return dcw_lib.plan(items, **take(options, *options))
 
 
 @click.command()
@@ -86,8 +79,9 @@ def plan(items_file: Path, out: Path | None, as_json: bool, **options: Any) -> N
 
 @click.command()
 @planning_options
-@click.option("--in-series/--apart", default=False, help="Whether the picking area draws on the reserve.")
-@click.option("--coupled/--independent", default=False, hidden=True)  # the released names of the same flags
+@click.option(
+    "--in-series/--apart", default=None, help="Whether the picking area draws on the reserve.  [default: as planned]"
+)
 @click.option("--years", type=float, default=40.0)
 @click.option("--replications", type=int, default=10)
 @click.option("--seed", type=int, default=0)
@@ -110,19 +104,16 @@ def simulate(
     """Plan the items in a file, then simulate that plan."""
     from dcw_lib.tools.files import writers
 
-    settings = take(options, "years", "replications", "seed", "distribution", "step_days", "warm_up")
-    in_series = any(take(options, "in_series", "coupled").values())
+    settings = take(options, "in_series", "years", "replications", "seed", "distribution", "step_days", "warm_up")
     writers.protect(filter(None, (items_file, history, true_items)), [out / "simulation.csv"] if out else [])
     with InputFiles(options) as files:
         found = _plan(items_file, files, options, is_only_file=False)
-        if found.options["method"] == "coupled" and not in_series and found.items["item"].duplicated().any():
-            tell("The plan is for two areas in series, but this run keeps them apart. Add --in-series.")
         how = {"has_target": "target_fill_rate" in found.items, "row_numbers": True}
         truth = true_items and files.read(dcw_lib.read_items, true_items, "true_items_sheet", **how)
         sales = history and files.read(dcw_lib.read_sales, history, "history_sheet", **files.for_sales)
         files.check_options_were_used()
         files.account_for_the_run()
-    run = dcw_lib.simulate(found, truth, in_series=in_series, history=sales, **settings)
+    run = dcw_lib.simulate(found, truth, history=sales, **settings)
     if out:
         with writers.staged(out) as folder:
             writers.write_table(run.summary, folder / "simulation.csv")

@@ -9,6 +9,7 @@ import time
 import warnings
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import replace
+from functools import partial
 from multiprocessing import get_context
 from pathlib import Path
 
@@ -66,13 +67,20 @@ def time_plan(make, count, method, online_loss="normal"):
 
 
 def beyond_the_paper():
-    yield timed('"coupled", 2,000 items in both channels', alone(time_plan, examples.warehouse, 2000, "coupled")[0])
+    for kind, variability in (("steady", 0.03), ("lumpy", 0.3)):
+        items = examples.warehouse(1000, variability=variability)
+        took = seconds(partial(dcw_lib.plan, items, 300))
+        ratio = took / seconds(partial(dcw_lib.plan, items, 300, "coupled", "normal", "distribution-free"))
+        yield (
+            f"the default plan, 1,000 {kind} items in both channels",
+            f"{took:.1f} s, {ratio:.1f} times that with the paper's losses",
+        )
     yield timed("gamma (Q, R), 100,000 items", alone(time_plan, lumpy_items, 100_000, "optimal", "gamma")[0])
 
     errors = []
     for number in range(100):
         table = examples.warehouse(3, number, (0.01, 0.03, 0.1)[number % 3])
-        plan = dcw_lib.plan(table, (30, 100, 300, 1000)[number % 4], "coupled", "gamma", "gamma")
+        plan = dcw_lib.plan(table, (30, 100, 300, 1000)[number % 4])
         run = dcw_lib.simulate(plan, in_series=True, years=200, replications=2, step_days=0.25)
         errors.append(abs(plan.total_cost / run.total_cost - 1))
     measured = f"median {np.median(errors):.1%}, worst {max(errors):.1%}"
@@ -121,7 +129,9 @@ def two_stages():
     """stockpyl's system: 10 ± 2 a day, S = 200 reviewed daily with a lead time of 5, and Q = 60, R = 40 with 2."""
     rates = {"order_cost": 1, "holding_cost": 1, "backorder_cost": 10, "lead_time_days": [5, 2]}
     demand = {"demand": [0, 3650], "demand_sd": [0, 2 * 365**0.5]}
-    plan = dcw_lib.plan(pd.DataFrame({"item": "A", "channel": ["store", "online"], **demand, **rates}), 1)
+    plan = dcw_lib.plan(
+        pd.DataFrame({"item": "A", "channel": ["store", "online"], **demand, **rates}), 1, "coupled", "normal", "normal"
+    )
     return replace(
         plan, policy=plan.policy.assign(cycle=1 / 365, order_up_to=200.0, order_quantity=60.0, reorder_point=40.0)
     )
@@ -159,7 +169,6 @@ def beside_stockpyl(python):
     measured = f"saves {saving.mean():.2f}% on average, from {saving.min():z.2f}% to {saving.max():.2f}%"
     yield "300 deterministic instances against Silver's heuristic", measured
 
-    warnings.filterwarnings("ignore", "The policy was edited")
     plan = two_stages()
     # stockpyl counts stock just after each day's delivery; averaged over time, the reserve holds half a day less.
     stock = dcw_lib.simulate(plan, in_series=True).summary["holding_cost"] + [5, 0]
@@ -169,7 +178,7 @@ def beside_stockpyl(python):
         f"{rate / theirs['rate']:,.0f}× ({rate / 1e6:.1f} million item-periods a second; stockpyl {theirs['rate']:.0f})"
     )
     yield "two-stage simulation, stockpyl's system", measured
-    plan = dcw_lib.plan(dcw_lib.paper.items(), 300)
+    plan = dcw_lib.plan(dcw_lib.paper.items(), 300, "paper")
     rate = 6 * 400 * 365 / seconds(lambda: dcw_lib.simulate(plan, in_series=True), 5)
     measured = f"{rate / theirs['rate']:,.0f}× ({rate / 1e6:.1f} million)"
     yield "two-stage simulation, the paper's example", measured

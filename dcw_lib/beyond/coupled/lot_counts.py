@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from dcw_lib.beyond.coupled import coupling
+from dcw_lib.beyond.exact import laws
 from dcw_lib.formulas import Array, Items
 from dcw_lib.solvers import periodic_review
 
@@ -54,11 +55,12 @@ def of(items: Items, cycle: Array, quantity: Array) -> LotCounts:
     count_variance = items(coupling.lot_variance, Q=1) + spread**2
     used = np.clip(1 / 2 - excess / 12 / count_variance, spread / 2, 1 - spread / 2)
     online_left = 1 - (spread * quantity / np.maximum(online_sd, spread * quantity)) ** 3
+    longer_tail = laws.lead_time_stretch(items, mean, stream_sd)
     return LotCounts(
         weight=weight,
         drawn=(excess - (weight * excess).sum(axis=0)) * quantity,
         used=used,
         mean=mean,
         sd=np.sqrt(np.maximum(stream_sd**2 - (spread * quantity) ** 2, (1e-4 * quantity) ** 2)),
-        third_moment=store_third + online_left * online_third,
+        third_moment=(store_third + online_left * online_third) * longer_tail,
     )

@@ -34,14 +34,14 @@ class _Timetable:
     warehouse: Warehouse
     cycle: Array
 
-    def reserves(self, policy: Candidates, ages: int = 2) -> Iterator[tuple[Array, Array, Reserves]]:
+    def reserves(self, policy: Candidates, rough: bool = False) -> Iterator[tuple[Array, Array, Reserves]]:
         """The reserves that supply this picking policy, a block at a time: their store rows, online rows and model."""
         warehouse, lots_for_each = self.warehouse, policy.quantity.size // len(self.warehouse.online)
         for rows, items in periodic.groups(warehouse.store.take(warehouse.in_store)):
             for block in blocks(len(rows), BLOCK // lots_for_each):
                 in_store, in_online = warehouse.in_store[rows[block]], warehouse.in_online[rows[block]]
                 quantity, cover = policy.quantity[..., in_online], policy.safety_stock[..., in_online]
-                yield in_store, in_online, Reserves(items.take(block), self.cycle[in_store], quantity, cover, ages)
+                yield in_store, in_online, Reserves(items.take(block), self.cycle[in_store], quantity, cover, rough)
 
     def delays(self, policy: Candidates, level: Array) -> tuple[Array, Array]:
         """For each online row, the units that its reserve makes short, and their cost."""
@@ -73,7 +73,7 @@ def _choose_lots(timetable: _Timetable, alone: Candidates, space: float | None) 
         repeats = 1 if space is None else len(picking.LESS_STOCK)
         first = each_field(lambda table: table[: len(table) // repeats], candidates)
         costs = np.zeros(first.cost.shape)
-        for _, in_online, reserves in timetable.reserves(first, ages=1):
+        for _, in_online, reserves in timetable.reserves(first, rough=True):
             policies = reserves.policies()
             costs[:, in_online] = policies.cost(policies.best_level(ROUGH))
         return replace(candidates, cost=candidates.cost + np.tile(costs, (repeats, 1)))

@@ -10,6 +10,7 @@ from dcw_lib.beyond.exact import accounts, laws, levels, periodic, positions
 from dcw_lib.beyond.exact.laws import Losses, Lumpy, Standardised
 from dcw_lib.beyond.exact.levels import Policies, Year
 from dcw_lib.beyond.exact.outcome import each_field
+from dcw_lib.beyond.exact.positions import Beyond
 from dcw_lib.formulas import EXACT_LOSSES, Array, Derivation, Items
 
 UNLIKELY = 1e-8  # a chance
@@ -60,11 +61,12 @@ def _demand(items: Items, years: Array, quantity: Array) -> tuple[WithLots, LotC
 class Reserves:
     """Reserves at given cycles, whose picking areas draw lots of `quantity` and hold the safety stock `cover`.
 
-    The last lot's age is taken at so many `ages`. One, its mean, is enough to compare lots, and twice as quick.
+    A `rough` price is enough to compare lots, and three times as quick. It takes the last lot's age at its mean, and
+    shares the backlog at a cycle's start between the channels as that at its end.
     """
 
-    def __init__(self, items: Items, cycle: Array, quantity: Array, cover: Array, ages: int) -> None:
-        self.items, self.quantity, self.cover, self.ages = items, quantity, cover, ages
+    def __init__(self, items: Items, cycle: Array, quantity: Array, cover: Array, rough: bool) -> None:
+        self.items, self.quantity, self.cover, self.rough = items, quantity, cover, rough
         self.cycle = cycle + 0 * quantity
         self.at_end, self.counts = _demand(items, self.cycle, quantity)
         self.mean, self.sd = self.counts.mean, self.counts.whole_sd
@@ -79,24 +81,25 @@ class Reserves:
 
     def year(self, level: Array) -> Year:
         items = self.items
-        stockout, backlog = self.positions.average(self.at_end, level)
+        end = self.positions.average(self.at_end, level)
+        stockout, backlog = end
         short = self._short(backlog, self.queue_at_end, level)
-        store_share, online_share = (short / (backlog + 1e-300)).clip(0, 1)
+        shares = np.minimum(short, backlog).clip(0) / np.maximum(backlog, 1e-300)
         if periodic.counts_exactly(items):
-            short = np.maximum(short - self._short_at_start(level), 0)
-            backlog = backlog * self._mean_share_of_backlog(level)
+            short_at_start, backlog = self._start_and_mean(level, end, shares)
+            short = np.maximum(short - short_at_start, 0)
         else:
             backlog = 0 * backlog
         stock = items(accounts.safety_stock_at_level, level=level + self.positions.mean, mu=self.mean)
         reviews, net_stock, yearly = items(accounts.store_year, t=self.cycle, safety_stock=stock, cycle_short=short)
         return Year(
             orders=self._chance_of_an_order * reviews,
-            stock=net_stock + backlog,
-            backlog=backlog * store_share,
+            stock=np.maximum(net_stock + backlog, 0) if periodic.counts_exactly(items) else net_stock,
+            backlog=backlog * shares[0],
             short=np.minimum(yearly[0], items["D_1"]),
             stockout=stockout,
             delayed=np.minimum(yearly[1], items["D_2"]),
-            delayed_backlog=backlog * online_share,
+            delayed_backlog=backlog * shares[1],
         )
 
     def missing_from_shelf(self, level: Array, shelf: Array) -> Array:
@@ -115,7 +118,7 @@ class Reserves:
 
         Given the count, the last lot's age is spread evenly about its mean.
         """
-        nodes, weights = gauss_rule(self.ages)
+        nodes, weights = gauss_rule(1 if self.rough else 2)
         each_age = counts.used + np.multiply.outer(nodes, np.minimum(counts.used, 1 - counts.used))
         at_each_age = self.items(places, D=self.items["D_1"], Q=self.quantity, cover=cover, used=each_age)
         weight = np.concatenate(np.multiply.outer(weights / 2, demand.weight))
@@ -138,16 +141,16 @@ class Reserves:
         demand, counts = _demand(self.items, 0 * self.cycle, self.quantity)
         return demand, self._queue(demand, counts, coupling.queue_places, self.cover)
 
-    def _short_at_start(self, level: Array) -> Array:
-        """What is still short when the delivery has come. The cycle before has counted it."""
+    def _start_and_mean(self, level: Array, end: Beyond, shares_at_end: Array) -> tuple[Array, Array]:
+        """What is still short after the delivery, which the cycle before has counted; and the cycle's mean backlog."""
         demand, queue = self._at_start
-        return self._short(self.positions.average(demand, level).excess, queue, level)
-
-    def _mean_share_of_backlog(self, level: Array) -> Array:
-        """The cycle's mean backlog over that at its end, as a smooth demand would have it."""
-        mean = periodic.mean_backlog(self.stream, self.cycle, self.positions, level)
-        at_end = self.positions.average(laws.demand(self.stream, self.cycle), level).excess
-        return (mean / (at_end + 1e-300)).clip(0, 1)
+        start = self.positions.average(demand, level).excess
+        if self.rough:
+            return start * shares_at_end, periodic.rough_mean_backlog(self.items["D"] * self.cycle, start, end)
+        # The mean backlog is the same share of that at the end as it would be for a smooth demand.
+        smooth_mean = periodic.mean_backlog(self.stream, self.cycle, self.positions, level)
+        smooth_end = self.positions.average(laws.demand(self.stream, self.cycle), level).excess
+        return self._short(start, queue, level), end.excess * (smooth_mean / (smooth_end + 1e-300)).clip(0, 1)
 
     @cached_property
     def _chance_of_an_order(self) -> Array:

@@ -47,7 +47,7 @@ def policies(items: Items, quantity: Array) -> Policies:
         stock = items(accounts.safety_stock_at_level, level=level + spread.lattice / 2, mu=mean)
         orders, net_stock, _ = items(accounts.online_year, Q=quantity, safety_stock=stock, cycle_short=0)
         stockout = lead_time.shorter.losses(level).tail
-        return Year(orders, net_stock + backlog, backlog, short.clip(0, items["D"]), stockout)
+        return Year(orders, np.maximum(net_stock + backlog, 0), backlog, short.clip(0, items["D"]), stockout)
 
     if laws.is_exact(items):
         return Policies(items, exactly, mean, sd, 0 * quantity, -quantity, step)

@@ -10,7 +10,7 @@ from dcw_lib.solvers import periodic_review
 from dcw_lib.symbolic import store as symbolic
 
 POINTS = 18  # in each row's table
-SHORTEST = 1e-4  # years
+FREE_CYCLE = 1e-4  # years; the shortest that is tried where orders cost nothing
 
 
 class CostTable:
@@ -51,16 +51,17 @@ def solve(
     own = items(symbolic.deterministic_cycle)
     u, v, _ = items(symbolic.uvw, T_0=0, b=0, bprime=0, bprimeprime=0)  # as if demand were certain
     all_together = formula(symbolic.family_optimum)(A=joint_cost, U=u.sum(), V=v.sum())[0]
-    longest = 6 * np.maximum.reduce(
-        [own, np.full(len(own), all_together + SHORTEST), laws.order_size(items) / items["D"]]
-    )
+    shortest = min(all_together / 20, FREE_CYCLE) or FREE_CYCLE
+    longest = 6 * np.maximum(np.maximum(own, all_together + shortest), laws.order_size(items) / items["D"])
     if base_cycles is None and joint_cost == 0:
-        return periodic_review.Schedule(None, CostTable(items, np.maximum(own / 20, SHORTEST), longest).own_cycle)
+        return periodic_review.Schedule(
+            None, CostTable(items, np.where(own > 0, own / 20, FREE_CYCLE), longest).own_cycle
+        )
 
     trials = base_cycles
     if trials is None:
         joint_cost_alone = formula(symbolic.family_optimum)(A=joint_cost, U=0, V=v.sum())[0]
-        trials = np.geomspace(max(joint_cost_alone / 8, SHORTEST), 4 * all_together + 2 * SHORTEST, 160)
+        trials = np.geomspace(max(joint_cost_alone / 8, shortest), 4 * all_together + 2 * shortest, 160)
     table = CostTable(items, np.full(len(own), trials.min()), np.maximum(longest, 2 * trials.max()))
     base = float(min(trials, key=lambda trial: table.total(trial, joint_cost, powers_of_two)))
 

@@ -13,8 +13,9 @@ from dcw_lib.solvers import periodic_review
 from dcw_lib.symbolic import current, shared
 
 FAR = 7  # standard deviations; beyond them lies a chance of 1e-12
-SMALLEST_SIZE = 1e-10  # in years of demand. It stands in for a variance of 0
-LARGEST_STEADY_DEMAND, STEADY = 1e9, 0.01  # units a year; and the deviation, as a share of them
+SMALLEST_SIZE = 1e-16  # in years of demand. It stands in for an order size of 0, and its root for a deviation of 0
+# Beyond such a mean both laws are all but normal, and their formulas are slow or lose their digits.
+LARGEST_COUNT = {"gamma": 1e4, "poisson": 1e8}
 
 
 class Losses(NamedTuple):
@@ -40,6 +41,8 @@ class Lumpy:
         y, k = (level - self.shift) / self.size, np.maximum(self.count, 1e-12)
         if self.law == "gamma":
             tail, mass = _gamma_tail_and_mass(y, k)
+            if not needs_second:
+                return Losses(tail, self.size * formula(lumpy.gamma_loss)(y=y, k=k, tail=tail, mass=mass), 0 * tail)
             first, second = formula(lumpy.gamma_losses)(y=y, k=k, tail=tail, mass=mass)
         else:
             j = np.floor(y + 1e-9)
@@ -53,10 +56,12 @@ def _gamma_tail_and_mass(y: Array, k: Array) -> tuple[Array, Array]:
     """They are slow to compute, and most levels that a search tries lie so far out that there is no need."""
     reach = FAR * np.sqrt(k)
     lowest, highest = np.maximum(k - reach, 0), k + reach + FAR**2 / 2  # a gamma's upper tail is the longer
-    near = (y > lowest) & (y < highest)
-    tail, mass = np.array(y <= lowest, float), np.zeros(near.shape)
-    y, k = (np.full(near.shape, values)[near] for values in (y, k))
-    tail[near], mass[near] = gammaincc(k, y), formula(lumpy.gamma_mass)(y=y, k=k)
+    tail, mass = np.array(y <= lowest, float, order="C"), np.zeros(np.broadcast(y, k).shape)
+    near = np.flatnonzero((y > lowest) & (y < highest))
+    y, k = (np.broadcast_to(values, tail.shape).take(near) for values in (y, k))
+    mass_nearby = formula(lumpy.gamma_mass)(y=y, k=k)
+    # SciPy takes seven times as long for a shape below 1, so step down from the next shape (integration by parts).
+    tail.ravel()[near], mass.ravel()[near] = gammaincc(k + 1, y) - mass_nearby / k, mass_nearby
     return tail, mass
 
 
@@ -97,11 +102,6 @@ def is_exact(items: Items) -> bool:
     return items.loss in EXACT_LOSSES
 
 
-def is_too_fine(demand: Array, demand_sd: Array) -> Array:
-    """Whether a demand is so large and so steady that the gamma's and the Poisson's costs lose their accuracy."""
-    return (demand > LARGEST_STEADY_DEMAND) & (demand_sd < STEADY * demand)
-
-
 def order_size(items: Items) -> Array:
     """Variance over mean: the size of each Poisson order, and the gamma's scale."""
     size = items["sigma"] ** 2 / items["D"]
@@ -117,8 +117,7 @@ def lattice(items: Items) -> Array:
 def moments(items: Items, years: Array) -> tuple[Array, Array]:
     """Mean and standard deviation of the demand over a lead time and so many years more."""
     mean, sd = periodic_review.exposure(items, years)
-    least = SMALLEST_SIZE * items["D"]
-    return mean, np.sqrt(np.maximum(sd**2 + items.values.get("lot_variance", 0), least * np.maximum(mean, least)))
+    return mean, np.sqrt(np.maximum(sd**2 + items.values.get("lot_variance", 0), SMALLEST_SIZE * items["D"] ** 2))
 
 
 def demand(items: Items, years: Array) -> Law:
@@ -127,8 +126,25 @@ def demand(items: Items, years: Array) -> Law:
     if not is_exact(items):
         varies = items["sigma"] + items["sigma_L"] + items.values.get("lot_variance", 0) > 0
         return Standardised(items.loss, mean, sd * varies)
-    size = order_size(items) if items.loss == "poisson" else sd**2 / np.maximum(mean, 1e-6 * sd)
-    return Lumpy(items.loss, mean / size, size)
+    if items.loss == "poisson":
+        size, variance = order_size(items), mean * order_size(items)
+    else:
+        size, variance = sd**2 / np.maximum(mean, 1e-6 * sd) * lead_time_stretch(items, mean, sd), sd**2
+    # Where the count would be too large, a shifted law with a larger size has the same mean and variance.
+    size = np.maximum(size, np.sqrt(variance / LARGEST_COUNT[items.loss]))
+    count = variance / size**2
+    return Lumpy(items.loss, count, size, shift=mean - count * size)
+
+
+def lead_time_stretch(items: Items, mean: Array, sd: Array) -> Array:
+    """The third moment over that of a gamma with this mean and deviation. It is 1 where the lead time is fixed.
+
+    A varying lead time gives the demand a long tail, which stays as long when more time is added.
+    """
+    in_lead_time, sd_by_lead_time = periodic_review.exposure(items.changed(sigma=0 * items["sigma"]), np.zeros(1))
+    share_of_variance = (sd_by_lead_time / np.maximum(sd, 1e-100)) ** 2
+    times_as_long = np.divide(mean, in_lead_time, out=np.ones(np.shape(mean)), where=in_lead_time > 0)
+    return 1 + share_of_variance**2 * (times_as_long - 1)
 
 
 def without_lead_time(items: Items) -> Items:

@@ -95,7 +95,8 @@ class Policies:
         def meets_targets(score: Array) -> Array:
             return self.year(level(score)).meets(items)
 
-        if not (is_met := meets_targets(best)).all():
+        has_target = np.isfinite(np.minimum(items["allowed"], items.values.get("allowed_delay", np.inf))).any()
+        if has_target and not (is_met := meets_targets(best)).all():
             _, best = bisect(meets_targets, best, np.where(is_met, best, np.arcsinh(FARTHEST[1])), halvings + 7)
         if not np.any(self.step):
             return level(best)

@@ -47,6 +47,10 @@ def gamma_losses() -> sp.Tuple:
     return sp.Tuple(first, _solve_for_polynomials(fall, first, y))
 
 
+def gamma_loss() -> sp.Expr:
+    return gamma_losses()[0]
+
+
 @cache
 def poisson_losses() -> sp.Tuple:
     """The same at y = j + part. Between whole numbers the first is a straight line."""

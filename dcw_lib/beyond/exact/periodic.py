@@ -9,7 +9,7 @@ from dcw_lib.beyond.exact import accounts, laws, levels, positions
 from dcw_lib.beyond.exact.laws import Law
 from dcw_lib.beyond.exact.levels import Policies, Year
 from dcw_lib.beyond.exact.outcome import Outcome, gather
-from dcw_lib.beyond.exact.positions import Positions
+from dcw_lib.beyond.exact.positions import Beyond, Positions
 from dcw_lib.beyond.items.blocks import blocks
 from dcw_lib.formulas import Array, Items
 
@@ -42,8 +42,19 @@ def mean_backlog(items: Items, cycle: Array, spread: Positions, level: Array) ->
     return np.tensordot(WEIGHTS, backlogs, 1) * half / cycle
 
 
-def policies(items: Items, cycle: Array) -> Policies:
-    """All rows must be of one kind, as `groups` makes them."""
+def rough_mean_backlog(cycle_demand: Array, at_start: Array, at_end: Beyond) -> Array:
+    """From the cycle's two ends alone. The backlog grows by the demand, times the chance of being out.
+
+    Looking back from the end, it fades exponentially if that chance is small, and in a straight line, so twice as
+    fast, if it is 1. It is convex in time, so its mean is at most halfway up.
+    """
+    added = np.maximum(at_end.excess - at_start, 1e-100)
+    fading = (1 + at_end.chance) * at_end.chance * cycle_demand / added
+    return at_start + added / np.maximum(fading, 2)
+
+
+def policies(items: Items, cycle: Array, rough: bool = False) -> Policies:
+    """All rows must be of one kind, as `groups` makes them. `rough` is enough to find a level, and quicker."""
     mean, sd = laws.moments(items, cycle)
     at_start, at_end = laws.demand(items, 0 * cycle), laws.demand(items, cycle)
     in_one_cycle = laws.demand(laws.without_lead_time(items), cycle)
@@ -54,14 +65,16 @@ def policies(items: Items, cycle: Array) -> Policies:
         ordering = spread.average(in_one_cycle, SMALLEST_ORDER * (mean + sd)).chance
 
     def year(level: Array) -> Year:
-        stockout, short = spread.average(at_end, level)
-        backlog = 0 * short
+        end = spread.average(at_end, level)
+        short, backlog = end.excess, 0 * end.excess
         if exact:
-            short = np.clip(short - spread.average(at_start, level).excess, 0, items["D"] * cycle)
-            backlog = mean_backlog(items, cycle, spread, level)
+            start, sold = spread.average(at_start, level).excess, items["D"] * cycle
+            short = np.clip(short - start, 0, sold)
+            backlog = rough_mean_backlog(sold, start, end) if rough else mean_backlog(items, cycle, spread, level)
         safety_stock = items(accounts.safety_stock_at_level, level=level + above, mu=mean)
         reviews, net_stock, short = items(accounts.store_year, t=cycle, safety_stock=safety_stock, cycle_short=short)
-        return Year(ordering * reviews, net_stock + backlog, backlog, short, stockout)
+        stock = np.maximum(net_stock + backlog, 0) if exact else net_stock
+        return Year(ordering * reviews, stock, backlog, short, end.chance)
 
     lowest = -items["least"] + 0 * mean if exact else np.minimum(-items["least"], -10 * sd)
     return Policies(items, year, mean, sd, above, lowest, levels.level_step(items, items["pack"]))
@@ -86,8 +99,9 @@ def costs(items: Items, cycles: Array) -> Array:
     found = np.zeros(cycles.shape)
     for rows, some in groups(items):
         for block in blocks(len(rows), BLOCK // len(cycles)):
-            candidates = policies(some.take(block), cycles[:, rows[block]])
-            found[:, rows[block]] = candidates.cost(candidates.best_level(levels.ROUGH))
+            members, cycle = some.take(block), cycles[:, rows[block]]
+            level = policies(members, cycle, rough=True).best_level(levels.ROUGH)
+            found[:, rows[block]] = policies(members, cycle).cost(level)
     return found
 
 

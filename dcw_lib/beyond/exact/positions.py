@@ -46,13 +46,15 @@ class Positions:
         low = demand.losses(level + self.edges[0])
         chance = excess = np.zeros(1)
         for weight, width, edge in zip(self.weights, np.diff(self.edges, axis=0), self.edges[1:], strict=True):
-            is_point = width <= self.narrow
+            # Beside a far larger backlog, too, a difference across the piece would keep no digits.
+            is_point = width <= np.maximum(self.narrow, 1e-6 * low.first)
+            at_point = low.first - low.tail * np.maximum(width - self.lattice, 0) / 2
             high = low if is_point.all() else demand.losses(level + edge)
             width, drop = np.where(is_point, 1, width), low.first - high.first
             chance = chance + weight * np.where(is_point, low.tail, drop / width)
             # A sum over the lattice is the integral plus half a step at each end (the trapezoid rule, backwards).
             summed = low.second - high.second + self.lattice / 2 * drop
-            excess = excess + weight * np.where(is_point, low.first, summed / width)
+            excess = excess + weight * np.where(is_point, at_point, summed / width)
             low = high
         return Beyond(chance, excess)
 

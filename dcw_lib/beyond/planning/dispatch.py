@@ -53,10 +53,9 @@ def solve(problem: Problem, base_cycles: dict[int, Array]) -> Solution:
     else:
         store_outcome = replace(_store_outcome(problem, stores, timing.cycle), fallback=timing.fallback)
         online_outcome = _online_outcome(problem, online, alone, space_value)
-    store_outcome = _without_losing_families(problem, stores, timing, store_outcome)
     if problem.options.online_capacity is not None and np.any(online_outcome.unstocked):
         online_outcome = replace(online_outcome, crowded_out=picking.crowded_out(online, online_outcome.unstocked))
-    return Solution(timing, store_outcome, online_outcome, space_value)
+    return _without_losing_items(problem, Solution(timing, store_outcome, online_outcome, space_value), is_shared)
 
 
 def _online_alone(problem: Problem, online: Items) -> tuple[Candidates, float]:
@@ -114,13 +113,22 @@ def _best_of(base_cycles: Array, stores: Items, joint_cost: float, powers_of_two
     return Schedule(float(best), cycles_at[best])
 
 
-def _without_losing_families(problem: Problem, stores: Items, timing: Timing, outcome: Outcome) -> Outcome:
-    """Rows that are each worth stocking may together save less than their joint orders cost."""
-    without_stock, is_losing = levels.cost_without_stock(stores), np.zeros(len(stores), bool)
-    if np.isinf(without_stock).all():
-        return outcome
-    savings = without_stock - outcome.cost
+def _without_losing_items(problem: Problem, solution: Solution, is_shared: Array) -> Solution:
+    """An item may cost more in its two areas than with no stock. A family may save less than its joint orders cost."""
+    stores, online = problem.channel("store"), problem.channel("online")
+    savings = levels.cost_without_stock(stores) - solution.in_store.cost
+    if np.isinf(savings).all():
+        return solution
+    reserves = np.searchsorted(problem.store_rows, problem.supplier[is_shared])
+    savings[reserves] += (levels.cost_without_stock(online) - solution.in_online.cost)[is_shared]
+    is_losing = savings < 0
     for family in problem.families:
-        if base_cycle := timing.schedules[family.number].base_cycle:
-            is_losing[family.rows] = savings[family.rows].sum() < family.joint_cost / base_cycle
-    return levels.unstocked(stores, outcome, is_losing)
+        if base_cycle := solution.timing.schedules[family.number].base_cycle:
+            is_losing[family.rows] |= savings[family.rows].clip(0).sum() < family.joint_cost / base_cycle
+    loses_its_reserve = is_shared.copy()
+    loses_its_reserve[is_shared] = is_losing[reserves]
+    return replace(
+        solution,
+        in_store=levels.unstocked(stores, solution.in_store, is_losing),
+        in_online=levels.unstocked(online, solution.in_online, loses_its_reserve),
+    )

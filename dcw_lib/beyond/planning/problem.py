@@ -6,7 +6,6 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from dcw_lib.beyond.exact.laws import is_too_fine
 from dcw_lib.beyond.items import item_table, terms_of_supply
 from dcw_lib.beyond.items.checker import CHANNELS, Checker
 from dcw_lib.beyond.items.lead_times import with_lead_time
@@ -88,6 +87,8 @@ class Problem:
             check.flag(
                 is_online & (values["D"] > 0) & np.isnan(space), "space", "online_capacity needs it on every online row"
             )
+        # A lead time cannot be negative, so one that averages 0 cannot vary. Only the paper's losses let it.
+        values["sigma_L"] = np.where(options.is_exact(is_online) & (values["lead"] == 0), 0, values["sigma_L"])
         values |= _service(values, options, check)
         check.finish()
         none = np.zeros(len(table))
@@ -152,8 +153,6 @@ def _service(values: dict[str, Array], options: PlanOptions, check: Checker) -> 
     gamma = Remedy("For the gamma loss", {"store_loss": "gamma", "online_loss": "gamma"})
     check.flag((waiting_cost > 0) & ~exact, "backorder_cost_per_year", f"it {only_exact}", remedy=gamma)
     check.flag((target <= 0.5) & ~exact, "target_fill_rate", f"a target of 50% or less {only_exact}", remedy=gamma)
-    too_fine = "it is too large and steady for the gamma or Poisson. Use the normal loss, or count in larger units"
-    check.flag(exact & is_too_fine(values["D"], values["sigma"]), "demand", too_fine)
 
     floor = options.min_safety_factor
     default_floor = np.where(exact | (target > 0), -np.inf, 0.0)

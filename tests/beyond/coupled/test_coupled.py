@@ -16,7 +16,7 @@ from dcw_lib.formulas import formula
 
 def test_the_papers_example_is_mended():
     net = paper.items_net_of_online()
-    ours = dcw_lib.plan(net, 300, online_loss="normal")
+    ours = dcw_lib.plan(net, 300, "coupled", "normal", "normal")
     simulated = dcw_lib.simulate(ours, in_series=True)
     assert simulated.total_cost + simulated.total_cost_error < 13_700
     assert ours.total_cost == approx(simulated.total_cost, rel=0.005)
@@ -66,16 +66,16 @@ def test_lot_counts_match_sampling(spread):
 
 def test_without_shared_items_it_is_the_optimal_method():
     items = pd.concat([rough_items(0, 8), rough_items(1, 8, "online").assign(item=list("abcdefgh"))])
-    default, optimal = dcw_lib.plan(items, 30), dcw_lib.plan(items, 30, "optimal")
-    pd.testing.assert_frame_equal(default.policy, optimal.policy)
-    assert (default.options["method"], default.lower_bound) == ("coupled", optimal.lower_bound)
+    coupled, optimal = dcw_lib.plan(items, 30, "coupled", *LOSSES), dcw_lib.plan(items, 30, "optimal")
+    pd.testing.assert_frame_equal(coupled.policy, optimal.policy)
+    assert (coupled.options["method"], coupled.lower_bound) == ("coupled", optimal.lower_bound)
 
 
 @pytest.mark.parametrize("joint_cost", [0, 80])
 def test_shared_and_unshared_rows_in_any_order(joint_cost):
     items = examples.warehouse(6, 1, variability=0.01).drop([0, 11]).assign(lead_time_sd=0.0005)
-    found = dcw_lib.plan(items, joint_cost, online_loss="normal")
-    shuffled = dcw_lib.plan(items.sample(frac=1, random_state=0), joint_cost, online_loss="normal")
+    found = dcw_lib.plan(items, joint_cost, "coupled", "normal", "normal")
+    shuffled = dcw_lib.plan(items.sample(frac=1, random_state=0), joint_cost, "coupled", "normal", "normal")
     pd.testing.assert_frame_equal(shuffled.policy.sort_index(), found.policy, rtol=1e-6)
     simulated = dcw_lib.simulate(found, in_series=True, replications=20)
     assert simulated.summary["cost"].tolist() == approx(found.policy["cost"], rel=0.03)
@@ -84,7 +84,7 @@ def test_shared_and_unshared_rows_in_any_order(joint_cost):
 
 def test_a_reserve_without_store_demand_still_supplies_the_picking_area():
     items = pd.concat([one_item(demand=0, demand_sd=0), one_item("online", demand_sd=10, lead_time=0.01)])
-    found = dcw_lib.plan(items, 50, online_loss="normal")
+    found = dcw_lib.plan(items, 50, "coupled", "normal", "normal")
     simulated = dcw_lib.simulate(found, in_series=True)
     assert "supply the picking area" in found.policy["note"].iloc[0]
     assert simulated.summary["fill_rate"].min() > 0.99

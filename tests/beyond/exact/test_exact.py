@@ -140,11 +140,18 @@ def test_a_very_short_lead_time_still_covers_single_sales():
 
 def test_a_picking_area_pays_no_holding_on_lots_that_wait():
     items = both_channels({"demand": 3, "demand_sd": 2}, {"demand": 2, "demand_sd": 1.5})
-    found = dcw_lib.plan(items, 20, "coupled", "poisson", "poisson")
+    found = dcw_lib.plan(items, 20, "coupled", "poisson", "poisson", min_safety_factor=-3)  # so it must be stocked
     run = simulated(found, 3000, in_series=True, step_days=2)
     assert run.total_cost == approx(found.total_cost, rel=0.03)
     assert run.summary["holding_cost"].tolist() == approx(found.details["holding_cost"], rel=0.1)
     assert "reserve is often empty" in found.policy["note"][1]
+
+
+def test_an_item_is_stocked_in_neither_area_if_that_costs_less():
+    items = both_channels({"demand": 3, "demand_sd": 2}, {"demand": 2, "demand_sd": 1.5})
+    found = dcw_lib.plan(items, 20, "coupled", "poisson", "poisson")
+    assert found.policy["note"].str.startswith("Not worth stocking").all()
+    assert (found.total_cost, simulated(found).total_cost) == approx((5 * 5, 5 * 5), rel=0.05)
 
 
 @pytest.mark.parametrize("deviation", [7.1, 7.2, 7.3, 5.196152])
@@ -251,7 +258,7 @@ def test_what_does_not_apply_is_said():
         with pytest.warns(InputWarning, match=message):
             assert dcw_lib.plan(one_item(), 10, method, "gamma").lower_bound is None
     with pytest.raises(InputError, match="needs the loss 'gamma'"):
-        dcw_lib.plan(one_item(backorder_cost_per_year=3), 10)
+        dcw_lib.plan(one_item(backorder_cost_per_year=3), 10, "optimal")
 
 
 @pytest.mark.parametrize("loss", ["gamma", "poisson"])

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from dcw_lib.beyond.items import item_table
+from dcw_lib.beyond.items import item_table, terms_of_supply
 from dcw_lib.beyond.items.item_table import DAYS_PER_YEAR
 from dcw_lib.formulas import Array
 
@@ -56,7 +56,7 @@ def warehouse(count: int, seed: int = 0, variability: float = 0.03) -> pd.DataFr
 
 def summed(items: pd.DataFrame) -> pd.DataFrame:
     """An item table as the paper would plan it: each store row carries both channels' demand, as one stream."""
-    table = item_table.checked(items, has_target=True).reset_index(drop=True)
+    table = terms_of_supply.without_discontinued(item_table.checked(items, has_target=True)).reset_index(drop=True)
     values, store_row = item_table.symbols(table), item_table.suppliers(table)
     shared = values["online"] & (store_row >= 0)
     stores = store_row[shared]

@@ -1,4 +1,4 @@
-"""The item table's optional terms, which `plan` and `order` share: targets, packs and suppliers."""
+"""The item table's optional terms: targets, packs, suppliers and what is discontinued."""
 
 from typing import Any
 
@@ -58,3 +58,13 @@ def families(table: pd.DataFrame, joint_cost: float | None, by_supplier: bool) -
         problems += [f"supplier {name!r} has no joint_cost, and none is given for all" for name in names[costs.isna()]]
     refuse(problems, "The item table")
     return family, costs.fillna(check_number("joint_cost", joint_cost or 0, 0)).set_axis(names)
+
+
+def without_discontinued(table: pd.DataFrame) -> pd.DataFrame:
+    """With no demand on the discontinued rows. A picking area is discontinued with the reserve that it draws on."""
+    if "discontinued" not in table:
+        return table
+    flags = table["discontinued"].to_numpy()
+    flags = flags | np.append(flags, False)[item_table.suppliers(table)]
+    demand = table.filter(["demand", "demand_sd", *item_table.LEAD_TIME_DEMAND])
+    return table.assign(**demand.mul(~flags, axis=0), discontinued=flags)

@@ -7,6 +7,7 @@ from dcw_lib.formulas import Array
 
 NOTES = {
     "no demand": "No demand: not ordered.",
+    "discontinued": "Discontinued: not ordered.",
     "supply only": "No store demand: stocked only to supply the picking area.",
     "fallback": "The Taylor expansion is not valid here, so a curve that touches the true cost was used.",
     "floor": "Safety factor at the floor: more stock costs more than it saves. Check backorder_cost, or space.",
@@ -14,9 +15,9 @@ NOTES = {
     "lumpy": "Lumpy or slow demand, which this loss fits poorly: choose the gamma loss for its channel.",
     "unstocked": "Not worth stocking: letting every unit go short costs less.",
     "crowded out": "Not stocked for lack of space: it would be with a larger online_capacity.",
-    "starved": "The reserve is often empty, so these figures are rough. Stocking neither channel may cost less.",
-    "long lead time": "Lead time over a year: check its unit.",
+    "starved": "The reserve is often empty, so these figures are rough.",
 }
+EDITED = "Edited: simulate the plan to see what it does."
 LUMPY_VARIATION = 0.5  # deviation over mean; beyond it a normal demand is negative more than 2% of the time
 STARVED_SHARE = 0.2  # of the online demand, short because the reserve is empty
 LUMPY_DAYS = 10  # mean days between days with a sale

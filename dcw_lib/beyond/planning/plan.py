@@ -13,7 +13,7 @@ from dcw_lib.beyond.planning import policy
 from dcw_lib.beyond.planning.dispatch import solve
 from dcw_lib.beyond.planning.problem import PlanOptions, Problem
 from dcw_lib.beyond.planning.result import Plan
-from dcw_lib.errors import check_choice, check_number
+from dcw_lib.errors import InputError, check_choice, check_number
 from dcw_lib.formulas import EXACT_LOSSES, Array
 from dcw_lib.paper.notation import Table
 from dcw_lib.symbolic.costs import LOSSES
@@ -40,7 +40,8 @@ def plan(
     """Choose when and how much to order, for every item and channel.
 
     Args:
-        items: The item table, or a dict of its columns. Rows with a `pack_size` or `min_order` are ordered so.
+        items: The item table, or a dict of its columns. Rows with a `pack_size` or `min_order` are ordered so,
+            and `discontinued` ones not at all.
         joint_cost: A, paid every base cycle. Only a table without store rows may leave it out.
         method: "paper" (eq. 10-18, multipliers that are powers of two), "paper-integer", "optimal" (the
             proven minimum of eq. 5) or "coupled" (the reserve also supplies the picking area).
@@ -70,7 +71,12 @@ def plan(
         online_loss = "gamma" if method == "coupled" else "distribution-free"
     check_choice("store_loss", store_loss, [*LOSSES, *EXACT_LOSSES])
     check_choice("online_loss", online_loss, [*LOSSES, *EXACT_LOSSES])
-    table = _with_targets(item_table.checked(items, has_target=fill_rate is not None), fill_rate)
+    table = item_table.checked(items, has_target=fill_rate is not None)
+    if "z_floor" in items:
+        raise InputError(
+            "plan() has one floor on z for all rows. Drop the column 'z_floor', and give min_safety_factor"
+        )
+    table = _with_targets(terms_of_supply.without_discontinued(table), fill_rate)
     if joint_cost is None and item_table.is_online(table).all():
         joint_cost = 0.0
     floor = None if min_safety_factor is None else check_number("min_safety_factor", min_safety_factor, LOWEST_FLOOR)

@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 
+from dcw_lib.beyond.exact.cycles import FREE_CYCLE
 from dcw_lib.beyond.exact.outcome import Outcome
 from dcw_lib.beyond.items import item_table
 from dcw_lib.beyond.items.checker import Checker
@@ -10,7 +11,6 @@ from dcw_lib.beyond.planning import notes
 from dcw_lib.beyond.planning.problem import Problem
 from dcw_lib.errors import LARGEST
 from dcw_lib.formulas import Array
-from dcw_lib.solvers.periodic_review import SHORTEST_CYCLE
 
 
 def _ratio(part: Array, whole: Array) -> Array:
@@ -28,20 +28,21 @@ def _notes(problem: Problem, found: Outcome) -> pd.api.extensions.ExtensionArray
     rows, ordered = problem.rows, found.cycle != 0
     unstocked = found.unstocked & (rows["D"] > 0)
     exact = problem.options.is_exact(rows["online"])
+    discontinued = item_table.column(problem.table, "discontinued") > 0
     sells_seldom = item_table.column(problem.table, "days_between_sales") > notes.LUMPY_DAYS
     varies_widely = found.sd > notes.LUMPY_VARIATION * found.mean
     return notes.write(
         {
-            "no demand": ~ordered & ~unstocked,
+            "no demand": ~ordered & ~unstocked & ~discontinued,
+            "discontinued": discontinued,
             "unstocked": unstocked & ~found.crowded_out,
             "crowded out": found.crowded_out,
             "starved": exact & (found.delayed > notes.STARVED_SHARE * rows["D"]),
             "supply only": ordered & (rows["D"] == 0),
             "fallback": found.fallback,
             "floor": found.at_floor,
-            "free orders": ordered & (found.cycle < 2 * SHORTEST_CYCLE),
+            "free orders": ordered & (rows["a"] == 0) & (found.cycle < 2 * FREE_CYCLE),
             "lumpy": ordered & ~exact & (varies_widely | sells_seldom),
-            "long lead time": rows["lead"] > 1,
         }
     )
 
@@ -50,6 +51,7 @@ def table(problem: Problem, found: Outcome, base_cycle: Array) -> pd.DataFrame:
     """A plan's `policy`, given each row's base cycle or NaN."""
     items, rows = problem.table, problem.rows
     online, ordered = rows["online"], found.cycle != 0
+    discontinued = item_table.column(items, "discontinued") > 0
     multiplier = found.cycle / np.where(base_cycle > 0, base_cycle, 1)
     _refuse_extremes(problem, found, multiplier)
 
@@ -64,7 +66,7 @@ def table(problem: Problem, found: Outcome, base_cycle: Array) -> pd.DataFrame:
         "reorder_point": np.where(online, found.level, np.nan),
         "safety_factor": np.where(ordered, np.maximum(_ratio(found.safety_stock, found.sd), rows["floor"]), 0),
         "safety_stock": found.safety_stock + 0.0,  # turns -0 into 0
-        "fill_rate": np.clip(1 - _ratio(found.short, rows["D"]), 0, 1),
+        "fill_rate": np.where(discontinued, np.nan, np.clip(1 - _ratio(found.short, rows["D"]), 0, 1)),
         "cost": found.cost,
     }
     if "target_fill_rate" in items:
@@ -83,5 +85,8 @@ def details(problem: Problem, found: Outcome) -> pd.DataFrame:
         "covered_demand": found.mean,
         "covered_demand_sd": found.sd,
         "cycle_service": 1 - found.stockout,
+        "planned_cycle": found.cycle,
+        "planned_level": found.level,
+        "planned_quantity": found.order_quantity,
     }
     return pd.DataFrame(columns, problem.table.index, copy=True)

@@ -13,7 +13,10 @@ from dcw_lib.formulas import Array
 
 
 def raise_levels(plan: Plan, extra: Array) -> Plan:
-    """The plan with each store row's S (or R) higher by `extra`, and its cost by the holding of that stock."""
+    """The plan with each store row's S (or R) higher by `extra`, and its cost by the holding of that stock.
+
+    The stock is for the lots that the plan overlooked, so it is there to make the predicted fill rates come true.
+    """
     added = np.zeros(len(plan.policy))
     added[~item_table.is_online(plan.items)] = extra
     holding = added * plan.items["holding_cost"].to_numpy()
@@ -23,7 +26,9 @@ def raise_levels(plan: Plan, extra: Array) -> Plan:
     policy["safety_factor"] += added / details["covered_demand_sd"].replace(0, np.inf)
     policy["cost"] += holding
     details["holding_cost"] += holding
-    return replace(plan, policy=policy, details=details, store_cost=plan.store_cost + holding.sum(), lower_bound=None)
+    details["planned_level"] += added
+    store_cost = plan.store_cost and plan.store_cost + holding.sum()  # an edited plan has none
+    return replace(plan, policy=policy, details=details, store_cost=store_cost, lower_bound=None)
 
 
 def lots(plan: Plan) -> tuple[Array, Array]:

@@ -6,12 +6,18 @@ from typing import Any
 import pandas as pd
 
 from dcw_lib.beyond.items.item_table import DAYS_PER_YEAR
+from dcw_lib.beyond.planning import edits
 from dcw_lib.beyond.planning.printing import Report
+
+TOTALS = ("store_cost", "online_cost", "yearly_joint_cost", "lower_bound", "space_value", "rounding_cost")
 
 
 @dataclass(frozen=True, repr=False, eq=False)
 class Plan(Report):
     """A policy for every row of an item table, and its yearly cost by the full model.
+
+    The policy may be edited, and then simulated. The predictions for the edited items are then empty, and the plan's
+    costs are None.
 
     Attributes:
         base_cycle: T, in years. None without store items, and where each item or supplier has its own cycle.
@@ -20,10 +26,11 @@ class Plan(Report):
         total_cost: The two together.
         lower_bound: No store policy costs less. None unless the store channel was solved exactly.
         policy: A row for each input row, with its index. Columns that do not apply to a row are empty.
-        details: For the same rows: the parts of the cost, the demand to be covered, and cycle service.
+        details: For the same rows: the parts of the cost, the demand to be covered, cycle service, and the
+            cycle, level and quantity for which the predictions hold.
         space_value: What one more unit of picking space saves in a year. None without a limit.
         rounding_cost: What whole units, packs and `cycle_days` add to the total. None if none was asked for.
-        items: The checked item table.
+        items: The checked item table. A discontinued row has no demand in it.
         options: The arguments of `plan()`.
         suppliers: With `by_supplier`, each `supplier` with its `joint_cost` and `base_cycle`.
     """
@@ -40,6 +47,15 @@ class Plan(Report):
     options: dict[str, Any]
     suppliers: pd.DataFrame | None = None
 
+    def __getattribute__(self, name: str) -> Any:
+        """A DataFrame does not tell us when it is edited, so look whenever a prediction is read."""
+        value = super().__getattribute__(name)
+        if name in ("policy", "details", *TOTALS):
+            is_stale = edits.empty_stale_rows(vars(self)["policy"], vars(self)["details"])
+            if is_stale.any() and name != "policy":
+                return edits.without_predictions(value, is_stale) if name == "details" else None
+        return value
+
     @property
     def base_cycles(self) -> list[float]:
         """Each supplier's T, or the one T. NaN where there is none."""
@@ -54,7 +70,7 @@ class Plan(Report):
 
     @property
     def total_cost(self) -> float:
-        return self.store_cost + self.online_cost
+        return None if self.store_cost is None else self.store_cost + self.online_cost
 
     @property
     def in_series(self) -> bool:
@@ -70,6 +86,8 @@ class Plan(Report):
 
     def headline(self) -> dict[str, str]:
         lines = {"Method": self.options["method"]}
+        if self.total_cost is None:
+            return lines | {"Cost": "not known, since the policy was edited. Simulate it"}
         if self.base_cycle is not None:
             lines["Base cycle"] = f"{self.base_cycle:.4f} years ({self.base_cycle * DAYS_PER_YEAR:.1f} days)"
         elif self.suppliers is not None:

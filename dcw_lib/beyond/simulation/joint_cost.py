@@ -4,7 +4,6 @@ import numpy as np
 import pandas as pd
 
 from dcw_lib.beyond.items import item_table
-from dcw_lib.beyond.items.messages import warn
 from dcw_lib.beyond.planning.result import Plan
 from dcw_lib.errors import InputError
 
@@ -34,10 +33,6 @@ def _base_cycle(policy: pd.DataFrame, planned: float | None) -> float:
     agreed = stated[0] if np.allclose(stated, stated[0], atol=0) else np.nan
     for base_cycle in (agreed, cycles.min(), planned or np.nan):
         if np.allclose(cycles, np.round(cycles / base_cycle) * base_cycle, atol=0):
-            warn(
-                f"The policy was edited. The simulation follows its column 'cycle', with a base cycle of "
-                f"{base_cycle:.4g} years. The predictions are still those of the plan as it was"
-            )
             return base_cycle
     raise InputError(
         f"The plan's store cycles, from {cycles.min():.6g} to {cycles.max():.6g} years, have no base cycle, so their "

@@ -12,7 +12,7 @@ from dcw_lib.formulas import Array
 
 
 def with_policy(plan: Plan, item: str, S: float, Q: float) -> Plan:
-    """The item's two rows of a plan, with another level and lot. To simulate only: its predictions are stale."""
+    """The item's two rows of a plan, with another level and lot. It has no predictions."""
     rows = (plan.items["item"] == item).to_numpy()
     policy = plan.policy[rows].copy()
     policy.loc[policy["channel"] == "store", "order_up_to"] = S

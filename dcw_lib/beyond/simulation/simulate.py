@@ -2,7 +2,7 @@
 
 import zlib
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -38,7 +38,7 @@ class Simulation(Report):
     Attributes:
         total_cost: The mean of `totals`.
         total_cost_error: Its error.
-        predicted_cost: The plan's own total, which an edit of its policy does not change.
+        predicted_cost: The plan's own total, or None if its policy was edited.
         joint_cost: A for every base cycle, whether or not anything is due in it, as in eq. 5.
         summary: For each row of the plan, every measure with its `_error` and its `predicted_` value.
         totals: The yearly cost in each replication.
@@ -47,7 +47,7 @@ class Simulation(Report):
 
     total_cost: float
     total_cost_error: float | None
-    predicted_cost: float
+    predicted_cost: float | None
     joint_cost: float
     summary: pd.DataFrame
     totals: Array
@@ -55,7 +55,10 @@ class Simulation(Report):
 
     def headline(self) -> dict[str, str]:
         error = "" if not self.total_cost_error else f" ± {self.total_cost_error:,.2f}"
-        costs = {"Simulated cost a year": f"{self.total_cost:,.2f}{error}", "Predicted": f"{self.predicted_cost:,.2f}"}
+        predicted = (
+            "nothing, since the policy was edited" if self.predicted_cost is None else f"{self.predicted_cost:,.2f}"
+        )
+        costs = {"Simulated cost a year": f"{self.total_cost:,.2f}{error}", "Predicted": predicted}
         return {"Areas": "in series" if self.in_series else "apart"} | costs
 
     def table(self) -> pd.DataFrame:
@@ -73,7 +76,7 @@ def simulate(
     distribution: str | None = None,
     history: pd.DataFrame | None = None,
     warm_up: float | None = None,
-    step_days: float = 1.0,
+    step_days: float | None = None,
 ) -> Simulation:
     """Simulate a plan (docs/simulation.md).
 
@@ -89,7 +92,7 @@ def simulate(
         distribution: "gamma", "poisson" or "lognormal". By default gamma, or Poisson in a channel planned for it.
         history: Sales lines to replay day by day. Their length replaces `years`, and a day `step_days`.
         warm_up: Years to leave out at the start. By default two cycles and lead times; none for a history.
-        step_days: The interval for which demand is drawn.
+        step_days: The interval for which demand is drawn. By default a day, or half an item's shorter lead time.
 
     >>> import dcw_lib
     >>> paper_plan = dcw_lib.plan(dcw_lib.paper.items(), 300, "paper", online_loss="normal")
@@ -99,7 +102,8 @@ def simulate(
     if distribution is not None:
         check_choice("distribution", distribution, DISTRIBUTIONS)
     replications = int(check_number("replications", replications, 1, whole=True))
-    years, step_days = check_number("years", years, 0, above=True), check_number("step_days", step_days, 0, above=True)
+    years = check_number("years", years, 0, above=True)
+    step_days = None if step_days is None else check_number("step_days", step_days, 0, above=True)
     warm_up = None if warm_up is None else check_number("warm_up", warm_up, 0)
     table, daily = _true_items(plan, items), None
     joint, in_series = joint_cost.yearly(plan), _is_in_series(plan, in_series)
@@ -108,9 +112,8 @@ def simulate(
         if left_out >= daily.days:
             raise InputError(f"warm_up is {left_out} days, but the history has only {daily.days}")
         years, warm_up, step_days = (daily.days - left_out) / DAYS_PER_YEAR, left_out / DAYS_PER_YEAR, 1.0
-    settings = Settings(
-        years, warm_up, step_days / DAYS_PER_YEAR, in_series, distribution, random_start=history is None
-    )
+    steps = _default_steps(table) if step_days is None else np.full(len(table), step_days / DAYS_PER_YEAR)
+    settings = Settings(years, warm_up, steps.min(), in_series, distribution, random_start=history is None)
     _check_size(settings, replications, len(table))
     try:
         tallies = np.zeros((len(Tally._fields), replications, len(table)))
@@ -118,9 +121,10 @@ def simulate(
         raise InputError(f"replications is {replications:,}; the results of so many do not fit in memory") from None
     delay = 0 if _steps(settings) > STEPS_OF_A_LONG_RUN else 3  # a delayed bar waits for the first run's end
     with tqdm(total=replications * len(table), desc="Simulating", unit="run", delay=delay, leave=False) as progress:
-        for positions, rows, key in _item_rows(plan, table, settings, seed, daily):
+        for positions, rows, key in _item_rows(plan, table, steps, seed, daily):
+            for_item = replace(settings, step=steps[positions].min())
             for replication in range(replications):
-                areas = replicate(rows, settings, [*key, replication])
+                areas = replicate(rows, for_item, [*key, replication])
                 tallies[:, replication, positions] = np.transpose([area.tally for area in areas])
                 progress.update(len(rows))
     return _summarise(plan, table, Tally(*tallies / years), joint, in_series)
@@ -136,11 +140,17 @@ def stock_paths(
     _check_size(settings, 1, len(table))
     paths = {
         (table["item"].iloc[position], table["channel"].iloc[position]): np.concatenate(area.path or [])
-        for positions, rows, key in _item_rows(plan, table, settings, seed)
+        for positions, rows, key in _item_rows(plan, table, step, seed)
         for position, area in zip(positions, replicate(rows, settings, key), strict=True)
     }
     found = pd.DataFrame(paths)
     return found.set_axis(pd.Index(np.arange(len(found)) * years / len(found), name="years"))
+
+
+def _default_steps(table: pd.DataFrame) -> Array:
+    """Demand is even within a step, which would hide the large sales that a shorter lead time must cover."""
+    lead, day = item_table.symbols(table)["lead"], 1 / DAYS_PER_YEAR
+    return np.where(lead > 0, np.clip(lead / 2, day / 24, day), day)
 
 
 def _steps(settings: Settings) -> float:
@@ -170,6 +180,8 @@ def _true_items(plan: Plan, items: pd.DataFrame | None) -> pd.DataFrame:
     require_the_papers_model("The simulator")
     if not isinstance(plan, Plan):
         raise InputError(f"plan must be what plan() returns, not {type(plan).__name__}")
+    if not plan.policy.index.equals(plan.items.index):
+        raise InputError("The policy's rows were dropped or moved. Edit only its values, or plan again")
     if items is None:
         return plan.items
     true = item_table.checked(items, has_target="target_fill_rate" in plan.items)
@@ -179,11 +191,15 @@ def _true_items(plan: Plan, items: pd.DataFrame | None) -> pd.DataFrame:
         [f"it has no row for item {item!r} ({channel})" for item, channel in absent[["item", "channel"]].to_numpy()],
         "The true item table",
     )
-    return true.iloc[found]
+    return terms_of_supply.without_discontinued(true.iloc[found].assign(discontinued=_discontinued(plan)))
+
+
+def _discontinued(plan: Plan) -> Array:
+    return item_table.column(plan.items, "discontinued") > 0
 
 
 def _item_rows(
-    plan: Plan, table: pd.DataFrame, settings: Settings, seed: int, daily: "dcw_lib.DailySales | None" = None
+    plan: Plan, table: pd.DataFrame, step: Array | float, seed: int, daily: "dcw_lib.DailySales | None" = None
 ) -> Iterator[tuple[list[int], list[FixedPolicy], list[int]]]:
     """For each item: its positions in the plan, its rows, and a seed that does not depend on the others."""
     check_number("seed", seed, 0, whole=True)
@@ -197,7 +213,7 @@ def _item_rows(
     lasts = np.divide(lot, values["D"], out=policy["cycle"].to_numpy(copy=True), where=continuous & (values["D"] > 0))
     check = Checker(table, "The plan", ())
     check.flag(
-        (lasts > 0) & (lasts < settings.step / MOST_ORDERS_PER_STEP),
+        (lasts > 0) & (lasts < step / MOST_ORDERS_PER_STEP),
         "order_cost",
         "orders are too frequent to simulate",
     )
@@ -206,12 +222,13 @@ def _item_rows(
     planned_for = np.where(losses == "poisson", "poisson", "gamma")
     demand = (values[name] for name in ("D", "sigma", "lead", "sigma_L"))
     columns = (online, *demand, lasts, level, lot, continuous, least, planned_for)
+    is_sold = ~_discontinued(plan)
     for name, group in table.groupby("item", sort=False).indices.items():
         positions = sorted(group, key=online.__getitem__)
         rows = []
         for position in positions:
             row = FixedPolicy(*(column[position].item() for column in columns))
-            rows.append(row if daily is None else row._replace(history=daily[position]))
+            rows.append(row if daily is None else row._replace(history=daily[position] * is_sold[position]))
         yield positions, rows, [int(seed), zlib.crc32(name.encode(errors="replace"))]
 
 

@@ -43,10 +43,11 @@ planning_options = combined(
 )
 
 
-def _plan(items_file: Path, files: InputFiles, options: dict[str, Any], is_only_file: bool = True) -> Any:
-    items = files.read(dcw_lib.read_items, items_file, row_numbers=True, has_target=options["fill_rate"] is not None)
-    if is_only_file:
-        files.check_options_were_used()
+def _read_items(path: Path, files: InputFiles, options: dict[str, Any]) -> Any:
+    return files.read(dcw_lib.read_items, path, row_numbers=True, has_target=options["fill_rate"] is not None)
+
+
+def _plan(items: Any, options: dict[str, Any]) -> Any:
     if options.pop("rounded"):
         options |= {"whole_units": True, "cycle_days": options["cycle_days"] or 1}
     if options["joint_cost"] is None and not options["by_supplier"] and (items["channel"] == "store").any():
@@ -65,7 +66,9 @@ def plan(items_file: Path, out: Path | None, as_json: bool, **options: Any) -> N
 
     writers.protect([items_file], [out / "policy.csv", out / "policy.xlsx"] if out else [])
     with InputFiles(options) as files, remembered_warnings() as messages:
-        found = _plan(items_file, files, options)
+        items = _read_items(items_file, files, options)
+        files.check_options_were_used()
+        found = _plan(items, options)
     if out:
         from dcw_lib.tools.publishing import report
 
@@ -90,7 +93,7 @@ def plan(items_file: Path, out: Path | None, as_json: bool, **options: Any) -> N
     type=click.Choice(["gamma", "poisson", "lognormal"]),
     help="[default: gamma, or poisson where planned for]",
 )
-@click.option("--step-days", type=float, default=1.0, help="The interval for which demand is drawn.")
+@click.option("--step-days", type=float, help="The interval for which demand is drawn.  [default: 1 or less]")
 @click.option("--warm-up", type=float, help="Years to leave out at the start.")
 @click.option("--history", type=FILE, help="Sales lines to replay.")
 @click.option("--history-sheet", help="As --sheet, for those lines.")
@@ -107,11 +110,12 @@ def simulate(
     settings = take(options, "in_series", "years", "replications", "seed", "distribution", "step_days", "warm_up")
     writers.protect(filter(None, (items_file, history, true_items)), [out / "simulation.csv"] if out else [])
     with InputFiles(options) as files:
-        found = _plan(items_file, files, options, is_only_file=False)
-        how = {"has_target": "target_fill_rate" in found.items, "row_numbers": True}
+        items = _read_items(items_file, files, options)
+        how = {"has_target": options["fill_rate"] is not None or "target_fill_rate" in items, "row_numbers": True}
         truth = true_items and files.read(dcw_lib.read_items, true_items, "true_items_sheet", **how)
         sales = history and files.read(dcw_lib.read_sales, history, "history_sheet", **files.for_sales)
         files.check_options_were_used()
+        found = _plan(items, options)
         files.account_for_the_run()
     run = dcw_lib.simulate(found, truth, history=sales, **settings)
     if out:

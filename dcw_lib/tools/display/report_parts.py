@@ -7,15 +7,21 @@ import pandas as pd
 
 from dcw_lib.beyond.items.item_table import DAYS_PER_YEAR
 from dcw_lib.beyond.planning.result import Plan
-from dcw_lib.errors import check_number
+from dcw_lib.errors import InputError, check_number
 from dcw_lib.tools.display import plots
 
 ORDERS_SHOWN = 12
 
 
+def _details(plan: Plan) -> pd.DataFrame:
+    if plan.total_cost is None:
+        raise InputError("The policy was edited, so it has no predicted costs to report. Simulate it instead")
+    return plan.details
+
+
 def rows_by_cost(plan: Plan) -> pd.DataFrame:
     """The policy with its details, the dearest row first."""
-    rows = plan.policy.join(plan.details).sort_values("cost", ascending=False, kind="stable")
+    rows = plan.policy.join(_details(plan)).sort_values("cost", ascending=False, kind="stable")
     return rows.assign(**{"every (days)": rows["cycle"] * DAYS_PER_YEAR, "fill rate %": 100 * rows["fill_rate"]})
 
 
@@ -38,7 +44,7 @@ def cost_parts(rows: pd.DataFrame) -> pd.DataFrame:
 
 
 def cost_table(plan: Plan) -> pd.DataFrame:
-    table = cost_parts(plan.details).groupby(plan.policy["channel"].to_numpy()).sum().sort_index(ascending=False)
+    table = cost_parts(_details(plan)).groupby(plan.policy["channel"].to_numpy()).sum().sort_index(ascending=False)
     table.insert(0, "joint orders", np.where(table.index == "store", plan.yearly_joint_cost, 0))
     table.loc["all"] = table.sum()
     return table.assign(total=table.sum(axis=1)).rename_axis("channel")

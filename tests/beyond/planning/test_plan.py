@@ -106,7 +106,7 @@ def test_a_bad_table_is_refused(items, message):
     [
         {"method": "best"},
         {"store_loss": "cauchy"},
-        {"online_loss": None},
+        {"online_loss": 0},
         {"joint_cost": -1},
         {"joint_cost": None},
         {"joint_cost": 1e300},

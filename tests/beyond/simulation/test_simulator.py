@@ -224,7 +224,6 @@ def test_bad_options_are_named(option, message):
     ("times", "base_cycles"),
     [([1] * 6, 1), ([0.8] * 6, 0.8), ([2, 1, 1, 1, 1, 3], 1), ([2, 3] * 3, 1), ([2, 4] * 3, 2)],
 )
-@pytest.mark.filterwarnings("ignore:The policy was edited")
 def test_the_joint_cost_is_that_of_the_cycles_as_edited(times, base_cycles):
     plan = dcw_lib.plan(dcw_lib.paper.items().head(6), 300, "paper")
     plan.policy["cycle"] *= times
@@ -234,8 +233,7 @@ def test_the_joint_cost_is_that_of_the_cycles_as_edited(times, base_cycles):
 def test_edited_cycles_are_priced_by_supplier_and_refused_without_a_base_cycle():
     plan = dcw_lib.plan(dcw_lib.paper.items().head(6).assign(supplier=list("xxxyyy")), 300, "paper", by_supplier=True)
     plan.policy["cycle"] = [0.1] * 3 + [0.25] * 3
-    with pytest.warns(dcw_lib.InputWarning, match="predictions are still those of the plan as it was"):
-        assert dcw_lib.simulate(plan, years=1).joint_cost == approx(300 / 0.1 + 300 / 0.25)
+    assert dcw_lib.simulate(plan, years=1).joint_cost == approx(300 / 0.1 + 300 / 0.25)
     plan.policy.loc[0, "cycle"] = 0.13
     with pytest.raises(dcw_lib.InputError, match="have no base cycle"):
         dcw_lib.simulate(plan, years=1)

@@ -19,7 +19,7 @@ from dcw_lib.tools.cli.common import (
 )
 from dcw_lib.tools.cli.input_files import InputFiles
 
-ORDER_FILES = ("order.csv", "order.xlsx", "refill.csv", "details.csv")
+ORDER_FILES = ("order.csv", "order.xlsx", "refill.csv", "details.csv", "account.csv")
 BACKTEST_FILES = ("backtest.html", "backtest.csv")
 
 ordering_options = combined(
@@ -53,14 +53,19 @@ def _sales_and_costs(options: dict[str, Any], files: InputFiles) -> tuple[Any, A
 @click.option("--location", "locations", multiple=True, metavar="NAME", help="Count its stock.  [default: all]")
 @click.option("--on-order", type=FILE, help="A table of item, channel, date and quantity: what is on its way.")
 @click.option("--on-order-sheet", help="As --sheet, for the on-order table.")
+@click.option(
+    "--overdue",
+    type=click.Choice(["count", "drop"]),
+    help="For deliveries over 60 days late: count them as arriving today, or leave them out.",
+)
 @click.option("--today", help="As 2025-01-31.  [default: the day after the history]")
-@click.option("--out", type=FOLDER, help=f"Write {', '.join(ORDER_FILES)} here.")
+@click.option("--out", type=FOLDER, help="Write a workbook to send to each supplier, and your own CSV files, here.")
 def order(stock: Path, on_order: Path | None, out: Path | None, as_json: bool, **options: Any) -> None:
     """Say what to order today, from a sales history and the stock."""
     from dcw_lib.shop.ordering import order_files
     from dcw_lib.tools.files import writers
 
-    sources = filter(None, (options["sales_file"], options["costs"], stock, on_order))
+    sources = list(filter(None, (options["sales_file"], options["costs"], stock, on_order)))
     writers.protect(sources, [out / name for name in ORDER_FILES] if out else [])
     with InputFiles(options) as files:
         sales, costs = _sales_and_costs(options, files)
@@ -78,9 +83,10 @@ def order(stock: Path, on_order: Path | None, out: Path | None, as_json: bool, *
     if (sales["quantity"] % 1 == 0).all() and (found.orders["quantity"] % 1 != 0).any():
         tell("The sales are in whole units. Add --whole-units to order in whole units too.")
     if out:
-        with writers.staged(out) as folder:
-            order_files.write_order(found, folder, files.accounts)
-        tell(f"Wrote {', '.join(ORDER_FILES)} to {out}")
+        with writers.staged(out, sources, outdated=order_files.earlier_workbooks(out)) as folder:
+            order_files.write_order(found, folder, files.accounts, options["by_supplier"])
+            to_send, yours = (sorted(path.name for path in folder.glob(kind)) for kind in ("*.xlsx", "*.csv"))
+        tell(f"Wrote to {out}. To send: {', '.join(to_send) or 'nothing'}. For you alone: {', '.join(yours)}")
     click.echo(order_files.order_json(found, files.accounts) if as_json else found)
 
 
@@ -115,7 +121,11 @@ def backtest(out: Path | None, as_json: bool, **options: Any) -> None:
 @click.option("--end", help="The last day that counts.")
 @click.option("--period-days", type=int, help="The period whose totals give the deviation.  [default: 7]")
 @line_period
-@click.option("--active-only", is_flag=True, help="Leave out the days before an item began, and after it stopped.")
+@click.option(
+    "--active-only/--all-days",
+    default=None,
+    help="Leave out the days after an item stopped selling; or count even those before its launch.",
+)
 @click.option("--costs-sheet", help="As --sheet, for the cost table.")
 @sales_options
 @reading_options

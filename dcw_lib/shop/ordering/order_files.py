@@ -2,14 +2,21 @@
 
 import base64
 import json
+import re
+import unicodedata
+import zipfile
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import asdict
+from itertools import chain, count
 from pathlib import Path
+from xml.sax.saxutils import escape
 
 import numpy as np
 import pandas as pd
 
 from dcw_lib.beyond.planning.printing import as_text, html_table
+from dcw_lib.errors import printable
 from dcw_lib.shop import figures
 from dcw_lib.shop.ordering.backtest import Backtest
 from dcw_lib.shop.ordering.order import NO_SUPPLIER, Order
@@ -20,6 +27,7 @@ from dcw_lib.tools.publishing import report
 
 ORDER_COLUMNS = ["supplier", "item", "supplier_code", "description", "channel", "quantity", "packs", "pack_size"]
 ORDER_COLUMNS += ["unit_cost", "line_total", "order_date", "deliver_by"]
+LONGEST_NAME = 55  # letters of a supplier's, so that a file's name has under 255 bytes
 
 
 def _with_text_dates(found: Order) -> pd.DataFrame:
@@ -42,9 +50,32 @@ def _with_total(lines: pd.DataFrame) -> pd.DataFrame:
     return pd.DataFrame([*lines.to_dict("records"), total])
 
 
-def write_order(found: Order, folder: Path, accounts: Sequence[Account] = ()) -> None:
-    """A supplier's sheet holds nothing that they should not see. The figures behind it are in details.csv."""
-    rows = _with_text_dates(found)
+def _workbook_names(suppliers: pd.Series) -> dict[str, str]:
+    """A file name for each supplier, which any system allows and tells from the others."""
+    names, taken = {}, set()
+    for supplier in sorted(set(suppliers)):
+        words = re.sub(r'[<>:"/\\|?*]', " ", printable(unicodedata.normalize("NFKC", supplier))).split()
+        stem = "order-" + " ".join(words)[:LONGEST_NAME].strip(". ")
+        choices = chain([f"{stem}.xlsx"], (f"{stem} ({number}).xlsx" for number in count(2)))
+        names[supplier] = next(name for name in choices if name.casefold() not in taken)
+        taken.add(names[supplier].casefold())
+    return names
+
+
+def earlier_workbooks(folder: Path) -> list[Path]:
+    """Those that a run has written for sending. Each has its name for a title, unlike a user's file or copy."""
+    found = list(folder.glob("order.xlsx"))
+    for path in folder.glob("order-*.xlsx"):
+        with suppress(OSError, KeyError, zipfile.BadZipFile), zipfile.ZipFile(path) as workbook:
+            if f"<dc:title>{escape(path.name)}<".encode() in workbook.read("docProps/core.xml"):
+                found.append(path)
+    return found
+
+
+def write_order(found: Order, folder: Path, accounts: Sequence[Account], by_supplier: bool) -> None:
+    """A workbook is for sending, so it holds one supplier's lines and nothing else. The CSV files are the buyer's."""
+    writers.write_table(_with_whole_numbers(writers.account_table(accounts)), folder / "account.csv")
+    rows = _with_text_dates(found).reset_index(drop=True)
     writers.write_table(_with_whole_numbers(rows), folder / "details.csv")
     lines = rows[rows["quantity"] > 0].assign(order_date=f"{found.today:%Y-%m-%d}", quantity=rows["quantity"].round(3))
     lines = lines[lines["quantity"] > 0]
@@ -56,9 +87,13 @@ def write_order(found: Order, folder: Path, accounts: Sequence[Account] = ()) ->
         lines["packs"] = (lines["quantity"] / lines["pack_size"]).round()
     lines = lines.filter(ORDER_COLUMNS)
     writers.write_table(_with_whole_numbers(lines), folder / "order.csv")
-    sheets = dict(list(lines.groupby(lines["supplier"].fillna(NO_SUPPLIER)))) if "supplier" in lines else {}
-    sheets = {name: _with_total(sheet) for name, sheet in (sheets or {"Order": lines}).items()}
-    writers.write_workbook(sheets, folder / "order.xlsx", accounts)
+
+    suppliers = rows.reindex(columns=["supplier"])["supplier"].astype("string").fillna(NO_SUPPLIER)
+    if by_supplier or suppliers[rows["source"] == "supplier"].nunique() > 1:
+        for name, its_lines in lines.groupby(suppliers.map(_workbook_names(suppliers))):
+            writers.write_workbook({"Order": _with_total(its_lines)}, folder / name, title=name)
+    else:
+        writers.write_workbook({"Order": _with_total(lines)}, folder / "order.xlsx")
 
 
 def order_json(found: Order, accounts: Sequence[Account] = ()) -> str:

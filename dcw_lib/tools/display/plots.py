@@ -21,6 +21,7 @@ CHANNEL = {"store": STORE, "online": ONLINE}
 
 mpl.rcParams.update({"axes.spines.top": False, "axes.spines.right": False, "legend.frameon": False})
 mpl.rcParams.update({"axes.titlesize": 10, "axes.formatter.min_exponent": 5, "figure.dpi": 110})
+mpl.rcParams["text.usetex"] = False  # a user's matplotlibrc may ask for LaTeX, for which our labels are not written
 
 
 def figure(

@@ -1,7 +1,9 @@
 """A plan's HTML report: the report notebook, run on the user's file and shown without its code."""
 
+import os
 import pickle
 import tempfile
+from contextlib import suppress
 from importlib.resources import files
 from pathlib import Path
 from typing import Any
@@ -25,8 +27,20 @@ def without_code(notebook: nbformat.NotebookNode) -> str:
     return exporter.from_notebook_node(notebook)[0]
 
 
-def write(items_file: Path, reading: dict[str, Any], plan: Plan, messages: list[str], folder: Path) -> None:
-    """Write report.html, which needs no other file, and report.ipynb.
+def _way_to(file: Path, start: Path) -> str:
+    """A report is passed on, so it names only folders that the user typed in a relative path. Else the name must do."""
+    may_be_named = {"..", file.name} if file.is_absolute() else {"..", *file.parts}
+    with suppress(ValueError):  # on another drive
+        way = Path(os.path.relpath(file.parent.resolve() / file.name, start.resolve()))
+        if may_be_named.issuperset(way.parts):
+            return way.as_posix()
+    return file.name
+
+
+def write(
+    items_file: Path, reading: dict[str, Any], plan: Plan, messages: list[str], folder: Path, out: Path = Path()
+) -> None:
+    """Write report.html, which needs no other file, and report.ipynb, which is to be run again from `out`.
 
     The plan, with its warnings, stands in for the notebook's planning cell. The saved notebook keeps that cell.
     """
@@ -36,9 +50,10 @@ def write(items_file: Path, reading: dict[str, Any], plan: Plan, messages: list[
     named = {name: plan.options[name] for name in ("joint_cost", "method")}
     others = {name: value for name, value in plan.options.items() if name not in named}
     reading = {name: dict(value) if isinstance(value, dict) else value for name, value in reading.items()}
-    parameters = {"items_file": str(items_file.resolve()), **named, "read_options": reading, "plan_options": others}
+    parameters = {"items_file": _way_to(items_file, out), **named, "read_options": reading, "plan_options": others}
     (planning,) = (cell for cell in notebook.cells if runner.tagged(cell, "planning"))
     source = planning.source
+    messages = [message.replace(str(items_file), items_file.name) for message in messages]
     with tempfile.TemporaryDirectory() as scratch:
         Path(scratch, "plan").write_bytes(pickle.dumps((plan, messages)))
         handed_over = f"report.handed_over({str(Path(scratch, 'plan'))!r})"

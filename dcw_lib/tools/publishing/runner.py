@@ -23,11 +23,10 @@ from nbformat import NotebookNode
 from tqdm import tqdm
 
 from dcw_lib.errors import InputError
+from dcw_lib.tools.display.failures import NOTEBOOKS
 from dcw_lib.tools.publishing import tracks, worker_setup
 from dcw_lib.tools.publishing.failure import NotebookError
 
-_PACKAGE = Path(__file__).resolve().parents[2]
-NOTEBOOKS = _PACKAGE / "notebooks" if (_PACKAGE / "notebooks").is_dir() else _PACKAGE.parent / "notebooks"
 DOCS = NOTEBOOKS.parent / "docs"
 # Any other notebook in that folder is someone's own, and is left alone.
 COURSE = tracks.IN_ORDER
@@ -36,6 +35,7 @@ SLOW = ("04_rivals", "12_coupled", "10_heuristic_quality", "17_forecast", "03_au
 # These need an extra, so they run only when asked for by this word.
 OPTIONAL = {"18_grocer.ipynb": "grocer"}
 KERNEL_STARTS = 3
+START_SECONDS = 600  # a first start can take minutes, on a network drive or under a virus scanner
 WIDGET = "application/vnd.jupyter.widget-view+json"
 JSON_WORDS = {"true": True, "false": False, "null": None}
 
@@ -132,10 +132,13 @@ def _run_in_a_new_kernel(notebook: NotebookNode, parameters: dict[str, Any], fol
                 kernel_manager_class=_ThisPython,
                 cwd=str(folder),
                 progress_bar=False,
+                start_timeout=START_SECONDS,
                 shutdown_kernel="immediate",
                 extra_arguments=["--IPKernelApp.log_level=CRITICAL", "--HistoryManager.enabled=False"],
             )
         except RuntimeError as error:
+            if "didn't respond" in str(error):
+                break
             if "before replying to kernel_info" not in str(error):
                 raise
     raise NotebookError(f"No kernel would start. To see why, run: {sys.executable} -m ipykernel_launcher")

@@ -68,7 +68,7 @@ def test_labels_and_totals_reach_the_files(dcw, tmp_path):
         {"supplier": "Y", "lines": 2, "total": 4 * mugs, "unpriced": 1},
     ]
     assert printed["fill_rate_range"][0] <= printed["fill_rate"] <= printed["fill_rate_range"][1]
-    total = pd.read_excel(tmp_path / "out/order.xlsx", "Y").iloc[-1]
+    total = pd.read_excel(tmp_path / "out/order-Y.xlsx", engine="openpyxl").iloc[-1]
     assert (total["supplier"], total["line_total"]) == ("Total of the priced lines", 4 * mugs)
 
 

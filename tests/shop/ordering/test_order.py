@@ -201,12 +201,8 @@ def test_the_commands_write_what_a_buyer_can_send(dcw, tmp_path):
     common = ["sales.csv", "--costs", "costs.csv", "--fill-rate", "95%", "--out", "out", "--json"]
     printed = json.loads(dcw("order", *common, "--stock", "stock.csv", "--on-order", "coming.csv", cwd=tmp_path).stdout)
     wanted = {row["item"]: row["quantity"] for row in printed["orders"] if row["quantity"]}
-    sheets = pd.read_excel(tmp_path / "out/order.xlsx", sheet_name=None, dtype={"item": str})
-    assert sheets.popitem()[0] == "Account"
-    lines = pd.concat(sheets.values())
-    assert [sheet["supplier"].unique().tolist() for sheet in sheets.values()] == [
-        [name] for name in costs["supplier"][:2]
-    ]
+    workbooks = (tmp_path / "out").glob("*.xlsx")
+    lines = pd.concat(pd.read_excel(file, dtype={"item": str}, engine="openpyxl") for file in workbooks)
     assert dict(zip(lines["item"], lines["packs"] * 12, strict=True)) == wanted
     assert len(wanted) == 20
     assert "\n'=A/B" in (tmp_path / "out/order.csv").read_text()

@@ -3,6 +3,8 @@ import os
 import re
 import subprocess
 import sys
+import zipfile
+from pathlib import Path
 
 import openpyxl
 import pandas as pd
@@ -14,6 +16,7 @@ from dcw_lib.beyond.items import examples
 from dcw_lib.beyond.planning.plan import METHODS
 from dcw_lib.symbolic.costs import LOSSES
 from dcw_lib.tools.files import writers
+from dcw_lib.tools.publishing import report
 
 NAMES = [
     "=1+1",
@@ -34,9 +37,9 @@ def items_file(tmp_path):
 
 
 def test_help_imports_nothing_heavy_and_offers_the_librarys_choices(dcw):
-    loaded = subprocess.check_output(
-        [sys.executable, "-c", "import sys, dcw_lib.tools.cli.main; print(*sys.modules)"], text=True
-    )
+    code = "import sys; from dcw_lib.tools.cli.main import dcw; dcw(['-h'], standalone_mode=False); print(*sys.modules)"
+    loaded = subprocess.check_output([sys.executable, "-c", code], text=True)
+    assert "backtest" in loaded
     assert not {"numpy", "pandas", "sympy", "papermill"} & set(loaded.split())
     assert "|".join(METHODS) in dcw("plan", "--help").stdout
     assert all(loss in dcw("plan", "--help").stdout for loss in [*list(LOSSES)[:2], "gamma", "poisson"])
@@ -62,7 +65,10 @@ def test_outputs_keep_names_as_text_and_the_report_stands_alone(dcw, tmp_path):
     writers.write_table(items, file := tmp_path / "my {items}.csv")
     assert dcw_lib.read_items(file)["item"].tolist() == NAMES * 2
     options = ["--joint-cost", 40, "--whole-units", "--cycle-days", 7, "--out", "out"]
-    done = dcw("plan", file.name, *options, cwd=tmp_path, env=os.environ | {"PYTHONIOENCODING": "ascii"})
+    options += ["--drop", "item=Absent"]  # its warning names the file
+    (tmp_path / "matplotlibrc").write_text("text.usetex: True")
+    settings = {"PYTHONIOENCODING": "ascii", "MATPLOTLIBRC": str(tmp_path)}
+    done = dcw("plan", file, *options, cwd=tmp_path, env=os.environ | settings)
     assert not pd.read_csv(tmp_path / "out/policy.csv")["item"].str.match("[-=+@]").any()
     cells = openpyxl.load_workbook(tmp_path / "out/policy.xlsx").active["A"][1:]
     assert [(cell.value, cell.data_type, cell.hyperlink) for cell in cells] == [(name, "s", None) for name in NAMES * 2]
@@ -71,6 +77,25 @@ def test_outputs_keep_names_as_text_and_the_report_stands_alone(dcw, tmp_path):
     assert not re.search(r"<script|<link|(src|href)=\"(?!data:|#)|Warning|Exercise", page)
     assert page.count("data:image/png") == 3
     assert re.search(r"Total a year: (\S+)", done.stdout)[1] in page
+    with zipfile.ZipFile(tmp_path / "out/policy.xlsx") as workbook:
+        inside = b"".join(map(workbook.read, workbook.namelist())).decode()
+    for text in (page, inside, (tmp_path / "out/report.ipynb").read_text("utf-8")):
+        assert "Absent" in text and file.name in text and tmp_path.name not in text
+
+
+@pytest.mark.parametrize(
+    ("file", "out", "named"),
+    [
+        ("items.csv", "out", "../items.csv"),
+        ("data/items.csv", "out/today", "../../data/items.csv"),
+        ("{here}/items.csv", "out", "../items.csv"),
+        ("{here}/clients/items.csv", "out", "items.csv"),
+        ("items.csv", "../out", "items.csv"),
+    ],
+)
+def test_the_reports_notebook_finds_its_file_without_naming_other_folders(tmp_path, monkeypatch, file, out, named):
+    monkeypatch.chdir(tmp_path)
+    assert report._way_to(Path(file.format(here=tmp_path)), Path(out)) == named
 
 
 def test_no_run_overwrites_its_input(dcw, items_file):

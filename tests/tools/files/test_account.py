@@ -86,7 +86,7 @@ def test_the_message_the_json_and_the_workbook_have_one_account(dcw, tmp_path):
         *(["sales", 280, 1960], ["sales", 139, 1390], ["sales", 140, 560], ["sales", 1, 10]),
         *(["stock", 4, 80], ["stock", 2, 65], ["stock", 0, 5], ["stock", 2, 10]),
     ]
-    sheet = pd.read_excel(tmp_path / "o/order.xlsx", "Account").query("part != 'warning'")
+    sheet = pd.read_csv(tmp_path / "o/account.csv").query("part != 'warning'")
     assert sheet[["table", "lines", "units"]].replace({np.nan: None}).to_numpy().tolist() == in_json
     assert "read 280 lines (1,960 units), counted 139 lines (1,390 units). Left out: 140 lines (560" in done.stderr
     replayed = json.loads(dcw("backtest", *files, "--json", cwd=tmp_path).stdout)["account"]

@@ -5,7 +5,6 @@ import warnings
 from pathlib import Path
 
 import numpy as np
-import openpyxl
 import pandas as pd
 import pytest
 import xlsxwriter
@@ -258,12 +257,6 @@ def test_a_code_that_looks_like_an_escape(tmp_path, inline):
         for number, row in enumerate([("item", "on_hand"), *((code, 1) for code in codes)]):
             sheet.write_row(number, 0, row)
     assert read_stock(tmp_path / "stock.xlsx", channel="store")["item"].tolist() == codes
-
-
-def test_every_supplier_gets_a_sheet(tmp_path):
-    names = ["🌿 Green Leaf Organics Wholesale Ltd", "🌿" * 20, "🌿" * 21, "ACME", "ACME (2)", "acme", "History", "?"]
-    writers.write_workbook({name: pd.DataFrame({"supplier": [name]}) for name in names}, tmp_path / "order.xlsx")
-    assert [sheet["A2"].value for sheet in openpyxl.load_workbook(tmp_path / "order.xlsx")] == names
 
 
 @pytest.mark.parametrize("name", ["sales.csv", "sales.xlsx"])

@@ -37,15 +37,19 @@ def is_kernel(process):
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="it sends a POSIX signal")
-def test_sigterm_leaves_no_worker_no_kernel_and_no_file(tmp_path):
+@pytest.mark.parametrize(("name", "send"), [("SIGTERM", "kill"), ("SIGHUP", "killpg")])
+def test_a_kill_or_a_closed_terminal_leaves_no_worker_no_kernel_and_no_file(tmp_path, name, send):
+    """A terminal signals the command and its workers alike, but not the kernels."""
     command = [Path(sys.executable).with_name("dcw"), "replicate", "--only", "simulation", "--out", tmp_path / "out"]
-    running, deadline = psutil.Popen(command, stderr=subprocess.DEVNULL), time.monotonic() + 300
+    number, deadline = getattr(signal, name), time.monotonic() + 300
+    how = {"start_new_session": True, "preexec_fn": lambda: signal.signal(number, signal.SIG_DFL)}
+    running = psutil.Popen(command, stderr=subprocess.DEVNULL, **how)
     while not any(map(is_kernel, running.children(recursive=True))):
         assert time.monotonic() < deadline
         time.sleep(0.2)
     started = running.children(recursive=True)
-    running.terminate()
-    assert running.wait(30) == 128 + signal.SIGTERM
+    getattr(os, send)(running.pid, number)
+    assert running.wait(30) == 128 + number
     _, alive = psutil.wait_procs(started, timeout=3)
     assert [each for each in alive if each.status() != psutil.STATUS_ZOMBIE] == []
     assert not list(tmp_path.iterdir())
@@ -87,6 +91,15 @@ def test_a_kernel_that_dies_while_starting_is_started_again(tmp_path, monkeypatc
     else:
         with pytest.raises(NotebookError, match="No kernel would start"):
             runner.execute(notebook, {}, tmp_path)
+
+
+def test_a_kernel_that_is_too_slow_to_start_gets_a_message(tmp_path, monkeypatch):
+    assert runner.START_SECONDS >= 300
+    (tmp_path / "sitecustomize.py").write_text("import time; time.sleep(30)")
+    monkeypatch.setenv("PYTHONPATH", str(tmp_path))
+    monkeypatch.setattr(runner, "START_SECONDS", 1)
+    with pytest.raises(NotebookError, match="No kernel would start"):
+        runner.execute(runner.load(("tables",))["02_tables.ipynb"], {}, tmp_path)
 
 
 @pytest.mark.parametrize(

@@ -38,7 +38,7 @@ def replicate(out: Path, inputs: str | None, given: tuple[tuple[str, str], ...],
 
 @click.command()
 @click.option("--out", type=FOLDER, default="handouts")
-@click.option("--wheel", type=FILE, help="The library's wheel, to go with them. `pip wheel --no-deps .` builds it.")
+@click.option("--wheel", type=FILE, help="The library's wheel, from `pip wheel --no-deps .`. It loses its solutions.")
 @click.option("--students", type=click.IntRange(0), default=0, help="Add a different assignment for each of so many.")
 @click.option("--keys", type=FOLDER, help="Write those assignments' solutions to this other folder.")
 @click.option("--force", is_flag=True, help="Replace files even if someone has changed them.")
@@ -51,13 +51,14 @@ def handouts(
     from dcw_lib.tools.publishing import handouts as student_copies
     from dcw_lib.tools.publishing import runner
 
-    if wheel and wheel.suffix != ".whl":
-        raise InputError(f"--wheel is {wheel}, which is no .whl file")
     if keys and not students:
         raise InputError("--keys needs --students")
     if keys and keys.resolve().is_relative_to(out.resolve()):
         raise InputError(f"--keys {keys} lies in the folder that students get. Choose one outside {out}")
-    with writers.staged(out, [*runner.NOTEBOOKS.glob("*.ipynb"), *runner.DOCS.glob("*.md")]) as folder:
+    if keys and not (runner.DOCS / "teaching.md").exists():
+        raise InputError("This is the library of a class, which has no solutions. --keys needs the whole project")
+    sources = [*runner.NOTEBOOKS.glob("*.ipynb"), *runner.DOCS.glob("*.md"), *([wheel] if wheel else [])]
+    with writers.staged(out, sources) as folder:
         student_copies.write(folder, wheel, students, only)
         student_copies.keep_changed_files(folder, out, force)
         left_over = student_copies.left_over(folder, out)
@@ -76,22 +77,27 @@ def handouts(
 @click.option("--timeout", type=float, default=60.0, metavar="SECONDS", help="The limit for each cell and each check.")
 # The default seed is not the handout's, so that answers fitted to its cases fail.
 @click.option("--seed", type=click.IntRange(0), default=2022, help="It decides some of the cases. The handout's is 0.")
-def mark(folder: Path, out: Path, timeout: float, seed: int) -> None:
-    """Mark a folder of handed-in lab notebooks.
-
-    It runs the students' code with your rights.
-    """
+@click.option("--no-sandbox", is_flag=True, help="Let the students' code reach your files and the network.")
+def mark(folder: Path, out: Path, timeout: float, seed: int, no_sandbox: bool) -> None:
+    """Mark a folder of handed-in lab notebooks, each in a sandbox."""
     from dcw_lib.tools.files import writers
-    from dcw_lib.tools.lab import marking, submissions
+    from dcw_lib.tools.lab import marking, sandbox, submissions
 
     check_number("--timeout", timeout, 0, above=True)
     writers.check_suffix(out)
+    if out.exists():
+        raise InputError(f"{out} exists already, and may hold marks that you have edited. Choose another --out")
     with writers.staged(out.parent):
         pass  # a folder that cannot be written to should fail now, and not after the whole class
-    handed_in, rows = submissions.find(folder, out), []
+    handed_in, rows = submissions.find(folder), []
+    if not no_sandbox and (problem := sandbox.problem(folder)):
+        raise InputError(f"The students' code needs a sandbox, but {problem}. {sandbox.HOW_TO_GET_ONE}")
     for number, submission in enumerate(handed_in, 1):
-        row = marking.mark(submission, timeout, seed)
-        tell(f"{number}/{len(handed_in)} {row['student']}: {row['passed']} passed, {row['borrowed']} borrowed")
+        row = marking.mark(submission, timeout, seed, sealed_from=None if no_sandbox else folder)
+        counts = f"{row['passed']} passed, {row['borrowed']} borrowed"
+        if too_slow := [*row.values()].count(marking.TOO_SLOW):
+            counts += f", {too_slow} too slow to be tried on all cases within --timeout"
+        tell(f"{number}/{len(handed_in)} {row['student']}: {counts}")
         rows.append(row)
     marking.write(marking.with_same_answers(rows, handed_in, seed), out)
     tell(f"Wrote the marks to {out}")

@@ -17,17 +17,10 @@ import sympy as sp
 from dcw_lib.formulas import Array
 from dcw_lib.tools.lab.instances import Instance
 from dcw_lib.tools.lab.steps import LabStep
-from dcw_lib.tools.lab.time_limit import OutOfTime, call_within
-
-SECONDS_FOR_A_CALL = 10.0
 
 
 class NoAnswer(Exception):
     """The function gave nothing to compare. The message completes a sentence that starts with "it"."""
-
-
-class NeverEnds(NoAnswer):
-    """No further case is tried after this."""
 
 
 class NotWritten(Exception):
@@ -48,11 +41,9 @@ def answer(step: LabStep, function: Callable[..., Any], given: Instance) -> Arra
             warnings.catch_warnings(action="ignore"),
         ):
             fresh = {name: copy(value) for name, value in given.items()}
-            numbers = call_within(SECONDS_FOR_A_CALL, lambda: _numbers(_call(function, fresh), step))
+            numbers = _numbers(_call(function, fresh), step)
     except NoAnswer:
         raise
-    except OutOfTime:
-        raise NeverEnds(f"was stopped after {SECONDS_FOR_A_CALL:g} seconds. Is there a loop that never ends?") from None
     except (Exception, SystemExit) as error:
         if type(error) is NotImplementedError and not error.args:  # SymPy's own come with a message
             raise NotWritten from None

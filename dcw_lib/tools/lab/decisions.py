@@ -1,7 +1,7 @@
 """Families that try the decisions of steps 5 to 7, but never lie so close to one that rounding could make it."""
 
 from collections.abc import Iterator
-from itertools import count, islice, product
+from itertools import count, cycle, islice, product
 
 import numpy as np
 
@@ -10,6 +10,7 @@ from dcw_lib.tools.lab import our_steps as ours
 from dcw_lib.tools.lab.instances import Instance, random_family, rounded, with_multipliers
 
 CLEAR = 1e-3  # the least share by which two cycles differ that a step compares; a numerical minimiser sees that
+CLEAR_BY_HAND = 0.05
 CLEAR_COST = 1e-6  # the same for two costs, which are flat at their minimum and so far more accurate
 OVERWHELMING_A = 1e12  # makes every item frequent
 SIDES = (1 - 1.5 * CLEAR, 1 + 1.5 * CLEAR)
@@ -18,7 +19,7 @@ EACH = 24  # cases for a kind of decision
 EACH_EXTREME = 3  # so many families are kept for each way of going far
 
 
-def is_clear(family: Instance) -> bool:
+def is_clear(family: Instance, margin: float = CLEAR) -> bool:
     u, v, A, k, T_prime = (family[name] for name in ("u", "v", "A", "k", "T_prime"))
     trial_cycles, own_cycles = ours.cycles_to_compare(u, v, A)
     wishes = ours.wanted_multipliers(u, v, T_prime)
@@ -30,7 +31,7 @@ def is_clear(family: Instance) -> bool:
         np.log(2) / 2 - np.abs(np.log(wishes / k)),
         between_halvings[between_halvings > 0],  # an exact tie is clear
     ]
-    return bool((np.hstack(gaps) > CLEAR).all() and (np.sort(costs)[1:] > costs.min() * (1 + CLEAR_COST)).all())
+    return bool((np.hstack(gaps) > margin).all() and (np.sort(costs)[1:] > costs.min() * (1 + CLEAR_COST)).all())
 
 
 def _families(random: np.random.Generator, **how: float) -> Iterator[Instance]:
@@ -39,6 +40,20 @@ def _families(random: np.random.Generator, **how: float) -> Iterator[Instance]:
 
 def clear_families(random: np.random.Generator, number: int) -> list[Instance]:
     return list(islice(filter(is_clear, _families(random)), number))
+
+
+def small_families(random: np.random.Generator, pool_size: int) -> list[Instance]:
+    """To work by hand: two to four items, with round numbers and different, round T*. Few have a halving."""
+
+    def candidates() -> Iterator[Instance]:
+        for size in cycle([2, 3, 3, 4]):
+            own_cycles = random.choice([0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.8, 1], size, replace=False)
+            v = random.choice([200.0, 400, 600, 1000, 2000, 4000], size, replace=False)
+            A = random.choice([1.0, 5, 10, 20, 50, 100]).item()
+            yield with_multipliers({"u": rounded(v * own_cycles**2 / 2, 4), "v": v, "A": A})
+
+    pool = list(islice((family for family in candidates() if is_clear(family, CLEAR_BY_HAND)), pool_size))
+    return pool[:EACH] + [family for family in pool[EACH:] if (ours.halving(**family)[0] < family["k"]).any()]
 
 
 def _reach(family: Instance) -> tuple[float, ...]:

@@ -1,56 +1,44 @@
 """The part of marking that runs in the student's kernel."""
 
-import ast
-import builtins
 import json
 import sys
-from collections.abc import Iterator
-from contextlib import contextmanager
-from dataclasses import asdict, replace
-from pathlib import Path
 from typing import Any
 
+from IPython.core.interactiveshell import ExecutionResult, InteractiveShell
+
+from dcw_lib.tools.display import course
 from dcw_lib.tools.lab import judging, names, steps, workbench
 
 AT_ITS_CHECK: dict[str, dict[str, Any]] = {}  # for each step, the names that it used, and their values
-ERRORS: list[Exception] = []  # of the cell that is running
 
 
-@contextmanager
-def going_on() -> Iterator[None]:
-    try:
-        yield
-    except Exception as error:
-        ERRORS.append(error)
+def _go_on_after_errors(shell: InteractiveShell) -> None:
+    """A line that works only on the student's machine, such as an import from Colab, must not cost the whole cell.
+
+    IPython runs a cell one statement at a time, and ends it when `run_code` returns True.
+    """
+    run_statement = shell.run_code
+
+    async def run_code(statement: Any, result: ExecutionResult, **options: Any) -> bool:
+        first_error = result.error_in_exec
+        failed = await run_statement(statement, result, **options)
+        ends_the_cell = failed and not isinstance(result.error_in_exec, Exception)  # an interrupt, or exit()
+        result.error_in_exec = first_error or result.error_in_exec
+        return ends_the_cell
+
+    shell.run_code = run_code  # type: ignore[method-assign, assignment]
 
 
-def raise_the_first_error() -> None:
-    if ERRORS:
-        raise ERRORS[0]
-
-
-class EachStatementAlone(ast.NodeTransformer):
-    """A line that works only on the student's machine, such as an import from Colab, must not cost the whole cell."""
-
-    def visit_Module(self, cell: ast.Module) -> ast.Module:
-        ERRORS.clear()
-        statements: list[ast.stmt] = []
-        for statement in cell.body:
-            guard = ast.With([ast.withitem(ast.parse("_marking.going_on()", mode="eval").body)], [statement])
-            must_stand_alone = isinstance(statement, ast.ImportFrom) and statement.module == "__future__"
-            statements.append(statement if must_stand_alone else guard)
-        cell.body = statements + ast.parse("_marking.raise_the_first_error()").body
-        return ast.fix_missing_locations(cell)
-
-
-def prepare(notebook: dict[str, Any], seed: int) -> None:
+def prepare(seed: int) -> None:
     """Do our slow work before the student's time runs."""
     for name in steps.NAMES:
         steps.cases(name, seed)
+    shell = InteractiveShell.instance()
+    notebook = shell.user_ns
+    _go_on_after_errors(shell)
+    course.stop_after_a_failure = lambda *_, **__: None
     # IPython's own exit() would end the kernel a moment later, and the next cell would get the blame.
     notebook["exit"] = notebook["quit"] = sys.exit
-    notebook["get_ipython"]().ast_transformers.append(EachStatementAlone())
-    vars(builtins)["_marking"] = sys.modules[__name__]  # there it outlasts a %reset
 
     # We check each step ourselves afterwards. The notebook's checks would only wait for the same endless loops.
     def note_its_names(_: workbench.Lab, name: str, *__: Any, **___: Any) -> None:
@@ -61,8 +49,9 @@ def prepare(notebook: dict[str, Any], seed: int) -> None:
     workbench.Lab.summary = lambda _: False  # type: ignore[method-assign, assignment]
 
 
-def record(name: str, notebook: dict[str, Any], file: str, seed: int, seconds: float) -> None:
+def verdict_as_json(name: str, seed: int, seconds: float) -> str:
     """A step that was right at its own check passes, even if a later cell has reused one of its helpers' names."""
+    notebook = InteractiveShell.instance().user_ns
     verdict, remark = judging.judge(name, notebook, seed, seconds), ""
     reassigned = names.reassigned(name, AT_ITS_CHECK.get(name, {}), notebook)
     if verdict.status == judging.WRONG and reassigned:
@@ -71,7 +60,5 @@ def record(name: str, notebook: dict[str, Any], file: str, seed: int, seconds: f
         remark = f"It is marked as it stood at its check. A later cell reuses {names.listed(list(reassigned))}."
     if verdict.status == judging.WRONG and AT_ITS_CHECK.get(name, notebook).get(name) is not notebook.get(name):
         remark = f"A cell after its check defines {name} again, and that is the one marked."
-    if verdict.status == judging.PASSED:  # the table needs a note only if there is something to add
-        verdict = replace(verdict, message="" if verdict.is_complete else f"{verdict.message} It is too slow for more.")
-    verdict = replace(verdict, message="\n".join(filter(None, [verdict.message, remark])))
-    Path(file).write_text(json.dumps(asdict(verdict)), "utf-8")
+    message = "" if verdict.status == judging.PASSED else verdict.message
+    return json.dumps({"status": verdict.status, "message": "\n".join(filter(None, [message, remark]))})

@@ -2,26 +2,28 @@
 
 import time
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from dcw_lib.formulas import Array
 from dcw_lib.paper import model_changes
-from dcw_lib.tools.lab import answers, borrowing, names, steps
+from dcw_lib.tools.lab import answers, names, our_steps, steps
 from dcw_lib.tools.lab.steps import LabCase, LabStep
 
-PASSED, BORROWED, WRONG, TO_DO = "passed", "borrowed", "wrong", "to do"
-SECONDS = 2.0  # after these, a check starts no further case
+STATUSES = PASSED, BORROWED, TOO_SLOW, WRONG, TO_DO = "passed", "borrowed", "too slow", "wrong", "to do"
+SECONDS = 5.0  # after these, a check starts no further case
+SECONDS_IF_WRONG = 10.0  # further cases then only help to name the slip
 LEAST_CASES = 10  # however slow the function is
+NEVER_ENDS = "was stopped before it gave an answer. Is there a loop that never ends?"
 
 
 @dataclass(frozen=True)
 class StepVerdict:
     status: str
     message: str = ""
-    is_complete: bool = True  # whether there was time for every case
+    called: frozenset[str] = frozenset()  # which of our steps a wrong function has used
 
 
 class Attempt(NamedTuple):
@@ -29,78 +31,87 @@ class Attempt(NamedTuple):
     answer: Array  # NaN, if there is a problem
     problem: str = ""
 
+    @property
+    def is_right(self) -> bool:
+        return bool(self.case.accepts(self.answer).all())
+
 
 def judge(name: str, notebook: dict[str, Any], seed: int, seconds: float = SECONDS) -> StepVerdict:
     """`notebook` holds the student's names, as `globals()` gives them."""
     model_changes.require_the_papers_model("The lab")
     step, function = steps.named(name), notebook.get(name)
+    if problem := names.failed_definition(name, notebook):
+        return StepVerdict(WRONG, problem)
     if function is None:
-        return _not_written(name, notebook, f"There is no function {name}. Run its cell, and keep its name.")
+        return StepVerdict(TO_DO, f"There is no function {name}. Run its cell, and keep its name.")
     if not callable(function):
         return StepVerdict(WRONG, f"{name} is no longer a function. Has a variable taken its name?")
 
     # The function may call earlier steps, and is not to blame for their slips.
-    calls_before = borrowing.CALLS.copy()
-    with names.put_in(borrowing.earlier_steps(name, notebook), notebook):
+    earlier = {each.name: each.ours for each in steps.STEPS[: steps.NAMES.index(name)] if each.name in notebook}
+    with names.put_in(earlier, notebook):
         verdict = _verdict(step, function, seed, seconds)
-    used = borrowing.CALLS - calls_before
-    if name in used:
-        return StepVerdict(BORROWED, "This is our function. You can come back and write your own.")
-    if used and (with_own_steps := _verdict(step, function, seed, seconds)).status == PASSED:
-        return with_own_steps
-
     if verdict.status == TO_DO:
-        return _not_written(name, notebook, names.why_not_written(name, function, notebook))
+        return StepVerdict(TO_DO, names.why_not_written(name, function, notebook))
+    if verdict.status != WRONG:
+        return verdict
 
     remarks = [verdict.message]
-    if used:
+    if used := [each for each in earlier if each in verdict.called]:
+        if (with_own_steps := _verdict(step, function, seed, seconds)).status in (PASSED, TOO_SLOW):
+            return with_own_steps
         remarks.append(f"For this check we put in our own {', '.join(used)}.")
-    if verdict.status == WRONG and not step.near_decisions:  # the steps on a family need no SymPy
+    if not step.near_decisions:  # the steps on a family need no SymPy
         remarks.append(names.lost_symbols(notebook))
-    return replace(verdict, message="\n".join(filter(None, remarks)))
-
-
-def _not_written(name: str, notebook: dict[str, Any], message: str) -> StepVerdict:
-    """An attempt that Python cannot read is wrong, and not untouched."""
-    problem = names.syntax_error(name, notebook)
-    return StepVerdict(WRONG, problem) if problem else StepVerdict(TO_DO, message)
+    return StepVerdict(WRONG, "\n".join(filter(None, remarks)))
 
 
 def _tried(step: LabStep, function: Callable[..., Any], cases: list[LabCase], seconds: float) -> list[Attempt]:
-    attempts, deadline = [], time.monotonic() + seconds
+    """Until the time is up, or the kernel is interrupted: by the student's Stop button, or by marking."""
+    attempts: list[Attempt] = []
+    started = time.monotonic()
     for case in cases:
+        spent = time.monotonic() - started
+        if step.name in our_steps.CALLED or (spent > seconds and len(attempts) >= LEAST_CASES):
+            break
         try:
             attempts.append(Attempt(case, answers.answer(step, function, case.given)))
-        except answers.NeverEnds as problem:
-            return [Attempt(case, np.array(np.nan), str(problem))]
         except answers.NoAnswer as problem:
             attempts.append(Attempt(case, np.array(np.nan), str(problem)))
-        if len(attempts) >= LEAST_CASES and time.monotonic() > deadline:
-            break
+        except KeyboardInterrupt:
+            is_stuck = time.monotonic() - started > 2 * spent  # this call took longer than all before it
+            return [Attempt(case, np.array(np.nan), NEVER_ENDS)] if is_stuck or not attempts else attempts
+        if not attempts[-1].is_right:
+            seconds = min(seconds, SECONDS_IF_WRONG)
     return attempts
 
 
 def _verdict(step: LabStep, function: Callable[..., Any], seed: int, seconds: float) -> StepVerdict:
     cases = steps.cases(step.name, seed)
+    our_steps.CALLED.clear()
     try:
         attempts = _tried(step, function, cases, seconds)
     except answers.NotWritten:
         return StepVerdict(TO_DO)
-    is_complete = len(attempts) == len(cases)
-    failed = [each for each in attempts if not each.case.accepts(each.answer).all()]
-    if not failed and is_complete:
-        return StepVerdict(PASSED, f"It is right in all {len(cases)} cases.")
-    if not failed:
-        return StepVerdict(PASSED, f"It is right in the first {len(attempts)} of {len(cases)} cases.", False)
+    if step.name in our_steps.CALLED:
+        return StepVerdict(BORROWED, "This is our function. You can come back and write your own.")
+    called = frozenset(our_steps.CALLED)  # before the slips call more
+    if not all(each.is_right for each in attempts):
+        return StepVerdict(WRONG, _diagnosis(step, attempts, len(attempts) == len(cases)), called)
+    if len(attempts) < len(cases):
+        return StepVerdict(TOO_SLOW, f"There was time for only {len(attempts)} of {len(cases)} cases. Those are right.")
+    return StepVerdict(PASSED, f"It is right in all {len(cases)} cases.")
 
-    case, answer, problem = min(failed, key=lambda each: each.case.size)
+
+def _diagnosis(step: LabStep, attempts: list[Attempt], is_complete: bool) -> str:
+    failed = [each for each in attempts if not each.is_right]
+    case, answer, problem = min(failed, key=lambda each: each.case.effort)
     if problem:
-        return StepVerdict(WRONG, f"Your function {problem}\n{_call_text(step, case)}")
+        return f"Your function {problem}\n{_call_text(step, case)}"
     if (slip := _slip(step, attempts)) and not is_complete:
         slip = f"The first {len(attempts)} cases, for which there was time, suggest this: {slip}"
-    diagnosis = slip or _what_is_off(step, case, answer)
     count = f"It gave {_numbers_text(answer)}. It fails {len(failed)} of the {len(attempts)} cases that we tried."
-    return StepVerdict(WRONG, f"{diagnosis}\n{_call_text(step, case)}\n{count}")
+    return f"{slip or _what_is_off(step, case, answer)}\n{_call_text(step, case)}\n{count}"
 
 
 def _slip(step: LabStep, attempts: list[Attempt]) -> str:

@@ -1,5 +1,6 @@
 """Mark handed-in labs: run each notebook's code afresh in a scratch folder, and then our checks."""
 
+import ast
 import json
 import shutil
 import tempfile
@@ -12,22 +13,22 @@ import pandas as pd
 from dcw_lib.errors import printable
 from dcw_lib.tools.files import writers
 from dcw_lib.tools.lab import reading_code, same_answers, steps, student_kernel
-from dcw_lib.tools.lab.judging import BORROWED, PASSED, WRONG, StepVerdict
+from dcw_lib.tools.lab.judging import BORROWED, PASSED, STATUSES, TOO_SLOW, WRONG, StepVerdict
 from dcw_lib.tools.lab.names import listed
 from dcw_lib.tools.lab.student_kernel import KernelLost, StudentKernel
 from dcw_lib.tools.lab.submissions import Submission
 
 NOT_RUN = "not run"
 SECONDS_TO_START = 120.0
-IN_KERNEL = "import dcw_lib.tools.lab.in_kernel as _marking; _marking"
-SHARE_FOR_CASES = 0.2  # of a check's time limit: a step may be tried up to four times
+IN_KERNEL = "__import__('importlib').import_module('dcw_lib.tools.lab.in_kernel')"
+SHARE_FOR_CASES = 0.8  # of a check's time limit, after which it is interrupted
 
 
 class Marking:
     """One notebook's marking. Where a cell or a check costs us the kernel, we start again and leave that one out."""
 
-    def __init__(self, submission: Submission, seconds: float, seed: int) -> None:
-        self.submission, self.seconds, self.seed = submission, seconds, seed
+    def __init__(self, submission: Submission, seconds: float, seed: int, sealed_from: Path | None) -> None:
+        self.submission, self.seconds, self.seed, self.sealed_from = submission, seconds, seed, sealed_from
         self.cells = dict(submission.cells)
         self.cell_problems: dict[int, str] = {}
         self.verdicts: dict[str, StepVerdict] = {}
@@ -37,19 +38,24 @@ class Marking:
             with (
                 suppress(KernelLost),
                 tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as scratch,
-                student_kernel.started_in(self._working_folder(Path(scratch))) as kernel,
+                student_kernel.started_in(self._working_folder(Path(scratch).resolve()), self.sealed_from) as kernel,
             ):
                 _prepare(kernel, self.seed)
                 self._run_cells(kernel)
-                self._run_checks(kernel, Path(scratch))
+                self._run_checks(kernel)
 
     def _working_folder(self, scratch: Path) -> Path:
         """With a copy of the student's files, so that their code does not change what they handed in."""
         (folder := scratch / "work").mkdir()
         if self.submission.own_folder:
             with suppress(OSError):  # a cell that misses a file will say so
-                shutil.copytree(self.submission.own_folder, folder, ignore=_not_needed, dirs_exist_ok=True)
+                shutil.copytree(self.submission.own_folder, folder, ignore=self._not_copied, dirs_exist_ok=True)
         return folder
+
+    def _not_copied(self, folder: str, names: list[str]) -> list[str]:
+        """Such as a .venv, a link that leads out of the student's folder, or a lab that has a row of its own."""
+        paths, labs = [Path(folder, name) for name in names], self.submission.labs_beside
+        return [path.name for path in paths if path.name.startswith(".") or path.is_symlink() or path in labs]
 
     def _run_cells(self, kernel: StudentKernel) -> None:
         for number, code in list(self.cells.items()):
@@ -61,19 +67,14 @@ class Marking:
                 del self.cells[number]
                 raise
 
-    def _run_checks(self, kernel: StudentKernel, scratch: Path) -> None:
+    def _run_checks(self, kernel: StudentKernel) -> None:
         for name in steps.NAMES[len(self.verdicts) :]:
-            file = scratch / f"{name}.json"
-            arguments = f"{name!r}, globals(), {str(file)!r}, {self.seed}, {SHARE_FOR_CASES * self.seconds}"
+            check = f"{IN_KERNEL}.verdict_as_json({name!r}, {self.seed}, {SHARE_FOR_CASES * self.seconds})"
             try:
-                problem = kernel.run(f"{IN_KERNEL}.record({arguments})", self.seconds)
+                self.verdicts[name] = _verdict_in(kernel.evaluate(check, self.seconds))
             except KernelLost as loss:
                 self.verdicts[name] = StepVerdict(WRONG, f"Its check {loss}.")
                 raise
-            if problem or not file.exists():
-                self.verdicts[name] = StepVerdict(WRONG, f"Its check {problem or 'gave no verdict'}.")
-            else:
-                self.verdicts[name] = StepVerdict(**json.loads(file.read_text("utf-8")))
 
     def notes(self) -> list[str]:
         notes = self._cell_notes()
@@ -94,32 +95,36 @@ class Marking:
         return notes
 
 
-def _not_needed(folder: str, names: list[str]) -> list[str]:
-    """Such as a .venv, or a link that leads out of the student's folder."""
-    return [name for name in names if name.startswith(".") or Path(folder, name).is_symlink()]
+def _verdict_in(reply: dict[str, Any]) -> StepVerdict:
+    """It comes from the student's kernel, where anything may have been changed."""
+    with suppress(LookupError, SyntaxError, TypeError, ValueError):
+        fields = json.loads(ast.literal_eval(reply["data"]["text/plain"]))
+        if fields["status"] in STATUSES:
+            return StepVerdict(fields["status"], str(fields["message"]))
+    return StepVerdict(WRONG, f"Its check {student_kernel.problem_in(reply) or 'gave no verdict'}.")
 
 
 def _prepare(kernel: StudentKernel, seed: int) -> None:
     try:
-        problem = kernel.run(f"{IN_KERNEL}.prepare(globals(), {seed})", SECONDS_TO_START)
+        problem = student_kernel.problem_in(kernel.evaluate(f"{IN_KERNEL}.prepare({seed})", SECONDS_TO_START))
     except KernelLost as loss:
         problem = str(loss)
     if problem:
         raise OSError(f"Loading the lab's checks {problem}")
 
 
-def mark(submission: Submission, seconds: float, seed: int) -> dict[str, Any]:
+def mark(submission: Submission, seconds: float, seed: int, sealed_from: Path | None) -> dict[str, Any]:
     """The student's row. `seconds` is the limit for each cell, and for each of our checks."""
     statuses, notes = dict.fromkeys(steps.NAMES, NOT_RUN), [submission.problem]
     if not submission.problem:
-        marking = Marking(submission, seconds, seed)
+        marking = Marking(submission, seconds, seed, sealed_from)
         try:
             marking.run()
             notes = marking.notes()
         except OSError as error:
             notes = [*marking.notes(), f"Marking failed: {error}"]
         statuses |= {name: verdict.status for name, verdict in marking.verdicts.items()}
-        if not submission.looks_like_the_lab and {PASSED, BORROWED}.isdisjoint(statuses.values()):
+        if not submission.looks_like_the_lab and {PASSED, BORROWED, TOO_SLOW}.isdisjoint(statuses.values()):
             statuses = dict.fromkeys(steps.NAMES, NOT_RUN)
             title = f" Its title is {submission.title!r}." if submission.title else ""
             notes = [f"This notebook is not the lab: it has none of the steps.{title}"]

@@ -2,10 +2,14 @@
 
 import ast
 import inspect
+import linecache
+import re
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from types import CodeType
 from typing import Any
+
+from IPython.core.inputtransformer2 import TransformerManager
 
 from dcw_lib.tools.lab import reading_code
 
@@ -63,24 +67,41 @@ def lost_symbols(notebook: dict[str, Any]) -> str:
     )
 
 
+def _cells_run(notebook: dict[str, Any]) -> list[str]:
+    """IPython keeps them as they were typed, under _i1, _i2 and so on."""
+    return [cell for name, cell in notebook.items() if re.fullmatch(r"_i\d+", name)]
+
+
 def why_not_written(name: str, function: Callable[..., Any], notebook: dict[str, Any]) -> str:
-    """For a function that has raised the stub's error. IPython keeps the cells that have run under `In`."""
+    """For a function that has raised the stub's error."""
     if inspect.isfunction(function) and function.__code__.co_code != _stub.__code__.co_code:
         return "It has code of yours, but still comes to a line `raise NotImplementedError`. Delete that line."
-    for statement in reading_code.statements(notebook.get("In", [])):
+    for statement in reading_code.statements(_cells_run(notebook)):
         if name in reading_code.defined_by(statement) and "NotImplementedError" not in ast.unparse(statement):
             return f"Your {name} was replaced by the empty one, which ran after it. Delete the empty one."
     return ""
 
 
-def syntax_error(name: str, notebook: dict[str, Any]) -> str:
-    """What is wrong with the last cell that was to define a function, if Python could not read it."""
-    cells = [cell for cell in notebook.get("In", []) if f"def {name}(" in cell]
+def failed_definition(name: str, notebook: dict[str, Any]) -> str:
+    """Why the last cell that was to define a function has not done so. An older one may still have the name."""
+    definition = re.compile(rf"(?m)^( *def +{name}\b|{name} *=(?!=)|from .* import .*\b{name}\b)")
+    cell = next(filter(definition.search, reversed(_cells_run(notebook))), "")
     try:
-        ast.parse("".join(cells[-1:]))
+        statements = [each for each in reading_code.parsed(cell) if name in reading_code.defined_by(each)]
     except SyntaxError as error:
         return f"Python cannot read its cell: {error.msg}, in line {error.lineno}."
+    if statements and isinstance(statements[-1], ast.FunctionDef) and _is_older(notebook.get(name), cell):
+        return "Its cell ended at an error before it came to the `def`. Mend that first."
     return ""
+
+
+def _is_older(function: Any, cell: str) -> bool:
+    """Whether the function comes from another cell that has run. `In` has those, with their magics as Python."""
+    if not inspect.isfunction(function):
+        return False
+    origin = "".join(linecache.getlines(function.__code__.co_filename)).strip()
+    is_this_cell = origin in cell or origin in TransformerManager().transform_cell(cell)
+    return not is_this_cell and origin in map(str.strip, function.__globals__.get("In", []))
 
 
 def _stub() -> None:

@@ -3,6 +3,8 @@
 The steps for one item also take arrays, to answer many cases at once.
 """
 
+import inspect
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -10,6 +12,20 @@ import numpy as np
 from dcw_lib.formulas import Array, Items, formula
 from dcw_lib.solvers import continuous_review, heuristic, periodic_review
 from dcw_lib.symbolic import shared, store
+
+CALLED: set[str] = set()  # the steps that have run since a check cleared this
+
+
+def lent(step: Callable[..., Any]) -> Callable[..., Any]:
+    """The step notes its calls, so that it counts as borrowed under any name, and inside any function."""
+
+    def noted(*arguments: Any, **named: Any) -> Any:
+        CALLED.add(step.__name__)
+        return step(*arguments, **named)
+
+    # Not functools.wraps, which would offer the step without the note.
+    vars(noted)["__signature__"], noted.__name__ = inspect.signature(step), step.__name__
+    return noted
 
 
 def one_item(loss: str = "normal", **values: float) -> Items:
@@ -61,34 +77,41 @@ def policy(item: Items) -> tuple[float, float, float]:
 # The eight steps.
 
 
+@lent
 def safety_factor(h: float, B: float, t: float) -> float:
     return plain(periodic_review.safety_factor(one_item(h=h, B=B), np.array(t, float)))
 
 
+@lent
 def eoq_cycle(a: float, h: float, D: float) -> float:
     return plain(heuristic.centres(one_item(a=a, h=h, D=D)))
 
 
+@lent
 def taylor_coefficients(h: float, B: float, L: float, T_0: float, z: float) -> tuple[float, ...]:
     return tuple(map(plain, one_item(h=h, B=B, L=L, t=T_0, z=z)(store.taylor_coefficients)))
 
 
+@lent
 def uvw(
     a: float, h: float, B: float, D: float, sigma: float, T_0: float, b: float, b1: float, b2: float
 ) -> tuple[float, ...]:
     return tuple(formula(store.uvw)(a=a, h=h, B=B, D=D, sigma=sigma, T_0=T_0, b=b, bprime=b1, bprimeprime=b2))
 
 
+@lent
 def frequent_items(u: Array, v: Array, A: float) -> tuple[int, float]:
     trial_cycles, own_cycles = cycles_to_compare(u, v, A)
     s = heuristic.count_frequent(trial_cycles, own_cycles)
     return s, float(trial_cycles[s - 1])
 
 
+@lent
 def multipliers(u: Array, v: Array, T_prime: float) -> Array:
     return heuristic.nearest_powers_of_two(wanted_multipliers(u, v, T_prime))
 
 
+@lent
 def halving(u: Array, v: Array, A: float, k: Array, T_prime: float) -> tuple[Array, float]:
     best = np.array(k, float)
     order = order_of_halving(u, v, best, T_prime)
@@ -98,5 +121,6 @@ def halving(u: Array, v: Array, A: float, k: Array, T_prime: float) -> tuple[Arr
     return best, float(cycles[halvings])
 
 
+@lent
 def online_policy(a: float, h: float, B: float, D: float, sigma: float, L: float) -> tuple[float, float, float]:
     return policy(online_item(a, h, B, D, sigma, L))

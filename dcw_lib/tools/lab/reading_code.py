@@ -2,6 +2,7 @@
 
 import ast
 import hashlib
+import re
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from copy import deepcopy
@@ -14,6 +15,14 @@ OUR_SOLVERS = (
     *("paper.method", "paper.own_tables", "paper.results", "tools.lab.our_steps", "tools.lab.steps"),
 )
 GIVEN = {"g", "C"}  # the handout defines these for everyone
+MAGICS_AROUND_CODE = re.compile(r"(?m)^%%(?:time|capture|prun)\b.*|(^ *|= *)%(?:time|prun) +")
+
+
+def parsed(cell: str) -> list[ast.stmt]:
+    """IPython would turn the code under a magic such as %%time into a string, so those magics are taken off."""
+    cell = MAGICS_AROUND_CODE.sub(r"\1", cell)
+    blank_lines = len(cell) - len(cell.lstrip("\n"))  # IPython drops them, but a line's number counts them
+    return ast.parse("\n" * blank_lines + TransformerManager().transform_cell(cell)).body
 
 
 def statements(cells: Iterable[str]) -> list[ast.stmt]:
@@ -21,7 +30,7 @@ def statements(cells: Iterable[str]) -> list[ast.stmt]:
     found = []
     for cell in cells:
         with suppress(SyntaxError, ValueError, RecursionError):
-            found += ast.parse(TransformerManager().transform_cell(cell)).body
+            found += parsed(cell)
     return found
 
 

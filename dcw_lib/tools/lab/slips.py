@@ -85,16 +85,14 @@ UVW: Slips = {
 }
 
 
-def _frequent_unsorted(u: Array, v: Array, A: float) -> tuple[int, float]:
-    curves = ours.curves(u, v)
-    trial_cycles = heuristic.common_cycles(curves, np.arange(len(u)), A)
-    s = heuristic.count_frequent(trial_cycles, curves.own_cycle)
-    return s, trial_cycles[s - 1]
+def _frequent_sorted_by(key: Callable[[Array, Array], Array]) -> Callable[..., Any]:
+    def frequent_items(u: Array, v: Array, A: float) -> tuple[int, float]:
+        curves, order = ours.curves(u, v), np.argsort(key(u, v))
+        trial_cycles = heuristic.common_cycles(curves, order, A)
+        s = heuristic.count_frequent(trial_cycles, curves.own_cycle[order])
+        return s, trial_cycles[s - 1]
 
-
-def _frequent_sorted_by_v(u: Array, v: Array, A: float) -> tuple[int, float]:
-    order = np.argsort(-v)
-    return _frequent_unsorted(u[order], v[order], A)
+    return frequent_items
 
 
 def _frequent_one_late(u: Array, v: Array, A: float) -> tuple[int, float]:
@@ -104,17 +102,19 @@ def _frequent_one_late(u: Array, v: Array, A: float) -> tuple[int, float]:
 
 
 FREQUENT_ITEMS: Slips = {
-    "The items are not sorted by T*.": _frequent_unsorted,
-    "The items are sorted by v. Sort them by T*, which depends on u too.": _frequent_sorted_by_v,
+    "The items are not sorted by T*.": _frequent_sorted_by(lambda u, v: np.arange(len(u))),
+    "The items are sorted by v. Sort them by T*, which depends on u too.": _frequent_sorted_by(lambda u, v: -v),
+    "The items are sorted by rising v. Sort them by T*.": _frequent_sorted_by(lambda u, v: v),
+    "The items are sorted by u. Sort them by T*, which depends on v too.": _frequent_sorted_by(lambda u, v: u),
     "s is one too small: it counts items, and Python's positions start at 0.": (
         lambda **given: np.subtract(ours.frequent_items(**given), [1, 0])
     ),
     "One item too many: compare T′ with the T* of the next item.": _frequent_one_late,
     "A ½ is lost: the cost has v t/2, not v t.": _with_changed(ours.frequent_items, v=2),
     "The joint cost A is missing.": _with_changed(ours.frequent_items, A=0),
-    "All items are taken. Stop at the first T′ that is short enough.": (
-        lambda u, v, A: (len(u), ours.cycle_and_cost(u, v, A)[0])
-    ),
+    # With the longest T* first, no T′ is shorter than the next T*. So these two slips always give the same numbers.
+    "All items are taken. Are they sorted the wrong way? The shortest T* comes first. If it does, your loop misses "
+    "its stop at the first T′ that is short enough.": _frequent_sorted_by(lambda u, v: -u / v),
 }
 
 

@@ -4,6 +4,7 @@ import inspect
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from functools import cache
+from itertools import zip_longest
 from typing import Any
 
 import numpy as np
@@ -18,7 +19,9 @@ from dcw_lib.tools.lab.instances import Instance
 COMMON_CASES, SEEDED_CASES = 700, 100
 COMMON_SEED = 1986
 FAMILIES_SEARCHED = 100  # for the extreme ones
+SMALL_FAMILIES_SEARCHED = 300
 TOLERANCE = 1e-4  # relative; a numerical derivative or minimiser meets it
+SMALL, CLOSE = "a small family", "a close decision"
 
 Draw = Callable[[np.random.Generator, int], list[Instance]]
 
@@ -74,6 +77,11 @@ class LabCase:
     def size(self) -> int:
         return np.size(self.given.get("u", 1))
 
+    @property
+    def effort(self) -> int:
+        """Of working it by hand: its items, and more for numbers that are not round or that lie close together."""
+        return self.size + {SMALL: 0, CLOSE: 8}.get(self.where, 4)
+
     def accepts(self, answer: Array, expected: Array | None = None) -> Array:
         """For each number, whether it is the right one, or the one that a slip would give."""
         if expected is None:
@@ -111,19 +119,34 @@ def _drawn(draw: Draw, seed: tuple[int, ...], number: int) -> list[Instance]:
     return draw(np.random.default_rng(seed), number)
 
 
-@cache
-def cases(name: str, seed: int) -> list[LabCase]:
-    """Those that tell most come first, since a slow function is not tried on all."""
-    step = named(name)
-    sources = [("the paper's example", step.example())]
-    if step.near_decisions:
-        sources.append(("an extreme family", _drawn(decisions.extreme_families, (COMMON_SEED,), FAMILIES_SEARCHED)))
-        sources.append(("a close decision", step.near_decisions(np.random.default_rng(COMMON_SEED))))
-    random_cases = _drawn(step.draw, (seed, 1), SEEDED_CASES) + _drawn(step.draw, (COMMON_SEED,), COMMON_CASES)
-    sources.append(("a random case", random_cases))
-    places = [where for where, drawn in sources for _ in drawn]
-    arguments = [{name: each[name] for name in step.arguments} for _, drawn in sources for each in drawn]
+def _cases_from(where: str, drawn: list[Instance], step: LabStep) -> list[LabCase]:
+    arguments = [{name: each[name] for name in step.arguments} for each in drawn]
     return [
         LabCase(where, given, right, _allowed(step, given, right))
-        for where, given, right in zip(places, arguments, results_of(step.ours, step, arguments), strict=True)
+        for given, right in zip(arguments, results_of(step.ours, step, arguments), strict=True)
     ]
+
+
+def _extremes_first(cases: list[LabCase]) -> list[LabCase]:
+    """The least and the greatest of each result, and then of each argument. A lost sign or a limit shows there."""
+    numbers = np.array([[*case.right, *case.given.values()] for case in cases])
+    extremes = np.column_stack([numbers.argmin(axis=0), numbers.argmax(axis=0)]).ravel()
+    return [cases[place] for place in dict.fromkeys([*extremes, *range(len(cases))])]
+
+
+@cache
+def cases(name: str, seed: int) -> list[LabCase]:
+    """Those that tell most come first, one of each kind in turn, so that even a slow function meets them."""
+    step = named(name)
+    example = _cases_from("the paper's example", step.example(), step)
+    common = _cases_from("a random case", _drawn(step.draw, (COMMON_SEED,), COMMON_CASES), step)
+    seeded = _cases_from("a random case", _drawn(step.draw, (seed, 1), SEEDED_CASES), step)
+    if not step.near_decisions:
+        return [*example[:2], *_extremes_first(common), *example[2:], *seeded]
+    kinds = [
+        _cases_from("an extreme family", _drawn(decisions.extreme_families, (COMMON_SEED,), FAMILIES_SEARCHED), step),
+        _cases_from(CLOSE, step.near_decisions(np.random.default_rng(COMMON_SEED)), step),
+        _cases_from(SMALL, _drawn(decisions.small_families, (COMMON_SEED,), SMALL_FAMILIES_SEARCHED), step),
+    ]
+    in_turn = [case for turn in zip_longest(*kinds) for case in turn if case]
+    return [*example, *in_turn, *common, *seeded]

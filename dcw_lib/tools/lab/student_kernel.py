@@ -3,8 +3,8 @@
 It never listens to the cells' output, so a loop that prints for ever fills no memory here.
 """
 
-import os
 import subprocess
+import sys
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
@@ -15,7 +15,9 @@ from typing import Any
 from jupyter_client.kernelspec import KernelSpecManager
 from jupyter_client.manager import KernelManager
 
-SECONDS_TO_OBEY = 3.0  # after an interrupt
+from dcw_lib.tools.lab import sandbox
+
+INTERRUPTS, SECONDS_TO_OBEY = 3, 2.0  # a check may meet the same endless loop again, and a bare `except:` swallows one
 
 
 class KernelLost(Exception):
@@ -30,17 +32,23 @@ class StudentKernel:
     def run(self, code: str, seconds: float) -> str:
         """What went wrong, or "" if nothing did. A cell that is interrupted keeps what it has defined so far."""
         self.client.execute(code, allow_stdin=False, stop_on_error=False)
-        reply = self._reply_within(seconds)
-        if reply is None:
+        if reply := self._reply_within(seconds):
+            return problem_in(reply)
+        self._reply_to_an_interrupt(seconds)
+        return f"was stopped after {seconds:g} seconds"
+
+    def evaluate(self, expression: str, seconds: float) -> dict[str, Any]:
+        """Jupyter's reply. This is no cell, so the student's `_`, `In` and `Out` stay as they are."""
+        self.client.execute("", silent=True, user_expressions={"ours": expression}, allow_stdin=False)
+        reply = self._reply_within(seconds) or self._reply_to_an_interrupt(seconds)
+        return reply.get("user_expressions", {}).get("ours", reply)
+
+    def _reply_to_an_interrupt(self, seconds: float) -> dict[str, Any]:
+        for _ in range(INTERRUPTS):
             self.manager.interrupt_kernel()
-            if self._reply_within(SECONDS_TO_OBEY) is None:
-                raise KernelLost(f"ran for over {seconds:g} seconds and could not be interrupted")
-            return f"was stopped after {seconds:g} seconds"
-        if reply["status"] == "ok":
-            return ""
-        if reply.get("ename") == "StdinNotImplementedError":
-            return "asked for input()"
-        return f"raised {reply.get('ename')}: {reply.get('evalue', '')[:200]}"
+            if reply := self._reply_within(SECONDS_TO_OBEY):
+                return reply
+        raise KernelLost(f"ran for over {seconds:g} seconds and could not be interrupted")
 
     def _reply_within(self, seconds: float) -> dict[str, Any] | None:
         deadline = time.monotonic() + seconds
@@ -52,15 +60,29 @@ class StudentKernel:
         return None
 
 
+def problem_in(reply: dict[str, Any]) -> str:
+    if reply["status"] == "ok":
+        return ""
+    if reply.get("ename") == "StdinNotImplementedError":
+        return "asked for input()"
+    return f"raised {reply.get('ename')}: {reply.get('evalue', '')[:200]}"
+
+
 @contextmanager
-def started_in(folder: Path) -> Iterator[StudentKernel]:
+def started_in(folder: Path, sealed_from: Path | None) -> Iterator[StudentKernel]:
+    """`folder` lies in a scratch folder. The kernel gets a sandbox if `sealed_from` names the class's hand-ins."""
+    scratch, kernel = folder.parent, None
     # With no folders to search, Jupyter takes this Python, whatever other kernels the lecturer has.
     manager = KernelManager(kernel_name="python3", kernel_spec_manager=KernelSpecManager(kernel_dirs=[]))
-    kernel = None
+    manager.connection_file = str(scratch / "kernel.json")
+    if sealed_from and (spec := manager.kernel_spec):
+        manager.transport, manager.ip = "ipc", str(scratch / "k")  # there is no network
+        spec.argv = [*sandbox.command(scratch, sealed_from), sys.executable, *spec.argv[1:]]
+        spec.interrupt_mode = "message"  # a signal would end bubblewrap itself
     try:
         manager.start_kernel(
             cwd=str(folder),
-            env=os.environ | {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"},
+            env=sandbox.environment(scratch),
             extra_arguments=["--HistoryManager.enabled=False"],
             stdout=subprocess.DEVNULL,
             stderr=subprocess.DEVNULL,

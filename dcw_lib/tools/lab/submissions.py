@@ -1,7 +1,7 @@
 """Find each student's notebook in a folder of handed-in work."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import nbformat
@@ -19,19 +19,20 @@ class Submission:
     own_folder: Path | None = None  # it may hold files that the notebook needs
     problem: str = ""  # why there is nothing to run
     title: str = ""
+    labs_beside: tuple[Path, ...] = ()  # they may be other students'
 
     @property
     def looks_like_the_lab(self) -> bool:
         return any(SIGN_OF_THE_LAB.search(code) for code in self.cells.values())
 
 
-def find(folder: Path, table: Path) -> list[Submission]:
-    """One for each file and each subfolder, other than the table of marks. Nobody is left out in silence."""
+def find(folder: Path) -> list[Submission]:
+    """One for each file and each subfolder. Nobody is left out in silence."""
     if not any(_notebooks_in(folder)):
         raise InputError(f"{folder} has no notebook (.ipynb) to mark")
     found = []
     for path in sorted(folder.iterdir()):
-        if _is_hidden(path.name) or path.resolve() == table.resolve():
+        if _is_hidden(path.name):
             continue
         if path.is_dir():
             found += _in_subfolder(path)
@@ -55,7 +56,8 @@ def _in_subfolder(folder: Path) -> list[Submission]:
     notebooks = {path: _read(path, folder.name, path.parent) for path in _notebooks_in(folder)}
     labs = [path for path, notebook in notebooks.items() if notebook.looks_like_the_lab]
     if len(labs) > 1:
-        return [_read(path, path.relative_to(folder.parent).with_suffix("").as_posix(), path.parent) for path in labs]
+        students = {path: path.relative_to(folder.parent).with_suffix("").as_posix() for path in labs}
+        return [replace(notebooks[path], student=students[path], labs_beside=tuple(labs)) for path in labs]
     if labs:
         return [notebooks[labs[0]]]
     problems = [notebook.problem for notebook in notebooks.values() if notebook.problem]

@@ -12,7 +12,11 @@ from dcw_lib.errors import InputError, check_number
 from dcw_lib.paper import results
 from dcw_lib.tools.display import paper_tables
 from dcw_lib.tools.display.outputs import say, show
-from dcw_lib.tools.lab import answers, borrowing, instances, judging, names, steps
+from dcw_lib.tools.lab import answers, instances, judging, names, steps
+
+HOW_TO_BE_QUICK = """\
+Only all the cases earn "passed". Do SymPy's work (solve, diff, simplify, subs, lambdify) once, above the function,
+and let the function only put numbers into the result. Or wait for the rest: lab.check({name!r}, seconds=45)."""
 
 
 class Lab:
@@ -32,14 +36,17 @@ class Lab:
         """A slow function is tried for about so many seconds."""
         verdict = self._judge(name, check_number("seconds", seconds, 0))
         print(f"Step {steps.NAMES.index(name) + 1}, {name}: {verdict.status}. {verdict.message}".strip())
-        if not verdict.is_complete:
-            print(f"It is too slow for the rest. Marking tries them too, and so does lab.check({name!r}, seconds=60).")
+        if verdict.status == judging.TOO_SLOW:
+            print(HOW_TO_BE_QUICK.format(name=name))
 
     def _judge(self, name: str, seconds: float) -> judging.StepVerdict:
-        verdict = judging.judge(name, self.notebook, self.seed, seconds)
+        verdict, when_passed = judging.judge(name, self.notebook, self.seed, seconds), self._when_passed.get(name, {})
+        reassigned = names.reassigned(name, when_passed, self.notebook)
         if verdict.status == judging.PASSED:
             self._when_passed[name] = names.used_by(name, self.notebook)
-        elif reassigned := names.reassigned(name, self._when_passed.get(name, {}), self.notebook):
+        elif verdict.status == judging.TOO_SLOW and when_passed.get(name) is self.notebook[name] and not reassigned:
+            return judging.StepVerdict(judging.PASSED, "It was right in all cases, at a check with more time.")
+        elif verdict.status == judging.WRONG and reassigned:
             which = names.listed(list(reassigned))
             reason = f"It passed before, but a cell has since assigned to {which}, which it uses."
             return replace(verdict, message=f"{reason} Give each step's helpers names of their own.")
@@ -47,21 +54,22 @@ class Lab:
 
     def borrow(self, name: str) -> Callable[..., Any]:
         """Our function for a step."""
-        return borrowing.borrowed(name)
+        return steps.named(name).ours
 
     def summary(self) -> bool:
-        """Check all steps afresh, and show how they stand. True if each one is passed or borrowed."""
+        """Check all steps afresh, and show how they stand. True if none is wrong or still to do."""
         verdicts = [self._judge(name, judging.SECONDS) for name in steps.NAMES]
         statuses = [verdict.status for verdict in verdicts]
         table = pd.DataFrame({"step": range(1, len(statuses) + 1), "function": steps.NAMES, "status": statuses})
         show(table)
         for number, verdict in enumerate(verdicts, 1):
-            if verdict.status in (judging.WRONG, judging.TO_DO) and verdict.message:
+            if verdict.status not in (judging.PASSED, judging.BORROWED) and verdict.message:
                 print(f"Step {number}: {verdict.message}")
-        unfinished = table.loc[~table["status"].isin([judging.PASSED, judging.BORROWED]), "step"]
+        unfinished = table.loc[table["status"].isin([judging.WRONG, judging.TO_DO]), "step"]
         sentence = f"Passed: {statuses.count(judging.PASSED)} of {len(statuses)}."
-        if judging.BORROWED in statuses:
-            sentence += f" Borrowed: {statuses.count(judging.BORROWED)}."
+        for status in (judging.BORROWED, judging.TOO_SLOW):
+            if status in statuses:
+                sentence += f" {status.capitalize()}: {statuses.count(status)}."
         if len(unfinished):
             sentence += f" Steps still to do: {', '.join(map(str, unfinished))}."
         say(sentence)

@@ -5,26 +5,20 @@ import os
 import signal
 import subprocess
 import sys
+import tempfile
 import time
+from pathlib import Path
 
 import nbformat
 import pandas as pd
+import psutil
 import pytest
-from lab_notebooks import SOLUTION, WORKED, handout
-from nbformat.v4 import new_code_cell, new_notebook, new_output
+from lab_notebooks import AS_IT_CAN, SOLUTION, WORKED, handout, of_cells, save
+from nbformat.v4 import new_output
 
 from dcw_lib.tools.lab import marking, same_answers, steps, submissions
 
 EOQ = "def eoq_cycle(a, h, D): return (2 * a / h / D) ** 0.5\n"
-
-
-def save(path, notebook):
-    path.parent.mkdir(parents=True, exist_ok=True)
-    nbformat.write(notebook, path)
-
-
-def of_cells(*sources):
-    return new_notebook(cells=[new_code_cell(source) for source in sources])
 
 
 def contents(folder):
@@ -40,16 +34,19 @@ def test_a_students_folder_is_marked_and_left_as_it_was(dcw, tmp_path):
     }
     answers["eoq_cycle"] = answers["eoq_cycle"].replace("cycle_formula", "formula")
     answers["online_policy"] = answers["online_policy"].replace("lot_formula", "formula")
+    answers["eoq_cycle"] = answers["eoq_cycle"].replace("= sp.solve", "= %time sp.solve")
+    answers["multipliers"] = "%%capture\n" + answers["multipliers"]
     lab = handout(**answers)
+    lab.cells[1].source = "seed = 0\n1 / 0"
     lab.cells[2].source = "from google.colab import files\nfiles.upload()\n" + lab.cells[2].source
     save(folder / "Ana/work/lab.ipynb", lab)
     (folder / "Ana/work/mine.py").write_text("from scipy.special import *\nsafety_factor = lambda h,B,t: -ndtri(h*t/B)")
     before = contents(folder)
 
-    dcw("mark", folder, "--out", tmp_path / "marks.csv", "--seed", 5)
+    dcw("mark", folder, "--out", tmp_path / "marks.csv", "--seed", 5, *AS_IT_CAN)
     (row,) = pd.read_csv(tmp_path / "marks.csv").itertuples()
     assert (row.student, row.passed, row.borrowed, row.uvw, row.halving) == ("Ana", 6, 1, "wrong", "borrowed")
-    assert row.notes.startswith("Cell 3 raised ModuleNotFoundError: No module named 'google'. Step 2: It is marked as")
+    assert "Cell 3 raised ModuleNotFoundError: No module named 'google'. Step 2: It is marked as" in row.notes
     assert "reuses formula. Step 4: A ½ is lost in the Taylor polynomial's last term. The call" in row.notes
     assert (row.same_answers, row.seed) == ("Steps 2, 3, 5, 6 and 8: the same code as the worked solution.", 5)
     assert contents(folder) == before
@@ -62,7 +59,10 @@ def test_marking_goes_on_whatever_a_notebook_does(dcw, tmp_path):
         "input()",
         "exit()",
         "def broken(:",
-        "import numpy as np\n" + SOLUTION["multipliers"],
+        "import numpy as np\nnp.log2",
+        "'not shown';",
+        "log = _\nassert Out[len(In) - 3] is log\n" + SOLUTION["multipliers"].replace("np.log2", "log"),
+        "from dcw_lib.tools.lab.our_steps import taylor_coefficients",
         "def online_policy(*given):\n    while True: pass",
         "def uvw(*given): return 1\ndef uvw(*given):\n    'u, v and w'\n    raise NotImplementedError",
         "def halving(u, v:\n    pass",
@@ -74,10 +74,13 @@ def test_marking_goes_on_whatever_a_notebook_does(dcw, tmp_path):
     save(tmp_path / "=Bo.ipynb", faulty)
     (tmp_path / "Cy.ipynb").write_text("not a notebook")
 
-    dcw("mark", tmp_path, "--out", tmp_path / "marks.xlsx", "--timeout", 1.5)
-    marks = pd.read_excel(tmp_path / "marks.xlsx", index_col="student")
+    dcw("mark", tmp_path, "--out", tmp_path / "marks.xlsx", "--timeout", 2, *AS_IT_CAN)
+    marks = pd.read_excel(tmp_path / "marks.xlsx", index_col="student", engine="openpyxl")
     assert marks["passed"].to_dict() == {"=Bo": 2, "Cy": 0}
     assert marks.loc["=Bo", ["safety_factor", "online_policy"]].tolist() == ["to do", "wrong"]
+    assert marks.loc["=Bo", "taylor_coefficients"] == "borrowed"
+    assert "Step 8: Your function was stopped before it gave an answer" in marks.loc["=Bo", "notes"]
+    assert "AssertionError" not in marks.loc["=Bo", "notes"]
     for note in ("1 killed the kernel", "2 was stopped", "3 asked for input", "4 raised SystemExit", "5 raised Syntax"):
         assert f"Cell {note}" in marks.loc["=Bo", "notes"]
     assert "Step 4: Your uvw was replaced by the empty one" in marks.loc["=Bo", "notes"]
@@ -93,9 +96,9 @@ def test_each_student_gets_a_row_and_nothing_else_does(tmp_path):
         save(tmp_path / name, of_cells(EOQ))
     save(tmp_path / "b/other.ipynb", of_cells("1"))
     (tmp_path / "d").mkdir()
-    for name, text in {"e.pdf": "%PDF", "f.ipynb": "[]", "g.ipynb": '{"nbformat": 4}', "marks.csv": ""}.items():
+    for name, text in {"e.pdf": "%PDF", "f.ipynb": "[]", "g.ipynb": '{"nbformat": 4}'}.items():
         (tmp_path / name).write_text(text)
-    found = submissions.find(tmp_path, tmp_path / "marks.csv")
+    found = submissions.find(tmp_path)
     assert [work.student for work in found if not work.problem] == ["a", "b", "c/new", "c/old"]
     assert [work.student for work in found if work.problem] == ["d", "e.pdf", "f", "g"]
 
@@ -103,14 +106,21 @@ def test_each_student_gets_a_row_and_nothing_else_does(tmp_path):
 def test_names_stay_text_in_a_csv_file(dcw, tmp_path):
     for name in ("=1+1", "007"):
         (tmp_path / f"{name}.ipynb").touch()
-    dcw("mark", tmp_path, "--out", tmp_path / "marks.csv")
+    dcw("mark", tmp_path, "--out", tmp_path / "marks.csv", "--no-sandbox")
     assert pd.read_csv(tmp_path / "marks.csv", dtype=str)["student"].tolist() == ["007", "'=1+1"]
+
+
+def test_a_table_of_marks_is_never_replaced(dcw, tmp_path):
+    save(tmp_path / "class/a.ipynb", of_cells(EOQ))
+    (tmp_path / "marks.csv").write_text("edited")
+    assert "marks.csv exists already" in dcw("mark", "class", status=2, cwd=tmp_path).stderr
+    assert (tmp_path / "marks.csv").read_text() == "edited"
 
 
 def test_a_call_of_our_solvers_is_noted_and_the_worked_lab_is_not():
     def notes(notebook):
         cells = {number: cell.source for number, cell in enumerate(notebook.cells) if cell.cell_type == "code"}
-        return marking.Marking(submissions.Submission("Ana", cells), 1, seed=0).notes()
+        return marking.Marking(submissions.Submission("Ana", cells), 1, 0, None).notes()
 
     assert notes(handout(**SOLUTION)) == []
     innocent = "# importante: el canal online usa la cota de Scarf\ndef plan(store): return 'solve_stores'\nplan(1)"
@@ -118,6 +128,9 @@ def test_a_call_of_our_solvers_is_noted_and_the_worked_lab_is_not():
     for code in (
         "%time 1\nfrom dcw_lib.symbolic import store",
         "paper.method.solve_online",
+        "%%time\nfrom dcw_lib.solvers import heuristic",
+        "%%capture --no-stderr out\n%%time\nfrom dcw_lib.solvers import heuristic",
+        "found = %time paper.method.solve_online(items)",
         "import dcw_lib as d\nd.plan",
     ):
         assert "library's solvers" in notes(handout(uvw=code))[0]
@@ -127,7 +140,7 @@ def test_another_notebook_is_not_marked_as_an_empty_lab(tmp_path):
     other = of_cells("x = 1")
     other.cells.insert(0, nbformat.v4.new_markdown_cell("# Assignment"))
     save(tmp_path / "Di.ipynb", other)
-    row = marking.mark(*submissions.find(tmp_path, tmp_path / "marks.csv"), 60, seed=0)
+    row = marking.mark(*submissions.find(tmp_path), 60, seed=0, sealed_from=None)
     assert {row[name] for name in steps.NAMES} == {"not run"}
     assert row["notes"] == "This notebook is not the lab: it has none of the steps. Its title is 'Assignment'."
 
@@ -143,7 +156,7 @@ def test_the_same_code_is_pointed_out_whatever_its_comments_and_names():
     disguised = "# mine\n" + own.replace("trial", "option").replace("T_prime):", "T_prime):\n    'Halves.'")
     class_of_four = [
         hand_in("Ana", halving=own, eoq_cycle=EOQ),
-        hand_in("Bo", halving=disguised),
+        hand_in("Bo", halving="%%time\n" + disguised),
         hand_in("Cy", eoq_cycle=EOQ),
         hand_in("Di"),
     ]
@@ -181,17 +194,18 @@ main.main()
 @pytest.mark.skipif(os.name != "posix", reason="sends POSIX signals")
 @pytest.mark.parametrize("stop", [signal.SIGINT, signal.SIGTERM])
 def test_stopping_the_command_stops_the_kernel(tmp_path, stop):
-    pid_file = tmp_path / "pid"
-    code = f"import os, pathlib\npathlib.Path({str(pid_file)!r}).write_text(str(os.getpid()))\nwhile True: pass"
-    save(tmp_path / "class/a.ipynb", of_cells(code))
-    with subprocess.Popen(
-        [sys.executable, "-c", COMMAND, "mark", "class"], cwd=tmp_path, stderr=subprocess.PIPE
-    ) as run:
-        while run.poll() is None and not (pid_file.exists() and pid_file.read_text()):
+    save(tmp_path / "class/a.ipynb", of_cells("open('running', 'w')\nwhile True: pass"))
+    command = [sys.executable, "-c", COMMAND, "mark", "class", *AS_IT_CAN]
+    with (
+        tempfile.TemporaryDirectory() as scratch,  # tmp_path is too long for a socket's name
+        subprocess.Popen(command, cwd=tmp_path, env=os.environ | {"TMPDIR": scratch}, stderr=subprocess.PIPE) as run,
+    ):
+        while run.poll() is None and not any(Path(scratch).glob("*/work/running")):
             time.sleep(0.05)
+        started = psutil.Process(run.pid).children(recursive=True)
         run.send_signal(stop)
         assert b"Traceback" not in run.communicate(timeout=30)[1]
-    assert run.returncode != 0
+        assert not any(Path(scratch).iterdir())
+    assert started and run.returncode != 0
     assert not (tmp_path / "marks.csv").exists()
-    with pytest.raises(ProcessLookupError):
-        os.kill(int(pid_file.read_text()), 0)
+    assert [each for each in psutil.wait_procs(started, timeout=5)[1] if each.status() != psutil.STATUS_ZOMBIE] == []

@@ -2,15 +2,14 @@
 
 import ast
 import copy
-from contextlib import suppress
-from functools import partial
+import signal
+from contextlib import contextmanager, suppress
 
 import numpy as np
 import pytest
 from lab_notebooks import SOLUTION, WORKED
 
-from dcw_lib.tools.lab import answers, steps
-from dcw_lib.tools.lab.time_limit import OutOfTime, call_within
+from dcw_lib.tools.lab import answers, judging, steps
 
 OPERATORS = {
     ast.Add: [ast.Sub, ast.Mult],
@@ -80,23 +79,35 @@ def worked():
     return names
 
 
+@contextmanager
+def interrupted_after(cpu_seconds):
+    handler = signal.signal(signal.SIGVTALRM, signal.default_int_handler)
+    signal.setitimer(signal.ITIMER_VIRTUAL, cpu_seconds)
+    try:
+        yield
+    finally:
+        signal.setitimer(signal.ITIMER_VIRTUAL, 0)
+        signal.signal(signal.SIGVTALRM, handler)
+
+
 def is_right(step, function, given, right, allowed):
     with suppress(answers.NoAnswer):
         return (np.abs(answers.answer(step, function, given) - right) <= allowed).all()
     return False
 
 
+@pytest.mark.skipif(not hasattr(signal, "setitimer"), reason="needs a POSIX timer")
 @pytest.mark.parametrize("step", steps.STEPS, ids=steps.NAMES)
 def test_a_changed_solution_fails_at_every_seed_unless_it_is_still_right(worked, step):
-    at_any_seed = [*steps.cases(step.name, 0)[-steps.COMMON_CASES :]]
-    at_any_seed += [case for case in steps.cases(step.name, 0) if case.where != "a random case"]
+    at_any_seed = steps.cases(step.name, 0)[: -steps.SEEDED_CASES]
     ordinary = [{name: each[name] for name in step.arguments} for each in ordinary_inputs(worked, 200)]
     failed = 0
     for source in dict.fromkeys(mutants(SOLUTION[step.name])):
         names = dict(worked)
         try:
-            call_within(0.5, partial(exec, source, names))
-        except (Exception, OutOfTime):  # SymPy cannot solve what the change has made of the derivation
+            with interrupted_after(0.5):
+                exec(source, names)
+        except (Exception, KeyboardInterrupt):  # SymPy cannot solve what the change has made of the derivation
             continue
         if not all(is_right(step, names[step.name], case.given, case.right, case.allowed) for case in at_any_seed):
             failed += 1
@@ -110,6 +121,9 @@ def test_a_changed_solution_fails_at_every_seed_unless_it_is_still_right(worked,
 @pytest.mark.parametrize(
     ("name", "right", "wrong"),
     [
+        ("taylor_coefficients", "Tuple(f, first, second)", "Tuple(f, first, abs(second))"),
+        ("safety_factor", "norm.ppf(1 - chance_of_running_out(h=h, B=B, t=t))", "min(norm.isf(h * t / B), 3.4)"),
+        ("uvw", "terms.coeff(t, -1)", "abs(terms.coeff(t, -1))"),
         ("frequent_items", "s == len(u)", "s == min(len(u), 30)"),
         ("multipliers", "np.log2(wanted)", "np.log2(wanted.round(2))"),
         ("multipliers", "np.round(np.log2(wanted))", "np.floor(np.log2(wanted / 1.415) + 1)"),
@@ -121,5 +135,5 @@ def test_a_changed_solution_fails_at_every_seed_unless_it_is_still_right(worked,
 def test_a_rare_fault_shows_in_the_cases_that_even_a_slow_answer_meets(worked, name, right, wrong):
     names, step = dict(worked), steps.named(name)
     exec(SOLUTION[name].replace(right, wrong), names)
-    first_cases = steps.cases(name, 0)[:40]
+    first_cases = steps.cases(name, 0)[: 60 if step.near_decisions else judging.LEAST_CASES]
     assert not all(is_right(step, names[name], case.given, case.right, case.allowed) for case in first_cases)

@@ -3,7 +3,6 @@
 import hashlib
 import json
 import re
-import shutil
 from collections.abc import Collection
 from pathlib import Path
 
@@ -11,10 +10,9 @@ import nbformat
 from nbformat import NotebookNode
 
 from dcw_lib.errors import InputError
-from dcw_lib.tools.publishing import runner, tracks
+from dcw_lib.tools.publishing import class_wheel, runner, tracks
 
 ASSIGNMENT = "13_assignment.ipynb"
-NOT_FOR_STUDENTS = ("teaching.md", "lab.md", "development.md")  # they say where the solutions are
 RECORD = ".handouts.json"  # a checksum of each file as it was written, to tell later whether someone has changed it
 
 START = """\
@@ -89,7 +87,7 @@ def assignments(students: int) -> dict[str, NotebookNode]:
 def write(folder: Path, wheel: Path | None = None, students: int = 0, only: tuple[str, ...] = ()) -> None:
     """`only` chooses notebooks by a part of their name, as in `runner.load`."""
     notebooks = runner.load(only) if only else runner.load_with_optional()
-    pages = [page for page in runner.DOCS.glob("*.md") if page.name not in NOT_FOR_STUDENTS]
+    pages = [page for page in runner.DOCS.glob("*.md") if page.name not in class_wheel.TEACHERS_PAGES]
     files = {*notebooks, *(page.name for page in pages)}
     for name, notebook in (notebooks | assignments(students)).items():
         _write_notebook(notebook, folder / name, files)
@@ -98,7 +96,7 @@ def write(folder: Path, wheel: Path | None = None, students: int = 0, only: tupl
         text = _without_dead_links(page.read_text(encoding="utf-8"), files).replace("](../notebooks/", "](../")
         (folder / "docs" / page.name).write_text(text, encoding="utf-8")
     if wheel:
-        shutil.copy(wheel, folder)
+        class_wheel.write(wheel, folder / wheel.name)
     install = WITH_WHEEL.format(wheel=wheel.name) if wheel else WITHOUT_WHEEL
     (folder / "README.md").write_text(START.format(install=install, notebooks=_listed(notebooks)), encoding="utf-8")
 

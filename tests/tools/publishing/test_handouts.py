@@ -1,4 +1,8 @@
+import base64
+import csv
+import hashlib
 import re
+from zipfile import ZipFile
 
 import nbformat
 
@@ -49,3 +53,38 @@ def test_the_lecturer_chooses_the_notebooks_and_students_get_no_teachers_pages(d
         assert "worked_lab" not in text and "inside the wheel" not in text
         links = re.findall(r"\]\((?!http|#)([^)#=]+)[)#]", text)
         assert [link for link in links if not (page.parent / link).exists()] == [], page.name
+
+
+def test_the_class_wheel_has_no_solution_and_no_teachers_page(dcw, tmp_path):
+    wheel, record = tmp_path / "dcw_lib-9-py3-none-any.whl", "dcw_lib-9.dist-info/RECORD"
+    strays = ["notebooks/.ipynb_checkpoints/13-checkpoint.ipynb", "notebooks/exam.ipynb", "docs/.old/teaching.md"]
+    with ZipFile(wheel, "w") as full:
+        for path in [*runner.NOTEBOOKS.glob("*.ipynb"), *runner.DOCS.glob("*.md")]:
+            full.write(path, f"dcw_lib/{path.parent.name}/{path.name}")
+        for name in strays:
+            full.writestr(f"dcw_lib/{name}", "Solution 1")
+        full.writestr("dcw_lib/errors.py", "code")
+        full.writestr(record, "")
+    dcw("handouts", "--out", tmp_path / "class", "--wheel", wheel, "--only", "lab")
+
+    with ZipFile(tmp_path / "class" / wheel.name) as given:
+        files = {name: given.read(name) for name in given.namelist()}
+    signs = rb'"solution"|Solution \d|with folded_answer|"output_type"|worked_lab|build/keys|# Your answer'
+    assert [name for name, content in files.items() if re.search(signs, content)] == []
+    assert {"dcw_lib/errors.py", "dcw_lib/docs/references.md", "dcw_lib/notebooks/13_assignment.ipynb"} < set(files)
+    *rows, itself = csv.reader(files.pop(record).decode().splitlines())
+    assert ([row[0] for row in rows], itself) == (list(files), [record, "", ""])
+    for name, digest, size in rows:
+        assert base64.urlsafe_b64decode(digest.removeprefix("sha256=") + "=") == hashlib.sha256(files[name]).digest()
+        assert int(size) == len(files[name])
+
+
+def test_a_file_that_is_not_our_wheel_is_refused(dcw, tmp_path):
+    (tmp_path / "a.whl").write_text("text")
+    assert "no .whl file" in dcw("handouts", "--wheel", "a.whl", status=2, cwd=tmp_path).stderr
+    assert not (tmp_path / "handouts").exists()
+
+
+def test_the_class_library_writes_no_empty_keys(dcw, tmp_path, monkeypatch):
+    monkeypatch.setattr(runner, "DOCS", tmp_path)
+    assert "has no solutions" in dcw("handouts", "--students", 1, "--keys", "keys", status=2, cwd=tmp_path).stderr

@@ -98,6 +98,14 @@ def test_neither_a_slow_items_late_first_sale_nor_a_summer_is_a_launch():
     assert estimate(sales, costs(sold.index))["demand"].tolist() == approx(sold, rel=0.01)
 
 
+def test_the_command_counts_a_launch_from_its_launch(dcw, tmp_path):
+    beside_an_old_item(lines(range(308, 364), 10)).to_csv(tmp_path / "sales.csv", index=False)
+    costs().to_csv(tmp_path / "costs.csv", index=False)
+    for options, expected in (([], 3650), (["--all-days"], 560)):
+        dcw("estimate", "sales.csv", "--costs", "costs.csv", "--out", "items.csv", *options, cwd=tmp_path)
+        assert pd.read_csv(tmp_path / "items.csv")["demand"][0] == approx(expected, rel=0.01)
+
+
 def test_the_window_is_reported_and_can_be_set():
     sales = lines(range(56), [1] * 28 + [3] * 28)
     assert estimate(sales, costs()).attrs["window"] == ("2025-01-06", "2025-03-02")

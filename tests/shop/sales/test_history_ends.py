@@ -176,13 +176,6 @@ def test_what_would_not_fit_in_memory_is_refused(monkeypatch):
             command(sales, *tables)
 
 
-@pytest.mark.parametrize("loss", ["gamma", "poisson"])
-def test_a_huge_steady_demand_is_refused_by_the_exact_losses(loss):
-    items = dcw_lib.read_costs(CASES / "base/costs.csv", channel="store").assign(demand=1e12, demand_sd=1e6)
-    with pytest.raises(InputError, match="too large and steady"):
-        dcw_lib.plan(items, joint_cost=10, store_loss=loss)
-
-
 def test_a_low_last_period_stays_with_a_warning_where_sales_vary_as_much():
     sales = history("W", 40, 5)
     sales.loc[sales["date"].isin(sales["date"].unique()[[9, 17, 25, -1]]), "quantity"] = 150

@@ -1,4 +1,4 @@
-"""Q and R for gamma or Poisson demand, from c(R) = c(R + Q) = C, the conditions of `lumpy.lot_conditions`.
+"""Q and R for gamma or Poisson demand, from c(R) = c(R + Q) = C, which the notebook on such demand derives.
 
 Newton's method moves both ends of the range, each on its own side of the cheapest position seen so far.
 """
@@ -101,7 +101,7 @@ def _solve_block(items: Items) -> LotRange:
     for _ in range(MOST_STEPS):
         some, (low, high) = items.take(unsolved), trial.ends
         at_ends = _position_cost(some, trial.ends)
-        total = some(lumpy.lot_cost_from_integral, Q=high - low, integral=at_ends.integral[1] - at_ends.integral[0])
+        total = some(lumpy.lot_cost, Q=high - low, integral=at_ends.integral[1] - at_ends.integral[0])
         trial = _with_cheapest_seen(trial, at_ends, total)
         move = (trial.least_total - at_ends.cost) / np.maximum(OUTWARD * at_ends.slope, 1e-30)
         goes_on = ~_conditions_hold(some, trial.ends, at_ends, total, move)

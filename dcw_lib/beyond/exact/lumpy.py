@@ -9,7 +9,7 @@ from functools import cache
 import sympy as sp
 
 from dcw_lib.beyond.exact import accounts
-from dcw_lib.symbolic import costs, shared
+from dcw_lib.symbolic import costs
 from dcw_lib.symbolic.symbols import Q
 
 k = sp.Symbol("k", positive=True)
@@ -68,32 +68,13 @@ def poisson_losses() -> sp.Tuple:
     return sp.Tuple(first, _solve_for_polynomials(fall, passed.subs(part, 1), j) - passed)
 
 
-R = sp.Symbol("R", real=True)
-c = sp.Function("c")  # `accounts.cost` without orders, while the inventory position is y
-over_the_range = sp.Integral(c(y), (y, R, R + Q))
-
-
 def lot_cost() -> sp.Expr:
-    """Under (Q, R) the position lies evenly between R and R + Q."""
-    ordering = costs.yearly_cost(orders=costs.online_orders, stock=0, short=0)
-    return (ordering * Q + over_the_range) / Q
-
-
-def lot_cost_from_integral() -> sp.Expr:
-    return lot_cost().subs(over_the_range, sp.Symbol("integral"))
-
-
-def lot_conditions() -> tuple[sp.Eq, sp.Eq]:
-    """What ∂/∂R = 0 and ∂/∂Q = 0 come to: both ends of the range cost what the policy does on average."""
-    total = sp.Symbol("C")
-    by_level, by_lot = (lot_cost().diff(variable) for variable in (R, Q))
-    by_lot = by_lot.subs(over_the_range, shared.solve_linear(lot_cost() - total, over_the_range))
-    found = sp.solve([by_level, by_lot], [c(R), c(R + Q)])
-    return sp.Eq(c(R), found[c(R)]), sp.Eq(c(R + Q), found[c(R + Q)])
+    """Under (Q, R) the position lies evenly between R and R + Q. `integral` is that of c over this range."""
+    return costs.yearly_cost(orders=costs.online_orders, stock=0, short=0) + sp.Symbol("integral") / Q
 
 
 def position_cost() -> sp.Tuple:
-    """c, its slope and its integral, where the position lies `net` above the mean demand in a lead time.
+    """The cost c without orders, its slope and its integral, at a position `net` above the mean lead-time demand.
 
     They need the tail and both losses, and the `_rate` at which a longer lead time would add to each.
     """

@@ -22,11 +22,6 @@ def lagrangian() -> sp.Expr:
     return online.cost() + price * _space_used()
 
 
-def conditions() -> sp.Tuple:
-    """Both are zero at the optimum."""
-    return sp.Tuple(lagrangian().diff(Q), lagrangian().diff(z))
-
-
 def order_quantity() -> sp.Expr:
     """The best Q for a given z."""
     return shared.stationary_point(lagrangian(), Q)
@@ -35,10 +30,6 @@ def order_quantity() -> sp.Expr:
 def stockout_probability() -> sp.Expr:
     """The best chance of running out for a given Q."""
     return shared.stockout_probability(lagrangian())
-
-
-def safety_factor_equation() -> sp.Expr:
-    return conditions()[1].subs(Q, order_quantity())
 
 
 def markups() -> sp.Tuple:

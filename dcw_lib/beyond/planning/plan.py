@@ -80,8 +80,6 @@ def plan(
     if joint_cost is None and item_table.is_online(table).all():
         joint_cost = 0.0
     floor = None if min_safety_factor is None else check_number("min_safety_factor", min_safety_factor, LOWEST_FLOOR)
-    if floor is None and "target_fill_rate" not in table and {store_loss, online_loss}.isdisjoint(EXACT_LOSSES):
-        floor = 0.0
     options = PlanOptions(
         joint_cost=None if by_supplier and joint_cost is None else check_number("joint_cost", joint_cost, 0),
         method=method,
@@ -103,10 +101,10 @@ def plan(
             f"it may cost {100 * ideal.gap:.2g}% more than the best one"
         )
     if not whole_units and cycle_days is None and table.filter(["pack_size", "min_order"]).isna().all(axis=None):
-        _say_what_does_not_apply(problem, problem)
+        _say_if_a_search_stands_in(problem)
         return ideal
     rounded = problem.rounded()
-    _say_what_does_not_apply(problem, rounded)
+    _say_if_a_search_stands_in(problem if options.is_heuristic else rounded)  # the heuristic keeps its T with packs
     found = _solve(rounded, _base_cycles(rounded, ideal))
     lower_bound = None if rounded.search_stores else ideal.lower_bound
     return replace(found, lower_bound=lower_bound, rounding_cost=found.total_cost - ideal.total_cost)
@@ -124,16 +122,13 @@ def _with_targets(table: pd.DataFrame, fill_rate: float | str | None) -> pd.Data
     return table.assign(**replaced, target_fill_rate=target)
 
 
-def _say_what_does_not_apply(unrounded: Problem, rounded: Problem) -> None:
-    if rounded.options.method == "optimal" and rounded.search_stores:
+def _say_if_a_search_stands_in(problem: Problem) -> None:
+    """The methods other than the default are defined on eq. 5."""
+    if problem.options.method != "coupled" and problem.search_stores:
+        what = "The paper's heuristic" if problem.options.is_heuristic else "The proof"
         warn(
-            "The proof covers eq. 5 only, and not gamma or Poisson demand, targets, packs or minimum orders. "
+            f"{what} does not apply to gamma or Poisson demand, targets, packs or minimum orders. "
             "The store policy comes from a search, and has no lower bound"
-        )
-    if unrounded.options.is_heuristic and unrounded.search_stores:
-        warn(
-            "The paper's heuristic does not apply to gamma or Poisson demand, or to targets. "
-            "The store policy comes from a search over the same kind of multipliers"
         )
 
 

@@ -76,7 +76,7 @@ def plan(items_file: Path, out: Path | None, as_json: bool, **options: Any) -> N
         with writers.staged(out, [items_file]) as folder:
             writers.write_table(found.policy, folder / "policy.csv")
             writers.write_table(found.policy, folder / "policy.xlsx", files.accounts)
-            report.write(items_file, files.reading, found, messages, folder)
+            report.write(items_file, files.reading, found, messages, folder, out)
     click.echo(writers.plan_json(found, files.accounts) if as_json else found)
 
 

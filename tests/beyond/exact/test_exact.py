@@ -12,7 +12,7 @@ from scipy import integrate, stats
 
 import dcw_lib
 from dcw_lib import InputError, InputWarning
-from dcw_lib.beyond.exact import continuous, lumpy, periodic
+from dcw_lib.beyond.exact import continuous, periodic
 from dcw_lib.beyond.exact.laws import Lumpy
 from dcw_lib.beyond.items import examples
 from dcw_lib.beyond.planning.problem import channel
@@ -48,10 +48,6 @@ def test_the_derived_losses_are_the_integrals_and_sums(level):
         )
         summed = ((2 * values - level) ** power * stats.poisson.pmf(values, 2.6))[2 * values > level].sum()
         assert (gamma[power], poisson[power]) == approx((integral[0] / divisor, summed / divisor))
-
-
-def test_both_ends_of_the_best_range_cost_the_average():
-    assert [str(condition) for condition in lumpy.lot_conditions()] == ["Eq(c(R), C)", "Eq(c(Q + R), C)"]
 
 
 def test_published_optimal_poisson_policies(published):

@@ -10,8 +10,7 @@ import pytest
 
 import dcw_lib
 from dcw_lib import paper
-from dcw_lib.beyond.planning import compare
-from dcw_lib.paper import evidence, results
+from dcw_lib.paper import baselines, evidence, method, results
 
 
 def against(percent, more="dearer", less="cheaper"):
@@ -31,14 +30,14 @@ def found(root):
     assert grid.xs((300, 1), level=(1, 2))["cheapest or tied"].sum() == 3
     printed = paper.items("printed")
     rounded = dcw_lib.plan(printed, 300, "paper")
-    baselines = (compare.baseline("printed"), compare.continuous_review(printed, 300))
+    separate = (method.solve_online(results.baseline_items("printed")), baselines.solve(printed, 300))
     return SimpleNamespace(
         table=table,
         claimed=results.printed_totals()["text", "gap_percent"],
         counts=table("evidence").set_index("kind of result").loc["all"].tolist(),
         results=len(table("audit")),
         excess=table("like_for_like")["mixed against baseline, %"].iloc[[0, -1]].tolist(),
-        as_printed=[100 * (rounded.total_cost / (each.total_cost + rounded.online_cost) - 1) for each in baselines],
+        as_printed=[100 * (rounded.total_cost / (each.cost + rounded.online_cost) - 1) for each in separate],
         total=total,
         tie=example.loc["can-order", ["more than the paper's", "± paired"]].tolist(),
         paying_50=100 * (total["the paper's"] / total["separate, paying 50 for A"] - 1),
@@ -68,13 +67,16 @@ def resumen(found):
     def compared(percent):
         return against(percent, "más caro", "más barato")
 
-    behind, repair, (heuristic, *_) = found.behind["over the cheapest, %"], found.repair, found.heuristic.itertuples()
+    behind, repair = found.behind["over the cheapest, %"], found.repair
+    heuristic, fallback, *_ = found.heuristic.itertuples()
     held_out, (unrepaired, _, repaired) = found.table("held_out"), found.simulated["simulated"][:3]
     return [
         f"un ahorro de {found.claimed}%",
         f"{found.counts[0]} de los {found.results} resultados publicados se reproducen",
         f"con los impresos. {found.counts[1]}.",
         f"en {held_out['of which agree'].sum()} de {held_out['results predicted'].sum()} casos",
+        f"son 42 cifras. cada una predicha {held_out['results predicted'].sum() // 42} veces",
+        f"aplicable solo al {heuristic.instances / (heuristic.instances + fallback.instances):.0%} de",
         f"{compared(found.excess[0])} que la tabla V",
         f"modelo de demanda. es {compared(found.excess[1])}",
         f"resulta {compared(found.as_printed[0])} y {compared(found.as_printed[1])}",
@@ -125,7 +127,8 @@ def article(found):
         f"cheaper than no repair in {repair['cheaper in']:.0f} and dearer in {repair['dearer in']:.0f},",
         f"a saving of {-repair['least, %']:.0f}% to an added cost of {repair['most, %']:.0f}%",
         f"is {own.mean:.2f}% above a proven optimum on average and {own.worst:.1f}% at worst",
-        f"other {fallback.instances} of {own.instances + fallback.instances:,} instances",
+        f"applies to {own.instances} of {own.instances + fallback.instances:,} random instances",
+        f"The other {fallback.instances} need",
         f"which is {fallback.worst:.1f}% over at worst",
     ]
 

@@ -91,6 +91,14 @@ def sheets(path):
     )
 
 
+def assert_columns_are_kept(stored, written, names):
+    """A supplier's sheet of order.xlsx is now a workbook of its own."""
+    for name in names:
+        for sheet, then in sheets(stored / name).items():
+            (now,) = sheets(written / (f"order-{sheet}.xlsx" if name == "order.xlsx" else name)).values()
+            assert [column for column in now if column in then] == list(then), name
+
+
 @pytest.mark.parametrize(
     ("command", "options", "files"),
     [
@@ -107,10 +115,7 @@ def test_todays_outputs_keep_version_2s_columns_and_keys(dcw, tmp_path, command,
     shared = ["sales.csv.gz", "--costs", "costs.csv", "--by-supplier", "--whole-units", "--json", "--out", tmp_path]
     now = json.loads(dcw(command, *shared, *options.split(), cwd=VERSION_2).stdout)
     assert keys(json.loads((VERSION_2 / f"{command}.json").read_text())) <= keys(now)
-    for name in files:
-        written = sheets(tmp_path / name)
-        for sheet, then in sheets(VERSION_2 / name).items():
-            assert [column for column in written[sheet] if column in then] == list(then), name
+    assert_columns_are_kept(VERSION_2, tmp_path, files)
 
 
 def test_version_3_tables_give_the_stock_labels_and_sheets_that_they_gave(dcw, tmp_path):
@@ -124,15 +129,13 @@ def test_version_3_tables_give_the_stock_labels_and_sheets_that_they_gave(dcw, t
         assert ours[name].tolist() == theirs[name].tolist()
     is_stopped = theirs["reason"].str.startswith("Discontinued")
     assert is_stopped.any() and ours["reason"].str.startswith("Discontinued").equals(is_stopped)
-    for name in ("order.csv", "order.xlsx", "refill.csv", "details.csv"):
-        written = sheets(tmp_path / name)
-        for sheet, stored in sheets(VERSION_3 / name).items():
-            assert [column for column in written[sheet] if column in stored] == list(stored), name
+    assert_columns_are_kept(VERSION_3, tmp_path, ["order.csv", "order.xlsx", "refill.csv", "details.csv"])
 
 
-def test_a_version_4_hand_in_gets_the_marks_that_it_got_in_the_same_columns(dcw, tmp_path):
-    dcw("mark", VERSION_4 / "handed_in", "--out", tmp_path / "marks.csv")
-    then, now = (pd.read_csv(folder / "marks.csv") for folder in (VERSION_4, tmp_path))
+@pytest.mark.parametrize("stored", [VERSION_4, VERSION_5], ids=lambda folder: folder.name)
+def test_a_stored_hand_in_gets_the_marks_that_it_got_in_the_same_columns(dcw, tmp_path, stored):
+    dcw("mark", stored / "handed_in", "--out", tmp_path / "marks.csv", "--no-sandbox")
+    then, now = (pd.read_csv(folder / "marks.csv") for folder in (stored, tmp_path))
     assert list(now)[: len(then.columns)] == list(then)
     pd.testing.assert_frame_equal(now[then.columns].drop(columns="notes"), then.drop(columns="notes"))
 

@@ -37,9 +37,7 @@ def _way_to(file: Path, start: Path) -> str:
     return file.name
 
 
-def write(
-    items_file: Path, reading: dict[str, Any], plan: Plan, messages: list[str], folder: Path, out: Path = Path()
-) -> None:
+def write(items_file: Path, reading: dict[str, Any], plan: Plan, messages: list[str], folder: Path, out: Path) -> None:
     """Write report.html, which needs no other file, and report.ipynb, which is to be run again from `out`.
 
     The plan, with its warnings, stands in for the notebook's planning cell. The saved notebook keeps that cell.

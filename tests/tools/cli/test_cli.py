@@ -81,6 +81,7 @@ def test_outputs_keep_names_as_text_and_the_report_stands_alone(dcw, tmp_path):
         inside = b"".join(map(workbook.read, workbook.namelist())).decode()
     for text in (page, inside, (tmp_path / "out/report.ipynb").read_text("utf-8")):
         assert "Absent" in text and file.name in text and tmp_path.name not in text
+    assert f"../{file.name}" in (tmp_path / "out/report.ipynb").read_text("utf-8")
 
 
 @pytest.mark.parametrize(

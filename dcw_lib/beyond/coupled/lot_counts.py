@@ -55,7 +55,7 @@ def of(items: Items, cycle: Array, quantity: Array) -> LotCounts:
     count_variance = items(coupling.lot_variance, Q=1) + spread**2
     used = np.clip(1 / 2 - excess / 12 / count_variance, spread / 2, 1 - spread / 2)
     online_left = 1 - (spread * quantity / np.maximum(online_sd, spread * quantity)) ** 3
-    longer_tail = laws.lead_time_stretch(items, mean, stream_sd)
+    longer_tail = laws.lead_time_stretch(items, mean, stream_sd) if laws.is_exact(items) else 1
     return LotCounts(
         weight=weight,
         drawn=(excess - (weight * excess).sum(axis=0)) * quantity,

@@ -87,6 +87,12 @@ def test_a_plan_is_simulated_as_it_was_planned(warehouse, planned):
     assert not dcw_lib.simulate(dcw_lib.plan(warehouse, 60, "paper"), years=1).in_series
 
 
+def test_the_template_is_simulated_in_series(root):
+    items = dcw_lib.read_items(root / "dcw_lib/tools/files/template.csv")
+    found = dcw_lib.plan(items, 60, "coupled", "normal", "distribution-free")
+    assert (found.total_cost, dcw_lib.simulate(found).total_cost) == approx((4602, 4585), abs=1)
+
+
 def test_the_command_has_the_same_defaults(dcw, tmp_path, warehouse, planned):
     warehouse.to_csv(tmp_path / "items.csv", index=False)
     command = "simulate", tmp_path / "items.csv", "--joint-cost", 60, "--years", 2

@@ -20,11 +20,11 @@ _HOMES = {
     "forecast": "shop.forecasting.forecast",
     "order": "shop.ordering.order",
     "plan": "beyond.planning.plan",
-    "read_costs": "tools.files.readers",
+    "read_costs": "shop.exports.readers",
     "read_items": "tools.files.readers",
-    "read_on_order": "tools.files.readers",
-    "read_sales": "tools.files.readers",
-    "read_stock": "tools.files.readers",
+    "read_on_order": "shop.exports.readers",
+    "read_sales": "shop.exports.readers",
+    "read_stock": "shop.exports.readers",
     "simulate": "beyond.simulation.simulate",
 }
 __all__ = [*_HOMES, "paper"]

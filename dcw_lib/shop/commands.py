@@ -6,6 +6,7 @@ from typing import Any
 import click
 
 import dcw_lib
+from dcw_lib.shop.exports.command_files import ShopFiles
 from dcw_lib.tools.cli.common import (
     FILE,
     FOLDER,
@@ -17,7 +18,6 @@ from dcw_lib.tools.cli.common import (
     taken_as,
     tell,
 )
-from dcw_lib.tools.cli.input_files import InputFiles
 
 ORDER_FILES = ("order.csv", "order.xlsx", "refill.csv", "details.csv", "account.csv")
 BACKTEST_FILES = ("backtest.html", "backtest.csv")
@@ -40,7 +40,7 @@ ordering_options = combined(
 )
 
 
-def _sales_and_costs(options: dict[str, Any], files: InputFiles) -> tuple[Any, Any]:
+def _sales_and_costs(options: dict[str, Any], files: ShopFiles) -> tuple[Any, Any]:
     has_target = options["fill_rate"] is not None
     costs = files.read(dcw_lib.read_costs, options.pop("costs"), "costs_sheet", row_numbers=True, has_target=has_target)
     return files.read(dcw_lib.read_sales, options.pop("sales_file"), row_numbers=True, **files.for_sales), costs
@@ -67,14 +67,14 @@ def order(stock: Path, on_order: Path | None, out: Path | None, as_json: bool, *
 
     sources = list(filter(None, (options["sales_file"], options["costs"], stock, on_order)))
     writers.protect(sources, [out / name for name in ORDER_FILES] if out else [])
-    with InputFiles(options) as files:
+    with ShopFiles(options) as files:
         sales, costs = _sales_and_costs(options, files)
-        held = files.read(dcw_lib.read_stock, stock, "stock_sheet", locations=options.pop("locations"))
         how = {"day_first": files.for_sales.get("day_first")}
+        held = files.read(dcw_lib.read_stock, stock, "stock_sheet", locations=options.pop("locations"), **how)
         coming = files.read(dcw_lib.read_on_order, on_order, "on_order_sheet", **how) if on_order else None
         files.check_options_were_used()
         found = dcw_lib.order(sales, costs, held, on_order=coming, **options)
-        files.account_for_the_run(found.window)
+        files.account_for_the_run(found.window, found.today)
     tell(taken_as(found.sales_taken_as))
     tell(
         f"Today is {found.today:%Y-%m-%d}, {found.why_today}"
@@ -100,7 +100,7 @@ def backtest(out: Path | None, as_json: bool, **options: Any) -> None:
     from dcw_lib.tools.files import writers
 
     writers.protect([options["sales_file"], options["costs"]], [out / name for name in BACKTEST_FILES] if out else [])
-    with InputFiles(options) as files:
+    with ShopFiles(options) as files:
         sales, costs = _sales_and_costs(options, files)
         files.check_options_were_used()
         found = dcw_lib.backtest(sales, costs, **options)
@@ -135,7 +135,7 @@ def estimate(sales_file: Path, costs: Path, out: Path, **options: Any) -> None:
 
     writers.protect([sales_file, costs], [out])
     writers.check_suffix(out)
-    with InputFiles(options) as files:
+    with ShopFiles(options) as files:
         cost_table = files.read(dcw_lib.read_costs, costs, "costs_sheet", has_target=True)
         sales = files.read(dcw_lib.read_sales, sales_file, row_numbers=True, **files.for_sales)
         files.check_options_were_used()

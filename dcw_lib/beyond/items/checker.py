@@ -13,6 +13,7 @@ from dcw_lib.paper import item_checks
 from dcw_lib.paper.notation import as_numbers
 
 CHANNELS = ("store", "online")
+EITHER_CHANNEL = tuple(Remedy(f"To count other names as {name}", {"channel": name}) for name in CHANNELS)
 FIRST_ROWS = 20  # a fault that more rows share is reported once
 
 

@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from dcw_lib.beyond.items.messages import warn
 from dcw_lib.beyond.items.wording import NO, YES, phrase
+from dcw_lib.errors import InputError
 from dcw_lib.formulas import Array
 
 STOPPED = (
@@ -15,6 +15,12 @@ STOPPED = (
     "(des|dis)continuad[oa]|descatalogad[oa]|inactiv[oa]|obsolet[oa]|archivad[oa]|(dad[oa] )?de baja"
 )
 ACTIVE = "active|enabled|can be purchased|purchase ok|activ[oa]|habilitad[oa]|se puede comprar|puede ser comprado"
+IN_USE = (
+    f"{ACTIVE}|available|disponible|sellable|unrestricted|released|approved|ok|good|buen[oa]|new|nuev[oa]|used|usad[oa]|"
+    "current|vigente|live|publish(ed)?|publicad[oa]|listed|core|regular|standard|normal|seasonal|temporada|stocked|"
+    "(in|low|out of|over|no|en|sin|con) ?stock|(stock )?(low|bajo)|agotad[oa]|sold out|on hand|on order|reorder( now)?|"
+    "(on )?back ?order(ed)?|open"
+)
 BLOCKED = "(purchasing )?blocked|deletion (flag|indicator)|(flagged|marked) for deletion|bloquead[oa]"
 STATUS = "status|state|life ?cycle( status| state| stage)?|estado|estatus|situacion"
 # Each kind of header, and what a yes under it says of the item. A status takes words, and no yes or no.
@@ -32,7 +38,12 @@ def can_tell(header: Any) -> bool:
     return _kind(header) is not None
 
 
-def is_status(header: Any) -> bool:
+def is_known(status: str) -> bool:
+    """Whether these words say either that the item is sold as usual, or that it is no longer bought."""
+    return status in BLANKS or bool(re.search(rf"^((not|no|non) ({ACTIVE})|{IN_USE})$|\b({STOPPED})\b", status))
+
+
+def _is_status(header: Any) -> bool:
     return _kind(header) == STATUS
 
 
@@ -69,9 +80,9 @@ def flags(table: pd.DataFrame, source: str, is_stock: bool = False) -> dict[str,
         answers = [_is_stopped(cell, YES_MEANS_STOPPED[str(_kind(header))]) for cell in distinct]
         if None in answers:
             first = answers.index(None)
-            warn(
+            raise InputError(
                 f"{source}, row {table.index[codes == first][0]}: {header!r} is {str(distinct[first])!r}, which is "
-                "neither yes nor no. Such rows are ordered as usual"
+                "neither yes nor no. Write yes or no"
             )
         stopped |= np.array([*map(bool, answers), False])[codes]
-    return {"discontinued": stopped} if stopped.any() or not all(map(is_status, headers)) else {}
+    return {"discontinued": stopped} if stopped.any() or not all(map(_is_status, headers)) else {}

@@ -1,25 +1,20 @@
 """The item table: its columns, its checks, and its rows as the model's symbols."""
 
-import re
-import unicodedata
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from dcw_lib.beyond.items import discontinued
-from dcw_lib.beyond.items.checker import Checker, Unreadable, place
-from dcw_lib.beyond.items.messages import listing, warn
-from dcw_lib.errors import LARGEST, Remedy, refuse
+from dcw_lib.beyond.items import codes, discontinued
+from dcw_lib.beyond.items.checker import EITHER_CHANNEL, Checker, Unreadable
+from dcw_lib.beyond.items.messages import listing, note
+from dcw_lib.errors import LARGEST, InputError, Remedy, refuse
 from dcw_lib.formulas import Array, formula
 from dcw_lib.paper import item_checks, model_changes, notation
-from dcw_lib.paper.notation import DAYS_PER_YEAR, column
+from dcw_lib.paper.notation import DAYS_PER_YEAR as DAYS_PER_YEAR
+from dcw_lib.paper.notation import column as column
 from dcw_lib.symbolic import store
 
-# Dashes, quotation marks, and Cyrillic and Greek letters that look like Latin ones.
-LOOKALIKE_LETTERS = str.maketrans(
-    "‐‑‒–—−‘’´АВЕКМНОРСТХаеорсухΑΒΕΖΗΙΚΜΝΟΡΤΥΧο", "------'''ABEKMHOPCTXaeopcyxABEZHIKMNOPTYXo"
-)
 COSTS = ("order_cost", "holding_cost", "backorder_cost")
 LEAD_TIME_DEMAND = ("lead_time_demand_mean", "lead_time_demand_sd")
 LEAD_TIMES = ("lead_time", "lead_time_days", "lead_time_sd", "lead_time_sd_days")
@@ -55,15 +50,13 @@ def checked(
     return items.assign(**discontinued.flags(table, source))
 
 
-def with_labels(items: pd.DataFrame, given: pd.DataFrame, source: str) -> pd.DataFrame:
+def with_labels(items: pd.DataFrame, given: pd.DataFrame, source: str = "") -> pd.DataFrame:
     """A checked table, and the LABELS of the table as it was given. A bad one is left blank, and stops no order."""
     labels = {}
     for name in given.columns.intersection(LABELS):
         if name == "unit_cost":
             values = pd.to_numeric(given[name].astype("str"), errors="coerce").to_numpy(float, na_value=np.nan)
             is_price = (values >= 0) & (values <= LARGEST)
-            is_bad = ~is_price & given[name].notna().to_numpy()
-            _warn_of({"unit_cost is not a price, so it is left blank": is_bad}, items, source)
             labels[name] = np.where(is_price, values, np.nan)
         else:
             labels[name] = np.array([_label(value) for value in given[name]], object)
@@ -92,6 +85,10 @@ def is_online(items: pd.DataFrame) -> Array:
 def in_channel_of(costs: pd.DataFrame, table: Any) -> Any:
     """A file that names no channel is read as the stores'. Beside a cost table that is all online, so is it."""
     is_assumed = isinstance(table, pd.DataFrame) and table.attrs.get("channel_is_assumed") and "channel" in table
+    if is_assumed and "unknown_channel" in table.attrs and costs["channel"].nunique() > 1:
+        raise InputError(
+            f"The channel {table.attrs['unknown_channel']!r} may be either of the cost table's", *EITHER_CHANNEL
+        )
     if is_assumed and is_online(costs).all() and not is_online(table).any():
         return table.assign(channel="online")
     return table
@@ -105,9 +102,9 @@ def suppliers(items: pd.DataFrame) -> Array:
 
 def positions(table: pd.DataFrame, wanted: pd.DataFrame) -> Array:
     """Where in the table each wanted item and channel stands, or -1. Both have checked channels."""
-    codes = pd.Index(table["item"].unique())
+    known = pd.Index(table["item"].unique())
     # A number for each pair, since pandas is slow to index by pairs. An unknown item gets a negative one.
-    present, sought = (2 * codes.get_indexer(rows["item"]) + is_online(rows) for rows in (table, wanted))
+    present, sought = (2 * known.get_indexer(rows["item"]) + is_online(rows) for rows in (table, wanted))
     return pd.Index(present).get_indexer(sought)
 
 
@@ -123,58 +120,22 @@ def symbols(items: pd.DataFrame) -> dict[str, Array]:
     return values | {"online": online, "B": np.fmax(values["B"], 0)}
 
 
-def warn_of_rows(title: str, rows: pd.DataFrame, *remedies: Remedy) -> None:
+def warn_of_rows(title: str, rows: pd.DataFrame, *remedies: Remedy, table: str = "sales") -> None:
     if len(rows):
-        warn(listing(title, list(rows["item"] + " (" + rows["channel"] + ")")), *remedies)
+        note(listing(title, list(rows["item"] + " (" + rows["channel"] + ")")), *remedies, table=table)
 
 
-def _look(code: str) -> str:
-    """What is left of a code when all that the eye cannot tell apart is made the same."""
-    plain = "".join(letter for letter in unicodedata.normalize("NFKC", code) if unicodedata.category(letter) != "Cf")
-    return " ".join(re.sub(r"[\x00-\x1f\x7f]", " ", plain).translate(LOOKALIKE_LETTERS).lower().split())
+def warn_of_lookalikes(names: pd.Series) -> None:
+    if alike := codes.lookalikes(names.unique()):
+        note(listing("Names that look alike but are not the same, kept apart", alike), table="costs")
 
 
-def warn_of_lookalikes(codes: pd.Series) -> None:
-    codes = codes.drop_duplicates()
-    lower = codes.str.lower()
-    if len(alike := codes[lower.duplicated(keep=False)]):
-        warn(listing("Codes that differ only in letter case, kept apart", sorted(alike, key=str.lower)))
-    codes = codes[~lower.duplicated()].astype(object)
-    looks = pd.Series([code.lower() if code.isascii() and code.isalnum() else _look(code) for code in codes])
-    if len(alike := codes[looks.duplicated(keep=False).to_numpy()]):
-        warn(listing("Codes that look the same but are not, kept apart", list(map(ascii, sorted(alike, key=_look)))))
-
-
-def _warn_of(signs: dict[str, Array], items: pd.DataFrame, source: str) -> None:
-    for sign, found in signs.items():
-        if (rows := np.flatnonzero(found)).size:
-            more = f" and {len(rows) - 1:,} more" if len(rows) > 1 else ""
-            warn(f"{source}, {place(items, rows[0])}{more}: {sign}")
-
-
-def warn_of_lead_times(items: pd.DataFrame, source: str) -> None:
-    lead, days = years(items, "lead_time"), column(items, "lead_time_days")
-    signs = {
-        "the lead time is over a year; days belong in lead_time_days": (lead > 1) & np.isnan(days),
-        "the lead time is over a year": days > DAYS_PER_YEAR,
-        "the lead time is exactly one year; days belong in lead_time_days": column(items, "lead_time") == 1,
-        "the lead time's deviation is a year or more; days belong in lead_time_sd_days": years(items, "lead_time_sd")
-        >= 1,
-        "lead_time_days is under an hour; years belong in lead_time": (days > 0) & (days < 1 / 24),
-    }
-    _warn_of(signs, items, source)
-
-
-def warn_of_units(items: pd.DataFrame, source: str) -> None:
-    """Values that are possible but look like a slip in the units."""
+def unusual_units(items: pd.DataFrame) -> dict[str, Array]:
+    """The rows whose values are possible, but look like a slip in the units."""
     values = notation.inputs(items, is_online(items))
     sold = values["D"] > 0
-    warn_of_lead_times(items, source)
-    signs = {
-        "it is discontinued, but a plan goes by demand; set that to 0": sold & (column(items, "discontinued") > 0),
-        "demand_sd is over five times the demand; both are per year": sold & (values["sigma"] > 5 * values["D"]),
-    }
+    signs = {"demand_sd is over five times the demand; both are per year": sold & (values["sigma"] > 5 * values["D"])}
     if not model_changes.describe():  # a changed model may have no eq. 10, and its table must still open
         is_endless = sold & (formula(store.deterministic_cycle)(**values) > 20)
         signs["one order would last over 20 years; demand and holding_cost are per year"] = is_endless
-    _warn_of(signs, items, source)
+    return signs

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from dcw_lib.formulas import Array
-from dcw_lib.tools.files.lines import statuses
+from dcw_lib.shop.exports import statuses
 from dcw_lib.tools.files.lines.tally import Lines
 
 

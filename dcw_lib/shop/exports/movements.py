@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 
 from dcw_lib.beyond.items.wording import phrase
-from dcw_lib.tools.files.lines import statuses
-from dcw_lib.tools.files.lines.tally import Lines
+from dcw_lib.shop.exports import statuses
+from dcw_lib.tools.files.lines.tally import MOST_NAMED, Lines
 
 # The first row with a word of the type decides: a "Purchase return" is no return, and a "Sales receipt" is a sale.
 MEANINGS = (
@@ -30,6 +30,8 @@ MEANINGS = (
     ("sale", "invoices?|orders?|shipments?|shipped|delivery note|facturas?|pedidos?|ticket|boleta"),
     ("way to sell", "cash|card|credit|debit|online|web|store|pos|retail|wholesale|efectivo|tarjeta|contado|credito"),
 )
+# An order, its delivery note and its invoice are each a sale, but may be the same one.
+STAGES = ("orders?|pedidos?", "shipments?|shipped|delivery note", "invoices?|facturas?")
 VAGUE_HEADERS = ("type", "tipo")  # more often the product's
 
 
@@ -65,8 +67,7 @@ def sales_only(lines: Lines) -> None:
     quantity = pd.to_numeric(lines.table["quantity"], errors="coerce")
     if np.sign(quantity[meaning == "sale"]).sum() < 0:
         lines.is_ledger, quantity = True, -quantity
-        if not lines.chosen_by:
-            lines.doubt("the sales are negative, as in a stock ledger, so their signs were turned", 0)
+        lines.remarks.append("The sales are negative, as in a stock ledger, so their signs were turned")
     quantity = quantity.mask(meaning == "return", -quantity.abs())
     lines.table = lines.table.assign(quantity=lines.table["quantity"].mask(quantity.notna(), quantity))
     if (is_other := (meaning == "other").to_numpy()).any():
@@ -76,29 +77,38 @@ def sales_only(lines: Lines) -> None:
 def _meanings(lines: Lines) -> pd.Series:
     title, kinds = lines.file.header_of["movement"], _kinds(lines.table)
     meanings = {kind: _meaning(kind) for kind in kinds.unique() if kind}
-    if title in lines.chosen_by:
-        stay = ("return",) if title in lines.kept_by else ("return", "other")
-        meanings = {kind: meaning if meaning in stay else "sale" for kind, meaning in meanings.items()}
-    elif not _are_clear(list(meanings.values())):
+    if title in lines.kept_by or _are_ways_to_pay(meanings):
+        return kinds.map({kind: "return" if meaning == "return" else "sale" for kind, meaning in meanings.items()})
+    if doubted := _doubted(meanings):
         split = lines.split(lines.values(title))
-        likely = [kind for kind in split.index if meanings.get(kind) in ("sale", "return")] or [split["lines"].idxmax()]
-        some = lines.keeping(f"If the sales and returns are {' and '.join(map(repr, likely))}", title, *likely)
-        every = lines.keeping("If all lines are sales", title, "*")
-        found = f"From row {kinds.index[0]} on, the column {title!r} has {lines.named(split)}"
-        raise lines.error(f"it is not clear which lines are sales. {found}", some, every)
-    return kinds.map(meanings)
+        sure = [kind for kind in split.index if kind not in doubted and meanings.get(kind) != "other"]
+        answers = [[*sure, kind] for kind in split.index if kind in doubted][:MOST_NAMED]
+        if "sale" in map(meanings.get, sure):
+            answers.insert(0, sure)
+        if len(doubted) > 1 and "other" in meanings.values():
+            answers.append([*sure, *doubted])
+        lines.ask(
+            f"it is not clear which lines are sales. From row {kinds.index[0]} on, {title!r} has {lines.named(split)}",
+            *(lines.keeping(f"To count {' and '.join(map(repr, kept))}", title, *kept) for kept in answers),
+            lines.keeping("If all count", title, "*"),
+        )
+    return kinds.map({kind: "sale" if kind in doubted else meaning for kind, meaning in meanings.items()})
 
 
-def are_understood(kinds: list[str]) -> list[bool]:
-    """Of the types that count. An order and its invoice are each a sale, but may be the same one."""
-    sales = [kind for kind in kinds if kind and _meaning(kind) in ("sale", "unknown")]
-    return [kind not in sales or len(sales) == 1 for kind in kinds]
+def _are_ways_to_pay(meanings: dict[str, str]) -> bool:
+    """A "Transfer" beside "Cash" is one."""
+    others = [kind for kind, meaning in meanings.items() if meaning in ("sale", "other")]
+    is_void = any(re.search(statuses.NOT_SOLD, phrase(kind)) for kind in meanings if meanings[kind] == "unknown")
+    return "way to sell" in meanings.values() and not is_void and all("transfer" in phrase(kind) for kind in others)
 
 
-def _are_clear(meanings: list[str]) -> bool:
-    """A "Purchase" beside no sale may be the customer's, and a "Transfer" beside "Cash" a way to pay."""
-    if meanings == ["unknown"] or not meanings:
-        return True
-    if "other" in meanings:
-        return "sale" in meanings and not {"unknown", "way to sell"} & set(meanings)
-    return "unknown" not in meanings
+def _doubted(meanings: dict[str, str]) -> list[str]:
+    """The types that may or may not be sales. A "Purchase" beside no sale may be the customer's."""
+    found = set(meanings.values())
+    unclear = set() if list(meanings.values()) == ["unknown"] else {"unknown"}
+    if "other" in found:
+        unclear |= {"way to sell"} if "sale" in found else {"way to sell", "other"}
+    sales = " ".join(phrase(kind) for kind, meaning in meanings.items() if meaning == "sale")
+    if sum(bool(re.search(rf"\b({stage})\b", sales)) for stage in STAGES) > 1:
+        unclear.add("sale")
+    return [kind for kind, meaning in meanings.items() if meaning in unclear]

@@ -5,15 +5,17 @@ import pandas as pd
 
 from dcw_lib.formulas import Array
 from dcw_lib.tools.files.account import counted
-from dcw_lib.tools.files.columns import hints, numbers
+from dcw_lib.tools.files.columns import numbers
 from dcw_lib.tools.files.lines.tally import Lines
 
+PLACES = "^(location|lot|expiry)"
+KEYS = f"^(item|channel)|{PLACES}"
 MOST_TO_DROP = 20  # rows. Nobody would type more into an option
 
 
 def refuse_repeated_rows(lines: Lines) -> None:
     """Two lines of an item may be two piles, or one pile twice. A column that tells them apart is named."""
-    keys = lines.table.filter(regex="^(item|channel|location|lot)").reset_index(drop=True)
+    keys = lines.table.filter(regex=KEYS).reset_index(drop=True)
     if not (is_repeat := (keys.duplicated() & keys["item"].notna()).to_numpy()).any():
         return
     group = keys.groupby(list(keys), dropna=False, sort=False).ngroup().to_numpy()
@@ -35,58 +37,56 @@ def refuse_repeated_rows(lines: Lines) -> None:
         split = lines.split(apart[title].where(np.isin(group, group[is_repeat])))
         if apart[title].nunique() <= len(keys) / 2:  # it sorts all items, as a place or a condition does
             remedies = [lines.keeping(f"To count only {split.index[0]!r}", title, split.index[0])]
-        remedies.insert(0, lines.request.naming("To add them up", "lot", title))
+        add_up = lines.request.naming("To add them up", "lot", title)
+        if total_groups(lines.table.assign(lot=apart[title].array), lines.units) is not None:  # even equal piles
+            add_up.arguments.update(lines.keeping("", lines.file.header_of["on_hand"], "*").arguments)
+        remedies.insert(0, add_up)
         message += f". They differ in {title!r}: {lines.named(split)}"
     raise lines.error(message, *remedies)
 
 
-def _groupings(table: pd.DataFrame) -> list[Array]:
-    """A group number for each row: by item, and by item within each kind of place, such as a warehouse."""
-    places = list(table.filter(regex="^(location|lot)"))
-    if not places:
-        return []
-    keys = [["item", "channel"]] + [["item", "channel", place] for place in places]
-    return [table.groupby(names, dropna=False, sort=False).ngroup().to_numpy() for names in keys]
+def total_groups(table: pd.DataFrame, units: Array) -> Array | None:
+    """If the units look like a total on each row of a group, each row's group: the item, or the item in a warehouse."""
+    places = list(table.filter(regex=PLACES))
+    for place in [[], *([name] for name in places)] if places else []:
+        group = table.groupby(["item", "channel", *place], dropna=False, sort=False).ngroup().to_numpy()
+        by_group = pd.Series(np.abs(units)).groupby(group)
+        has_several = (by_group.size() > 1) & (by_group.max() > 0)
+        repeats = has_several & (by_group.nunique() == 1) & (by_group.max() > 1)  # serial numbers all hold 1 unit
+        if repeats.sum() > has_several.sum() / 2 and by_group.size()[repeats].sum() > 2:  # one pair may be chance
+            return group
+    return None
 
 
-def are_totals_of_the_stock(lines: Lines, units: Array) -> bool:
-    return any(np.allclose(np.bincount(group, lines.units)[group], units) for group in _groupings(lines.table))
+def count_totals_once(lines: Lines) -> None:
+    """Equal piles do occur, so the user has to say. All the file's rows tell, even if only one bin is kept."""
+    is_repeat = lines.file.table.filter(regex=KEYS).duplicated(keep=False)
+    table = lines.file.table[~is_repeat | lines.file.table.index.isin(lines.table.index)]
+    for name in lines.table.filter(regex="^(on_hand|committed|incoming)"):
+        title, units = lines.file.header_of[name], pd.to_numeric(table[name], errors="coerce").fillna(0).to_numpy(float)
+        if title in lines.kept_by or (group := total_groups(table, units)) is None:
+            continue
+        if lines.request.names_as("total", title):
+            piles = pd.DataFrame({"group": group, "units": units})[table.index.isin(lines.table.index)]
+            once = lines.table[name].mask(piles.duplicated().to_numpy(), 0).to_numpy()
+            if name == "on_hand":
+                lines.lower_to(once, "that repeat a total")
+            lines.table = lines.table.assign(**{name: once})
+        else:
+            _ask_about_a_total(lines, table, name, units, group)
 
 
-def _repeating(units: Array, group: Array) -> Array:
-    """The rows of the groups that give one number on several rows. None, unless most groups of several rows do."""
-    by_group = pd.Series(units).where(units != 0).groupby(group)
-    has_several, is_one_number = by_group.count() > 1, by_group.nunique() == 1
-    repeats = has_several & is_one_number & (by_group.max() > 1)  # serial numbers all hold 1 unit
-    return repeats.to_numpy()[group] & (units != 0) & (repeats.sum() > has_several.sum() / 2)
-
-
-def refuse_repeated_totals(lines: Lines) -> None:
-    """All the file's rows are looked at, since a total is also too large for the one bin that the user keeps."""
-    table = lines.file.table
-    groupings = _groupings(table)
-    for name in table.filter(regex="^(on_hand|committed)"):
-        units = pd.to_numeric(table[name], errors="coerce").fillna(0).to_numpy(float)
-        for group in groupings:
-            if lines.file.header_of[name] not in lines.kept_by and (rows := _repeating(units, group)).any():
-                _report_total(lines, name, units, group, rows)
-                break
-
-
-def _report_total(lines: Lines, name: str, units: Array, group: Array, rows: Array) -> None:
-    """Equal piles do occur, so it is only a warning unless another column or the header confirms it."""
-    table, title = lines.file.table, lines.file.header_of[name]
-    fault = (
-        f"{title!r} seems to be a total that is repeated on each of an item's rows, as for "
-        f"{table['item'][rows].iloc[0]!r} from row {table.index[rows][0]} on"
-    )
-    overrule = lines.keeping("If each row does hold that many", title, "*")
+def _ask_about_a_total(lines: Lines, table: pd.DataFrame, name: str, units: Array, group: Array) -> None:
+    title, naming = lines.file.header_of[name], lines.request.naming
+    rows = pd.DataFrame({"group": group, "units": units}).duplicated(keep=False).to_numpy() & (units != 0)
+    total = naming("If it is, and counts once", "total", title)
     for other in lines.file.unused:
         parts = numbers.in_column(lines.file.values(other).loc[table.index], lines.request.decimal)
         if parts is not None and np.isclose(np.bincount(group, parts)[group], units)[rows].mean() > 0.5:
-            remedy = lines.request.naming(f"To use {other!r}", name.split()[0], other)
-            raise lines.error(f"{fault}. It is the sum of {other!r}", remedy, overrule)
-    remedy = ". Export each place's own quantity, or one row for each item"
-    if hints.say(title, hints.TOTAL):
-        raise lines.error(f"{fault}, so it cannot be added up{remedy}", overrule)
-    lines.doubt(f"{fault}, but it was added up{remedy}", units[rows].sum(), overrule)
+            total = naming(f"If it is the sum of {other!r}", name.split()[0], other)
+    lines.ask(
+        f"{title!r} may be a total that is repeated on each of an item's rows, as for "
+        f"{table['item'][rows].iloc[0]!r} from row {table.index[rows][0]} on",
+        total,
+        lines.keeping("If each row holds that many", title, "*"),
+    )

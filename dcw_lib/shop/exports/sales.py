@@ -1,21 +1,13 @@
 """The lines of a sales history that are sales or returns."""
 
-import numpy as np
 import pandas as pd
 
 from dcw_lib.beyond.items.wording import NO
 from dcw_lib.errors import ANY_HEADER, Remedy
-from dcw_lib.shop.exports import cancellations, movements, quantity_units
+from dcw_lib.shop.exports import cancellations, doubts, movements, quantity_units
 from dcw_lib.shop.sales import sales_lines
-from dcw_lib.tools.files.lines import (
-    sorting_columns,
-    unknown_columns,
-    unknown_values,
-    user_choice,
-)
+from dcw_lib.tools.files.lines import user_choice
 from dcw_lib.tools.files.lines.tally import Lines
-
-FEW_MISSES = 0.1  # of the lines. A column that tells a ledger's lines apart less well is no better than their sign
 
 
 def sold(lines: Lines, sale_types: list[str]) -> pd.DataFrame:
@@ -33,21 +25,10 @@ def sold(lines: Lines, sale_types: list[str]) -> pd.DataFrame:
     lines.leave_out_blanks("item", "without a code")
     lines.leave_out_blanks("quantity", "without a quantity")
     quantity_units.check(lines, by=["item"])
-    unknown_values.warn_of(lines)
-    unknown_columns.warn_of(lines)
+    doubts.about_statuses(lines)
+    doubts.about_marks(lines, doubts.CANCELLING, "may mark lines that are no sales")
     sales = sales_lines.checked(lines.table, str(lines.request.path), lines.request.day_first)
     if sales_lines.is_a_ledger(lines.units):
-        sales.attrs["ledger_remedy"] = _how_to_keep_what_goes_out(lines)
+        title = lines.file.header_of["quantity"]
+        sales.attrs["ledger_remedy"] = lines.keeping("To count only the lines that go out", title, "-*")
     return sales
-
-
-def _how_to_keep_what_goes_out(lines: Lines) -> Remedy:
-    """For a stock ledger: by the column whose values best tell the lines that go out, or else by their sign."""
-    goes_out, best = lines.units < 0, (lines.file.header_of["quantity"], "-*")
-    fewest_misses = FEW_MISSES * len(lines.table)
-    for title, values in sorting_columns.by_title(lines).items():
-        usual = values[goes_out].mode().iloc[0]
-        if (misses := np.sum((values == usual).to_numpy() != goes_out)) < fewest_misses:
-            best, fewest_misses = (title, usual), misses
-    first = lines.table.index[goes_out][0]
-    return lines.keeping(f"To count only the lines that go out, such as row {first}", *best)

@@ -4,35 +4,53 @@ import numpy as np
 import pandas as pd
 
 from dcw_lib.beyond.items import discontinued
-from dcw_lib.beyond.items.checker import Checker
-from dcw_lib.beyond.items.messages import listing, warn
+from dcw_lib.beyond.items.checker import Checker, Unreadable
+from dcw_lib.beyond.items.messages import note
+from dcw_lib.errors import InputError
 from dcw_lib.formulas import Array
+from dcw_lib.shop.exports import doubts, repeated_stock
+from dcw_lib.tools.files import dates
 
 COLUMNS = ("item", "channel", "on_hand")
-PLACES = ("location", "warehouse", "lot")
+PLACES = ("location", "warehouse", "lot", "expiry")
 COMMITTED = ("committed", "reserved", "allocated")
 
 
 def checked(stock: pd.DataFrame, source: str = "The stock table") -> pd.DataFrame:
-    """One row for each item and channel, whose `on_hand` is what can be sold."""
+    """One row for each item, channel and `expiry`, whose `on_hand` is what can be sold."""
     table = by_line(stock, source)
     committed = stock["on_hand"].to_numpy(float) - table["on_hand"].to_numpy()
     if (is_less := committed > 1e-9).any():
-        warn(
-            f"{source}: {committed.sum():,.10g} units on hand are committed or otherwise not available, and do not "
-            f"count. The first are in row {stock.index[is_less][0]}"
-        )
-    places = _places(stock)
-    if not places.empty and (places.iloc[:, 0].nunique() > 1 or table.duplicated(["item", "channel"]).any()):
-        warn(listing(f"{source}: the stock was added up over its locations", list(places.iloc[:, 0].unique()), most=20))
-    return table if places.empty else added_up(table)
+        units = f"{committed.sum():,.10g} units on hand are committed or otherwise not available"
+        note(f"{source}: {units}, and do not count. The first are in row {stock.index[is_less][0]}", table="stock")
+    places = _places(stock).drop(columns="expiry", errors="ignore")
+    if not places.empty:
+        _refuse_doubtful_places(table, places, source)
+    return added_up(table)
 
 
-def by_line(stock: pd.DataFrame, source: str) -> pd.DataFrame:
+def _refuse_doubtful_places(table: pd.DataFrame, places: pd.DataFrame, source: str) -> None:
+    """What a reader would ask about. A program answers by changing the table."""
+    names = pd.unique(places[table["on_hand"].to_numpy() != 0].to_numpy(object).ravel())
+    units = table["on_hand"].to_numpy()
+    if unusable := list(filter(doubts.may_be_unusable, names)):
+        fault = f"the stock at {unusable[0]!r} may not be for sale"
+    elif repeated_stock.total_groups(table.assign(location=places.iloc[:, 0]), units) is not None:
+        fault = "on_hand may be a total that is repeated on each of an item's rows"
+    else:
+        return
+    raise InputError(f"{source}: {fault}. Give one row for each item and channel, with the units that count")
+
+
+def by_line(stock: pd.DataFrame, source: str, day_first: bool | None = None) -> pd.DataFrame:
     """What can be sold of each line, or an error that lists every bad one."""
     check = Checker(stock, source, COLUMNS)
     flags = discontinued.flags(stock, source, is_stock=True)
     table = pd.DataFrame(check.keys() | {"on_hand": _available(check)} | flags)
+    if "incoming" in stock:
+        table["incoming"] = np.nan_to_num(check.numbers("incoming"))
+    if "expiry" in stock:
+        table["expiry"] = _last_days(check, day_first)
     check.flag(check.blank("on_hand"), "on_hand", "every row needs one; write 0 for none")
     places = _places(stock)
     is_repeated = pd.concat([table[["item", "channel"]], places], axis=1).duplicated(keep=False)
@@ -43,8 +61,19 @@ def by_line(stock: pd.DataFrame, source: str) -> pd.DataFrame:
 
 def added_up(table: pd.DataFrame) -> pd.DataFrame:
     """One inactive bin does not discontinue an item."""
-    totals = {name: "all" if name == "discontinued" else "sum" for name in table.columns[2:]}
-    return table.groupby(["item", "channel"], sort=False, as_index=False).agg(totals)
+    keys = list(table.filter(["item", "channel", "expiry"]))
+    totals = {name: "all" if name == "discontinued" else "sum" for name in table if name not in keys}
+    return table.groupby(keys, sort=False, as_index=False, dropna=False).agg(totals)
+
+
+def _last_days(check: Checker, day_first: bool | None) -> Array:
+    """What expires in 06/2025 keeps to the end of that month."""
+    given = check.given["expiry"].mask(check.given["expiry"].astype(str).str.contains("9999"))  # for "never"
+    days = dates.parse(given, day_first)
+    check.given = check.given.assign(expiry=days)
+    check.flag(is_bad := days.map(lambda day: isinstance(day, Unreadable)).astype(bool), "expiry", "it must be a date")
+    days = pd.to_datetime(days.mask(is_bad))
+    return (days + pd.offsets.MonthEnd(0) if dates.labelled_period(given.dropna()) == "month" else days).to_numpy()
 
 
 def _places(stock: pd.DataFrame) -> pd.DataFrame:

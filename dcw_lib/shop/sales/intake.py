@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from dcw_lib.beyond.items import item_table
-from dcw_lib.beyond.items.messages import listing, warn
+from dcw_lib.beyond.items import codes, item_table
+from dcw_lib.beyond.items.messages import listing, note
 from dcw_lib.errors import ANY_HEADER, InputError, Remedy, check_choice
 from dcw_lib.shop.sales import part_period, periods, sales_lines, span, strays
 from dcw_lib.shop.sales.ledger import Ledger
@@ -29,6 +29,7 @@ def read(
     """Check the lines, match them to the cost rows, choose the days that count, and warn of what deserves a look."""
     sales = sales if costs is None else item_table.in_channel_of(costs, sales)
     lines = sales_lines.checked(sales, day_first=day_first).set_axis(sales.index)
+    lines = lines if costs is None else codes.respelt(lines, costs)
     if dated_by is not None:
         check_choice("dated_by", dated_by, ("start", "end"))
     last_line = lines["date"].max()
@@ -46,9 +47,9 @@ def read(
         chosen = replace(chosen, why_today="the start of the last period, which looks unfinished")
     ledger = whole
     for doubt in chosen.doubts:
-        warn(doubt)
+        note(doubt)
     if unmatched := ledger.net[1]:
-        warn(f"{unmatched:,.10g} cancelled units match no earlier sale and were left out")
+        note(f"{unmatched:,.10g} cancelled units match no earlier sale and were left out")
     return ledger, chosen
 
 
@@ -86,11 +87,11 @@ def _without_a_part_period(ledger: Ledger, today: int | None) -> Ledger:
     real_date = Remedy("To date an order", {"today": ...}), Remedy("To end an estimate", {"end": ...})
     if not found.is_part:
         if today is None:
-            warn(f"{seen}. Sales vary that much, so it is taken as whole", *real_date)
+            note(f"{seen}. Sales vary that much, so it is taken as whole", *real_date)
         return ledger
     title = f"{seen}. Nearly all items are low, so it is taken for a part period and left out"
     rows = [f"row {label}" for label in ledger.label[ledger.day >= first_day]]
-    warn(listing(title, rows), *(real_date if today is None else ()))
+    note(listing(title, rows), *(real_date if today is None else ()))
     return ledger.before(first_day)
 
 
@@ -105,4 +106,3 @@ def _check_the_match(costs: pd.DataFrame, series: pd.DataFrame) -> None:
         fault = f"No sale has the item and channel of a cost row. The sales have {sold}, and the costs {priced}"
         raise InputError(fault, remedy)
     item_table.warn_of_rows("Sales but no costs, so left out", series[unknown])
-    item_table.warn_of_lookalikes(pd.concat([costs["item"], series["item"]]))

@@ -35,12 +35,13 @@ def counted(number: float, noun: str) -> str:
 
 @dataclass
 class Account:
-    """The lines and units that were `read` are those `counted` and those `left_out`. Print it for one line.
+    """The lines and units that were `read` are those `counted` and those `left_out`.
 
     Attributes:
         table: "sales", "costs", "stock", "on-order" or "items".
         left_out: By reason. Committed and received units are left out of lines that still count.
-        warnings: All of the file's warnings in full, the largest first.
+        warnings: Of a `keep` or `drop` with a value that no line has.
+        remarks: What else is worth knowing about how the file was read and used.
         assumed_channel: What a file that names no channel is taken as.
     """
 
@@ -51,10 +52,14 @@ class Account:
     left_out: dict[str, Amount]
     warnings: list[str] = field(default_factory=list)
     assumed_channel: str | None = None
+    remarks: list[str] = field(default_factory=list)
+    unit_of: dict[str, str] = field(default_factory=dict, repr=False)  # by item, where the file names a unit
+    _is_gone: Array | bool = field(default=False, repr=False, init=False)  # the rows that a later step has left out
     lines_per_row: Array | None = field(default=None, repr=False)  # where a row of the table adds up several lines
 
     def leave_out(self, table: pd.DataFrame, rows: Array, reason: str) -> None:
         """For rows of the table as it was read, which a later step does not use."""
+        rows, self._is_gone = rows & np.logical_not(self._is_gone), rows | self._is_gone
         if rows.any():
             lines = int(rows.sum() if self.lines_per_row is None else self.lines_per_row[rows].sum())
             units = round(float(np.sum(table["on_hand" if "on_hand" in table else "quantity"].to_numpy()[rows])), 6)
@@ -65,13 +70,14 @@ class Account:
         reasons = "; ".join(f"{amount} {reason}" for reason, amount in self.left_out.items())
         figures = f"counted {self.counted}. Left out: {reasons}" if reasons else "and all count"
         channel = f". It names no channel, so all is taken as {self.assumed_channel}" if self.assumed_channel else ""
-        return f"{self.file}: read {self.read}, {figures}{channel}"
+        return "\n  ".join([f"{self.file}: read {self.read}, {figures}{channel}", *self.remarks])
 
     def as_json(self) -> dict[str, Any]:
         left_out = [{"reason": reason, **asdict(amount)} for reason, amount in self.left_out.items()]
         figures = {"read": asdict(self.read), "counted": asdict(self.counted), "left_out": left_out}
-        remarks = {"assumed_channel": self.assumed_channel, "warnings": self.warnings}
-        return {"table": self.table, "file": self.file} | figures | remarks
+        further = {"assumed_channel": self.assumed_channel, "warnings": self.warnings}
+        remarks = {"remarks": self.remarks} if self.remarks else {}
+        return {"table": self.table, "file": self.file} | figures | further | remarks
 
 
 def as_sheet(accounts: Sequence[Account]) -> pd.DataFrame:
@@ -81,4 +87,5 @@ def as_sheet(accounts: Sequence[Account]) -> pd.DataFrame:
         parts += [("left out", amount, reason) for reason, amount in account.left_out.items()]
         rows += [(account.table, account.file, part, amount.lines, amount.units, why) for part, amount, why in parts]
         rows += [(account.table, account.file, "warning", None, None, message) for message in account.warnings]
+        rows += [(account.table, account.file, "remark", None, None, remark) for remark in account.remarks]
     return pd.DataFrame(rows, columns=["table", "file", "part", "lines", "units", "reason"])

@@ -6,10 +6,12 @@ from functools import lru_cache
 from typing import Any, NamedTuple
 
 from dcw_lib.beyond.items.wording import phrase, words
+from dcw_lib.tools.files import hints
 
 Chosen = Mapping[str, Sequence[str]]  # for a column, the headers that the user says it has
 CHOSEN = -1  # the rank of such a header
 AT_ONE_LOCATION = 50  # added to the rank of "Current Quantity North", which comes after every plain name
+ANY_STATUS = 100  # the rank of a header that only has a word for it, such as "Approval status"
 IN_ANOTHER_UNIT = 1000  # added to the rank of a header such as "Demand (monthly)"
 
 
@@ -81,10 +83,14 @@ COLUMNS = {
     + ", physical reserved, reserved physical, afn reserved quantity, qty on sales order, on sales order, "
     "comprometido, reservado, asignado, reservadas, cantidad comprometida, cantidad reservada, cantidad asignada, "
     "stock comprometido, stock reservado, unidades reservadas",
+    "incoming": "incoming qty, incoming quantity, incoming stock, on order, qty on order, quantity on order, "
+    "on order qty, units on order, on purchase order, qty on purchase order, in transit, qty in transit, inbound, "
+    "en camino, en tránsito, por recibir, por llegar, entrante",
     "location": "warehouse, warehouse name, warehouse code, warehouse id, whse, plant, site, branch, depot, location, "
     "location name, location code, location id, stock location, inventory location, storage location, sloc, store, "
     "store id, store name, fulfillment center, fulfillment center id, almacén, bodega, sucursal, centro, tienda, "
-    "ubicación, bin, bin code, bin name, bin location",
+    "ubicación, bin, bin code, bin name, bin location, zone, area, shelf, aisle, rack, room, stockroom, shop, "
+    "outlet, place, zona, estante, depósito, local",
     "lot": "lot number, lot no, lot/serial number, batch, batch no, batch number, serial number, lote, número de lote",
     "in_stock": "was in stock, con existencias",
     "date": "fecha, invoice date, order date, fecha de venta, purchase date, posting date, transaction date, "
@@ -100,7 +106,8 @@ COLUMNS = {
     "cancelled_units": "cancelled qty, canceled qty, qty cancelled, qty canceled, cancelled quantity, "
     "canceled quantity, quantity cancelled, quantity canceled, cantidad cancelada, cantidad anulada",
     "quantity": "cantidad, qty, units, unidades, lineitem quantity, quantity purchased, quantity ordered, qty ordered, "
-    "quantity sold, qty sold, units sold, net items sold, items sold, net quantity, quantity - refund, stock qty",
+    "quantity sold, qty sold, units sold, net items sold, items sold, net quantity, quantity - refund, stock qty, "
+    "cantidad vendida, unidades vendidas, cant vendida, cantidad pedida, unidades pedidas",
     # These only tell which lines are sales. Every status column counts, not just the first.
     "status": "order status, item status, financial status, lineitem fulfillment status, event type, estado, "
     "state, order state, line status, payment status, fulfillment status, fulfilment status, transaction status, "
@@ -118,10 +125,23 @@ CHANNELS = {
     "store": "stores, retail, traditional, tienda, tiendas, tradicional, canal tradicional, minorista, 1",
     "online": "web, internet, e-commerce, en línea, canal online, canal en línea, directo, 2",
 }
+CALENDAR = {
+    "year": "year|yr|ano|anio",
+    "quarter": "quarter|qtr|trimestre",
+    "month": "month|mon|mth|mes",
+    "week": "week|wk|semana",
+    "day": "day|dia",
+    "other": "week ?day|day ?of ?(the )?(week|year)|dow|dia (de )?(la )?semana|hour|hora|time|minute|year ?month|"
+    "week ?end|holiday|festivo|fin de semana|season|temporada",
+}
+CALENDAR_HEADER = (
+    r"((iso|calendar|cal|is|order|sales?|invoice|(numero|nombre) del?) )?({})"
+    r"( ?(name|number|num|no|nr|id|of ?(the )?(year|month|day)|del (ano|mes)|de venta))?"
+)
 SEVERAL = ("status", "committed", "location", "lot")  # all such columns count, as "status 2" and so on
 IN_UNITS: tuple[str, ...] = ("demand", "demand_sd", "sigma", "lead_time_demand_mean", "lead_time_demand_sd")
 IN_UNITS += ("pack_size", "min_order", "quantity", "on_hand", "available", "committed")
-IN_UNITS += ("received", "outstanding", "cancelled_units")
+IN_UNITS += ("received", "outstanding", "cancelled_units", "incoming")
 MONEY = re.compile(
     r"\b(usd|eur|euros?|gbp|cop|mxn|clp|ars|brl|chf|cad|aud|inr|jpy|pesos|dollars?|dolares|order value|importe)\b"
 )
@@ -164,6 +184,12 @@ def dated_by(header: Any) -> str | None:
     return next(iter(_DATED_BY.get(key(re.split(r"[(\[]", str(header))[0]), [None])))
 
 
+def part_of_a_date(header: Any) -> str | None:
+    """The last part that fits, so that a "Weekday" is no week."""
+    fits = [name for name, words in CALENDAR.items() if re.fullmatch(CALENDAR_HEADER.format(words), phrase(header))]
+    return fits[-1] if fits else None
+
+
 def _meanings(header: Any) -> dict[str, int]:
     """As it stands, without a remark in brackets, or without Odoo's path: "Order Lines/Product/Internal Reference"."""
     text = str(header)
@@ -171,6 +197,8 @@ def _meanings(header: Any) -> dict[str, int]:
     found = next((_COLUMNS[key(form)] for form in forms if key(form) in _COLUMNS), {})
     if not found and (located := AT_A_LOCATION.match(text)):
         found = {name: rank + AT_ONE_LOCATION for name, rank in _COLUMNS[key(located[1])].items()}
+    if not found and hints.is_a_status(text):
+        found = {"status": ANY_STATUS}
     if len(both := found.keys() & {"backorder_cost", "backorder_cost_per_year"}) == 2:
         # In Spanish these differ only in "por año", which a key drops. In brackets it is a remark, as it always was.
         is_yearly = phrase(forms[1]).endswith(("ano", "anos"))

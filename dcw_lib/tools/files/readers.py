@@ -1,38 +1,65 @@
-"""Item, cost, sales, stock and on-order tables from files (docs/files.md). `_read` shows a file's way through."""
+"""A table from a file (docs/files.md). `read` shows a file's way through."""
 
 import os
 from collections.abc import Callable, Sequence
-from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
+from dcw_lib.beyond.items import item_table
+from dcw_lib.errors import InputError
 from dcw_lib.paper import model_changes
 from dcw_lib.symbolic.costs import PARTS
 from dcw_lib.symbolic.symbols import DECISIONS, INPUTS
-from dcw_lib.tools.files import columns, file_warnings, formats, lines
+from dcw_lib.tools.files import formats
 from dcw_lib.tools.files.account import Account
-from dcw_lib.tools.files.lines.user_choice import as_texts
+from dcw_lib.tools.files.columns import identify, with_chosen_headers
+from dcw_lib.tools.files.columns.identified import Identified
+from dcw_lib.tools.files.formats.grid import Grid
+from dcw_lib.tools.files.lines import items, user_choice
+from dcw_lib.tools.files.lines.tally import Lines
 from dcw_lib.tools.files.request import Choice, Headers, Request
 
 MOST_ITEM_ROWS = 3_000_000
-MOST_SALES_LINES = 20_000_000
+ITEM_COLUMNS = ("item", "channel", *item_table.NUMBERS, "sigma", "target_fill_rate", "supplier")
+REQUIRED = ("item", "demand", "order_cost", "holding_cost")
+
+Rules = Callable[[Lines], pd.DataFrame]  # they leave out what does not count, and return the rest checked
 
 
-def _read(
-    path: str | os.PathLike[str], kind: str, how: dict[str, Any], row_numbers: bool = False, **for_its_rules: Any
+class Questions(InputError):
+    """A file that can be read in several ways. `table` is one of them, by which a command finds further questions."""
+
+    table: pd.DataFrame
+
+
+def read(
+    request: Request,
+    find_columns: Callable[[Grid, Request], Identified],
+    rules: Rules,
+    tell_account: Callable[[Account], Any] | None,
+    row_numbers: bool,
 ) -> pd.DataFrame:
-    """`how` has the options that all readers share."""
-    tell_account = how.pop("account", None)
-    request = Request(Path(path), kind, MOST_SALES_LINES if kind == "sales" else MOST_ITEM_ROWS, **how)
-    with file_warnings.largest_only(request.path) as all_warnings:
-        grid = formats.read(request)
-        identified = columns.identify(grid, request)
-        table, rows, account = lines.count(identified, request, **for_its_rules)
+    grid = with_chosen_headers(formats.read(request), request)
+    lines = Lines(find_columns(grid, request), request)
+    user_choice.apply(lines, "keep", request.keep)  # first, since it overrules the words that the rules know
+    user_choice.apply(lines, "drop", request.drop)
+    try:
+        table = rules(lines)
+    except InputError as error:
+        raise InputError(*lines.questions, *error.args) from None
+
+    table.index = lines.table.index if row_numbers else pd.RangeIndex(len(table))
+    table.attrs = lines.file.table.attrs | table.attrs | {"columns": lines.description()}
+    del table.attrs["read_as"]
     if tell_account:
-        tell_account(replace(account, warnings=all_warnings))
-    table.index = rows if row_numbers else pd.RangeIndex(len(table))
+        tell_account(lines.account())
+    if lines.questions:
+        questions = Questions(*lines.questions)
+        questions.table = table
+        raise questions
     return table
 
 
@@ -74,51 +101,17 @@ def read_items(
         The table. Its `attrs["columns"]` says which of the file's columns were used, and which were not.
 
     Raises:
-        InputError: With every bad row, by the file's own row number. Its `remedies` are the options that it offers.
+        InputError: With every bad row, by the file's own row number, and a question for all that is ambiguous. Its
+            `remedies` are the options that it offers.
     """
-    own = _columns_for_the_model() if own_columns is None else as_texts(own_columns)
+    own = _columns_for_the_model() if own_columns is None else user_choice.as_texts(own_columns)
     how: dict[str, Any] = dict(decimal=decimal, encoding=encoding, sheet=sheet, channel=channel, columns=columns)
-    how |= dict(keep=keep, drop=drop, account=account, own_columns=own)
-    return _read(path, "items", how, row_numbers, has_target=has_target)
-
-
-def read_costs(
-    path: str | os.PathLike[str], *, has_target: bool = False, row_numbers: bool = False, **how: Any
-) -> pd.DataFrame:
-    """Read a cost table: an item table that needs no demand. The options are those of `read_items`."""
-    return _read(path, "costs", how, row_numbers, has_target=has_target)
-
-
-def read_sales(
-    path: str | os.PathLike[str],
-    *,
-    day_first: bool | None = None,
-    row_numbers: bool = False,
-    sale_types: str | Sequence[str] | None = None,
-    **how: Any,
-) -> pd.DataFrame:
-    """Read sales lines. The other options are those of `read_items`.
-
-    `day_first` says whether 03/04/2025 is 3 April. `sale_types` are values to `keep` in the column of movement types.
-    """
-    return _read(path, "sales", how | {"day_first": day_first}, row_numbers, sale_types=as_texts(sale_types))
-
-
-def read_stock(
-    path: str | os.PathLike[str], *, locations: str | Sequence[str] | None = None, **how: Any
-) -> pd.DataFrame:
-    """Read today's stock: `item`, `channel` and `on_hand`, without what is committed.
-
-    It is added up over the `locations`, by default all. The other options are those of `read_items`.
-    """
-    return _read(path, "stock", how, locations=as_texts(locations))
-
-
-def read_on_order(path: str | os.PathLike[str], *, day_first: bool | None = None, **how: Any) -> pd.DataFrame:
-    """Read what is on its way: `item`, `channel`, `date` and `quantity`. The options are those of `read_sales`."""
-    return _read(path, "on-order", how | {"day_first": day_first})
+    how |= dict(keep=keep, drop=drop, own_columns=own)
+    request = Request(Path(path), "items", ITEM_COLUMNS, REQUIRED, MOST_ITEM_ROWS, **how)
+    return read(request, identify, partial(items.item_rows, has_target=has_target), account, row_numbers)
 
 
 def _columns_for_the_model() -> list[str]:
     """Also those under a name that the model has taken, so that the solvers can say that they do not use them."""
-    return [*model_changes.own_symbols(), *INPUTS, *DECISIONS, *PARTS] if model_changes.describe() else []
+    of_the_model = [*model_changes.own_symbols(), *INPUTS, *DECISIONS, *PARTS] if model_changes.describe() else []
+    return [*of_the_model, "z_floor"]

@@ -8,11 +8,8 @@ from itertools import islice
 from pathlib import Path
 from typing import Any
 
-from dcw_lib.beyond.items import item_table
 from dcw_lib.beyond.items.checker import CHANNELS
 from dcw_lib.errors import InputError, Remedy, check_choice
-from dcw_lib.shop.exports import stock_table
-from dcw_lib.shop.sales import sales_lines
 from dcw_lib.tools.files import headers
 
 Headers = Mapping[str, str | Sequence[str]]  # the user's headers for some of our columns
@@ -20,20 +17,10 @@ Choice = Mapping[str, Any]  # for a header, a value or several
 MOST_COLUMNS = 1000
 HEADER_WITHIN = 100  # rows
 PARTS_OF_A_DATE = ("year", "quarter", "month", "week", "day")
-OF_A_TRANSACTION = ("status", "unit", "order_id")
-OF_STOCK = ("available", "committed", "location", "lot")
-OF_PROGRESS = ("received", "outstanding")  # of a line on order
-AUXILIARY = (*OF_A_TRANSACTION, "movement", *OF_STOCK)  # no table needs these
-ITEM_COLUMNS = ("item", "channel", *item_table.NUMBERS, "sigma", "target_fill_rate", "supplier")
-COST_COLUMNS = [name for name in ITEM_COLUMNS if name == "demand" or ("demand" not in name and name != "sigma")]
-# For each kind of table, the columns that it can have.
-COLUMNS = {
-    "items": ITEM_COLUMNS,
-    "costs": (*COST_COLUMNS, *item_table.LABELS),
-    "sales": (*sales_lines.COLUMNS, "in_stock", "movement", *OF_A_TRANSACTION),
-    "stock": (*stock_table.COLUMNS, *OF_STOCK, "unit"),
-    "on-order": ("due_date", "item", "quantity", "channel", *OF_PROGRESS, "cancelled_units", *OF_A_TRANSACTION),
-}
+# What the user may call a column, beside the table's own names.
+FURTHER_NAMES = {"sales": PARTS_OF_A_DATE, "stock": ("discontinued", "expiry", "total")}
+FURTHER_NAMES |= dict.fromkeys(["items", "costs"], ("discontinued",))
+AUXILIARY = ("status", "unit", "order_id", "movement", "available", "committed", "incoming", "location", "lot")
 
 
 class ForAllFiles(dict[str, list[str]]):
@@ -49,7 +36,9 @@ class Request:
     """`read_items` explains the options."""
 
     path: Path
-    kind: str  # a key of COLUMNS
+    kind: str  # such as "items" or "sales"
+    names: Sequence[str]  # the columns that it can have
+    required: Sequence[str]
     most_rows: int
     decimal: str | None = None
     encoding: str | None = None
@@ -68,11 +57,9 @@ class Request:
         if not isinstance(self.columns or {}, Mapping):
             raise InputError(f'columns is {self.columns!r}; it must be like {{"item": "Lineitem sku"}}')
         for _, name in map(table_and_rest, self.columns or {}):
-            check_choice("A column's name", name, [*headers.COLUMNS, *PARTS_OF_A_DATE, "discontinued", "unused"])
-
-    @property
-    def names(self) -> Sequence[str]:
-        return COLUMNS[self.kind]
+            check_choice(
+                "A column's name", name, [*headers.COLUMNS, *PARTS_OF_A_DATE, *FURTHER_NAMES["stock"], "unused"]
+            )
 
     @cached_property
     def chosen(self) -> dict[str, list[str]]:

@@ -169,7 +169,7 @@ def plan_json(plan: Plan, accounts: Sequence[Account] = ()) -> str:
     }
     if plan.suppliers is not None:
         found["suppliers"] = records(plan.suppliers)
-    if any(account.left_out or account.warnings for account in accounts):
+    if any(account.left_out or account.warnings or account.remarks for account in accounts):
         found |= account_json(accounts)
     return json.dumps(found, allow_nan=False)
 

@@ -1,8 +1,8 @@
 """A remedy is data, which Python, the command line and a notebook each spell their way."""
 
-import json
 import pickle
 import shlex
+import warnings
 
 import pytest
 from IPython.utils.capture import capture_output
@@ -42,14 +42,12 @@ def test_a_notebook_asks_a_header_only_of_the_file_that_lacks_it(export):
     assert "give read_options = {'columns': {'sales:item': 'MSKU'}}" in str(refusal.value)
 
 
-def test_a_warning_carries_its_remedies_and_a_notebook_spells_them(tmp_path):
-    (tmp_path / "items.csv").write_text(HEADER.replace("\n", ",pak size\n") + "MUG,900,9,5,1,9,0.1,6\n")
-    with pytest.warns(InputWarning) as heard:
-        read_items(tmp_path / "items.csv")
-    assert read_items(tmp_path / "items.csv", **heard[0].message.remedies[0])["pack_size"].tolist() == [6]
+def test_a_warning_carries_its_remedies_and_a_notebook_spells_them():
+    warning = InputWarning("It may be a day", Remedy("If it is", {"day_first": True}))
+    assert warning.remedies == [{"day_first": True}]
     with capture_output() as seen, warnings_shown({"read_options": {}}):
-        read_items(tmp_path / "items.csv")
-    assert "read_options = {'columns': {'pack_size': 'pak size'}}" in seen.stdout
+        warnings.warn(warning, stacklevel=1)
+    assert "read_options = {'day_first': True}" in seen.stdout
 
 
 def test_a_name_that_looks_like_a_flag_stays_as_it_is_and_is_no_remedy(tmp_path):
@@ -62,14 +60,8 @@ def test_a_name_that_looks_like_a_flag_stays_as_it_is_and_is_no_remedy(tmp_path)
 def test_a_remedy_of_the_planner_names_the_notebooks_parameter():
     items = dcw_lib.paper.items().assign(backorder_cost_per_year=3)
     with pytest.raises(InputError) as refusal, warnings_shown({"plan_options": {}}):
-        dcw_lib.plan(items, 300)
+        dcw_lib.plan(items, 300, "optimal")
     assert "plan_options = {'store_loss': 'gamma', 'online_loss': 'gamma'}" in str(refusal.value)
-
-
-def test_the_account_has_flags_on_the_command_line(dcw, tmp_path):
-    (tmp_path / "items.csv").write_text(HEADER.replace("\n", ",pak size\n") + "MUG,900,9,5,1,9,0.1,6\n")
-    done = dcw("plan", tmp_path / "items.csv", "--joint-cost", 9, "--json")
-    assert '--column "pack_size=pak size"' in json.loads(done.stdout)["account"][0]["warnings"][0]
 
 
 @pytest.mark.parametrize(

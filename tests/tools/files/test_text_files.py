@@ -14,7 +14,7 @@ pytestmark = pytest.mark.filterwarnings("error::dcw_lib.InputWarning")
 def grid(tmp_path):
     def read(data, **how):
         (tmp_path / "stock.csv").write_bytes(data)
-        return formats.read(Request(tmp_path / "stock.csv", "stock", 10**6, **how))
+        return formats.read(Request(tmp_path / "stock.csv", "stock", ("item", "on_hand"), (), 10**6, **how))
 
     return read
 

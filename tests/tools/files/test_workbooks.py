@@ -157,7 +157,9 @@ def test_a_duration_is_no_date(book, code):
 def test_a_hidden_row_counts_and_is_named_by_its_own_number(book):
     file = book(f'<row r="9" hidden="1">{text("A")}{FIVE}</row>', text("B") + FIVE)
     assert read_stock(file, channel="store")["on_hand"].sum() == 10
-    assert formats.read(Request(file, "stock", 9)).remarks == ["Hidden rows count like the others: 1, from row 9"]
+    assert formats.read(Request(file, "stock", ("item", "on_hand"), (), 9)).remarks == [
+        "Hidden rows count like the others: 1, from row 9"
+    ]
 
 
 def test_we_read_what_openpyxl_reads_of_its_own_workbook(tmp_path):

@@ -1,6 +1,6 @@
 """What this stage returns: our columns, and the way back to the file's own."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 import pandas as pd
@@ -17,8 +17,8 @@ class Identified:
     source: Grid  # the file as it was, before any change of shape
     titles: dict[str, int]  # each title's place in it
     skipped: dict[str, int]  # how many rows are not in the table, by reason
-    how_reshaped: str
-    first_row_of_order: pd.Series  # for an order's further rows
+    how_reshaped: str = ""
+    first_row_of_order: pd.Series = field(default_factory=pd.Series)  # for an order's further rows
 
     def values(self, title: str) -> pd.Series:
         """A column of the file, as categories of text. What stands only on an order's first row holds for all."""

@@ -10,22 +10,15 @@ import pandas as pd
 
 from dcw_lib.beyond.items.checker import CHANNELS
 from dcw_lib.beyond.items.item_table import LABELS
-from dcw_lib.beyond.items.messages import warn
+from dcw_lib.beyond.items.messages import note
 from dcw_lib.errors import ANY_HEADER, Remedy, refuse
 from dcw_lib.symbolic.symbols import DECISIONS, INPUTS
-from dcw_lib.tools.files import headers
-from dcw_lib.tools.files.columns import hints, numbers
+from dcw_lib.tools.files import headers, hints
+from dcw_lib.tools.files.columns import numbers
 from dcw_lib.tools.files.columns.parsing import SAMPLE, SMALL_SAMPLE, TEXTS, first_texts, holds_days
 from dcw_lib.tools.files.formats.grid import Grid, trim
 from dcw_lib.tools.files.request import AUXILIARY, Request
 
-REQUIRED = {
-    "items": ("item", "demand", "order_cost", "holding_cost"),
-    "costs": ("item", "order_cost", "holding_cost"),
-    "sales": ("date", "item", "quantity"),
-    "stock": ("item", "on_hand"),
-    "on-order": ("due_date", "item", "quantity"),
-}
 # A header with one of these hints is not offered for that column, whatever its cells hold.
 SAY_OTHERWISE = {
     "date": (hints.EXPIRY,),
@@ -37,7 +30,6 @@ SAY_OTHERWISE = {
 }
 UNITS = "Convert it to money, units and years (or days for a lead time), and take the remark out of the header"
 ALIKE = 0.7  # difflib's ratio, which one or two wrong letters in a header still reach
-VERY_ALIKE = 0.85  # for a header that already means something else, such as a price
 YEARS = (1970, 2100)  # a column of numbers between these is more likely years than quantities
 
 
@@ -51,12 +43,12 @@ def places(grid: Grid, request: Request) -> dict[str, int]:
     for name, cell in product(set(request.own_columns) - {*own, *INPUTS, *DECISIONS}, grid.header):
         if headers.is_same(cell, name) and str(cell).strip() not in own:
             reason = f"the model's {name!r} is spelt in another case"
-            warn(f"{request.path}: the column {cell!r} is not used, since {reason}")
+            note(f"{request.path}: the column {cell!r} is not used, since {reason}", table="items")
     return found | {f"own {name}": place for name, place in own.items() if place not in found.values()}
 
 
-def _has_digits(column: pd.Series) -> bool:
-    return any(re.search(r"\d", str(cell)) for cell in column)
+def _has_amounts(column: pd.Series) -> bool:
+    return any(re.search(r"\d", str(cell)) for cell in column) and not holds_days(column)
 
 
 def _candidates(grid: Grid, request: Request) -> dict[str, list[headers.Match]]:
@@ -69,9 +61,9 @@ def _candidates(grid: Grid, request: Request) -> dict[str, list[headers.Match]]:
                 found["unit"].remove(match)
             elif len(found.get("quantity", ())) > 1:
                 found["quantity"] = [other for other in found["quantity"] if other.place != match.place]
-    for name in found.keys() & {"available", "committed"}:
+    for name in found.keys() & {"available", "committed", "incoming"}:
         in_units = [match for match in found[name] if match.rank < headers.IN_ANOTHER_UNIT]
-        found[name] = [match for match in in_units if _has_digits(grid.cells[match.place])]
+        found[name] = [match for match in in_units if _has_amounts(grid.cells[match.place])]
     if "on_hand" in request.names and "on_hand" not in found:
         found["on_hand"] = found.pop("available", [])
     return {name: matches for name, matches in found.items() if matches}
@@ -95,15 +87,13 @@ def _known_places(grid: Grid, request: Request) -> dict[str, int]:
     if found.get("description", -1) == found.get("item"):  # names serve as codes where there are none
         del found["description"]
     found = dict(sorted(found.items(), key=lambda pair: request.names.index(pair[0].split()[0])))
-    settled = list(found)
     if "quantity" not in found and "outstanding" in found:
         found["quantity"] = found.pop("outstanding")
-    if missing := [name for name in REQUIRED[request.kind] if name not in found]:
+    if missing := [name for name in request.required if name not in found]:
         free = [place for place, cell in enumerate(grid.header) if cell != "" and place not in found.values()]
         for name in missing:
             columns = f". The file's columns are {grid.listed()}" if name == missing[-1] else ""
             problems += [f"there is no column {name!r}{columns}", _how_to_name(name, grid, free, request)]
-    _warn_of_misspelt(grid, request, settled + missing, found.values())
     if "channel" not in found and request.channel is None and "" not in request.chosen.get("channel", ()):
         problems += _channels_under_another_header(grid, found.values(), request)
     refuse(problems, str(request.path))
@@ -127,23 +117,10 @@ def _problems(
         problems += [f"the column {header!r} is in money, but {name} is in units", remedy]
     elif name not in TEXTS and best.rank != headers.CHOSEN and headers.in_another_unit(header):
         remedy = request.naming("If it needs no converting", name, header)
-        if name not in REQUIRED[request.kind] and "%" in str(header):
+        if name not in request.required and "%" in str(header):
             remedy = request.naming("To do without it", "unused", header)
         problems += [f"the column {header!r} has a unit that is not converted. {UNITS}", remedy]
     return problems
-
-
-def _warn_of_misspelt(grid: Grid, request: Request, settled: list[str], used: Collection[int]) -> None:
-    passed_over = (*settled, *LABELS, *AUXILIARY, "cancelled_units")  # "Cancelled on" is no misspelling of that
-    absent = {headers.key(name): name for name in request.names if name not in passed_over}
-    for place, cell in enumerate(grid.header):
-        cutoff = VERY_ALIKE if hints.only_describes(cell) else ALIKE
-        near = difflib.get_close_matches(headers.key(cell), absent, 1, cutoff)
-        is_known = place in used or headers.candidates([cell], [*headers.COLUMNS, "unused"], request.chosen)
-        if near and not is_known and not holds_days(grid.cells[place]):
-            name = absent[near[0]]
-            remedy = request.naming(f"If it is meant to be {name!r}", name, cell)
-            warn(f"{request.path}: the column {cell!r} is ignored", remedy)
 
 
 def _channels_under_another_header(grid: Grid, used: Collection[int], request: Request) -> list[str | Remedy]:

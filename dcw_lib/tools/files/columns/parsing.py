@@ -8,19 +8,17 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from dcw_lib.beyond.items.checker import CHANNELS, Unreadable
+from dcw_lib.beyond.items.checker import CHANNELS, EITHER_CHANNEL, Unreadable
 from dcw_lib.beyond.items.item_table import LABELS
-from dcw_lib.beyond.items.messages import warn
-from dcw_lib.errors import InputError, Remedy
+from dcw_lib.errors import InputError
 from dcw_lib.formulas import Array
 from dcw_lib.tools.files import dates, headers
 from dcw_lib.tools.files.columns import numbers
 from dcw_lib.tools.files.formats.grid import EDGE_SPACE, Grid, Shown, trim
-from dcw_lib.tools.files.request import OF_A_TRANSACTION, Request
+from dcw_lib.tools.files.request import Request
 
 NAMES = ("item", "channel", "supplier", "description", "supplier_code", "location", "lot")
-TEXTS = (*NAMES, *OF_A_TRANSACTION, "movement", "date", "due_date", "in_stock", "target_fill_rate")
-EITHER_CHANNEL = tuple(Remedy(f"To count other names as {name}", {"channel": name}) for name in CHANNELS)
+TEXTS = (*NAMES, "status", "unit", "order_id", "movement", "date", "due_date", "in_stock", "target_fill_rate")
 NO_CHANNEL = "it must be 'store' or 'online'"
 SPILT = "the row has more cells than the header; put quotation marks around a cell that holds the separator"
 SAMPLE = 1000  # cells: enough to tell what a long column holds
@@ -61,13 +59,14 @@ def table(grid: Grid, used: dict[str, int], request: Request) -> tuple[pd.DataFr
         filled += np.array([cell != "" for cell in cells[name]], np.int8)[codes[name]]
         as_in_header += np.array([cell == header for cell in cells[name]], np.int8)[codes[name]]
     keep = (filled > 0) & (as_in_header < len(deciding))
-    footer = _footer(grid.cells, used, keep, request.path)
+    footer = _footer(grid.cells, used, keep)
     keep[footer] = False
     skipped = {
         "with nothing in the columns that are used": int(grid.cells[filled == 0].map(trim).ne("").any(axis=1).sum()),
         "repeating the header": int(np.sum(as_in_header == len(deciding))),
-        "taken for a total or a note": len(footer),
     }
+    if footer:  # with its place, since it could be a broken row
+        skipped[f"taken for a total or a note, from row {grid.cells.index[footer[-1]]} on"] = len(footer)
     if not keep.all():
         for name in used:
             codes[name], kept = pd.factorize(codes[name][keep])
@@ -100,17 +99,14 @@ def _texts(name: str, cells: list[Any], channel: str | None, path: Path) -> Any:
     if name == "target_fill_rate":
         texts = [numbers.as_percentage(text) if isinstance(text, str) else text for text in texts]
     if name == "channel":
-        texts = [headers.channel(text) for text in texts]
-        unknown = [text for text in texts if text not in CHANNELS and not isinstance(text, Unreadable)]
-        if channel and unknown:
-            if names := [repr(text) for text in unknown if text]:
-                warn(f"{path}: the channel{'s' * (len(names) > 1)} {', '.join(names[:10])} counted as {channel}")
-            texts = [channel if text in unknown else text for text in texts]
-        texts = [
-            Unreadable(text, NO_CHANNEL, EITHER_CHANNEL) if isinstance(text, str) and text not in CHANNELS else text
-            for text in texts
-        ]
+        texts = [_channel(text, channel) for text in texts]
     return pd.Series(texts, dtype=None if any(texts) else object).array
+
+
+def _channel(text: Any, otherwise: str | None) -> Any:
+    if isinstance(text, Unreadable) or headers.channel(text) in CHANNELS:
+        return headers.channel(text)
+    return otherwise or (text and Unreadable(text, NO_CHANNEL, EITHER_CHANNEL))
 
 
 def _refuse_half_converted_dates(cells: list[Any], path: Path) -> None:
@@ -128,8 +124,8 @@ def _refuse_half_converted_dates(cells: list[Any], path: Path) -> None:
         )
 
 
-def _footer(cells: pd.DataFrame, used: dict[str, int], keep: Array, path: Path) -> list[int]:
-    """The rows under the table that are a total or a note. They are reported, since one could be a broken row."""
+def _footer(cells: pd.DataFrame, used: dict[str, int], keep: Array) -> list[int]:
+    """The rows under the table that are a total or a note."""
     rows = []
     for row in np.flatnonzero(keep)[::-1][:LONGEST_FOOTER]:
         texts = [str(cell).strip(EDGE_SPACE) for cell in cells.iloc[row]]
@@ -137,27 +133,9 @@ def _footer(cells: pd.DataFrame, used: dict[str, int], keep: Array, path: Path) 
         in_a_channel = "channel" in used and headers.channel(texts[used["channel"]]) in CHANNELS
         if in_a_channel or not (is_total(first) or (" " in first and not others)):
             break
-        warn(f"{path}, row {cells.index[row]}: {first!r} is taken for a footer and left out")
         rows.append(int(row))
     return rows
 
 
 def is_total(cell: Any) -> bool:
     return bool(re.fullmatch(r"(?i)(grand )?total(s|es| general)?:?", str(cell).strip()))
-
-
-def with_orders_filled_down(table: pd.DataFrame, header_of: dict[str, str]) -> tuple[pd.DataFrame, pd.Series]:
-    """Shopify and Odoo give what belongs to a whole order on its first line only. That row is returned too."""
-    if "order_id" not in table or table.empty:
-        return table, pd.Series(dtype=int)
-    # Shopify's order number stands under "Name". In other files that is usually the product's name.
-    is_shopify = any(headers.key(header).startswith("lineitem") for header in header_of.values())
-    may_name_a_product = headers.key(header_of["order_id"]) == "name" and not is_shopify
-    number = table["order_id"]
-    starts = number.notna() & (number != number.ffill().shift()).fillna(True)
-    starts |= table.filter(["date", "due_date"]).notna().any(axis=1) & (number.isna() | may_name_a_product)
-    first_line = np.maximum.accumulate(np.where(starts, np.arange(len(table)), 0))
-    names = [name for name in table if name in ("date", "due_date", "channel") or name.startswith("status")]
-    filled = {name: table[name].where(table[name].notna(), table[name].array[first_line]) for name in names}
-    first_row = pd.Series(table.index[first_line], table.index)
-    return table.assign(**filled), first_row[first_line != np.arange(len(table))]

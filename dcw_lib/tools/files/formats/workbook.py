@@ -11,7 +11,6 @@ from openpyxl.utils.datetime import CALENDAR_MAC_1904, from_excel
 from dcw_lib.beyond.items.checker import Unreadable
 from dcw_lib.errors import InputError, Remedy
 from dcw_lib.tools.files import headers
-from dcw_lib.tools.files.columns import date_parts
 from dcw_lib.tools.files.dates import EXCEL_DAYS
 from dcw_lib.tools.files.formats.grid import Grid, Shown, without_blank_end
 from dcw_lib.tools.files.formats.sheets import Sheet
@@ -19,6 +18,7 @@ from dcw_lib.tools.files.request import HEADER_WITHIN, Request
 
 HEADERS_OF_A_TABLE = {"items": 4, "costs": 4, "sales": 3, "stock": 3, "on-order": 3}  # known ones. A note has fewer
 QUANTITIES = ("quantity", "demand", "on_hand", "available", "committed", "received", "outstanding", "cancelled_units")
+QUANTITIES += ("incoming",)
 SHARED = "it is merged over the rows of several items or channels. Unmerge it, and give each row its own"
 
 
@@ -53,7 +53,7 @@ def _fill_merged(header: list[Any], cells: pd.DataFrame, sheet: Sheet, request: 
     quantities, keys = _places(header, request, *QUANTITIES), _places(header, request, "item", "channel")
     if request.may_be_wide(header):
         labels = _places(header, request, *request.names)
-        quantities = [at for at, title in enumerate(header) if at not in labels and not date_parts.part(title)]
+        quantities = [at for at, title in enumerate(header) if at not in labels and not headers.part_of_a_date(title)]
     values, merged = cells.to_numpy(copy=True), [area for area in sheet.merged if area[0] in cells]
     # The labels come first, since they tell whose rows a quantity spans.
     for place, top, bottom in sorted(merged, key=lambda area: area[0] in quantities):

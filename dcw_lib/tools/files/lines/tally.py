@@ -1,17 +1,18 @@
-"""The lines that still count. They leave only through `leave_out`, so that the account misses none."""
+"""The lines that still count, and the questions about them. Only `leave_out` removes any, for the account."""
 
-import warnings
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from dcw_lib.errors import InputError, Remedy
+from dcw_lib.errors import InputError, Remedy, printable
 from dcw_lib.formulas import Array
+from dcw_lib.tools.files import headers
 from dcw_lib.tools.files.account import Account, Amount, counted
+from dcw_lib.tools.files.columns import numbers
 from dcw_lib.tools.files.columns.identified import Identified
 from dcw_lib.tools.files.columns.parsing import holds_days
-from dcw_lib.tools.files.file_warnings import Doubt
 from dcw_lib.tools.files.formats.grid import MOST_TITLES
 from dcw_lib.tools.files.request import Request
 
@@ -23,8 +24,12 @@ class Lines:
         self.file, self.request, self.kind = file, request, request.kind
         self.table = file.table
         self.chosen_by: set[str] = set()  # the titles of the columns that the user keeps or drops lines by
-        self.kept_by: set[str] = set()  # those of `keep`. The words that the reader knows have no say in them
+        self.kept_by: dict[str, list[str]] = {}  # the values of `keep`, by title. Our words have no say in those
         self.is_ledger = False  # the file's sales were negative
+        self.questions: list[str | Remedy] = []  # each is followed by its answers
+        self.remarks, self.warnings = list(file.source.remarks), list[str]()
+        self.unit_of: dict[str, str] = {}
+        self.lines_per_row: Array | None = None
         self._left_out = {reason: (count, np.zeros(0)) for reason, count in file.skipped.items() if count}
 
     @property
@@ -38,6 +43,19 @@ class Lines:
             return np.ones(len(self.table))
         units = pd.to_numeric(self.table[self.quantity_name], errors="coerce").to_numpy(float)
         return np.where(np.isfinite(units), units, 0)
+
+    @property
+    def open_titles(self) -> list[str]:
+        """The unused columns about which the user has said nothing. Naming another column in its place says enough."""
+        named = [name for name, titles in self.request.chosen.items() if titles]
+        settled = [title for title in self.file.unused if title in self.kept_by or headers.candidates([title], named)]
+        return [
+            title for title in self.file.unused if title not in settled and not self.request.names_as("unused", title)
+        ]
+
+    def numbers(self, title: str) -> Array | None:
+        """Any column, for these lines, if it holds numbers."""
+        return numbers.in_column(self.values(title), self.request.decimal)
 
     def values(self, title: str) -> pd.Series:
         """Any column, for these lines, as categories of text."""
@@ -59,66 +77,73 @@ class Lines:
         return ", ".join(names)
 
     def keeping(self, purpose: str, title: str, *values: Any) -> Remedy:
-        texts = list(map(str, values))
-        if len(texts) > 2 * MOST_NAMED or "*" in texts:
-            texts = ["*"]
-        return Remedy(purpose, {"keep": {f"{self.kind}:{title}": texts}})
+        return Remedy(purpose, {"keep": {f"{self.kind}:{title}": list(map(str, values))}})
 
     def dropping(self, purpose: str, title: str, *values: Any) -> Remedy:
         return Remedy(purpose, {"drop": {f"{self.kind}:{title}": list(map(str, values))}})
 
+    def ignoring(self, title: str) -> Remedy:
+        return self.request.naming("If it changes nothing", f"{self.kind}:unused", title)
+
     def error(self, message: str, *remedies: Remedy) -> InputError:
         return InputError(f"{self.request.path}: {message}", *remedies)
 
-    def doubt(self, message: str, units: float, *remedies: Remedy) -> None:
-        warnings.warn(Doubt(f"{self.request.path}: {message}", units, *remedies), stacklevel=2)
+    def ask(self, question: str, *answers: Remedy) -> None:
+        """The reading goes on, so that all questions can be asked at once."""
+        self.questions += [printable(f"{self.request.path}: {question}"), *answers]
 
-    def leave_out(self, rows: Array, reason: str, advice: str | None = None, *remedies: Remedy) -> None:
-        """With `advice`, even an empty one, it is also a warning."""
+    def ask_which_count(self, title: str, is_doubtful: Callable[[str], object], why: str) -> None:
+        """Each answer settles the whole column.
+
+        One value throughout counts, or else the table would be empty. But there may well be nothing on order.
+        """
+        split = self.split(self.values(title))
+        doubted = [value for value, units in split["units"].items() if units and value and is_doubtful(value)]
+        may_be_empty = self.kind == "on-order"
+        if title in self.kept_by or not doubted or (len(split) == 1 and not may_be_empty):
+            return
+        sure = [value for value in split.index if value not in doubted]
+        answers = []
+        if sure or may_be_empty:
+            answers.append(self.dropping(f"To leave {'it' if len(doubted) == 1 else 'them all'} out", title, *doubted))
+        if len(doubted) > 1:
+            for value in doubted[::-1][:MOST_NAMED]:  # the rarest is the likeliest not to count
+                others = [other for other in split.index if other != value]
+                answers.append(self.keeping(f"To leave out only {value!r}", title, *others))
+        if len(doubted) > 2:
+            answers.append(self.keeping(f"Of them to count only {doubted[0]!r}", title, *sure, doubted[0]))
+        is_long_and_whole = len(split) > MOST_NAMED and len(self.table) == len(self.file.table)
+        answers.append(self.keeping("If all count", title, *(["*"] if is_long_and_whole else split.index)))
+        first = self.table.index[self.values(title).isin(doubted)][0]
+        self.ask(f"from row {first} on, {title!r} is {self.named(split.loc[doubted])}, {why}", *answers)
+
+    def leave_out(self, rows: Array, reason: str, *remedies: Remedy) -> None:
+        """The remedies are offered if no line is left."""
         if not rows.any():
             return
         if rows.all() and self.kind != "on-order":
-            remedy = advice or "Choose other lines, or another file"
-            raise self.error(f"from row {self.table.index[0]} on, there are only lines {reason}. {remedy}", *remedies)
-        units = self.units[rows]
-        self._left_out[reason] = len(units), units
-        if advice is not None:
-            size = np.abs(units).sum()
-            first = f"{counted(size, 'unit')} in all, from row {self.table.index[rows][0]} on"
-            self.doubt(
-                f"left out {counted(len(units), 'line')} {reason}: {first}" + (advice and ". " + advice),
-                size,
-                *remedies,
-            )
+            raise self.error(f"from row {self.table.index[0]} on, there are only lines {reason}", *remedies)
+        self._left_out[reason] = int(rows.sum()), self.units[rows]
         self.table = self.table[~rows]
 
     def leave_out_by(self, title: str, rows: Array, reason: str) -> None:
-        """Where the reader has judged a column's words. The user is told how to overrule it."""
-        if not rows.any():
-            return
-        values = self.values(title)
-        gone, kept = self.split(values.where(rows)), self.split(values.where(~rows))
-        if holds_days(pd.Series(gone.index)):
-            names, advice, keep = "a date", "", self.keeping("To count them", title, "*")
-        else:
-            names = " or ".join(map(repr, gone.index[:MOST_NAMED]))
-            keep = self.keeping(f"To count {gone.index[0]!r} too", title, *dict.fromkeys([gone.index[0], *kept.index]))
-            advice = f"The rest: {self.named(kept) or 'none'}"
-        self.leave_out(rows, f"{reason} ({title!r} is {names})", advice, keep)
+        """Where the reader has judged a column's words."""
+        if rows.any():
+            gone = self.split(self.values(title).where(rows)).index
+            names = "a date" if holds_days(pd.Series(gone)) else " or ".join(map(repr, gone[:MOST_NAMED]))
+            self.leave_out(rows, f"{reason} ({title!r} is {names})", self.keeping("To count them", title, "*"))
 
     def leave_out_blanks(self, name: str, reason: str) -> None:
         """If no line has a value, it is the wrong column, and the checks will say so."""
         if self.file.table[name].notna().any():
-            self.leave_out(self.table[name].isna().to_numpy(), reason, "")
+            self.leave_out(self.table[name].isna().to_numpy(), reason)
 
-    def lower_to(self, remaining: Array, reason: str, advice: str) -> None:
+    def lower_to(self, remaining: Array, reason: str) -> None:
         """Leave out a part of some lines' units."""
         before = self.units
         self.table = self.table.assign(**{str(self.quantity_name): remaining})
         if (less := before - self.units).any():
             self._left_out[reason] = 0, less
-            first = self.table.index[less != 0][0]
-            self.doubt(f"{counted(less.sum(), 'unit')} {advice}. The first are in row {first}", less.sum())
 
     def description(self) -> str:
         """One line on which columns were used, and which columns and sheets were not."""
@@ -146,4 +171,5 @@ class Lines:
         channel = None
         if self.table.attrs.get("channel_is_assumed") and len(self.table):
             channel = "store, or as online if the cost table is" if self.quantity_name else "store"
-        return Account(self.kind, self.request.path.name, read, kept, left_out, assumed_channel=channel)
+        further = self.warnings, channel, self.remarks, self.unit_of, self.lines_per_row
+        return Account(self.kind, self.request.path.name, read, kept, left_out, *further)

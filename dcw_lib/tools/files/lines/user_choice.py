@@ -8,10 +8,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from dcw_lib.beyond.items.messages import listing
+from dcw_lib.beyond.items.messages import listing, warn
 from dcw_lib.beyond.items.wording import phrase
-from dcw_lib.errors import ANY_HEADER, InputError, Remedy
-from dcw_lib.formulas import Array
+from dcw_lib.errors import InputError, Remedy
 from dcw_lib.tools.files import dates, headers
 from dcw_lib.tools.files.formats.grid import MOST_TITLES
 from dcw_lib.tools.files.lines.tally import Lines
@@ -49,7 +48,7 @@ def _with_dates_as_given(values: pd.Series, given: Any, day_first: bool | None) 
     return values.astype(object).replace(spelt).astype("category")
 
 
-def _fitting(text: str, values: Sequence[str]) -> list[str]:
+def fitting(text: str, values: Sequence[str]) -> list[str]:
     """The values that it stands for. Case, accents and punctuation matter only where they tell two values apart."""
     if "*" in text:
         pattern = ".*".join(r"\s+".join(map(re.escape, piece.split(" "))) for piece in text.split("*"))
@@ -71,7 +70,7 @@ def _words_and_signs(text: str) -> tuple[str, list[str]]:
 def _column(lines: Lines, header: str) -> tuple[str, pd.Series] | None:
     """Its title and values. It may also go by our own name for it, and "row" is the file's row number."""
     without_signs = [title for title in lines.file.titles if _words(title) == _words(header)]  # "Order" finds "Order #"
-    if titles := _fitting(header, list(lines.file.titles)) or without_signs:
+    if titles := fitting(header, list(lines.file.titles)) or without_signs:
         return titles[0], lines.values(titles[0])
     if header == "row":
         return header, pd.Series(lines.table.index.map(str)).astype("category")
@@ -108,7 +107,7 @@ def choose(
 ) -> None:
     """A value that no line has is no error, since the same options serve week after week."""
     present = list(values.unique())
-    chosen = {text: _fitting(text, present) for text in texts}
+    chosen = {text: fitting(text, present) for text in texts}
     is_chosen = values.isin([value for found in chosen.values() for value in found]).to_numpy()
     goes = ~is_chosen if flag == "keep" else is_chosen
     if present and (absent := [text for text, found in chosen.items() if text and not found]):
@@ -116,27 +115,11 @@ def choose(
         if goes.all() and not may_be_empty:
             for_sales = Remedy("If it is meant for the sales", {flag: {f"sales:{title}": absent[:1]}})
             raise lines.error(f"{message}. Choose among them", *([] if lines.kind == "sales" else [for_sales]))
-        lines.doubt(message, np.abs(lines.units[goes]).sum())
+        if not fitting(absent[0], list(lines.file.values(title).unique()) if title in lines.file.titles else []):
+            lines.warnings.append(f"{lines.request.path}: {message}")  # it may be a slip in typing
+            warn(lines.warnings[-1])
     lines.chosen_by.add(title)
     if flag == "keep":
-        lines.kept_by.add(title)
+        lines.kept_by[title] = texts
     verb = "is not" if flag == "keep" else "is"
     lines.leave_out(goes, f"whose {title!r} {verb} {' or '.join(map(repr, texts))}, as asked")
-
-
-def at_locations(lines: Lines, names: list[str]) -> None:
-    """As `keep`, where the value may stand in any column of locations or lots."""
-    places = lines.table.filter(regex="^(location|lot)").astype("string").fillna("")
-    if places.columns.empty:
-        remedy = lines.request.naming("To name one", "location", ANY_HEADER)
-        raise InputError(f"{lines.request.path} has no column of locations to choose from", remedy)
-    is_chosen: Array = np.zeros(len(places), bool)
-    for name in names:
-        if not (found := _fitting(name, list(pd.unique(places.to_numpy(object).ravel())))):
-            title = f"{lines.request.path} has no location {name!r}. Its locations"
-            raise InputError(listing(title, list(map(repr, places.iloc[:, 0].unique())), MOST_TITLES))
-        is_chosen |= places.isin(found).any(axis=1).to_numpy()
-    titles = {lines.file.header_of[name] for name in places}
-    lines.chosen_by |= titles
-    lines.kept_by |= titles
-    lines.leave_out(~is_chosen, "at other locations, as asked")

@@ -118,32 +118,26 @@ def test_the_bins_own_units_are_offered_before_a_total(read):
     assert read(read_stock, BINS, **refusal.value.remedies[0])[0] == 176
 
 
-def test_a_repeated_total_is_told_by_its_header_where_the_bins_have_no_units(read):
-    stock, how = BINS.drop(columns="QtyInBin"), {"columns": {"on_hand": "TotalOnHand"}}
-    with pytest.raises(InputError, match="total that is repeated") as refusal:
-        read(read_stock, stock, **how)
-    assert read(read_stock, stock, **how, **refusal.value.remedies[0])[0] == 496
-
-
 @pytest.mark.parametrize("odd", [{"QtyInBin": [16, 28, 17, 33, 31, 28, 22]}, {"On hand": [16, 79, 79, 0, 81, 81, 81]}])
 def test_one_odd_row_does_not_hide_a_repeated_total(read, odd):
     stock = BINS.rename(columns={"TotalOnHand": "On hand"})
     more = stock.assign(ItemCode=stock["ItemCode"] + "2")
-    with pytest.raises(InputError, match="It is the sum of 'QtyInBin'"):
+    with pytest.raises(InputError, match="it is the sum of 'QtyInBin'"):
         read(read_stock, pd.concat([stock.assign(**odd), more]))
 
 
 @pytest.mark.parametrize(("repeated", "own"), [("On hand", "Reserved"), ("Reserved", "On hand")])
-def test_a_number_that_repeats_on_each_bin_gets_a_warning_where_nothing_confirms_it(read, repeated, own):
-    stock = BINS.rename(columns={"TotalOnHand": repeated, "QtyInBin": own})
-    said = read(read_stock, stock)[1]
-    assert f"{repeated!r} seems to be a total" in said
-    assert f"{own!r} seems" not in said
+def test_a_number_that_repeats_on_each_bin_counts_once_or_on_each(read, repeated, own):
+    stock = BINS[["ItemCode", "BinCode"]].assign(**{repeated: [5, 9, 9, 9, 7, 7, 7], own: range(1, 8)})
+    with pytest.raises(InputError, match=f"{repeated!r} may be a total") as refusal:
+        read(read_stock, stock)
+    sign = 1 if repeated == "On hand" else -1
+    assert [sign * read(read_stock, stock, **option)[0] for option in refusal.value.remedies] == [21 - 28, 53 - 28]
 
 
 @pytest.mark.parametrize(
     ("header", "units"),
-    [("Qty", [16, 9, 9, 9, 4, 4, 4]), ("Total", [1] * 7), ("Total", [0] * 7), ("Total", [16, 9, 9, 9, 4, 4, 5])],
+    [("Total", [1] * 7), ("Total", [0] * 7), ("Total", [16, 9, 9, 9, 4, 4, 5])],
 )
 def test_bins_that_hold_the_same_are_added_up(read, header, units):
     stock = BINS[["ItemCode", "BinCode"]].assign(**{header: units, "Incoming": 0})
@@ -175,6 +169,4 @@ def test_many_undated_orders_among_dated_ones_can_be_counted_or_left_out(read):
 
 
 def test_cancelled_units_are_taken_off_beside_received_ones_and_the_order_date_is_no_arrival(read):
-    units, said = read(read_on_order, UNDATED.assign(**{"Delivery Date": "2025-05-20", "Received": [5, 0, 5]}))
-    assert units == 70
-    assert "Cancelled Qty" in said and "PO Date" not in said
+    assert read(read_on_order, UNDATED.assign(**{"Delivery Date": "2025-05-20", "Received": [5, 0, 5]})) == (70, "")

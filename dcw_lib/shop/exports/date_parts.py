@@ -13,19 +13,6 @@ from dcw_lib.tools.files.columns.parsing import SMALL_SAMPLE, holds_days, is_a_d
 from dcw_lib.tools.files.formats.grid import Grid, trim
 from dcw_lib.tools.files.request import PARTS_OF_A_DATE, Request
 
-PARTS = {
-    "year": "year|yr|ano|anio",
-    "quarter": "quarter|qtr|trimestre",
-    "month": "month|mon|mth|mes",
-    "week": "week|wk|semana",
-    "day": "day|dia",
-    "other": "week ?day|day ?of ?(the )?(week|year)|dow|dia (de )?(la )?semana|hour|hora|time|minute|year ?month|"
-    "week ?end|holiday|festivo|fin de semana|season|temporada",
-}
-HEADER = (
-    r"((iso|calendar|cal|is|order|sales?|invoice|(numero|nombre) del?) )?({})"
-    r"( ?(name|number|num|no|nr|id|of ?(the )?(year|month|day)|del (ano|mes)|de venta))?"
-)
 # The parts that make a date, the finest first, and how they are written for `dates.parse`.
 FORMS = {
     ("year", "month", "day"): "{year}-{month}-{day}",
@@ -38,12 +25,6 @@ MONTH_NAME = re.compile(
     "ago(sto)?|sep(t|tember|tiembre)?|set(iembre)?|oct(ober|ubre)?|nov(ember|iembre)?|dec(ember)?|dic(iembre)?"
 )
 MOST_WITHIN = {"week": 6, "day": 7}  # weeks counted within a month, and days within a week, are no part of a date
-
-
-def part(header: Any) -> str | None:
-    """The last part that fits, so that a "Weekday" is no week."""
-    fits = [name for name, words in PARTS.items() if re.fullmatch(HEADER.format(words), phrase(header))]
-    return fits[-1] if fits else None
 
 
 def _number(cell: Any, name: str) -> int | None:
@@ -64,7 +45,7 @@ def _places(grid: Grid, chosen: headers.Chosen) -> dict[str, int]:
     """The columns that are headed by a part of the date and hold just that part, or that the user says do."""
     places: dict[str, int] = {}
     for place, header in enumerate(grid.header):
-        if name := part(header):
+        if name := headers.part_of_a_date(header):
             numbers = [_number(cell, name) for cell in grid.cells[place].head(SMALL_SAMPLE) if cell != ""]
             if numbers.count(None) < len(numbers) / 2:
                 places.setdefault(name, place)
@@ -92,7 +73,7 @@ def _is_the_date(grid: Grid, match: headers.Match, parts: dict[str, int]) -> boo
     """Under "Day" or "Month" there may be whole dates, or only a part such as "Monday"."""
     if match.place in parts.values():
         return False
-    if match.rank == headers.CHOSEN or not part(grid.header[match.place]):
+    if match.rank == headers.CHOSEN or not headers.part_of_a_date(grid.header[match.place]):
         return True
     return any(map(is_a_date, dates.parse(grid.cells[match.place].head(SMALL_SAMPLE).map(str))))
 

@@ -12,7 +12,8 @@ from pytest import approx
 
 import dcw_lib
 from dcw_lib import InputError, InputWarning, read_costs, read_sales, read_stock
-from dcw_lib.tools.files import readers, writers
+from dcw_lib.shop.exports import readers
+from dcw_lib.tools.files import writers
 
 CASES = Path(__file__).parents[2] / "data/files/orders"
 COSTS = "item,order_cost,holding_cost,backorder_cost,lead_time_days"
@@ -23,9 +24,9 @@ def file_of(case, name):
     return next(path for path in (CASES / case / f"{name}.csv", CASES / "base" / f"{name}.csv") if path.exists())
 
 
-def tables(case="base"):
+def tables(case="base", **how):
     kinds = {"sales": read_sales, "costs": read_costs, "stock": read_stock}
-    return [reader(file_of(case, name), channel="store") for name, reader in kinds.items()]
+    return [reader(file_of(case, name), channel="store", **how) for name, reader in kinds.items()]
 
 
 @pytest.fixture
@@ -45,19 +46,20 @@ def read(tmp_path):
         ("wide-space", "quantity", [76, 30], ""),
         ("stock-by-location", "quantity", [76, 30], "added up over its locations"),
         ("movement-type", "quantity", [76, 30], "'Goods receipt'"),
-        ("committed-stock", "quantity", [136, 30], "60 units on hand are committed"),
+        ("committed-stock", "quantity", [136, 30], "60 units committed"),
         ("discontinued", "quantity", [0, 30], ""),
-        ("expired-stock", "on_hand", [70, 28], "'expiry date' is not used. Expiry is not allowed for"),
-        ("shelf-life", "on_hand", [70, 28], "'shelf life days' is not used. Shelf life is not allowed for"),
+        ("expired-stock", "on_hand", [0, 28], "Past the expiry date"),
+        ("shelf-life", "on_hand", [70, 28], "allows for the column 'shelf life days'"),
     ],
 )
 def test_the_cases(case, column, values, message):
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always")
-        found = dcw_lib.order(*tables(case), whole_units=True)
+        accounts = []
+        found = dcw_lib.order(*tables(case, account=accounts.append), whole_units=True)
     assert found.orders[column].tolist() == approx(values, abs=0.5)
     said = "\n".join(str(warning.message) for warning in caught)
-    assert message in said
+    assert message in said + "".join(map(str, accounts))
     assert message or not said
 
 
@@ -116,7 +118,7 @@ def test_a_fault_of_many_rows_is_reported_once(read):
         (["SKU,Quantity On Hand,Reserved Quantity,Available Quantity", "A,70,60,10"], None, [10]),
         (["SKU,Qty,Reserved,Available", "A,10,60,10"], None, [10]),
         (["SKU,Available,Committed", "A,10,60"], None, [10]),
-        (["SKU,Stock,Committed,Ordered,Available", "A,70,60,100,110"], None, [10]),
+        (["SKU,Stock,Committed,On order,Available", "A,70,60,100,110"], None, [10]),
         (["SKU,Stock,Allocated,Reserved (EUR)", "A,70,80,5", "B,3,,"], None, [-10, 3]),
         (["SKU,Stock,Available", "A,70,yes", "B,0,no"], None, [70, 0]),
         (["SKU,Stock,Asignado", "A,70,Ana", "B,0,"], None, [70, 0]),

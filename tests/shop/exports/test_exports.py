@@ -50,19 +50,21 @@ def sales_from(tmp_path):
         ("yearly-totals", {}, {}, [1199], ""),
         ("stock-out", {}, {}, [587, 1825], "stopped"),
         ("stock-out", {}, {"active_only": True}, [1825, 1825], "left out"),
-        ("cancelled-status", {}, {}, [1825], "left out 56 lines"),
+        ("cancelled-status", {}, {}, [1825], "56 lines"),
         ("mixed-units", {"columns": {"quantity": "Stock Qty"}}, {}, [5110], ""),
         ("name-and-sku", {"channel": "store"}, {}, [365, 1095], ""),
-        ("other-channel-names", {"channel": "online"}, {}, [730], "counted as online"),
-        ("other-channel-names", {}, {}, [730], "'Marketplace.example' is not known"),
+        ("other-channel-names", {"channel": "online"}, {}, [730], ""),
+        ("other-channel-names", {}, {}, [730], "all is taken as store"),
         ("shop-export", {"channel": "online"}, {}, [730], ""),
-        ("blank-code", {}, {}, [730], "1 line without a code"),
+        ("blank-code", {}, {}, [730], "without a code"),
         ("month-labels", {}, {}, [1200], ""),
         ("column-per-item", {"channel": "store"}, {}, [3650, 730], ""),
     ],
 )
 def test_sales_files(folder, reading, options, demand, message):
-    items, said = heard(lambda: estimated(folder, reading, **options))
+    accounts = []
+    items, said = heard(lambda: estimated(folder, reading | {"account": accounts.append}, **options))
+    said += str(accounts[0])
     assert items["demand"].tolist() == approx(demand, abs=0.6)
     assert message in said
 
@@ -86,6 +88,7 @@ def test_sales_files_that_must_be_refused(folder, reading, message):
     ("file", "message"),
     [
         ("second-sheet/items.xlsx", "a table on each of the sheets"),
+        ("lead-time-of-one/items.csv", "days or years"),
         ("percent-cell/items.xlsx", "holding_cost is '25%'"),
         ("one-cell-too-many/items.csv", "row 4.*more cells than the header"),
         ("stray-quote/items.tsv", "row 2, has a quotation mark"),
@@ -102,23 +105,25 @@ def test_item_files_that_must_be_refused(file, message):
 @pytest.mark.parametrize(
     ("file", "names", "message"),
     [
-        ("lookalike-names/nbsp.csv", None, r"look the same.*'Black\xa0tea'"),
+        ("lookalike-names/nbsp.csv", None, r"look alike.*'Black\xa0tea'"),
         ("lookalike-names/x000d.xlsx", 1, ""),
         ("cells-as-shown/codes.xlsx", ["001-002", "1.10", "00008"], ""),
         ("blank-last-line/formfeed.csv", ["A"], ""),
         ("wide-workbook/styled.xlsx", ["A"], ""),
         ("windows-1252/items.csv", ["Taza Ø 8\xa0×\xa09 cm", "Piña"], ""),
-        ("lead-time-of-one/items.csv", ["A"], "lead_time_days"),
     ],
 )
 def test_item_files(file, names, message):
-    items, said = heard(lambda: dcw_lib.read_items(FILES / file))
-    assert all(part in said for part in message.split(".*"))
+    accounts = []
+    items = dcw_lib.read_items(FILES / file, account=accounts.append)
+    assert all(part in str(accounts[0]) for part in message.split(".*"))
     assert names in (None, items["item"].nunique(), items["item"].tolist())
 
 
 def test_one_line_names_the_columns_and_a_pack_may_be_a_weight(dcw):
-    said = dcw("plan", FILES / "unused-columns/items.csv", "--joint-cost", 60).stderr
+    said = dcw(
+        "plan", FILES / "unused-columns/items.csv", "--joint-cost", 60, "--column", "unused=service_level"
+    ).stderr
     assert "'moq' as min_order; not used: 'transit_days', 'on_hand', 'service_level'\n" in said
     mug, flour = dcw_lib.plan(dcw_lib.read_items(FILES / "pack-by-weight/items.csv"), whole_units=True).policy[
         "order_quantity"
@@ -150,16 +155,6 @@ def test_totals_of_any_regular_length_and_their_labels(sales_from, frequency, la
     items = dcw_lib.estimate(sales_from("\n".join(["date,sku,qty", *rows])), COSTS)
     assert items.attrs["totals"] == totals
     assert items[["demand", "demand_sd"]].to_numpy() == approx(np.array([[3650, 0]] * 2), abs=1e-6)
-
-
-def test_dates_that_leave_the_period_open_ask_for_it():
-    sales = pd.DataFrame(
-        {"date": pd.date_range("2025-01-01", periods=12, freq="10D"), "item": "A", "channel": "store", "quantity": 100}
-    )
-    assert "period='10 days'" in heard(lambda: dcw_lib.estimate(sales, COSTS))[1]
-    assert dcw_lib.estimate(sales, COSTS, period="10 days")["demand"][0] == approx(3650)
-    with pytest.raises(InputError, match="period is 'often'"):
-        dcw_lib.estimate(sales, COSTS, period="often")
 
 
 def test_daily_lines_with_a_month_as_the_end_a_missing_month_and_days_out_of_stock():

@@ -1,6 +1,6 @@
 """What a header that we do not know may still hint at, from parts of words in the larger European languages.
 
-A hint never changes a result. It only decides whether a message names a column, where its cells leave that open.
+A hint decides what is asked about a column, and which column a message offers. A column's shape alone stops nothing.
 """
 
 import re
@@ -26,9 +26,15 @@ LABEL = (
     r"descri|beschreib|bezeich|libell|designa|omschrij|opis|nam[en]|naam|nazwa|\bnom|titl|titul|text|назван|наимен|名|"
     "amount|betrag|montant"
 )
-STATUS = r"stat(us|ut|o)\b|estado|\betat|situa[cz]|zustand|durum|статус|状[态態]"
-OUTCOME = r"dispos|condition|damaged|quarantin|storn|annul|cancel|reject|rechaz|receiv|recib|recep|receb|\brecu"
-TYPE = r"typ|\btip|art$|beleg|soort|тип|类型"
+STATUS = (
+    r"stat(us|ut|o)\b|estado|\betat|situa[cz]|zustand|durum|статус|状[态態]|\b(state|stage|phase|fase|outcome|result|"
+    r"resultado|condition|condicion|disposition)$|belegart|belegtyp|bewegung|buchungsart|mouvement|movimento"
+)
+# A status of these is not the line's. A declined refund leaves the sale as it was.
+OTHER_SUBJECT = (
+    r"mail|sms|sync|print|export|review|survey|fraud|loyal|member|marit|civil|warrant|garant|discount|"
+    r"return|refund|devol|reembols|\b(date|fecha|time|at|on|reason|motivo)\b"
+)
 PLACING = (
     r"order|bestel|command|pedido|ordin|creat|erstell|post|docum|beleg|issue|modif|updat|^(date|fecha|datum|data)$"
     r"|^(po|p o|purchase) date$|^fecha (de )?compra$"
@@ -39,13 +45,26 @@ QUANTITY = (
 )
 LIMIT = r"\b(min|max|reorder|melde|safety|weight|peso|poids|gewicht|grams|kg|volum|days|dias|lead|age\b|pack|per\b)"
 NUMBERING = r"\b(line\b|linea|pos\b|position|shelf|aisle|id\b|no\b|nr\b|num|code|codigo|ref|(ean|upc|gtin)\b)|nummer"
-EXPIRY = r"expir|best before|caduc"
+EXPIRY = (
+    r"expir|\bexp\b|best before|(use|sell) by|\b(bbd|bbe|sled|mhd|dlc|dluo|tht)\b|caduc|venc[ei]|consumo preferente|"
+    "haltbar|verfall|ablauf|peremption|validade|scadenza"
+)
+NOT_MODELLED = (
+    rf"{EXPIRY}|shelf ?life|perishable|vida util|perecedero|successor|predecessor|replace[ds]|supersed|sucesor|"
+    r"sustitu|(discontinu\w+|end of life|eol) (date|on|at|from)|fecha de baja|safety factor|factor de seguridad|"
+    r"min(imum)? (order|purchase) (value|amount|spend|eur|usd|gbp)|^mov$|(importe|valor|monto) minimo"
+)
+YEARS = r"\b(years?|yrs?|y|anos?)\b"
 TOTAL = r"\btotal|gesamt"
-SERVICE = r"serv|fill|csl|сервис"
+SERVICE = r"serv[ie][cz]|fill|csl|\bsla\b|availability|disponibilidad|lieferbereit|сервис"
 
 
 def say(header: Any, *hints: str) -> bool:
     return bool(re.search("|".join(hints), phrase(header)))
+
+
+def is_a_status(header: Any) -> bool:
+    return say(header, STATUS) and not say(header, PRICE, PARTY, REMARK, OTHER_SUBJECT)
 
 
 def only_describes(header: Any) -> bool:

@@ -10,12 +10,6 @@ COSTS = "item,order_cost,holding_cost,backorder_cost,lead_time_days"
 ITEMS = "item,demand,demand_sd,order_cost,holding_cost,backorder_cost,lead_time"
 
 
-def sales_with(header, values, days=12):
-    """Three items on each day. The values go round, so they vary within an item unless there are three."""
-    lines = [f"2025-01-{day + 1:02},{item},2" for day in range(days) for item in "ABC"]
-    return "|".join([f"date,item,qty,{header}", *(f"{line},{values[n % len(values)]}" for n, line in enumerate(lines))])
-
-
 def costs_with(header, *values):
     return "|".join([f"{COSTS},{header}", *(f"I{number},5,1,9,7,{value}" for number, value in enumerate(values))])
 
@@ -73,6 +67,8 @@ def read(tmp_path):
         (read_costs, costs_with("Discontinued", "✓", "Active", "-"), {}, "discontinued", [True, False, False]),
         (read_costs, costs_with("Discontinued", "no"), {}, "discontinued", [False]),
         (read_costs, costs_with("Auslauf", "yes"), {"columns": {"discontinued": "Auslauf"}}, "discontinued", [True]),
+        (read_sales, "fecha,artículo,Cantidad vendida|2025-01-06,A,4", {}, "quantity", [4]),
+        (read_items, f"{ITEMS},z_floor|A,900,9,5,1,9,0.1,1.5", {}, "z_floor", [1.5]),
         (read_items, f"{ITEMS},σ|A,900,9,5,1,9,0.1,4", {}, "demand_sd", [9]),
         (read_items, f"{ITEMS},b|A,900,9,5,1,9,0.1,4".replace("backorder_cost", "B"), {"own_columns": "b"}, "b", [4]),
     ],
@@ -122,56 +118,12 @@ def test_what_is_refused(read, reader, text, how, message):
         read(reader, text, **how)
 
 
-@pytest.mark.parametrize(
-    ("reader", "text", "how", "message"),
-    [
-        (read_stock, "item,on_hand,Unit|A,5,pcs|B,2,box", {}, "row 3 counts in 'box'"),
-        (read_stock, "item,on_hand,Ort|A,5,N|B,2,S", {"columns": {"location": "Ort"}}, "added up over its locations"),
-        (read_stock, "item,on_hand,Gesperrt|A,5.5,0.5|B,2.5,1.5", {}, "quantities are not used: 'Gesperrt'"),
-        (read_costs, costs_with("Discontinued", "perhaps"), {}, "neither yes nor no"),
-        (read_costs, costs_with("Minimum order EUR", 250), {}, "A minimum in money"),
-        (read_costs, costs_with("Min service", 0.9, 0.95), {}, "service level of 90% to 95%"),
-        (read_items, f"{ITEMS},C|A,900,9,5,1,9,0.1,4", {"own_columns": "c"}, "spelt in another case"),
-        (read_sales, sales_with("Belegtyp", [1, 1, 1, 2]), {}, "'Belegtyp' splits the lines"),
-        (
-            read_sales,
-            sales_with("Phase", ["Auftrag Offen", "Auftrag Fertig", "Angebot Offen", "Angebot Fertig"]),
-            {},
-            "splits",
-        ),
-        (read_sales, sales_with("Phase", ["Alles Gut", "Nur Angebot"]), {}, "'Phase' splits the lines"),
-        (read_on_order, "date,item,qty,Belegtyp|2025-03-01,A,9,1|2025-03-01,B,9,20", {}, "'Belegtyp' may mark"),
-        (read_on_order, "date,item,qty,Beleg|2025-03-01,A,9,PO101|2025-03-01,B,9,RQ102", {}, "'Beleg' may mark"),
-    ],
-)
-def test_what_gets_a_warning(read, reader, text, how, message):
-    assert message in read(reader, text, **how)[1]
-
-
-@pytest.mark.parametrize(
-    ("reader", "text"),
-    [
-        (read_stock, "item,on_hand,Note|A,5,x|B,2,x|C,1,x|D,1,x"),
-        (read_stock, "item,on_hand,Anteil %|A,5,30|B,2,70"),
-        (read_stock, "item,on_hand,Code|A,5,30|B,2,70"),
-        (read_stock, "item,on_hand,Price list|A,5,30|B,2,70"),
-        (read_costs, costs_with("Stufe", 1, 1)),
-        (read_costs, costs_with("Stufe", 0.9, 0.95, 7)),
-        (read_costs, costs_with("Weight", 0.9, 0.95)),
-        (read_costs, costs_with("target_fill_rate,Old service", "0.9,0.95")),
-        (read_sales, sales_with("Wer", ["Ana Ruiz", "Bo Li", "Dahl & Eng", "Fay Gold"])),
-        (read_sales, sales_with("Feiertag", [0, 0, 0, 1, 1, 1])),
-        (read_sales, sales_with("Faellig", ["2025-03-01", ""])),
-        (read_sales, sales_with("Kasse", [100, 110, 120, 130, 140, 150, 160])),
-        (read_sales, sales_with("Cancel cost", ["x", "y"])),
-    ],
-)
-def test_what_gets_no_warning(read, reader, text):
-    assert read(reader, text)[1] == ""
+def test_a_column_that_a_model_spells_in_another_case_is_named(read):
+    assert "spelt in another case" in read(read_items, f"{ITEMS},C|A,900,9,5,1,9,0.1,4", own_columns="c")[1]
 
 
 def test_a_status_in_two_files_needs_its_table(dcw, tmp_path):
     (tmp_path / "costs.csv").write_text(costs_with("Status", "Active", "Paid").replace("|", "\n"))
-    (tmp_path / "sales.csv").write_text(sales_with("Status", ["Paid", "Open"]).replace("|", "\n"))
+    (tmp_path / "sales.csv").write_text("date,item,qty,Status\n2025-01-06,I0,1,Paid\n")
     files = tmp_path / "sales.csv", "--costs", tmp_path / "costs.csv", "--out", tmp_path / "items.csv"
     assert '--keep "costs:Status=Paid"' in dcw("estimate", *files, "--keep", "Status=Paid", status=2).stderr

@@ -6,8 +6,9 @@ import numpy as np
 import pandas as pd
 
 from dcw_lib.beyond.items.checker import Unreadable
-from dcw_lib.tools.files import dates, headers
-from dcw_lib.tools.files.columns import date_parts, hints, numbers
+from dcw_lib.shop.exports import date_parts
+from dcw_lib.tools.files import dates, headers, hints
+from dcw_lib.tools.files.columns import numbers
 from dcw_lib.tools.files.columns.parsing import is_a_date, is_total
 from dcw_lib.tools.files.formats.grid import Grid, trim
 from dcw_lib.tools.files.request import Request
@@ -36,7 +37,7 @@ def sales_as_lines(grid: Grid, request: Request) -> tuple[Grid, str, list[str]] 
         if not spread:
             spread, months = date_parts.months_with_years(grid, others, request.chosen)
     else:
-        calendar = [place for place in others if date_parts.part(grid.header[place])]
+        calendar = [place for place in others if headers.part_of_a_date(grid.header[place])]
         remarks = [place for place in others if hints.only_describes(grid.header[place])]
         remarks = [place for place in remarks if not _mostly_numbers(grid, [place])]
         across, spread = "item", [place for place in others if place not in (*calendar, *remarks)]

@@ -1,4 +1,4 @@
-"""Unknown columns and values get a warning, with an option that works when it is typed as given."""
+"""Options that a refusal offers work when they are typed as given."""
 
 import json
 import re
@@ -16,11 +16,6 @@ from dcw_lib import InputError, read_costs, read_items, read_on_order, read_sale
 
 CASES = Path(__file__).parents[2] / "data/files/unknown"
 FLAG = r"""--(?:keep|drop|column|\S*sheet) (?:"[^"]*"|'[^']*')+"""
-
-
-class Said(str):
-    def __init__(self, warning):
-        self.remedies = warning.remedies
 
 
 def options_in(message):
@@ -49,14 +44,13 @@ def order(dcw):
 @pytest.mark.parametrize(
     ("case", "named", "recent_sales"),
     [
-        ("rejected-sales", "'Rechazada' (816 units)", 517),
         ("order-and-invoice", "'Sales Order' (1,548 units), 'Invoice' (1,548 units)", 522),
         ("moves-from-to", "'Partners/Vendors' (1,596 units)", 515),
-        ("cancelada-means-paid", "1,202 units", 508),
+        ("cancelada-means-paid", "may mean paid", 508),
     ],
 )
 def test_the_first_option_that_is_offered_gives_the_right_sales(order, case, named, recent_sales):
-    _, said = order(case)
+    _, said = order(case, status=2)
     assert named in said
     orders, said = order(case, *options_in(said)[0])
     assert orders["recent_sales"].sum() == recent_sales
@@ -67,16 +61,20 @@ def test_the_first_option_that_is_offered_gives_the_right_sales(order, case, nam
     ("case", "named"),
     [
         ("received-not-billed", "'To Bill' (640 units)"),
-        ("reserved-for-other-use", "'Reserved for Production' (741 units)"),
+        ("reserved-for-other-use", "'Reserved for Production' has 741 units"),
     ],
 )
 def test_the_first_option_that_is_offered_fills_the_empty_shelves(order, case, named):
-    orders, said = order(case)
+    _, said = order(case, status=2)
     assert named in said
-    assert (orders["quantity"] == 0).sum() >= 2
     orders, said = order(case, *options_in(said)[0])
     assert (orders["quantity"] > 0).all()
-    assert named not in said
+
+
+def test_rejected_sales_and_blocked_or_incoming_units_need_no_option(order):
+    assert order("rejected-sales")[0]["recent_sales"].sum() == 517
+    assert (order("blocked-quantity")[0]["quantity"] > 0).all()
+    assert order("incoming-in-stock-table")[0].eval("position - on_hand").sum() == 760
 
 
 def test_a_request_for_a_quotation_is_not_on_order(order):
@@ -87,7 +85,7 @@ def test_a_ledger_is_read_by_following_its_refusals(order):
     options = []
     for expected in (["--column", "item=MSKU"], ["--keep", "sales:Event Type=Shipments"]):
         _, said = order("event-type-ledger", *options, status=2)
-        assert options_in(said[said.index("Error") :]) == [expected]
+        assert expected in options_in(said)
         options += expected
     assert order("event-type-ledger", *options)[0]["recent_sales"].sum() == 549
 
@@ -105,17 +103,10 @@ def test_one_code_under_two_listings_is_added_up_or_counted_once(order):
     assert [order("same-sku-twice", *remedy)[0]["on_hand"][0] for remedy in options_in(said)] == [10, 5]
 
 
-def test_units_on_their_way_and_blocked_units_are_named_until_they_are_settled(order):
-    _, said = order("incoming-in-stock-table")
-    assert re.search(r"(?s)'Incoming \(not editable\)' \(760 units\).*--on-order", said)
-    assert "760" not in order("incoming-in-stock-table", *options_in(said)[-1])[1]
-    assert (order("blocked-quantity")[0]["quantity"] > 0).all()
-
-
 def test_a_service_level_is_named_and_can_become_the_target(dcw):
     command = "plan", CASES / "service-level-column/items.csv", "--joint-cost", 40, "--json"
-    said = dcw(*command).stderr
-    assert "99% in 2 rows" in said
+    said = dcw(*command, status=2).stderr
+    assert "level of 99%" in said
     policy = pd.DataFrame(json.loads(dcw(*command, *options_in(said)[0]).stdout)["policy"])
     assert policy["fill_rate"].tolist() == approx([0.99] * 2, abs=0.001)
     assert "Warning" not in dcw(*command, *options_in(said)[1]).stderr
@@ -127,15 +118,6 @@ def test_calendars(order):
     _, said = order("retail-week-53", status=2)
     assert re.search("row 314.*ISO weeks.*'Period ending'", said)
     assert order("retail-week-53", *options_in(said)[0])[0]["forecast"].sum() == approx(266, rel=0.1)
-
-
-def test_faults_of_a_plan_name_the_files_own_rows(dcw, tmp_path):
-    header = "item,demand,demand_sd,order_cost,holding_cost,lead_time_days,backorder_cost_per_year"
-    (tmp_path / "items.csv").write_text(f"Title\n{header}\nX,900,120,8,3,10,4\n")
-    command = "plan", tmp_path / "items.csv", "--joint-cost", 40
-    said = dcw(*command, status=2).stderr
-    assert "row 3, item 'X'" in said
-    dcw(*command, *re.findall(r"give (--.*)", said)[0].split())
 
 
 # Other words, in other languages. Three items sell on each of 40 days.
@@ -154,7 +136,7 @@ def heard(tmp_path):
         table.assign(**repeated).to_csv(tmp_path / "table.csv", index=False)
         with warnings.catch_warnings(record=True) as caught:
             warnings.simplefilter("always")
-            return reader(tmp_path / "table.csv", **how), [Said(warning.message) for warning in caught]
+            return reader(tmp_path / "table.csv", **how), [str(warning.message) for warning in caught]
 
     return read
 
@@ -164,124 +146,11 @@ def as_arguments(said, which):
     return said.remedies[which]
 
 
-@pytest.mark.parametrize(
-    ("reader", "header", "values", "suspect"),
-    [
-        (read_sales, "Belegart", ["Rechnung"] * 3 + ["Angebot"], "Angebot"),
-        (read_sales, "Fase", ["Faturada"] * 4 + ["Recusada"], "Recusada"),
-        (read_sales, "Hal", ["Tamam"] * 4 + ['İptal "$5" | x'], 'İptal "$5" | x'),
-        (read_sales, "区分", ["売上"] * 4 + ["見積"], "見積"),
-        (read_sales, "Statut (1=bon)", [1, 1, 1, 1, 9], "9"),
-        (read_sales, "Dok.-Typ", [380] * 4 + [325], "325"),
-        (read_sales, "Ongeldig", [0, 0, 0, 0, 1], "1"),
-        (read_sales, "Status", ["Paid"] * 4 + ["Disputed"], "Disputed"),
-        (read_sales, "Warehouse", ["North"] * 4 + ["South"], "South"),
-        (read_on_order, "Vaihe", ["Saapunut"], "Saapunut"),
-        (read_on_order, "État", ["Open", "Reçu", "Reçu"], "Reçu"),
-        (read_on_order, "Progress", ["Fully Received", "In Transit", "Purchase Order"], "Fully Received"),
-        (read_on_order, "Eingegangen am", ["2025-02-01"], "a date or number"),
-        (read_on_order, "Date received", ["2025-02-01"], "a date or number"),
-        (read_on_order, "Order closed", ["2025-02-01", "", ""], "a date or number"),
-        (read_on_order, "GRN", ["G-001", "G-002", ""], "a date or number"),
-        (read_sales, "Annulé le", ["", "", "", "2025-02-01"], "a date or number"),
-        (read_sales, "Bewegung", ["Verkauf"] * 18 + ["Eingang"] * 3, "Eingang"),
-        (read_sales, "Buchungstext", ["Verkauf"] * 4 + ["Eingang"], "Eingang"),
-        (read_sales, "Stage", ["Fully Paid", "Goods Delivered"] * 2 + ["Quote Made"], "Quote Made"),
-        (read_sales, "Order reference", [f"{'SO' if n % 5 else 'QT'}{n:03}" for n in range(120)], "QT*"),
-        (read_stock, "Condition", ["OK", "Damaged", "OK"], "Damaged"),
-        (read_sales, "BwA", [601] * 4 + [101], "101"),
-        (read_sales, "Beleg", [f"{'FV' if n % 5 else 'WZ'}/{n:03}" for n in range(120)], "WZ/*"),
-        (read_stock, "Status", ["Available", "Quarantine", "Available"], "Quarantine"),
-        (read_costs, "Status", ["Active", "Auslauf", "Active"], "Auslauf"),
-    ],
-)
-def test_unknown_values_are_named_in_any_language(heard, reader, header, values, suspect):
-    whole, (message,) = heard(reader, {header: values})
-    assert repr(header) in message and repr(suspect) in message
-    fewer, said = heard(reader, {header: values}, **as_arguments(message, 0))
-    assert repr(suspect) not in "".join(said)
-    assert fewer.select_dtypes("number").sum().sum() < whole.select_dtypes("number").sum().sum()
-    kept, said = heard(reader, {header: values}, **as_arguments(message, 1))
-    assert kept.equals(whole) and said == []
-
-
-@pytest.mark.parametrize(
-    ("reader", "header", "values", "name", "stake"),
-    [
-        (read_stock, "Gesperrt", [40, 0, 1], "committed", "41 units"),
-        (read_stock, "Zarezerwowane", ["1.200", "", 1], "committed", "1,201 units"),
-        (read_stock, "Im Zulauf", ["90 Stk", 90, 2.5], "committed", "182.5 units"),
-        (read_stock, "No. on order", [9], "committed", "27 units"),
-        (read_on_order, "Amount received", [240, 0, 20], "received", "260 units"),
-        (read_items, "Hizmet", ["%99", "%75"], "target_fill_rate", "75% to 99%"),
-        (read_on_order, "Geliefert", [240, 0, 20], "received", "260 units"),
-        (read_sales, "Qty shipped", [2, 1], "sales:quantity", "180 units"),
-        (read_items, "Lieferbereitschaft", ["97,5 %", "99 %", ""], "target_fill_rate", "97.5% to 99% in 2 rows"),
-        (read_costs, "Taux de service", [0.7], "target_fill_rate", "70% in 3 rows"),
-        (read_costs, "Mindestmenge", [500], "min_order", "1,500 units"),
-    ],
-)
-def test_unknown_columns_are_named_in_any_language(heard, reader, header, values, name, stake):
-    how = {"decimal": ","} if "1.200" in values else {}
-    ignored, (message,) = heard(reader, {header: values}, **how)
-    assert stake in message
-    assert as_arguments(message, 0) == {"columns": {name: header}}
-    if "90 Stk" not in values:  # it is refused as a quantity, with its row
-        assert not heard(reader, {header: values}, **as_arguments(message, 0), **how)[0].equals(ignored)
-    assert heard(reader, {header: values}, **as_arguments(message, -1), **how)[1] == []
-
-
-@pytest.mark.parametrize(
-    ("reader", "columns"),
-    [
-        (read_sales, {"Customer": ["Ana", "Bo"], "Kunde": ["x", "y"], "Payment method": ["Cash", "Card"]}),
-        (read_sales, {"Asiakas": ["Alfa Oy", "Beta Ab", "Gamma Ky", "Delta Tmi"], "Hinta": [5, 6, 7.5, 5]}),
-        (read_sales, {"Ryhmä": ["Tea", "Tea", "Mugs"], "Päivä": np.repeat(list("mtkopls"), 3), "Kurs": ["EUR", "USD"]}),
-        (read_sales, {"Status": ["Paid", "Shipped", "", "Partially refunded"], "Beleg": [f"R{n}" for n in range(120)]}),
-        (read_sales, {"Estado": ["Vigente"], "Warehouse": ["North"], "Transaction type": ["Invoice"]}),
-        (read_sales, {"Teksti": ["Tea", "Mug", "Jar", "Tea.", "Mug", "Jar"], "Name": ["Ana", "Bo"]}),
-        (read_sales, {"qty": [2] * 9 + [-1], "Laji": ["myynti"] * 9 + ["palautus"]}),
-        (read_sales, {"Weekend": ["yes"] * 6 + ["no"] * 15}),
-        (read_on_order, {"Artikeltext lang": ["Tea", "Mug", "Jar"], "Received": [0], "Billed": [9]}),
-        (read_items, {"Ausbeute": [0.6, 0.7]}),
-        (
-            read_stock,
-            {"Bezeichnung": list("xyz"), "Status": [1], "Preis": [5, 9, 4], "Hinta": [1.5, 2.5, 3], "Saldo": ["€5"]},
-        ),
-        (read_stock, {"EAN": [4006381333931], "Reorder point": [9], "Fach": ["007"], "Bestand": [50, 7, 20]}),
-        (read_stock, {"Available": [50, 7, 20], "Unavailable": [0], "Status": ["Active", "Obsolete"]}),
-        (read_on_order, {"Status": ["Open", "Confirmed"], "Lieferant": ["Acme"], "Bon": ["P1"], "Wert": [9]}),
-        (read_on_order, {"Ordered on": ["2025-01-01"], "Warehouse": ["Main"], "Hinta": [999]}),
-        (
-            read_items,
-            {"Description": list("xyz"), "Item cost": [95, 0.9], "Margin": ["85%"], "Lot": [1], "Type": ["a", "b"]},
-        ),
-    ],
-)
-def test_names_prices_and_plain_statuses_give_no_warning(heard, reader, columns):
-    assert heard(reader, columns)[1] == []
-
-
-def test_what_available_has_taken_off_is_not_named_again(heard):
-    (message,) = heard(read_stock, {"Available": [45, 7, 20], "Committed": [2, 0, 0], "Unavailable": [3, 0, 0]})[1]
-    assert "5 units on hand are committed" in message
-
-
-def test_at_most_three_warnings_come_and_the_largest_first(heard):
-    columns = {
-        f"Q{letter}": ["a"] * (every - 1) + ["b"] for letter, every in zip("vwxyz", (20, 5, 40, 4, 10), strict=True)
-    }
-    accounts = []
-    said = heard(read_sales, columns, account=accounts.append)[1]
-    assert [re.findall("column '(..)'", message) for message in said] == [["Qy"], ["Qw"], ["Qz", "Qv", "Qx"]]
-    assert len(accounts[0].warnings) == 5
-
-
-def test_a_new_value_is_named_after_a_drop_but_not_after_a_keep(heard):
+def test_a_new_value_is_asked_about_after_a_drop_but_not_after_a_keep(heard):
     columns = {"Fase": ["gut"] * 5 + ["schlecht", "neu"]}
-    assert "'neu'" in heard(read_sales, columns, drop={"Fase": "schlecht"})[1][0]
+    with pytest.raises(InputError, match="'neu'"):
+        heard(read_sales, columns, drop={"Fase": "schlecht"})
     assert heard(read_sales, columns, keep={"fase": "GUT"})[1] == []
-    assert "no line has 'schlect'" in heard(read_sales, columns, drop={"Fase": "schlect"})[1][-1]
 
 
 def test_keep_overrules_our_words_in_every_table(heard):
@@ -296,19 +165,16 @@ def test_a_choice_holds_for_all_lines_of_an_order_and_of_a_wide_row(heard):
     columns = {"Order ID": np.arange(40).repeat(3), "Fase": ["gut", "", "", "schlecht", "", ""]}
     assert len(heard(read_sales, columns, drop={"Fase": "schlecht"})[0]) == 60
     wide = pd.DataFrame({"SKU": list("AABB"), "2025-01": [1, 2, 3, 4], "2025-02": 10})
-    (message,) = heard(read_sales, {"Art": ["Ist", "Plan"]}, wide)[1]
     assert heard(read_sales, {"Art": ["Ist", "Plan"]}, wide, keep={"Art": "Ist"})[0]["quantity"].sum() == 24
-    assert "'Plan' (26 units)" in message
 
 
 def test_an_option_that_fits_nothing_or_two_statuses_is_refused(order, tmp_path):
-    assert "no file of this command has a column 'Stat'" in order("moves-from-to", "--drop", "Stat=x", status=2)[1]
+    assert "no file of this command has a column 'Stat'" in order("rejected-sales", "--drop", "Stat=x", status=2)[1]
     assert "Its columns" in order("moves-from-to", "--drop", "stock:From=x", status=2)[1]
     assert "'Done' (3,204 units)" in order("moves-from-to", "--keep", "Status=Paid", status=2)[1]
     sales = file_of("moves-from-to", "sales")
     _, said = order("received-not-billed", "--keep", "Status=Done", sales=sales, status=2)
     assert options_in(said)[-1] == ["--keep", "sales:Status=Done"]
-    order("received-not-billed", *options_in(said)[-1], sales=sales)
 
 
 def test_faulty_rows_can_be_left_out_as_the_refusal_says(heard):
@@ -335,12 +201,12 @@ def test_an_option_for_one_file_does_not_spoil_another(heard):
 def test_files_without_a_channel_take_the_cost_tables_only_one(order, tmp_path, channels):
     costs = pd.read_csv(file_of("rejected-sales", "costs"))
     pd.concat(costs.assign(channel=channel) for channel in channels).to_csv(tmp_path / "costs.csv", index=False)
-    orders, said = order("reserved-for-other-use", costs=tmp_path / "costs.csv")
+    orders, said = order("blocked-quantity", costs=tmp_path / "costs.csv")
     assert re.search(rf"sales.csv: read .* It names no channel, so all is taken as {channels[0]}\n", said)
     assert set(orders.query("on_hand > 0 and recent_sales > 0")["channel"]) == {channels[0]}
     with warnings.catch_warnings(action="ignore"):
         sales, stock = (
-            getattr(dcw_lib, f"read_{name}")(file_of("reserved-for-other-use", name)) for name in ("sales", "stock")
+            getattr(dcw_lib, f"read_{name}")(file_of("blocked-quantity", name)) for name in ("sales", "stock")
         )
         in_python = dcw_lib.order(sales, read_costs(tmp_path / "costs.csv"), stock).orders
     assert in_python["quantity"].tolist() == approx(orders["quantity"].tolist())
@@ -389,40 +255,10 @@ def test_a_refusal_of_columns_says_what_to_add(heard, reader, table, given, colu
     assert heard(reader, {}, table, columns=given | as_arguments(caught.value, 0)["columns"])[0][column][0] == first
 
 
-def test_running_numbers_and_many_different_texts_are_no_kinds(heard):
-    six = pd.DataFrame({"item": list("ABCDEF")})
-    assert heard(read_stock, {"on_hand": [9], "Rivi": range(1, 7)}, six)[1] == []
-    assert heard(read_on_order, {"date": ["2025-03-01"], "qty": [9], "Tuote": list("uvwxyz")}, six)[1] == []
-
-
-@pytest.mark.parametrize(
-    "columns",
-    [
-        {"item": ["A"], "Fase": ["gut", "schlecht"]},
-        {"Von": ["Lager", "Lager", "Lager", "Werk"], "Nach": ["Laden", "Laden", "Laden", "Lager"]},
-        {"qty": [3, 3, 3, -9], "Fase": ["ein", "ein", "ein", "aus"]},
-    ],
-    ids=["one item", "the same split twice", "a ledger with few lines that go out"],
-)
-def test_one_warning(heard, columns):
-    assert len(heard(read_sales, columns)[1]) == 1
-
-
-def test_many_places_are_confirmed_with_a_wildcard(heard):
-    (message,) = heard(read_sales, {"Store": [f"S{number}" for number in range(20)]})[1]
-    assert "14 more (168 units)" in message
-    assert as_arguments(message, 1) == {"keep": {"sales:Store": ["*"]}}
-
-
 def test_a_table_of_only_void_lines_says_how_to_count_them(heard):
     with pytest.raises(InputError, match="from row 2 on") as caught:
         heard(read_sales, {"Estado": ["Cancelada"]})
     assert len(heard(read_sales, {"Estado": ["Cancelada"]}, **as_arguments(caught.value, 0))[0]) == 120
-
-
-def test_a_status_is_not_offered_for_lines_that_a_date_cancels(heard):
-    (message,) = heard(read_sales, {"Status": ["paid", "voided"], "Cancelled at": ["", "2025-03-01"]})[1]
-    assert len(heard(read_sales, {"Cancelled at": ["", "2025-03-01"]}, **as_arguments(message, 0))[0]) == 120
 
 
 def test_a_week_without_the_kept_status_has_nothing_on_order(heard):
@@ -442,23 +278,13 @@ def test_an_item_is_dropped_by_our_name_for_its_column_and_leaves_no_row(heard):
     ]
 
 
-@pytest.mark.parametrize(
-    "table", [STOCK.assign(available=STOCK["on_hand"]), STOCK.rename(columns={"on_hand": "Available"})]
-)
-def test_units_that_the_user_calls_committed_are_taken_off_what_is_available(heard, table):
-    (message,) = heard(read_stock, {"Gesperrt": ["4,000", 0, 0]}, table, decimal=",")[1]
-    assert "(4 units)" in message
-    stock, _ = heard(read_stock, {"Gesperrt": [4, 0, 0]}, table, **as_arguments(message, 0))
-    assert stock["on_hand"].tolist() == [46, 7, 20]
-
-
 def test_stock_under_an_unknown_place_is_added_up_or_chosen(heard):
     table = pd.concat([STOCK.assign(Ort="Haupt"), STOCK.assign(Ort="Sperr", on_hand=1)])
     with pytest.raises(InputError, match=r"'Sperr' \(3 units\)") as caught:
         heard(read_stock, {}, table)
-    remedies = [as_arguments(caught.value, which) for which in (0, 1)]
-    assert [heard(read_stock, {}, table, **remedy)[0]["on_hand"].sum() for remedy in remedies] == [80, 77]
-    assert "keep" in remedies[1]
+    drop, keep, add_up, only_one = caught.value.remedies
+    answers = [drop, drop | add_up, keep | add_up, only_one]
+    assert [heard(read_stock, {}, table, **answer)[0]["on_hand"].sum() for answer in answers] == [77, 77, 80, 77]
 
 
 def test_online_items_under_an_unknown_header_are_not_planned_for_the_stores(heard):

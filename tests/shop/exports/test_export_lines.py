@@ -2,7 +2,7 @@
 
 import pytest
 
-from dcw_lib import InputError, InputWarning, read_on_order, read_sales, read_stock
+from dcw_lib import InputError, read_on_order, read_sales, read_stock
 
 pytestmark = pytest.mark.filterwarnings("ignore::dcw_lib.InputWarning")
 
@@ -47,11 +47,15 @@ def test_a_line_that_is_left_out_takes_at_most_one_negative_line_with_it(read, m
         ("Is Cancelled", "0", "1"),
         ("Is Cancelled", "0.0", "1.0"),
         ("docstatus", "1", "2"),
+        ("Status", "Completed", "Rejected"),
+        ("Approval status", "Approved", "DECLINED"),
+        ("Estado", "Pagada", "Rechazada"),
+        ("Resultado", "Aprobado", "denegado"),
+        ("Status", "Refund declined", "Card declined"),
     ],
 )
 def test_statuses(read, header, sold, not_sold):
-    with pytest.warns(InputWarning, match="left out 1 line whose status"):
-        sales = read(read_sales, f"date,item,qty,{header}", f"2025-01-06,A,2,{sold}", f"2025-01-06,A,9,{not_sold}")
+    sales = read(read_sales, f"date,item,qty,{header}", f"2025-01-06,A,2,{sold}", f"2025-01-06,A,9,{not_sold}")
     assert sales["quantity"].tolist() == [2]
 
 
@@ -83,7 +87,7 @@ def test_an_order_arrives_when_it_is_required_and_not_when_it_was_placed(read):
 
 
 def test_unclear_receipts_are_named(read):
-    with pytest.warns(InputWarning, match="row 2 is partly received"):
+    with pytest.raises(InputError, match="row 2 on, 'status' is 'Partially received'"):
         read(read_on_order, "item,eta,qty,status", "A,2025-03-01,9,Partially received")
     with pytest.raises(InputError, match="(?s)row 2: 'Received' is 'soon'.*columns={'received': ''}"):
         read(read_on_order, "item,eta,qty,Received", "A,2025-03-01,9,soon")
@@ -96,12 +100,6 @@ def test_headers_that_name_fields_are_not_items(read):
     with pytest.raises(InputError, match="columns={'item': 'HEADER'}"):
         read(read_sales, "date,Code,Amount Sold", *rows)
     assert set(read(read_sales, "date,Product A,Item 2", *rows)["item"]) == {"Product A", "Item 2"}
-
-
-@pytest.mark.parametrize("rows", [("item,on hand (cases)", "A,4"), ("item,qty,uom", "A,4,Box of 12")])
-def test_stock_in_packs_gets_a_warning(read, rows):
-    with pytest.warns(InputWarning, match="Nothing is converted"):
-        assert read(read_stock, *rows)["on_hand"].tolist() == [4]
 
 
 @pytest.mark.parametrize(

@@ -30,7 +30,7 @@ def test_the_figures_add_up_to_the_file_whatever_is_left_out(tmp_path, seed):
         return random.choice(np.array(values, object), 60)
 
     lines = pd.DataFrame(
-        {"date": "2025-01-13", "item": some("A", "B", "C", None), "status": some("open", "void", "done")}
+        {"date": "2025-01-13", "item": some("A", "B", "C", None), "status": some("open", "obsolete", "closed")}
     )
     lines = lines.assign(qty=some(1, 2.5, 9, None), Lager=some("N", "S"), received=some(0, 1, 9))
     lines.assign(on_hand=some(0, 5, -1), reserved=some(0, 2), lot=range(60)).to_csv(tmp_path / "t.csv", index=False)
@@ -40,7 +40,8 @@ def test_the_figures_add_up_to_the_file_whatever_is_left_out(tmp_path, seed):
         (read_on_order, "quantity", "qty"),
         (read_stock, "on_hand", "on_hand"),
     ):
-        table, (read, counted, *left_out) = figures(reader, tmp_path / "t.csv", **how)
+        keep = {"status": ["open", "closed"], "received": "*", **how.get("keep", {})}
+        table, (read, counted, *left_out) = figures(reader, tmp_path / "t.csv", **how | {"keep": keep})
         assert read == approx((60, pd.read_csv(tmp_path / "t.csv")[theirs].sum()))
         assert counted[1] == approx(table[ours].sum())
         assert tuple(np.sum([counted, *left_out], axis=0)) == approx(read)
@@ -86,7 +87,7 @@ def test_the_message_the_json_and_the_workbook_have_one_account(dcw, tmp_path):
         *(["sales", 280, 1960], ["sales", 139, 1390], ["sales", 140, 560], ["sales", 1, 10]),
         *(["stock", 4, 80], ["stock", 2, 65], ["stock", 0, 5], ["stock", 2, 10]),
     ]
-    sheet = pd.read_csv(tmp_path / "o/account.csv").query("part != 'warning'")
+    sheet = pd.read_csv(tmp_path / "o/account.csv").query("part != 'remark'")
     assert sheet[["table", "lines", "units"]].replace({np.nan: None}).to_numpy().tolist() == in_json
     assert "read 280 lines (1,960 units), counted 139 lines (1,390 units). Left out: 140 lines (560" in done.stderr
     replayed = json.loads(dcw("backtest", *files, "--json", cwd=tmp_path).stdout)["account"]
@@ -95,4 +96,5 @@ def test_the_message_the_json_and_the_workbook_have_one_account(dcw, tmp_path):
 
 def test_a_plans_json_has_the_account_where_lines_are_left_out(dcw):
     command = "plan", FILES / "unknown/service-level-column/items.csv", "--joint-cost", 40, "--drop", "item=B", "--json"
+    command += "--column", "unused=Service level"
     assert json.loads(dcw(*command).stdout)["account"][0]["counted"]["lines"] == 1

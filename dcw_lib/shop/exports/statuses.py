@@ -7,15 +7,15 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from dcw_lib.beyond.items import discontinued
 from dcw_lib.beyond.items.wording import NO, phrase
 from dcw_lib.formulas import Array
 from dcw_lib.tools.files import headers
 from dcw_lib.tools.files.columns import numbers
 
-CANCELLED = "cancel|cancell?ed|cancelad[oa]|anulad[oa]"
+CANCELLED = "cancel|cancell?ed|cancelad[oa]s?|anulad[oa]s?"
 REFUNDED = "refund|refunded|returned|reembolsad[oa]|devuelt[oa]"
-NEVER_PAID = "void|voided|failed|fallid[oa]|trash|(checkout)?draft|quotation(sent)?|rfq|borrador"
+REJECTED = "rejected|declined|denied|refused|abandoned|expired|(rechaz|deneg|declin|abandon|expir)ad[oa]s?"
+NEVER_PAID = f"void|voided|failed|fallid[oa]|trash|deleted|(checkout)?draft|quotation(sent)?|rfq|borrador|{REJECTED}"
 NOT_SOLD = f"{CANCELLED}|{REFUNDED}|{NEVER_PAID}"
 ARRIVED = "received|delivered|arrived|closed|completed?|done|recibid[oa]|entregad[oa]|cerrad[oa]|completad[oa]"
 IN_PART = r"partial(ly)?|partly|(in )?part|parcial(mente)?"
@@ -23,19 +23,28 @@ IN_PART = r"partial(ly)?|partly|(in )?part|parcial(mente)?"
 QUALIFIED = re.compile(
     rf"\b({IN_PART}|not( yet)?|non?|sin|pending|awaiting|to be) ({NOT_SOLD}|{ARRIVED})\b"
     rf"|\b({NOT_SOLD}|{ARRIVED}) ({IN_PART})$"
-    r"|\b(cancel|refund) (request(ed)?|pending|denied|declined|rejected|failed)\b"
+    r"|\b(cancel|cancell?ation|refund|return) (request(ed)?|pending|denied|declined|rejected|failed)\b"
 )
-# For each table, the statuses that plainly count. Any other counts too, but is named.
-IN_FORCE = "confirm(ed|ad[oa])|approved|aprobad[oa]|submitted|open|abiert[oa]"
-ON_THE_SHELF = f"{discontinued.ACTIVE}|available|disponible|sellable|unrestricted|ok|(in|low|out of) stock"
+IN_FORCE = "confirm(ed|ad[oa])|approved|aprobad[oa]|accepted|aceptad[oa]|submitted|open|abiert[oa]|active|activ[oa]"
+ON_ITS_WAY = (
+    "shipped|dispatched|sent|transit|late|delayed|overdue|back ?order(ed)?|(envi|despach|retras)ad[oa]|transito|camino"
+)
+# A status that has only these words plainly counts.
+SMALL_WORDS = "order|pedido|goods|in|on|to|for|and|by|the|en|de|a|al|por|para|y|fully|" + IN_PART
 COUNTS = {
-    "sales": f"(wc )?({IN_FORCE}|{ARRIVED}|paid|payment|pagad[oa]|sales?( order)?|"
-    "(un)?(shipped|fulfilled)|processing|overdue)",
-    "on-order": f"{IN_FORCE}|(purchase )?order(ed)?|released|issued|pending( receipt)?|pendiente|"
-    "in transit|shipped|to receive( and bill)?|(yet )?to be received",
-} | dict.fromkeys(["stock", "costs", "items"], ON_THE_SHELF)
+    "sales": f"{IN_FORCE}|{ARRIVED}|{ON_ITS_WAY}|{SMALL_WORDS}|wc|ok|new|sales?|sold|payment|"
+    "(un)?(paid|shipped|fulfilled)|"
+    "pending|awaiting|hold|processing|processed|progress|success(ful)?|succeeded|authori[sz]ed|captured|settled|posted|"
+    "invoiced|billed|bill|finished|valid|ready|packed|picked|up|pickup|collected|out|delivery|deliver|shipment|shipping|"
+    "fulfill?ment|time|buyer|customer|locked|pendiente|pago|venta|proceso|procesando|espera|vigente|"
+    "(pag|cobr|factur|finaliz|termin|proces|realiz|autoriz|prepar)ad[oa]|(vend|emit)id[oa]|complet[oa]|exitos[oa]|nuev[oa]",
+    "on-order": f"{IN_FORCE}|{ON_ITS_WAY}|{SMALL_WORDS}|purchase|ordered|placed|released|issued|"
+    "acknowledged|outstanding|(pre|un)?paid|"
+    "pending|awaiting|expected|due|scheduled|incoming|production|processing|progress|time|track|its|way|route|yet|"
+    "supplier|receive|receipt|delivery|shipment|pendiente|recibir|entrega|curso|proceso|(solicit|orden)ad[oa]|emitid[oa]",
+}
 DOCSTATUS = {"0": "draft", "1": "submitted", "2": "cancelled"}  # ERPNext's codes
-ABOUT_MONEY = re.compile("payment|financial|invoice|pago")
+ABOUT_MONEY = re.compile("payment|financial|invoic|bill|pago|factura")
 
 
 def _in_words(cell: Any, header: str) -> str:
@@ -48,15 +57,13 @@ def _in_words(cell: Any, header: str) -> str:
     return phrase(cell)
 
 
-def is_understood(value: str, header: str, table: str, is_used: bool) -> bool:
-    """Of a value whose lines count. In a column that `is_used`, words such as "refund" have had their effect."""
-    words = _in_words(value, header)
-    if not words:  # a blank, or else a sign or a no, which we can read only in a column that we know
-        return not value.strip() or is_used
-    if re.fullmatch(COUNTS[table], words):
+def is_understood(value: str, header: str, table: str) -> bool:
+    """Of a value whose lines still count, so that words such as "refund" have had their effect."""
+    words = QUALIFIED.sub("", _in_words(value, header))
+    words = re.sub("to receive and bill|payment received", "", words)  # but "to bill" alone has arrived
+    if table == "on-order" and ABOUT_MONEY.search(headers.key(header)):
         return True
-    acted_on = {"sales": rf"{NOT_SOLD}|{IN_PART}", "on-order": rf"not( yet)? ({ARRIVED})|{IN_PART}"}
-    return is_used and bool(re.search(rf"\b({acted_on.get(table, discontinued.STOPPED)})\b", words))
+    return bool(re.search(rf"\b({NOT_SOLD})\b", words) or re.fullmatch(rf"(\s|({COUNTS[table]})\b)*", words))
 
 
 def columns(table: pd.DataFrame, header_of: dict[str, str]) -> list[str]:
@@ -91,5 +98,9 @@ def say_arrived(table: pd.DataFrame, header_of: dict[str, str]) -> Array:
 
 
 def say_partly_arrived(table: pd.DataFrame, header_of: dict[str, str]) -> Array:
-    pattern = rf"({IN_PART})( ({ARRIVED}))?|({ARRIVED}) ({IN_PART})"
-    return _any_column(table, header_of, lambda words, _: re.fullmatch(pattern, words))
+    return _any_column(table, header_of, is_partly_arrived)
+
+
+def is_partly_arrived(value: str, header: str) -> bool:
+    is_said = re.fullmatch(rf"({IN_PART})( ({ARRIVED}))?|({ARRIVED}) ({IN_PART})", phrase(value))
+    return bool(is_said) and not ABOUT_MONEY.search(headers.key(header))

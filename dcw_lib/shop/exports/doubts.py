@@ -1,0 +1,151 @@
+"""Questions about what a column says. Only words raise one, in a header or in a cell, and never a column's shape."""
+
+import re
+from functools import partial
+
+import numpy as np
+import pandas as pd
+
+from dcw_lib.beyond.items.wording import NO, phrase
+from dcw_lib.shop.exports import statuses
+from dcw_lib.tools.files import headers, hints
+from dcw_lib.tools.files.account import counted
+from dcw_lib.tools.files.columns import numbers
+from dcw_lib.tools.files.columns.parsing import holds_days
+from dcw_lib.tools.files.lines.tally import Lines
+
+MOST_KINDS = 12  # a column with more values holds names or numbers
+FEW_RETURNS = 0.25  # of all units. More negative ones are what goes out of a ledger
+# Values that may take a line out of the count, under whatever header.
+VOID = rf"{statuses.NOT_SOLD}|storn\w+|annul\w+|abgelehnt|refusee?|recusad[oa]|rifiutat[oa]|geannuleerd|angebot|devis"
+NO_SALE = rf"{VOID}|quotes?|presupuesto|goods receipt|(waren)?eingang|adjustment|ajuste|partners vendors|proveedores"
+NOT_TO_COME = rf"{VOID}|((fully|all|goods) )?({statuses.ARRIVED})|geliefert|erhalten|recue?|livree?|recebid[oa]"
+# In headers, or in the names of places.
+CANCELLING = r"cancel|\bann?ul|storn|reject|rechaz|declin|\bvoid"
+ARRIVING = (
+    r"receiv|receipt|recib|recep|receb|\brecue?s?\b|ricevut|ontvang|arrived|delivered|entregad|llego|eingang|"
+    r"eingegangen|geliefert|erhalten|\blivree?s?\b|\bgrn\b|goods in|booked in|closed|cerrad|complet|actual"
+)
+PLANNED = r"expect|plan|\bdue\b|\best\b|estim|promis|request|previs|esperad|\bto\b|\bpor\b|polic"
+UNUSABLE = (
+    r"damag|defe[ck]t|faulty|broken|breakage|spoil|scrap|waste|\bexpired|quarant|\bblocked|\breject|\breturn|\brma\b|"
+    r"\bhold\b|^q[ac]\b|quality|inspect|repair|rework|recall|writ+en? off|\blost\b|missing|transit|\bsamples?\b|"
+    r"\b(un|not |non )(sell|sale|us|avail)a?ble|not for sale|\bdanad|averi|\brot(o|a|ura)s?\b|\bmerma|"
+    r"cuarentena|bloque|"
+    r"devol|caducad|vencid|rechaz|desecho|no disponible|sperr|beschadig|ausschuss|retour|endommag|\bcasse\b|rebut|"
+    r"avari|danific|dannegg"
+)
+PROMISED = r"reserv|commit|allocat|compromet|apartad"
+ON_ORDER = (
+    r"on order|ordered|^open (po|order)|\bpo (qty|quantity)|purchas|incoming|inbound|due in|expected|transit|camino|"
+    r"pedid[oa]|recibir|zulauf|bestellt|unterwegs|commande|caminho|in arrivo|ordinat|onderweg|in bestelling"
+)
+# "State" is a status in one file, and a part of the address in the next.
+ADDRESS = r"city|zip|post ?(al )?code|country|address|ciudad|municipio|cidade|pais|direccion|\bcp\b|codigo postal"
+LARGE_STATES = "california|texas|florida|new york|illinois|ontario|victoria|queensland|jalisco|nuevo leon|puebla|cdmx"
+
+
+def _with_few_values(lines: Lines) -> list[str]:
+    titles = [title for title in lines.open_titles if not hints.only_describes(title)]
+    return [title for title in titles if lines.file.sample(title).nunique() <= MOST_KINDS]
+
+
+def _is_an_address(lines: Lines, title: str) -> bool:
+    values = [phrase(value) for value in lines.file.values(title).unique() if value]
+    known = f"{statuses.NOT_SOLD}|{statuses.ARRIVED}|{statuses.IN_FORCE}|paid|pagad[oa]|sale"
+    if phrase(title) not in ("state", "estado") or any(re.fullmatch(known, value) for value in values):
+        return False
+    are_states = all(len(value) <= 3 for value in values) or any(re.fullmatch(LARGE_STATES, value) for value in values)
+    return are_states or len(values) > MOST_KINDS or any(hints.say(other, ADDRESS) for other in lines.file.titles)
+
+
+def about_statuses(lines: Lines, lacks_receipts: bool = False) -> None:
+    """For sales and orders, after those whose status is known not to count have been left out."""
+    for name in statuses.columns(lines.table, lines.file.header_of):
+        title = lines.file.header_of[name]
+        if _is_an_address(lines, title):
+            continue
+        values = lines.values(title)
+        unknown = [value for value in _of_sales(lines, values) if not statuses.is_understood(value, title, lines.kind)]
+        why = "which is no known status"
+        partly = [value for value in values.unique() if statuses.is_partly_arrived(value, title)]
+        if partly and lacks_receipts:
+            why = "which does not say how much is still to come. Add a column 'received' with what has arrived"
+            unknown += partly
+        lines.ask_which_count(title, unknown.__contains__, why)
+        if lines.kind == "sales" and not unknown:
+            _about_cancelada(lines, title, list(values.unique()))
+    words = NO_SALE if lines.kind == "sales" else NOT_TO_COME
+    for title in _with_few_values(lines):
+        if not hints.say(title, CANCELLING, hints.OTHER_SUBJECT, "invoic|bill"):
+            suspect = [value for value in _of_sales(lines, lines.values(title)) if re.fullmatch(words, phrase(value))]
+            lines.ask_which_count(title, suspect.__contains__, "so those lines may not count")
+
+
+def _of_sales(lines: Lines, values: pd.Series) -> list[str]:
+    """A value that only returns have needs no explaining."""
+    units = lines.units
+    are_returns = -units[units < 0].sum() <= FEW_RETURNS * np.abs(units).sum()
+    return list((values[units >= 0] if are_returns else values).unique())
+
+
+def _about_cancelada(lines: Lines, title: str, counting: list[str]) -> None:
+    """In much of Latin America it means paid. That is likely where no other value does."""
+    cancelled = [value for value in lines.file.values(title).unique() if re.fullmatch("cancelad[oa]", phrase(value))]
+    if cancelled and title not in lines.chosen_by and set(map(phrase, counting)) <= {"pendiente", ""}:
+        paid, void = lines.keeping("If paid", title, *cancelled, *counting), lines.keeping("If not", title, *counting)
+        lines.ask(f"under {title!r}, {cancelled[0]!r} may mean paid or cancelled", paid, void)
+
+
+def about_marks(lines: Lines, hint: str, what: str) -> None:
+    """Columns such as "Received on" or "Annulé", which mark a line by a date, a number or a yes."""
+    for title in lines.open_titles:
+        is_other = hints.say(title, PLANNED, hints.PRICE, hints.PARTY) or headers.says_money(title)
+        if not hints.say(title, hint) or is_other or hints.say(title, "warehouse|location|site|dock|almacen"):
+            continue
+        values = lines.values(title)
+        unmarked = [
+            value for value in values.unique() if re.sub(r"[.,]0+$", "", value.lower()) in (*NO, *numbers.BLANKS)
+        ]
+        is_marked = ~values.isin(unmarked).to_numpy() & (lines.units > 0)
+        if not is_marked.any() or (not unmarked and lines.kind == "sales"):
+            continue
+        answers = [lines.keeping("To leave those lines out", title, *unmarked or [""]), lines.ignoring(title)]
+        if lines.kind == "on-order" and lines.numbers(title) is not None and not holds_days(values, or_serials=True):
+            name = "received" if hint == ARRIVING else "cancelled_units"
+            answers.insert(0, lines.request.naming("To take its units off", name, title))
+        found = f"{counted(lines.units[is_marked].sum(), 'unit')}, from row {lines.table.index[is_marked][0]} on"
+        lines.ask(f"the column {title!r} {what}: {found}", *answers)
+
+
+def may_be_unusable(name: str, is_a_place: bool = True) -> bool:
+    """Outside a column of places it must be all that a cell says, or "Broken Pekoe" would be damaged."""
+    return bool(re.search(UNUSABLE, phrase(name))) and (is_a_place or len(phrase(name).split()) == 1)
+
+
+def about_places(lines: Lines) -> None:
+    places = [title for name, title in lines.file.header_of.items() if name.startswith(("location", "lot"))]
+    is_split = lines.table.duplicated(["item", "channel"]).any()
+    for title in [*places, *(title for title in _with_few_values(lines) if not hints.is_a_status(title))]:
+        is_doubtful = partial(may_be_unusable, is_a_place=title in places or is_split)
+        lines.ask_which_count(title, is_doubtful, "which may not be for sale")
+
+
+def about_further_stock(lines: Lines) -> None:
+    """Columns of units that may be a part of the stock which cannot be sold, or may be on their way."""
+    header_of, naming = lines.file.header_of, lines.request.naming
+    is_net = "available" in header_of or hints.say(header_of["on_hand"], "avail|disponib|free|unrestricted|fulfillable")
+    committed = [title for name, title in header_of.items() if name.startswith("committed")]
+    for title in lines.open_titles:
+        may_be_incoming = hints.say(title, ON_ORDER) and "incoming" not in header_of
+        may_be_held = hints.say(title, UNUSABLE, PROMISED) and not hints.say(title, ON_ORDER) and not is_net
+        is_other = hints.say(title, hints.PRICE, hints.LIMIT, r"last|ultim|punto|rate|\b(id|ref)\b|number$|no$")
+        if not (may_be_incoming or may_be_held) or is_other or headers.in_another_unit(title):
+            continue
+        if np.any(units := lines.numbers(title)) and not headers.says_money(title):
+            answers = [naming("If they are on their way", "incoming", title)] if may_be_incoming else []
+            held = f"If they are a part of {header_of['on_hand']!r} that cannot be sold"
+            answers += [naming(held, "committed", *committed, title), lines.ignoring(title)]
+            lines.ask(
+                f"the column {title!r} has {counted(np.sum(units), 'unit')}, which may change the stock", *answers
+            )

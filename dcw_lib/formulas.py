@@ -19,11 +19,7 @@ Derivation = Callable[[], sp.Basic]  # its result may depend on `costs`, and on 
 
 EXACT_LOSSES = ("gamma", "poisson")  # these have no G(z); only `beyond` can price them
 SAME_AS = {"b1": "bprime", "b2": "bprimeprime"}  # Python's names for two symbols, and those that print as b′ and b″
-_ROOT_OF_TWO_PI = np.sqrt(2 * np.pi)
 _FUNCTIONS = {
-    "phi": lambda x: np.exp(-0.5 * x * x) / _ROOT_OF_TWO_PI,
-    "Phi": special.ndtr,
-    "Phi_inverse": special.ndtri,
     "loggamma": special.gammaln,
     **{name: getattr(special, name) for name in ("erf", "erfc", "erfinv", "erfcinv", "gamma", "polygamma")},
 }
@@ -49,6 +45,8 @@ class Formula:
         # Under its own name, a symbol such as e, pi or sqrt would hide NumPy's in the generated code.
         arguments = {name: sp.Symbol(f"argument_{place:03}") for place, name in enumerate(self.names)}
         renamed = expression.xreplace({symbol: arguments[symbol.name] for symbol in expression.free_symbols})
+        renamed = renamed.xreplace({big: sp.Float(big) for big in renamed.atoms(sp.Integer) if abs(big) > 2**53})
+        self.needs_one_shape = expression.has(sp.And, sp.Or)  # as SymPy writes them for NumPy
         body = list(renamed) if isinstance(renamed, sp.Tuple) else renamed
         try:
             self.function = sp.lambdify([*arguments.values()], body, [_FUNCTIONS, np], cse=True, docstring_limit=0)
@@ -70,7 +68,8 @@ class Formula:
     def at(self, values: Mapping[str, Any]) -> Any:
         """As a call, for values that are in a mapping already."""
         try:
-            return self.function(*[values[name] for name in self.names])
+            arguments = [values[name] for name in self.names]
+            return self.function(*(np.broadcast_arrays(*arguments) if self.needs_one_shape else arguments))
         except KeyError as missing:
             raise InputError(f"The formula needs a value for {missing.args[0]}. It takes {self._arguments}") from None
         except NameError as unknown:

@@ -72,7 +72,7 @@ def test_the_commands_for_the_tables_give_what_their_page_says(tmp_path, dcw):
     assert other_inputs[["inputs", "joint_cost"]].drop_duplicates().to_numpy().tolist() == [["printed", 50]]
     assert other_inputs.query("quantity == 'online_cost'")["recomputed"].item() == pytest.approx(4313.451, abs=1e-3)
     assert "Teapot" in set(own["item"]) and "model" not in own
-    assert "not like for like" in own["remark"].iloc[-1]
+    assert "Like for like" in own["remark"].iloc[-1]
 
 
 @pytest.mark.skipif(not shutil.which("make"), reason="make is not installed")

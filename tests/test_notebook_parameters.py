@@ -29,7 +29,7 @@ UNUSUAL = {"inputs": "printed", "joint_cost": 0.0}  # nbval runs the defaults
 OTHER = {"inputs": "recovered", "method": "paper", "top": 3, "target": 0.9, "training_days": 200}
 OTHER |= {"plan_options": {"whole_units": True}, "read_options": {"drop": {"row": 2}}}
 OTHER |= {"variabilities": [100], "joint_costs": [3000], "store_term": "D * t", "online_term": "Q", "spoilages": [1]}
-OTHER |= {"replace": {"h": "2 * h"}, "table_options": {"like_for_like": True}}
+OTHER |= {"replace": {"h": "2 * h"}, "table_options": {"like_for_like": False}, "subject_to": ["t <= 0.1"]}
 CHANGED_IN_PLACE = (list, dict, set, np.ndarray, np.random.Generator, pd.DataFrame, pd.Series)
 
 

@@ -1,22 +1,23 @@
 """What an item table must hold. `faults` has the rules, for the paper's method and for `plan` alike."""
 
-import warnings
 from collections.abc import Collection, Iterator
 
 import numpy as np
 import pandas as pd
 import sympy as sp
 
-from dcw_lib.errors import LARGEST, InputWarning, refuse
+from dcw_lib.errors import LARGEST, refuse
 from dcw_lib.formulas import Array
 from dcw_lib.paper import model_changes, notation
 from dcw_lib.paper.notation import COLUMNS, DAYS_PER_YEAR, column
-from dcw_lib.symbolic import costs, current, model, terms
-from dcw_lib.symbolic.symbols import DECISIONS, NOTATION, mu, sigma_L
+from dcw_lib.symbolic import costs, current, model, parsing
+from dcw_lib.symbolic.channels import CHANNELS
+from dcw_lib.symbolic.symbols import DECISIONS, mu, sigma_L
+from dcw_lib.symbolic.terms import as_text
 
 NUMBERS = (*COLUMNS.values(), "lead_time_days", "lead_time_sd_days")
-NOT_IN_THE_PAPER = ("pack_size", "min_order", "target_fill_rate", "backorder_cost_per_year")
-RESERVED = ("item", "channel", "z_floor")
+NOT_IN_THE_PAPER = ("pack_size", "min_order", "target_fill_rate", "z_floor", "backorder_cost_per_year")
+RESERVED = ("item", "channel")
 REPEATED = "it is a duplicate: one row for each item and channel"
 
 Fault = tuple[Array, str, str]  # which rows have it, their column, and the reason
@@ -89,11 +90,11 @@ def outside_the_model(rows: pd.DataFrame, channel: str) -> list[str]:
 
 def _needed_symbols(channel: str) -> dict[str, sp.Expr]:
     """The symbols that the table must give values for, each with a term that has it."""
-    equations = current.equations()
-    variable, level = ("t", "order_up_to") if channel == "store" else ("Q", "reorder_point")
-    cost = current.checked_cost(f"{channel}_cost", NOTATION[variable])
-    used = {symbol.name: term for term in (equations[level], *sp.Add.make_args(cost)) for symbol in term.free_symbols}
-    needed = {name: term for name, term in used.items() if name not in (variable, "z", "mu", "sigma_x")}
+    equations, own = current.equations(), CHANNELS[channel]
+    limits = (sp.Add(*terms) for terms in own.excesses())
+    terms = (*limits, equations[own.level], *sp.Add.make_args(own.cost()))
+    used = {symbol.name: term for term in terms for symbol in term.free_symbols}
+    needed = {name: term for name, term in used.items() if name not in (own.decision.name, "z", "mu", "sigma_x")}
     for derived, name in {"mu": "lead_time_mean", "sigma_x": "lead_time_sd"}.items():
         if derived in used:
             needed |= {symbol.name: equations[name] for symbol in equations[name].free_symbols}
@@ -105,10 +106,10 @@ def _without_a_column(symbol: str, term: sp.Expr, rows: pd.DataFrame) -> str:
         return f"there is no column {COLUMNS[symbol]!r} (found: {', '.join(map(str, rows.columns))})"
     if symbol in DECISIONS:
         return f"{symbol} is {DECISIONS[symbol]}, so the solver cannot follow it in {term}"
-    hint = terms.did_you_mean(symbol, [*map(str, rows.columns), *costs.PARTS, *COLUMNS, *DECISIONS])
+    hint = parsing.did_you_mean(symbol, [*map(str, rows.columns), *costs.PARTS, *COLUMNS, *DECISIONS])
     if repr(symbol) in rows.attrs.get("columns", ""):
         hint = f". To take it from the file, use read_items(..., own_columns=[{symbol!r}])"
-    return f"the model has the term {term}, so the table needs a column {symbol!r}{hint}"
+    return f"the model has the term {as_text(term)}, so the table needs a column {symbol!r}{hint}"
 
 
 def _missing_columns(rows: pd.DataFrame, values: dict[str, Array], needed: dict[str, sp.Expr]) -> Iterator[str]:
@@ -127,7 +128,7 @@ def refuse_faults(rows: pd.DataFrame, numbers: pd.DataFrame, values: dict[str, A
         f"the model has no {name} for {channel} rows. Drop that column, or use plan()"
         for name in outside_the_model(rows, channel)
     ]
-    names = np.asarray(rows.get("item", rows.index), object)
+    names = notation.names(rows)
     refuse(extra + list(_missing_columns(rows, values, needed)), "The item table")
     required = [COLUMNS.get(symbol, symbol) for symbol in needed if symbol != "sigma_L"]  # a blank σ_L is 0
     found = faults(rows, numbers, required, signed=model_changes.own_symbols())
@@ -140,18 +141,20 @@ def refuse_faults(rows: pd.DataFrame, numbers: pd.DataFrame, values: dict[str, A
         refuse([f"item {name!r}: {why}" for name in names[wrong]], "The item table")
 
 
-def warn_of_shadowed_columns(rows: pd.DataFrame, channel: str) -> None:
-    """A column of one's own has no effect under a name that the model has taken."""
-    meanings = {symbol: f"the column {name}" for symbol, name in COLUMNS.items()}
-    meanings |= {"mu": "the mean lead-time demand", "sigma_x": "the deviation of lead-time demand"}
-    if model_changes.describe():
-        meanings |= DECISIONS | {name: "a part of the model" for name in costs.PARTS if name in model.in_force().names}
-    shadowed = {name: f"{name} is {meaning}" for name, meaning in meanings.items()}
-    if "lead_time_sd" in shadowed:
-        shadowed["lead_time_sd"] = "lead_time_sd is the deviation of lead-time demand, and the column is called sigma_L"
-    if channel == "store" and current.equations()["store_cost"].has(mu):  # a reader takes the header mu for this
-        shadowed[COLUMNS["mu"]] = "mu is D*L for a store row, whatever the table has under that name or as mu"
-    for name, meaning in shadowed.items():
-        if name in rows and rows[name].notna().any():
-            message = f"The column {name!r} is not what the model means by that name: there, {meaning}"
-            warnings.warn(f"{message}. Give a column of your own another name", InputWarning, stacklevel=4)
+def refuse_shadowed_columns(rows: pd.DataFrame, channel: str) -> None:
+    """Where a column has the name of a symbol or a part, a model that uses the name could mean either."""
+    meanings = dict.fromkeys(costs.PARTS, "a part of the model") | DECISIONS
+    meanings |= {symbol: f"what the table has as {name}" for symbol, name in COLUMNS.items()}
+    meanings["lead_time_sd"] = "the deviation of lead-time demand. Write sigma_x for that, and sigma_L for the column"
+    changed = model.in_force()
+    used = {name: name for name in changed.names & meanings.keys()}  # each with the column that it could be taken for
+    if "lead_time_sd" in changed.replace:
+        used.pop("lead_time_sd", None)
+    if channel == "store" and current.equations()["store_cost"].has(mu) and not blank(rows, COLUMNS["mu"]).all():
+        meanings["mu"], used["mu"] = "D*L for a store row", COLUMNS["mu"]  # a reader takes the header mu for this
+    problems = [
+        f"rename or drop the column {header!r}: in the model, {name} is {meanings[name]}"
+        for name, header in sorted(used.items())
+        if not blank(rows, header).all()
+    ]
+    refuse(problems, "The item table")

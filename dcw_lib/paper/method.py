@@ -2,25 +2,28 @@
 
 import warnings
 from dataclasses import dataclass
+from itertools import product
 
 import numpy as np
 import pandas as pd
 
 from dcw_lib.errors import InputError, InputWarning, check_choice, check_number, refuse
 from dcw_lib.formulas import Array, Items
-from dcw_lib.paper import item_checks, model_changes, notation
+from dcw_lib.paper import item_checks, model_changes, notation, table_limits
 from dcw_lib.paper.notation import Table
-from dcw_lib.solvers import continuous_review, heuristic, numerical_optimum, periodic_review
-from dcw_lib.symbolic import costs, online, shared, store
+from dcw_lib.solvers import continuous_review, heuristic, item_search, numerical_optimum, periodic_review
+from dcw_lib.symbolic import costs, model, shared, store
+from dcw_lib.symbolic.channels import CHANNELS, ONLINE, OPTIMUM, STORE, Channel
 
-CHANNELS = ("store", "online")
 MOST_EXCESS = 0.02  # of the heuristic's cost over the optimum's, before it warns
-OPTIMUM = 'optimise_stores, or method="optimal" for the tables'
 
 
 @dataclass(frozen=True)
 class ChannelPolicy:
-    """A row for each item, and the channel's yearly cost. Only stores with a joint cost have a base cycle."""
+    """A row for each item, and the channel's yearly cost. Only stores with a joint cost have a base cycle.
+
+    Where there are limits, the column `limit` names those that bind. An item that is not ordered has zeros.
+    """
 
     policy: pd.DataFrame
     cost: float
@@ -34,77 +37,94 @@ def _rows_of(table: Table, channel: str) -> pd.DataFrame:
     for name in rows["channel"].unique():
         check_choice("channel", name, CHANNELS)
     rows = rows[rows["channel"] == channel]
-    if rows.empty:
-        raise InputError(f"The item table has no {channel} rows")
+    if not notation.is_ordered(rows).any():
+        raise InputError(f"The item table has no {channel} rows" + ("" if rows.empty else " with any demand"))
+    item_checks.refuse_shadowed_columns(rows, channel)
     return rows
 
 
-def channel_items(table: Table, channel: str, loss: str = "normal") -> Items:
-    """One channel's rows as the model's symbols. A table without a `channel` column is taken whole.
-
-    A symbol that the paper does not have takes its values from the column of its name.
-    """
+def _as_symbols(rows: pd.DataFrame, channel: str, loss: str) -> Items:
     check_choice("loss", loss, costs.LOSSES)
-    rows = _rows_of(table, channel)
-    names = np.asarray(rows.get("item", rows.index), object)
     used = rows.filter(dict.fromkeys([*item_checks.NUMBERS, *model_changes.own_symbols()]))
     numbers = pd.DataFrame({name: notation.as_numbers(cells) for name, cells in used.items()}, rows.index)
     values = notation.symbols(numbers, channel == "online")
     item_checks.refuse_faults(rows, numbers, values, channel)
-    item_checks.warn_of_shadowed_columns(rows, channel)
-    items = Items(values | {"item": names}, loss)
-    if not (is_sold := items["D"] != 0).any():
-        raise InputError(f"The item table has no {channel} row with any demand")
-    return items.take(is_sold)
+    return Items(values | {"item": notation.names(rows)}, loss).take(notation.is_ordered(rows))
+
+
+def channel_items(table: Table, channel: str, loss: str = "normal") -> Items:
+    """The rows of one channel that are ordered, as the model's symbols. A table without a `channel` is taken whole.
+
+    A symbol that the paper does not have takes its values from the column of its name.
+    """
+    return _as_symbols(_rows_of(table, channel), channel, loss)
 
 
 def _refuse_items(items: Items, wrong: Array, why: str) -> None:
     refuse([f"item {name!r}: {why}" for name in items["item"][wrong]], "The item table")
 
 
-def _refuse_without_minimum(items: Items, cost: Array, cost_with_more_stock: Array, level: Array) -> None:
-    """A changed cost can fall for ever, or be undefined, and so can a changed level."""
-    changes = model_changes.describe()
-    is_least = np.isfinite(cost) & (cost_with_more_stock >= cost - 1e-9 * np.abs(cost))
-    _refuse_items(items, ~is_least, f"its cost has no minimum that we can find. {changes}".strip())
+def _broken_limits(channel: Channel, items: Items, x: Array, z: Array) -> Array:
+    """A row for each limit, and a column for each item."""
+    excesses = item_search.excesses(channel, items, **{channel.decision.name: x}, z=z)
+    return np.array([excess + np.zeros(len(items)) > item_search.ROUNDING for excess in excesses])
+
+
+def _binding_limits(channel: Channel, items: Items, x: Array, z: Array) -> list[str]:
+    """For each item, those that the least change of its policy would break. A limit that is broken is an error."""
+    texts = np.array([limit.text for limit in model.in_force().limits_of(channel.name)])
+    broken = _broken_limits(channel, items, x, z).T & np.isfinite(x)[:, None]
+    problems = [
+        f"item {name!r}: no policy meets all of its limits ({'; '.join(dict.fromkeys(texts))})"
+        for name in items["item"][broken.any(axis=1)]
+    ]
+    refuse(problems, "The item table")
+    nudges = product((-1e-6, 1e-6), repeat=2)
+    binds = np.any([_broken_limits(channel, items, x * (1 + dx), z + dz) for dx, dz in nudges], axis=0)
+    return ["; ".join(dict.fromkeys(texts[column].tolist())) for column in binds.T]
+
+
+def _policy(channel: Channel, items: Items, x: Array, z: Array) -> dict[str, Array]:
+    """The columns that both channels have. A changed cost can fall for ever or be undefined, and so can a level."""
+    chosen, changes = {channel.decision.name: x, "z": z}, model_changes.describe()
+    limits = {"limit": np.array(_binding_limits(channel, items, x, z), object)} if channel.excesses() else {}
+    cost = items(channel.accurate_cost, **chosen) + np.zeros(len(items))
+    level = items(store.order_up_to if channel is STORE else shared.reorder_point, **chosen)
+    has_minimum = np.isfinite(cost + x) & (z < item_search.HIGHEST_Z / 2)
+    _refuse_items(items, ~has_minimum, f"its cost has no minimum that we can find. {changes}".strip())
+    beside = items(channel.accurate_cost, **chosen | {channel.decision.name: np.outer([1 - 1e-6, 1 + 1e-6], x)})
+    is_at_an_edge = np.isnan(beside + np.zeros((2, len(x)))).any(axis=0) & (limits.get("limit", "") == "")
+    why = "its cost is undefined just beyond its best policy. End a Piecewise with (value, True), or add a limit"
+    _refuse_items(items, is_at_an_edge, why)
     _refuse_items(items, ~np.isfinite(level), f"its level is undefined. {changes}")
+    return {channel.level: level, "safety_factor": z, "cost": cost, **limits}
 
 
-def _store_policy(items: Items, joint_cost: float, schedule: periodic_review.Schedule) -> ChannelPolicy:
+def _for_every_row(rows: pd.DataFrame, columns: dict[str, Array | None]) -> pd.DataFrame:
+    """Also for those that are not ordered."""
+    policy = pd.DataFrame(columns, np.flatnonzero(notation.is_ordered(rows)))
+    if len(policy) < len(rows):
+        policy = policy.reindex(range(len(rows)))
+        zeros = dict.fromkeys(policy.columns.difference(["multiplier", "cycle"]), 0)
+        policy = policy.fillna(zeros | {"limit": ""})
+    return policy.set_axis(pd.Index(notation.names(rows), name="item"))
+
+
+def _store_policy(
+    rows: pd.DataFrame, items: Items, joint_cost: float, schedule: periodic_review.Schedule, z: Array
+) -> ChannelPolicy:
     base_cycle, cycle = schedule.base_cycle, schedule.cycle
-    z, cost = periodic_review.safety_factor(items, cycle), periodic_review.cost(items, cycle)
-    level = periodic_review.order_up_to(items, cycle)
-    _refuse_without_minimum(items, cost, items(store.cost, t=cycle, z=z + 1), level)
-    policy = {
-        "multiplier": np.round(cycle / base_cycle).astype(int) if base_cycle else None,
-        "cycle": cycle,
-        "order_up_to": level,
-        "safety_factor": z,
-        "cost": cost,
-    }
-    rows = pd.DataFrame(policy, pd.Index(items["item"], name="item"))
+    columns = _policy(STORE, items, cycle, z)
+    multiplier = np.round(cycle / base_cycle).astype(int) if base_cycle else None
+    policy = _for_every_row(rows, {"multiplier": multiplier, "cycle": cycle, **columns})
     yearly_joint_cost = joint_cost / base_cycle if base_cycle else 0.0
-    return ChannelPolicy(rows, yearly_joint_cost + float(rows["cost"].sum()), base_cycle)
-
-
-def _warn_if_far_from_the_optimum(items: Items, joint_cost: float, cost: float) -> None:
-    best = numerical_optimum.solve(items, joint_cost)
-    least = joint_cost / (best.base_cycle or np.inf) + periodic_review.cost(items, best.cycle).sum()
-    if np.isnan(least):
-        message = "The changed cost has no minimum that optimise_stores can find, so this policy is not the best"
-        warnings.warn(message, InputWarning, stacklevel=3)
-    elif cost - least > MOST_EXCESS * abs(least):
-        message = (
-            f"Under the changed model, the paper's heuristic costs {cost:,.2f}, which is "
-            f"{(cost - least) / abs(least):.1%} above the optimum of {least:,.2f}. Use {OPTIMUM}"
-        )
-        warnings.warn(message, InputWarning, stacklevel=3)
+    return ChannelPolicy(policy, yearly_joint_cost + float(policy["cost"].sum()), base_cycle)
 
 
 def solve_stores(table: Table, joint_cost: float, loss: str = "normal", powers_of_two: bool = True) -> ChannelPolicy:
     """Joint replenishment by the paper's heuristic (eq. 10-18), priced by eq. 5.
 
-    Under a changed model it warns where `optimise_stores` is more than 2% cheaper.
+    It refuses corners and limits. Under a changed model it warns where `optimise_stores` is more than 2% cheaper.
 
     >>> items = {"item": ["rice", "saffron"], "demand": [5000, 110], "demand_sd": [200, 10], "lead_time": 0.04}
     >>> rates = {"order_cost": [12, 25], "holding_cost": [1.0, 2.2], "backorder_cost": [8, 20]}
@@ -113,41 +133,50 @@ def solve_stores(table: Table, joint_cost: float, loss: str = "normal", powers_o
     (0.1043, {'rice': 1, 'saffron': 4})
     """
     joint_cost = check_number("joint_cost", joint_cost, 0)
-    items = channel_items(table, "store", loss)
+    rows, limits = table_limits.split(_rows_of(table, "store"), "store")
+    with limits:
+        STORE.smooth_cost()
+    items = _as_symbols(rows, "store", loss)
+    least = optimise_stores(rows, joint_cost, loss).cost if model_changes.describe() else np.inf
+
     curves = heuristic.taylor_curves(items)
-    changes = model_changes.describe()
     why = "the paper's expansion is not valid: orders or shortages are too cheap, or demand is too erratic"
-    if changes:
-        why += f", or the changed cost has no minimum ({changes})"
     _refuse_items(items, curves.invalid, f"{why}. Use {OPTIMUM}")
-    found = _store_policy(items, joint_cost, heuristic.solve(curves, joint_cost, powers_of_two))
-    if changes:
-        _warn_if_far_from_the_optimum(items, joint_cost, found.cost)
+    schedule = heuristic.solve(curves, joint_cost, powers_of_two)
+    found = _store_policy(rows, items, joint_cost, schedule, periodic_review.safety_factor(items, schedule.cycle))
+    if found.cost - least > MOST_EXCESS * abs(least):
+        message = (
+            f"Under the changed model, the paper's heuristic costs {found.cost:,.2f}, which is "
+            f"{(found.cost - least) / abs(least):.1%} above the optimum of {least:,.2f}. Use {OPTIMUM}"
+        )
+        warnings.warn(message, InputWarning, stacklevel=2)
     return found
 
 
 def optimise_stores(table: Table, joint_cost: float, loss: str = "normal") -> ChannelPolicy:
     """The cheapest base cycle, whole multipliers and z ≥ 0 that a numerical search of eq. 5 finds.
 
-    It needs no expansion, and follows a changed model. It is no proof: for the paper's model, `plan` gives one.
+    It follows any changed model, and the table's `min_order`, `target_fill_rate` and `z_floor`. It is no proof: for
+    the paper's model, `plan` gives one.
     """
     joint_cost = check_number("joint_cost", joint_cost, 0)
-    items = channel_items(table, "store", loss)
-    return _store_policy(items, joint_cost, numerical_optimum.solve(items, joint_cost))
+    rows, limits = table_limits.split(_rows_of(table, "store"), "store")
+    with limits:
+        items = _as_symbols(rows, "store", loss)
+        schedule = numerical_optimum.solve(items, joint_cost)
+        return _store_policy(rows, items, joint_cost, schedule, item_search.safety_factor(STORE, items, schedule.cycle))
 
 
 def solve_online(table: Table, loss: str = "distribution-free") -> ChannelPolicy:
-    """Each item's (Q, R) by eq. 19-23, for z ≥ 0, priced by eq. 9."""
-    items = channel_items(table, "online", loss)
-    quantity = continuous_review.best_quantity(items)
-    z, cost = continuous_review.safety_factor(items, quantity), continuous_review.cost(items, quantity)
-    level = items(shared.reorder_point, Q=quantity, z=z)
-    _refuse_without_minimum(items, cost, items(online.cost, Q=quantity, z=z + 1), level)
-    policy = {
-        "order_quantity": quantity,
-        "reorder_point": level,
-        "safety_factor": z,
-        "cost": cost,
-    }
-    rows = pd.DataFrame(policy, pd.Index(items["item"], name="item"))
-    return ChannelPolicy(rows, float(rows["cost"].sum()))
+    """Each item's cheapest (Q, R) for z ≥ 0: by eq. 19-23, or by a search where the model is changed or has limits."""
+    rows, limits = table_limits.split(_rows_of(table, "online"), "online")
+    with limits:
+        items = _as_symbols(rows, "online", loss)
+        if model_changes.online_has_the_papers_form(loss):
+            quantity = continuous_review.best_quantity(items)
+            z = continuous_review.safety_factor(items, quantity)
+        else:
+            quantity = item_search.solve(ONLINE, items)
+            z = item_search.safety_factor(ONLINE, items, quantity)
+        policy = _for_every_row(rows, {"order_quantity": quantity, **_policy(ONLINE, items, quantity, z)})
+    return ChannelPolicy(policy, float(policy["cost"].sum()))

@@ -4,7 +4,8 @@ import sympy as sp
 
 from dcw_lib.errors import InputError
 from dcw_lib.symbolic import costs, current, model
-from dcw_lib.symbolic.symbols import DECISIONS, INPUTS, Q, sigma_L, sigma_x, t
+from dcw_lib.symbolic.channels import ONLINE, STORE
+from dcw_lib.symbolic.symbols import DECISIONS, INPUTS, Q, sigma_L, sigma_x, t, z
 
 
 def describe() -> str:
@@ -16,8 +17,15 @@ def describe() -> str:
 @current.cached
 def own_symbols() -> list[str]:
     """Those that the paper does not have. Their values come from the item table's columns."""
-    used = {symbol.name for each in current.equations().values() for symbol in each.free_symbols}
-    return sorted(used - {*INPUTS, *DECISIONS})
+    used = sp.Tuple(*current.equations().values(), STORE.excesses(), ONLINE.excesses()).free_symbols
+    return sorted({symbol.name for symbol in used} - {*INPUTS, *DECISIONS})
+
+
+@current.cached
+def online_has_the_papers_form(loss: str) -> bool:
+    """Whether eq. 19-23 give the optimum. They still do if each order only costs more."""
+    added = sp.expand_mul((ONLINE.cost() - model.PAPERS_MODEL.equations["online_cost"]) * Q)
+    return not added.has(Q, z) and not ONLINE.excesses() and costs.LOSSES[loss] in costs.PAPERS_LOSSES.values()
 
 
 @current.cached
@@ -36,9 +44,21 @@ def require_the_papers_model(user: str) -> None:
 
 @current.cached
 def channels_share_a_model() -> bool:
-    """Whether the two costs are one: the same for an online lot of D t as for a store's cycle of t."""
+    """Whether the costs and the limits are the same for an online lot of D t as for a store's cycle of t."""
     equations = current.equations()
-    as_a_store = {Q: equations["store_lot"], sigma_x: equations["covered_sd"]}
-    online = current.checked_cost("online_cost", Q).xreplace(as_a_store)
-    remainder = sp.nsimplify((online - current.checked_cost("store_cost", t)).subs(sigma_L, 0), rational=True)
-    return sp.expand(remainder) == 0 or sp.simplify(remainder) == 0
+
+    def as_a_store(expression: sp.Expr) -> sp.Expr:
+        return expression.xreplace({Q: equations["store_lot"], sigma_x: equations["covered_sd"]}).subs(sigma_L, 0)
+
+    def are_one_limit(one: sp.Expr, other: sp.Expr) -> bool:
+        ratio = sp.simplify(one / other)
+        return not ratio.has(t, z) and not ratio.is_negative
+
+    remainder = as_a_store(ONLINE.cost()) - STORE.cost().subs(sigma_L, 0)
+    in_stores = [sp.Add(*terms).subs(sigma_L, 0) for terms in STORE.excesses()]
+    online = [as_a_store(sp.Add(*terms)) for terms in ONLINE.excesses()]
+    return (
+        (sp.expand(remainder) == 0 or sp.simplify(remainder) == 0)
+        and all(any(are_one_limit(one, other) for other in online) for one in in_stores)
+        and all(any(are_one_limit(one, other) for one in in_stores) for other in online)
+    )

@@ -48,6 +48,16 @@ def column(items: pd.DataFrame, name: str) -> Array:
     return items[name].to_numpy() if name in items else np.broadcast_to(np.nan, len(items))
 
 
+def names(items: pd.DataFrame) -> Array:
+    return np.asarray(items.get("item", items.index), object)
+
+
+def is_ordered(items: pd.DataFrame) -> Array:
+    """All rows but those that have no demand or are discontinued."""
+    has_demand = as_numbers(items["demand"]) != 0 if "demand" in items else np.ones(len(items), bool)
+    return has_demand & ~items["discontinued"].isin([True]).to_numpy() if "discontinued" in items else has_demand
+
+
 def years(items: pd.DataFrame, name: str) -> Array:
     """A time that may be given in years or in days; NaN where it is blank."""
     time = column(items, name)

@@ -1,11 +1,14 @@
-"""Tables IV and V for one's own items, under the model that is in force."""
+"""Tables IV and V and a sensitivity table for one's own items, under the model that is in force."""
 
-import warnings
+from collections.abc import Iterable
+from dataclasses import asdict, dataclass
+from itertools import product
 
+import numpy as np
 import pandas as pd
 
-from dcw_lib.errors import InputError, InputWarning, check_choice, check_number, refuse
-from dcw_lib.paper import baselines, item_checks, notation, results
+from dcw_lib.errors import InputError, check_choice, check_number, refuse
+from dcw_lib.paper import baselines, item_checks, model_changes, notation, results, table_limits
 from dcw_lib.paper.baselines import Baseline, Mixed, what_decides
 from dcw_lib.paper.method import CHANNELS, ChannelPolicy, optimise_stores, solve_online, solve_stores
 from dcw_lib.paper.notation import Table
@@ -17,54 +20,130 @@ QUANTITIES = {  # in the paper's order
 METHODS = ("paper", "paper-integer", "optimal")
 
 
+@dataclass(frozen=True)
+class _Options:
+    """How the two policies are planned and priced."""
+
+    method: str
+    store_loss: str
+    online_loss: str
+    like_for_like: bool
+
+    def __post_init__(self) -> None:
+        if self.like_for_like not in (True, False):
+            raise InputError(f"like_for_like is {self.like_for_like!r}; it must be True or False")
+
+    def mixed(self, rows: pd.DataFrame, joint_cost: float) -> tuple[ChannelPolicy, ChannelPolicy | None]:
+        stores = plan_stores(rows, joint_cost, self.store_loss, self.method)
+        return stores, solve_online(rows, self.online_loss) if (rows["channel"] == "online").any() else None
+
+    def baseline(self, joint_cost: float) -> Baseline:
+        return Baseline(joint_cost, self.store_loss) if self.like_for_like else Baseline(0, self.online_loss)
+
+
 def table(
     number: int,
     items: Table,
     joint_cost: float,
     *,
-    like_for_like: bool = False,
+    like_for_like: bool = True,
     store_loss: str = "normal",
     online_loss: str = "distribution-free",
-    method: str = "paper",
+    method: str = "optimal",
 ) -> pd.DataFrame:
     """Table IV or V in the form of `results.table`, without `printed`.
 
-    Table V gives the store rows a (Q, R) policy, with the lead-time demand of eq. 1 and 2. As in the paper, they have
-    the online loss function and pay no joint cost. The gap's `remark` says who would win otherwise.
+    Table V gives the store rows a (Q, R) policy, with the lead-time demand of eq. 1 and 2. For the paper's own way to
+    compare, give `like_for_like=False` and `method="paper"`. The gap's `remark` then says who would win otherwise.
 
     Args:
         number: 4 or 5.
-        items: An item table with store rows. Columns that the model has no place for are left out, with a warning.
+        items: An item table with store rows. What the model has no place for is named in the column `left_out`.
         joint_cost: A.
         like_for_like: Give the baseline's store rows the `store_loss`, and make each of their orders pay A.
         store_loss: The loss function of the mixed policy's stores.
         online_loss: That of the online rows, on both sides.
-        method: How the mixed policy's stores are planned: "paper", "paper-integer", or "optimal" (`optimise_stores`).
+        method: How the mixed policy's stores are planned: "optimal" (`optimise_stores`), "paper" or "paper-integer".
     """
     check_number("number", number, 4, whole=True, most=5)
-    if like_for_like not in (True, False):
-        raise InputError(f"like_for_like is {like_for_like!r}; it must be True or False")
-    rows, left_out = within_the_model(_with_names(notation.as_frame(items)))
+    options = _Options(method, store_loss, online_loss, like_for_like)
+    rows, left_out = within_the_model(_with_names(notation.as_frame(items)), method)
 
-    stores = plan_stores(rows, joint_cost, store_loss, method)
-    online = solve_online(rows, online_loss) if (rows["channel"] == "online").any() else None
+    stores, online = options.mixed(rows, joint_cost)
     if number == 4:
         is_optimal = method == "optimal"
         z = stores.policy["safety_factor"].to_numpy() if is_optimal else results.own_safety_factors(rows, store_loss)
         figures = results.with_the_winner(results.table_iv(stores, z, online), "")
     else:
-        baseline = Baseline(store_loss, joint_cost) if like_for_like else Baseline(online_loss, 0)
-        separate = baselines.solve(rows, baseline.joint_cost, baseline.loss)
+        separate = baselines.solve(rows, *options.baseline(joint_cost))
         winner = results.cheaper(stores.cost, separate.cost)
         figures = results.with_the_winner(results.table_v(stores, separate, online), winner)
         mixed = Mixed(store_loss, joint_cost, stores.cost, online.cost if online else 0.0)
-        remark = " ".join([*filter(None, figures.get("remark", [])), what_decides(rows, mixed, baseline)])
-        figures["remark"] = (figures["quantity"] == "gap_percent").map({True: remark, False: ""})
+        remarks = [*filter(None, figures.get("remark", [])), what_decides(rows, mixed, options.baseline(joint_cost))]
+        figures["remark"] = (figures["quantity"] == "gap_percent").map({True: " ".join(remarks), False: ""})
 
     in_order = figures.sort_values("quantity", key=lambda names: names.map(QUANTITIES[number].index), kind="stable")
     found = results.with_setting(in_order, number, "own", joint_cost)
-    setting = {"method": method, "store_loss": store_loss, "online_loss": online_loss, "like_for_like": like_for_like}
-    return found.assign(**setting, left_out=", ".join(left_out))
+    return found.assign(**asdict(options), left_out=", ".join(left_out))
+
+
+def sensitivity(
+    items: Table,
+    joint_cost: float,
+    parameters: Iterable[str],
+    changes: Iterable[float] = (-0.5, -0.25, 0.25, 0.5),
+    *,
+    like_for_like: bool = True,
+    store_loss: str = "normal",
+    online_loss: str = "distribution-free",
+    method: str = "optimal",
+) -> pd.DataFrame:
+    """The mixed policy's base cycle and costs, and its gap to the baseline, as one parameter changes at a time.
+
+    Args:
+        items: As for `table`, like `joint_cost` and the options.
+        parameters: Columns of the items that the model uses, or "joint_cost".
+        changes: The shares by which each is changed: -0.25 takes a quarter off.
+    """
+    options = _Options(method, store_loss, online_loss, like_for_like)
+    joint_cost = check_number("joint_cost", joint_cost, 0)
+    rows, left_out = within_the_model(notation.as_frame(items), method)
+    used = rows.filter([*item_checks.NUMBERS, *table_limits.LIMITS, *model_changes.own_symbols()])
+    names = [parameters] if isinstance(parameters, str) else list(parameters)
+    for name in names:
+        check_choice("A parameter", name, dict.fromkeys([*used.dropna(axis="columns", how="all"), "joint_cost"]))
+    shares = [check_number("A change", share, -1) for share in (changes if np.iterable(changes) else [changes])]
+    if not names or not shares:
+        raise InputError("A sensitivity table needs at least one parameter and one change")
+
+    found = pd.DataFrame([_case(rows, joint_cost, options, name, share) for name, share in product(names, shares)])
+    remark = "" if model_changes.channels_share_a_model() else results.TWO_MODELS
+    setting = {"joint_cost": joint_cost, "model": model_changes.describe(), "remark": remark}
+    found.attrs["setting"] = asdict(options) | setting | {"left_out": ", ".join(left_out)}
+    return found
+
+
+def _case(rows: pd.DataFrame, joint_cost: float, options: _Options, name: str, share: float) -> dict[str, object]:
+    if name == "joint_cost":
+        joint_cost *= 1 + share
+    else:
+        values = notation.as_numbers(rows[name])  # a cell that is no number stays, to be refused
+        rows = rows.assign(**{name: rows[name].astype(object).where(np.isnan(values), values * (1 + share))})
+    try:
+        stores, online = options.mixed(rows, joint_cost)
+        separate, online_cost = baselines.solve(rows, *options.baseline(joint_cost)), online.cost if online else 0.0
+    except InputError as error:
+        raise InputError(f"With {name} changed by {share:+.0%}:", *error.args) from None
+    return {
+        "parameter": name,
+        "change": share,
+        "base_cycle": stores.base_cycle or np.nan,
+        "store_cost": stores.cost,
+        "online_cost": online_cost,
+        "total_cost": stores.cost + online_cost,
+        "gap_percent": results.gap_percent(stores.cost + online_cost, separate.cost + online_cost),
+        "cheaper": results.cheaper(stores.cost, separate.cost),
+    }
 
 
 def plan_stores(items: Table, joint_cost: float, loss: str, method: str) -> ChannelPolicy:
@@ -75,16 +154,18 @@ def plan_stores(items: Table, joint_cost: float, loss: str, method: str) -> Chan
     return solve_stores(items, joint_cost, loss, powers_of_two=method == "paper")
 
 
-def within_the_model(items: Table) -> tuple[pd.DataFrame, list[str]]:
-    """The table with blanks for what only `plan` can use, such as pack sizes, and the names of those columns."""
-    rows, left_out = notation.as_frame(items), []
+def within_the_model(items: Table, method: str = "paper") -> tuple[pd.DataFrame, list[str]]:
+    """The rows that are ordered, with blanks for what this method cannot use, and words for all that is left out."""
+    given = notation.as_frame(items)
+    rows = given[notation.is_ordered(given)]
+    idle = len(given) - len(rows)
+    left_out = [f"the rows that have no demand or are discontinued ({idle})"] if idle else []
     for channel in CHANNELS:
         is_of_channel = (rows["channel"] == channel).to_numpy()
         for name in item_checks.outside_the_model(rows[is_of_channel], channel):
-            rows = rows.assign(**{name: rows[name].mask(is_of_channel)})
-            left_out.append(f"{name} of {channel} rows")
-    if left_out:
-        warnings.warn(f"Left out, since the model has no place for it: {', '.join(left_out)}", InputWarning, 3)
+            if method != "optimal" or name not in table_limits.LIMITS:
+                rows = rows.assign(**{name: rows[name].mask(is_of_channel)})
+                left_out.append(f"{name} of {channel} rows")
     return rows, left_out
 
 
@@ -93,8 +174,5 @@ def _with_names(rows: pd.DataFrame) -> pd.DataFrame:
     if "item" not in rows:
         raise InputError("The item table needs the column 'item' for Tables IV and V")
     rows = rows.assign(item=rows["item"].astype(object).where(rows["item"].notna(), "").map(str))
-    problems = [f"row {label!r} has no item name" for label in rows.index[rows["item"] == ""]]
-    repeated = rows[rows.duplicated(["item", "channel"])]
-    problems += [f"item {row.item!r} has more than one {row.channel} row" for row in repeated.itertuples()]
-    refuse(problems, "The item table")
+    refuse([f"row {label!r} has no item name" for label in rows.index[rows["item"] == ""]], "The item table")
     return rows

@@ -16,7 +16,7 @@ KEYS = ["table", "item", "quantity"]
 NUMERALS = {1: "I", 2: "II", 3: "III", 4: "IV", 5: "V"}
 TWO_MODELS = (
     "The gap compares two models, and not only two policies: the baseline's stores pay the online cost, "
-    "which no longer has the same terms as the store cost."
+    "which no longer has the same terms and limits as the store cost."
 )
 
 
@@ -30,7 +30,7 @@ def gap_percent(one: float, other: float) -> float:
 
 
 def cheaper(mixed: float, baseline: float) -> str:
-    if mixed == baseline:
+    if np.isclose(mixed, baseline, rtol=1e-9, atol=0):
         return "neither"
     return "the mixed policy" if mixed < baseline else "the baseline"
 

@@ -1,22 +1,19 @@
 """The online channel: each item's best Q and z, by eq. 19-23.
 
-The paper eliminates Q and solves eq. 23 for z. We eliminate z and solve for Q. That gives the same policy, and
-works for a changed cost too.
+The paper eliminates Q and solves eq. 23 for z. We eliminate z and solve for Q, which gives the same policy.
 """
+
+import numpy as np
 
 from dcw_lib.formulas import Array, Items
 from dcw_lib.solvers import minimum
-from dcw_lib.symbolic import online
+from dcw_lib.solvers.periodic_review import SHORTEST_CYCLE
+from dcw_lib.symbolic import online, shared
 
 
 def safety_factor(items: Items, quantity: Array) -> Array:
     """The best z for a given Q, eq. 22."""
     return items.safety_factor(items(online.best_stockout_probability, Q=quantity))
-
-
-def cost(items: Items, quantity: Array) -> Array:
-    """Eq. 9 with the best z."""
-    return items(online.cost, Q=quantity, z=safety_factor(items, quantity))
 
 
 def slopes(items: Items, quantity: Array) -> tuple[Array, Array]:
@@ -25,7 +22,14 @@ def slopes(items: Items, quantity: Array) -> tuple[Array, Array]:
 
 
 def best_quantity(items: Items) -> Array:
-    return minimum.find(items, cost, slopes)
+    """For z ≥ 0 the paper's cost has one dip, so it needs no grid: eq. 20 gives a lot on each side of it."""
+    quantity = items(online.best_quantity, z=items.floor)
+    is_above_floor = items(online.best_stockout_probability, Q=quantity) < items(shared.tail, z=items.floor)
+    rest = items.take(is_above_floor)
+    economic = np.maximum(rest(online.best_quantity, z=0.0, sigma_x=0.0), rest["D"] * SHORTEST_CYCLE)
+    lowest = rest(online.best_quantity, z=safety_factor(rest, economic))
+    quantity[is_above_floor] = minimum.between(rest, slopes, lowest, quantity[is_above_floor])
+    return quantity
 
 
 def next_safety_factor(items: Items, z: Array | float) -> Array:

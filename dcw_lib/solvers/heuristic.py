@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from dcw_lib.formulas import Array, Items, formula
-from dcw_lib.solvers import minimum, periodic_review
+from dcw_lib.solvers import item_search, minimum, periodic_review
 from dcw_lib.symbolic import shared
 from dcw_lib.symbolic import store as symbolic
 
@@ -39,16 +39,18 @@ class Trace:
     base_cycle: float
 
 
+def _certain_cost(items: Items, cycle: Array) -> Array:
+    return minimum.or_infinite(items(symbolic.certain_cost, t=cycle)) + np.zeros(cycle.shape)
+
+
 def centres(items: Items) -> Array:
     """T₀, each item's best cycle under certain demand: by eq. 10, or numerically where that has no closed form."""
     try:
         return items(symbolic.deterministic_cycle)
     except shared.NoClosedForm:
-        return minimum.find(
-            items,
-            cost=lambda items, cycle: items(symbolic.certain_cost, t=cycle),
-            slopes=lambda items, cycle: items(symbolic.certain_slope_and_curvature, t=cycle),
-        )
+        trials = np.outer(item_search.CYCLES, np.ones(len(items)))
+        best = minimum.dips(items, _certain_cost, trials, item_search.MOST_DIPS).deepest().x
+        return np.where((best > periodic_review.SHORTEST_CYCLE) & (best < item_search.LONGEST_CYCLE), best, np.nan)
 
 
 def taylor_curves(items: Items) -> Curves:

@@ -1,30 +1,41 @@
-"""Each item's cheapest cycle or lot, where algebra gives no formula for it."""
+"""The least value of many functions of one variable, from their values alone: a grid, its dips, and a closer look.
+
+It needs no slope, so a function may bend, jump or be undefined.
+"""
 
 from collections.abc import Callable
+from typing import NamedTuple
 
 import numpy as np
 
 from dcw_lib.formulas import Array, Items
 from dcw_lib.solvers.roots import falling_root
 
-Cost = Callable[[Items, Array], Array]
+Score = Callable[[Items, Array], Array]  # of trials, in a column for each item; never NaN
 Slopes = Callable[[Items, Array], tuple[Array, Array]]  # a cost's first and second derivative
 
-# Steps of 2.3% where cycles and lots are usual, and then powers of ten, beyond what any input can lead to.
-TRIALS = 10 ** np.union1d(np.arange(-400, 801) / 100, np.arange(-24, 25))
-MOST_DIPS = 20  # of one item's cost; a term that oscillates has more, and only the deepest matter
-BLOCK = 25  # items at a time, which keeps the arrays small
+ROUNDS, CLOSER = 18, 4  # each round looks so many times closer, which ends near the last digit
+OFFSETS = np.array([[-3], [-2], [-1], [1], [2], [3]])
+BLOCK = 2**16  # values at a time, which keeps the arrays small
 
 
-def between(items: Items, slopes: Slopes, low: Array, high: Array) -> Array:
-    """The x at which the slope is 0, for costs that fall at `low` and rise at `high`."""
+class Dips(NamedTuple):
+    """Local minima, each with the place of the item that has it. They are sorted by item, and each has at least one."""
 
-    def on_a_log_scale(unsolved: Array, log_x: Array) -> tuple[Array, Array]:
-        x = np.exp(log_x)
-        slope, curvature = slopes(items if len(unsolved) == len(items) else items.take(unsolved), x)
-        return -slope * x, -slope * x - curvature * x**2
+    owner: Array
+    x: Array
+    score: Array
 
-    return np.exp(falling_root(on_a_log_scale, np.log(low), np.log(high)))
+    def take(self, index: Array) -> "Dips":
+        return Dips(self.owner[index], self.x[index], self.score[index])
+
+    @property
+    def starts(self) -> Array:
+        """Where each item's dips begin."""
+        return np.flatnonzero(np.diff(self.owner, prepend=-1))
+
+    def deepest(self) -> "Dips":
+        return self.take(np.lexsort((self.score, self.owner))[self.starts])
 
 
 def or_infinite(costs: Array) -> Array:
@@ -32,44 +43,59 @@ def or_infinite(costs: Array) -> Array:
     return np.where(np.isnan(costs), np.inf, costs)
 
 
-def _dips_among_trials(items: Items, cost: Cost) -> Array:
-    """Where in TRIALS the cost is below its neighbours: a column for each item, filled up with its deepest dip."""
-    costs = or_infinite(cost(items, TRIALS[:, None])) + np.zeros(len(items))
-    padded = np.pad(costs, [(1, 1), (0, 0)], constant_values=np.inf)
-    depths = np.where((costs < padded[:-2]) & (costs <= padded[2:]), costs, np.inf)
-    places = depths.argsort(axis=0)[:MOST_DIPS]
-    return np.where(np.take_along_axis(depths, places, axis=0) < np.inf, places, places[0])
+def _dips_of_the_grid(scores: Array, most: int) -> tuple[Array, Array]:
+    """The row and the column of the deepest scores that lie below their neighbours."""
+    is_dip = np.ones(scores.shape, bool)
+    is_dip[1:] &= scores[1:] < scores[:-1]
+    is_dip[:-1] &= scores[:-1] <= scores[1:]
+    columns, rows = np.nonzero(is_dip.T)
+    rank = np.arange(len(columns)) - np.searchsorted(columns, columns)
+    kept = np.lexsort((scores[rows, columns], columns))[rank < most]
+    return rows[kept], columns[kept]
 
 
-def cheapest(items: Items, cost: Cost, trials: Array) -> Array:
-    """Of a column of trials for each item."""
-    return trials[or_infinite(cost(items, trials)).argmin(axis=0), np.arange(len(items))]
+def _bottoms(items: Items, score: Score, low: Array, x: Array, high: Array) -> tuple[Array, Array]:
+    """Of one dip for each item. The best trial is always kept, so the result lies on the cheap side of a step."""
+    step, least, each = np.maximum(x - low, high - x), score(items, x), np.arange(len(x))
+    for _ in range(ROUNDS):
+        step = step / CLOSER
+        trials = np.clip(x + step * OFFSETS, low, high)
+        scores = score(items, trials)
+        best = scores.argmin(axis=0), each
+        x, least = np.where(scores[best] < least, trials[best], x), np.minimum(scores[best], least)
+
+    # A smooth dip is too flat for its values to tell the last digits, but a parabola through it does.
+    # And a corner often lies at a round number.
+    left, right = score(items, x * np.array([[1 - 1e-5], [1 + 1e-5]]))
+    vertex = x * (1 + 1e-5 * (left - right) / (2 * (left - 2 * least + right)))
+    rounded = np.where(np.isclose(x.round(6), x, rtol=1e-10, atol=0), x.round(6), np.nan)
+    for trial in np.clip([vertex, rounded], low, high):
+        scores = score(items, trial)
+        is_as_good = (scores <= least + 1e-11 * np.abs(least)) & np.isfinite(trial + scores)
+        x, least = np.where(is_as_good, trial, x), np.where(is_as_good, scores, least)
+    return x, least
 
 
-def _bottom(items: Items, cost: Cost, slopes: Slopes, places: Array) -> Array:
-    """Of one dip for each item. Just beside a steep step the slope misleads, so we first look closer by the cost."""
-    low, high = TRIALS[np.maximum(places - 1, 0)], TRIALS[np.minimum(places + 1, len(TRIALS) - 1)]
-    for _ in range(3):
-        step = (high / low) ** (1 / 20)
-        best = cheapest(items, cost, np.geomspace(low, high, 21))
-        low, high = best / step, best * step
-    return between(items, slopes, low, high)
+@np.errstate(all="ignore")
+def dips(items: Items, score: Score, trials: Array, most: int) -> Dips:
+    """The `most` deepest of each item, from its rising column of trials. An end of that can be a dip too."""
+    found, width = [], max(1, BLOCK // len(trials))
+    for start in range(0, trials.shape[1], width):
+        block = slice(start, start + width)
+        rows, columns = _dips_of_the_grid(score(items.take(block), trials[:, block]), most)
+        found.append([rows, start + columns])
+    rows, owner = np.hstack(found)
+    brackets = trials[np.clip([rows - 1, rows, rows + 1], 0, len(trials) - 1), owner]
+    parts = np.array_split(np.arange(len(owner)), 1 + len(owner) * len(OFFSETS) // BLOCK)
+    return Dips(owner, *np.hstack([_bottoms(items.take(owner[part]), score, *brackets[:, part]) for part in parts]))
 
 
-def dips(items: Items, cost: Cost, slopes: Slopes) -> Array:
-    """The local minima of each item's cost, in a column. A cost that falls for ever has one at an end of TRIALS."""
-    blocks = (items.take(slice(start, start + BLOCK)) for start in range(0, len(items), BLOCK))
-    places = np.hstack([_dips_among_trials(block, cost) for block in blocks])
-    most = 1 + (places != places[0]).sum(axis=0).max()  # the further rows would only repeat the first
-    return np.array([_bottom(items, cost, slopes, row) for row in places[:most]])
+def between(items: Items, slopes: Slopes, low: Array, high: Array) -> Array:
+    """The x at which the slope is 0, for smooth costs that fall at `low` and rise at `high`."""
 
+    def on_a_log_scale(unsolved: Array, log_x: Array) -> tuple[Array, Array]:
+        x = np.exp(log_x)
+        slope, curvature = slopes(items if len(unsolved) == len(items) else items.take(unsolved), x)
+        return -slope * x, -slope * x - curvature * x**2
 
-def is_a_minimum(items: Items, slopes: Slopes, x: Array) -> Array:
-    slope, curvature = slopes(items, x)
-    return np.abs(slope) < 1e-6 * curvature * x
-
-
-def find(items: Items, cost: Cost, slopes: Slopes) -> Array:
-    """The deepest dip, since a changed cost may have several. NaN for a cost that has no minimum."""
-    best = cheapest(items, cost, dips(items, cost, slopes))
-    return np.where(is_a_minimum(items, slopes, best), best, np.nan)
+    return np.exp(falling_root(on_a_log_scale, np.log(low), np.log(high)))

@@ -26,18 +26,6 @@ def cost(items: Items, cycle: Array) -> Array:
     return items(store.cost, t=cycle, z=safety_factor(items, cycle))
 
 
-def slopes(items: Items, cycle: Array) -> tuple[Array, Array]:
-    """The first two derivatives of g(t)."""
-    z = safety_factor(items, cycle)
-    _, slope, curvature = items(store.value_slope_and_curvature, t=cycle, z=z, z_floor=items.floor)
-    return slope, curvature
-
-
 def exposure(items: Items, cycle: Array) -> tuple[Array, Array]:
     """Mean and deviation of the demand over a cycle and a lead time."""
     return items(shared.covered_demand, t=cycle, L=items["lead"])
-
-
-def order_up_to(items: Items, cycle: Array) -> Array:
-    """S, with the best safety factor."""
-    return items(store.order_up_to, t=cycle, z=safety_factor(items, cycle))

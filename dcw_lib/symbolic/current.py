@@ -1,4 +1,4 @@
-"""The model that is in force: its equations, a cache that follows it, and a check that it can be solved."""
+"""The model that is in force: its equations, and a cache that follows it."""
 
 from collections.abc import Callable
 from functools import lru_cache, wraps
@@ -8,12 +8,11 @@ from typing import Any, TypeVar
 import sympy as sp
 
 from dcw_lib.errors import InputError
+from dcw_lib.symbolic import rewriting
 from dcw_lib.symbolic.costs import LOSSES, PARTS
 from dcw_lib.symbolic.model import in_force
-from dcw_lib.symbolic.symbols import G, z
 
 Result = TypeVar("Result")
-ROUGH = (sp.Abs, sp.sign, sp.Max, sp.Min, sp.Piecewise, sp.Heaviside, sp.floor, sp.ceiling, sp.Mod)
 
 
 def cached(derive: Callable[..., Result]) -> Callable[..., Result]:
@@ -33,6 +32,14 @@ def equations() -> dict[str, sp.Expr]:
     return in_force().equations
 
 
+@cached
+def written_out(expression: sp.Expr) -> sp.Expr:
+    """With the model's parts and replacements put in."""
+    model = in_force()
+    meanings = rewriting.meanings(model.store_term, model.online_term, model.replace)
+    return expression.xreplace({symbol: meanings.get(symbol.name, symbol) for symbol in expression.free_symbols})
+
+
 class CostsInForce:
     """The names of costs.py. `store_cost` and the other parts are written out, as the model in force has them."""
 
@@ -44,29 +51,3 @@ class CostsInForce:
             f"costs.{name} cannot be assigned. To change the model, use `with dcw_lib.Model(store_term=..., "
             "replace=...):`. To add a loss function, use `costs.LOSSES[name] = ...`"
         )
-
-
-@cached
-def checked_cost(name: str, variable: sp.Symbol) -> sp.Expr:
-    """`store_cost` or `online_cost`, if it is smooth in its variable, t or Q, and linear in z and G(z)."""
-    cost = equations()[name]
-    for term in sp.Add.make_args(cost):
-        if not _is_linear_in_z(term):
-            raise InputError(f"{name} has the term {term}, which is not linear in z and G(z), as it must be")
-        if not _is_smooth(term.subs(G(z), 1), variable):
-            raise InputError(f"{name} has the term {term}, which SymPy cannot differentiate twice by {variable}")
-    if not cost.has(G):
-        raise InputError(f"{name} has no shortage term with G(z), so nothing decides z")
-    return cost
-
-
-def _is_linear_in_z(term: sp.Expr) -> bool:
-    loss = sp.Dummy()
-    line = term.xreplace({G(z): loss})
-    slopes = sp.Tuple(line.diff(z), line.diff(loss))
-    return not slopes.has(z, loss) and not term.has(sp.Derivative) and not line.has(G)
-
-
-def _is_smooth(term: sp.Expr, variable: sp.Symbol) -> bool:
-    has_corner = any(part.has(variable, z) for part in term.atoms(*ROUGH))
-    return not has_corner and not term.diff(variable).has(sp.Derivative)

@@ -5,17 +5,19 @@ import sympy as sp
 from sympy.codegen.numpy_nodes import logaddexp
 
 from dcw_lib.errors import InputError, check_choice
-from dcw_lib.symbolic import current, terms
+from dcw_lib.symbolic import channels, terms
 from dcw_lib.symbolic.costs import LOSSES
 from dcw_lib.symbolic.symbols import z
 
 
 def named(name: str) -> sp.Expr:
     check_choice("loss", name, LOSSES)
-    shape = terms.in_our_symbols(LOSSES[name], f"The loss function {name!r}")
+    if not isinstance(LOSSES[name], sp.Expr):
+        raise InputError(f"The loss function {name!r} is {LOSSES[name]!r}; it must be a SymPy expression")
+    shape = terms.in_our_symbols(LOSSES[name])
     if shape.free_symbols != {z}:
         raise InputError(f"The loss function {name!r} is {shape}; it must depend on z and on nothing else")
-    if shape.has(*current.ROUGH):
+    if channels.has_corner(shape, z):
         raise InputError(f"The loss function {name!r} is {shape}; it must be one smooth formula, and not piecewise")
     return shape
 
@@ -37,6 +39,6 @@ def equal_forms(shape: sp.Expr, order: int) -> list[sp.Expr]:
 
 def exact_value(form: sp.Expr, at: float) -> float:
     """Computed with so many digits that no form loses them all."""
-    function = sp.lambdify(z, form, [{"phi": mpmath.npdf, "Phi": mpmath.ncdf}, "mpmath"])
+    function = sp.lambdify(z, form, "mpmath")
     with mpmath.workdps(300):
         return float(function(mpmath.mpf(at)))

@@ -2,16 +2,18 @@
 
 import sympy as sp
 
-from dcw_lib.symbolic import current, shared
+from dcw_lib.symbolic import channels, current, shared
+from dcw_lib.symbolic.costs import PARTS
 from dcw_lib.symbolic.symbols import Q, z
 
 
 def cost() -> sp.Expr:
-    return current.checked_cost("online_cost", Q)
+    return channels.ONLINE.smooth_cost()
 
 
 def orders() -> sp.Expr:
-    return current.equations()["online_orders"]
+    """Deliveries in a year, whatever a model pays the order cost for."""
+    return current.written_out(PARTS["online_orders"])
 
 
 def gradient() -> sp.Tuple:

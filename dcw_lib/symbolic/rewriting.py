@@ -10,8 +10,11 @@ from dcw_lib.symbolic.costs import PARTS, part
 from dcw_lib.symbolic.symbols import INPUTS, NOTATION, D, L, mu, sigma_x, t
 
 
-def equations(store_term: sp.Expr, online_term: sp.Expr, replace: Mapping[str, sp.Expr]) -> dict[str, sp.Expr]:
-    """Parts are replaced first, then the terms are added, and last the symbols are replaced in all of that at once."""
+def meanings(store_term: sp.Expr, online_term: sp.Expr, replace: Mapping[str, sp.Expr]) -> dict[str, sp.Expr]:
+    """What each part and each replaced symbol stands for.
+
+    Parts are replaced first, then the terms are added, and last the symbols are replaced in all of that at once.
+    """
     definitions = dict(PARTS)
     for name in replace.keys() & PARTS.keys():
         definitions[name] = replace[name].xreplace({part(name): definitions[name]})
@@ -21,7 +24,8 @@ def equations(store_term: sp.Expr, online_term: sp.Expr, replace: Mapping[str, s
 
     parts = {part(name): each for name, each in written_out.items()}
     symbols = {NOTATION[name]: replace[name].xreplace(parts) for name in INPUTS if name in replace}
-    return {name: each.xreplace(symbols) for name, each in (written_out | _over_a_cycle(written_out)).items()}
+    equations = {name: each.xreplace(symbols) for name, each in (written_out | _over_a_cycle(written_out)).items()}
+    return equations | {symbol.name: new for symbol, new in symbols.items()}
 
 
 def _written_out(definitions: dict[str, sp.Expr]) -> dict[str, sp.Expr]:

@@ -29,10 +29,10 @@ def solve_linear(equation: sp.Expr, unknown: sp.Expr) -> sp.Expr:
 
 def stationary_point(cost: sp.Expr, x: sp.Symbol) -> sp.Expr:
     """The positive x at which a cost of the form c/x + d x + e is least."""
-    square = solve_linear(sp.expand_mul(x**2 * cost.diff(x)), x**2)
-    if square.has(x, sp.zoo):
+    condition = sp.expand_mul(x**2 * cost.diff(x))
+    if condition.xreplace({x**2: sp.Dummy()}).has(x) or not condition.has(x):
         raise NoClosedForm(f"The best {x} for {cost} has no closed form; the solvers find it numerically")
-    return sp.sqrt(square)
+    return sp.sqrt(solve_linear(condition, x**2))
 
 
 def stockout_probability(cost: sp.Expr) -> sp.Expr:

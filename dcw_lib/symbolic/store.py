@@ -2,7 +2,7 @@
 
 import sympy as sp
 
-from dcw_lib.symbolic import current, shared
+from dcw_lib.symbolic import channels, current, shared
 from dcw_lib.symbolic.symbols import T_0, A, B, G, T, b, b1, b2, k, sigma, t, u, v, w, z
 
 sum_u, sum_v = sp.symbols("U V", positive=True)  # Σ u/k and Σ k v
@@ -10,7 +10,7 @@ g, g1, g2 = sp.symbols("g gprime gprimeprime", real=True)  # the cost and its tw
 
 
 def cost() -> sp.Expr:
-    return current.checked_cost("store_cost", t)
+    return channels.STORE.smooth_cost()
 
 
 def deviation() -> sp.Expr:

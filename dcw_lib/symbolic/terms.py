@@ -1,116 +1,99 @@
-"""A user's term, as text or from SymPy, in the model's own symbols.
+"""A user's term or limit, as text or from SymPy, in the model's own symbols and with exact numbers."""
 
-SymPy's `parse_expr` is not used: it takes E, I, S, pi and beta for its own, and runs whatever it is given.
-"""
-
-import ast
-import operator
-import re
-import sys
-from collections.abc import Iterable
-from difflib import get_close_matches
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field
 from numbers import Real
 from typing import Any
 
 import sympy as sp
 
 from dcw_lib.errors import InputError
-from dcw_lib.symbolic.normal import Phi, phi
-from dcw_lib.symbolic.symbols import DECISIONS, INPUTS, NOTATION, G
+from dcw_lib.symbolic import parsing
+from dcw_lib.symbolic.symbols import DECISIONS, INPUTS, NOTATION
 
-_FROM_SYMPY = "sqrt exp log sin cos tan atan sinh cosh tanh erf erfc Abs Max Min Rational"
-FUNCTIONS = {name: getattr(sp, name) for name in _FROM_SYMPY.split()} | {"ln": sp.log, "G": G, "phi": phi, "Phi": Phi}
-OPERATORS: dict[type, Any] = {
-    ast.Add: operator.add,
-    ast.Sub: operator.sub,
-    ast.Mult: operator.mul,
-    ast.Div: operator.truediv,
-    ast.Pow: operator.pow,
-    ast.UAdd: operator.pos,
-    ast.USub: operator.neg,
-}
-SIGNS = str.maketrans({"^": "**", "²": "**2", "³": "**3", "−": "-", "·": "*", "×": "*"})
-GREEK = {"σ": "sigma", "σ_L": "sigma_L", "σ_x": "sigma_x", "σₓ": "sigma_x", "μ": "mu", "µ": "mu"}
-NAME = re.compile(r"(?<![\w.])[^\W\d]\w*")
+MOST_LEVELS = 40  # of operations, one inside the other
+INEQUALITIES = (sp.Lt, sp.Le, sp.Gt, sp.Ge)
+
+
+@dataclass(frozen=True)
+class Limit:
+    """An inequality, as the user wrote it. It is met where its `excess` is at most 0."""
+
+    text: str = field(compare=False)
+    excess: sp.Expr
+
+
+@contextmanager
+def _reading(given: Any, where: str) -> Iterator[sp.Basic]:
+    """Gives it as SymPy, and adds the place to the reason for any fault."""
+    if not isinstance(given, str | Real | sp.Basic) or isinstance(given, bool):
+        raise InputError(f"{where} is {given!r}; it must be text, such as 'c*D*t^2', or a SymPy expression")
+    try:
+        expression = parsing.from_text(given) if isinstance(given, str) else sp.sympify(given)
+        level = {expression}
+        for _ in range(MOST_LEVELS):
+            level = {inner for each in level for inner in each.args}
+        if level:
+            given = "too large"  # even to print
+            raise ValueError(f"it may have {MOST_LEVELS} operations, one inside the other")
+        yield expression
+    except (TypeError, ValueError, RecursionError) as reason:
+        raise InputError(f"{where} is {given!r:.200}; {reason}") from None
 
 
 def parse(term: Any, where: str) -> sp.Expr:
     """`where` names the term in an error.
 
-    >>> parse("lambda * E * t^2", "store_term")
-    E*lambda*t**2
+    >>> parse("0.1 * lambda * E * t^2", "store_term")
+    E*lambda*t**2/10
     """
-    if isinstance(term, str):
-        expression = _from_text(term, f"{where} is {term!r}")
-    elif isinstance(term, Real | sp.Expr) and not isinstance(term, bool):
-        expression = sp.sympify(term)
-    else:
-        raise InputError(f"{where} is {term!r}; it must be text, such as 'c*D*t^2', or a SymPy expression")
-    is_huge = any(abs(number) > sys.float_info.max for number in expression.atoms(sp.Rational, sp.Float))
-    if is_huge or expression.has(sp.zoo, sp.nan, sp.oo, -sp.oo, sp.I):
-        raise InputError(f"{where} is {term!r}, which is not a finite, real number")
-    return in_our_symbols(expression, where)
+    with _reading(term, where) as expression:
+        if not isinstance(expression, sp.Expr):
+            raise ValueError("that is no amount of money. A limit goes in subject_to")
+        return parsing.in_range(in_our_symbols(expression))
 
 
-def _from_text(text: str, place: str) -> sp.Expr:
-    # With a prefix, a name such as lambda is no keyword of Python's.
-    source = NAME.sub(lambda name: "_" + GREEK.get(name[0], name[0]), " ".join(text.translate(SIGNS).split()))
-    if source.count("(") != source.count(")"):
-        raise InputError(f"{place}; it opens {source.count('(')} and closes {source.count(')')} of its brackets")
-    try:
-        return _evaluate(ast.parse(source or "0", mode="eval").body, place)
-    except SyntaxError:
-        raise InputError(f"{place}; an operator is missing, or one is too many. Write a product as 2*D*t") from None
+def parse_limits(given: Any) -> list[Limit]:
+    """Two for a chain such as 0.1 <= t <= life."""
+    with _reading(given, "A limit") as condition:
+        inequalities = list(sp.ordered(sp.And.make_args(condition)))
+        if not all(isinstance(each, INEQUALITIES) for each in inequalities):
+            raise ValueError("it must be an inequality that depends on the policy, such as 't <= life'")
+        text = " ".join(given.split()) if isinstance(given, str) else as_text(condition)
+        return [Limit(text, parsing.in_range(in_our_symbols(each.lts - each.gts))) for each in inequalities]
 
 
-def _evaluate(node: ast.expr, place: str) -> sp.Expr:
-    match node:
-        case ast.Constant(value=int() | float() as number):
-            return sp.sympify(number)
-        case ast.Name(id=name):
-            return sp.Symbol(name[1:])
-        case ast.UnaryOp(op=sign, operand=operand) if type(sign) in OPERATORS:
-            return OPERATORS[type(sign)](_evaluate(operand, place))
-        case ast.BinOp(left=left, op=sign, right=right) if type(sign) in OPERATORS:
-            return OPERATORS[type(sign)](_evaluate(left, place), _evaluate(right, place))
-        case ast.Call(func=ast.Name(id=name), args=arguments, keywords=[]):
-            return _call(name[1:], arguments, place)
-        case ast.Call():
-            raise InputError(f"{place}; a * is missing before a bracket")
-    raise InputError(f"{place}; use only names, numbers with a decimal point, + - * / ^ and round brackets")
-
-
-def _call(name: str, arguments: list[ast.expr], place: str) -> sp.Expr:
-    if name not in FUNCTIONS:
-        hint = did_you_mean(name, FUNCTIONS) or f". For a product write {name}*(...). Known: {', '.join(FUNCTIONS)}"
-        raise InputError(f"{place}; {name} is an unknown function{hint}")
-    values = [_evaluate(argument, place) for argument in arguments]
-    if len(values) != (2 if name in ("Max", "Min", "Rational") else 1):
-        raise InputError(f"{place}; {name} has the wrong number of arguments. Write decimals with a point")
-    try:
-        return FUNCTIONS[name](*values)
-    except (TypeError, ValueError):
-        raise InputError(f"{place}; {name} cannot take {', '.join(map(str, values))}") from None
-
-
-def in_our_symbols(expression: Any, name: str) -> sp.Expr:
+def in_our_symbols(expression: sp.Expr) -> sp.Expr:
     """SymPy takes a new Symbol("t") for something other than our t, and x**0.5 for something other than √x."""
-    if not isinstance(expression, sp.Expr):
-        raise InputError(f"{name} is {expression!r}; it must be a SymPy expression")
     ours = {
         symbol: NOTATION[symbol.name] if symbol.name in (*INPUTS, *DECISIONS) else sp.Symbol(symbol.name, real=True)
         for symbol in expression.free_symbols
     }
-    return expression.xreplace(ours).replace(
-        lambda part: part.is_Pow and part.exp.is_Float and float(2 * part.exp).is_integer(),
-        lambda power: power.base ** sp.Rational(power.exp),
-    )
+    return _exact(expression.xreplace(ours))
 
 
-def did_you_mean(name: str, known: Iterable[str]) -> str:
-    """A sentence to add to a message, or nothing."""
-    if name in ("A", "T", "k"):
-        return f". The paper's {name} belongs to the joint order, and not to an item's cost, whose cycle k T is t"
-    by_lower_case = {each.lower(): each for each in known}
-    near = get_close_matches(name.lower(), by_lower_case, 1, 0.7)
-    return f". Did you mean {by_lower_case[near[0]]!r}?" if near else ""
+def _exact(expression: sp.Basic) -> sp.Basic:
+    """With each decimal as a fraction. SymPy turns exp(0.5*(Q - 1800)) into 1e-391*exp(0.5*Q), which is undone."""
+    if not expression.has(sp.Float):
+        return expression
+    if expression.is_Float:
+        return sp.Rational(str(float(parsing.in_range(expression))))
+    if expression.is_Pow or isinstance(expression, sp.exp):
+        return parsing.power(*map(_exact, expression.as_base_exp()))
+    if expression.is_Mul and expression.args[0].is_Float and not 1e-30 < abs(expression.args[0]) < 1e30:
+        factor, *others = expression.args
+        for growth in (each for each in others if isinstance(each, sp.exp)):
+            whole = sp.exp(_exact(growth.exp) + _exact(sp.log(abs(factor))))
+            return sp.sign(factor) * whole * _exact(sp.Mul(*others) / growth)
+    return expression.func(*map(_exact, expression.args))
+
+
+def with_decimals(expression: sp.Basic) -> sp.Basic:
+    """For display only: 0.98 in the place of 49/50."""
+    decimals = [number for number in expression.atoms(sp.Rational) if number.q > 4 and 10**20 % number.q == 0]
+    return expression.xreplace({number: sp.sign(number) * sp.Symbol(str(abs(float(number)))) for number in decimals})
+
+
+def as_text(expression: sp.Basic) -> str:
+    return sp.sstr(with_decimals(expression), full_prec=False)

@@ -135,7 +135,7 @@ def test_a_table_without_a_channel_is_the_stores_everywhere():
     cost = method.solve_stores(table, 20).cost
     for given in (table, table.to_dict("list") | {"lead_time": 0.05}):
         assert dcw_lib.plan(given, 20, "paper").store_cost == approx(cost)
-        assert own_tables.table(4, given, 20)["recomputed"].iloc[-1] == approx(cost)
+        assert own_tables.table(4, given, 20, method="paper")["recomputed"].iloc[-1] == approx(cost)
     with pytest.raises(InputError, match="same length"):
         dcw_lib.plan(table.to_dict("list") | {"demand": [1, 2, 3]}, 20)
 
@@ -143,3 +143,18 @@ def test_a_table_without_a_channel_is_the_stores_everywhere():
 def test_a_missing_column_is_named_once():
     with pytest.raises(InputError, match="1 problem:\n  there is no column 'holding_cost'"):
         method.solve_stores(dcw_lib.paper.items().drop(columns="holding_cost"), 300)
+
+
+@pytest.mark.parametrize("idle", [{"demand": 0}, {"discontinued": True}])
+def test_an_item_that_is_not_ordered_keeps_its_row(idle):
+    for channel, solve in {
+        "store": lambda items: method.optimise_stores(items, 9),
+        "online": method.solve_online,
+    }.items():
+        sold = one_item(channel, item="B")
+        found = solve(pd.concat([one_item(channel).assign(**idle), sold]))
+        assert found.cost == approx(solve(sold).cost)
+        assert found.policy.index.tolist() == ["A", "B"]
+        assert (found.policy.loc["A"].dropna() == 0).all()
+    table = own_tables.table(5, pd.concat([one_item().assign(**idle), one_item(item="B")]), 9)
+    assert set(table["item"]) == {"B", ""} and "discontinued (1)" in table["left_out"][0]

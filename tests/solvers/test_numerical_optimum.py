@@ -83,7 +83,7 @@ def test_the_heuristic_says_when_it_is_far_from_the_optimum_and_points_to_it_whe
             method.solve_stores(reference.one_item(order_cost=0.1, demand_sd=0, holding_cost=0.2), 1500)
         with pytest.raises(InputError, match="Use optimise_stores"):
             method.solve_stores(reference.one_item(backorder_cost=0.1), 30)
-    with Model("-sigma*t^3"), pytest.warns(InputWarning, match="has no minimum"):
+    with Model("-sigma*t^3"), pytest.raises(InputError, match="has no minimum"):
         method.solve_stores(paper.items(), 300)
 
 

@@ -190,15 +190,18 @@ def test_the_gap_says_when_it_compares_two_models(add):
     gap = results.table(5).iloc[-1]
     assert "two models" in gap["remark"]
     assert gap["model"] == "store_cost has 2*D*t**2 added"
-    add(store_term=2 * D * t**2, online_term=2 * Q**2 / D)
+    add(online_term=2 * Q**2 / D)
     assert "remark" not in results.table(5)
 
 
 def test_own_tables_of_the_papers_items_are_table_iv_and_the_baseline_by_eq_3_and_4():
     columns = ["item", "quantity", "recomputed"]
-    pd.testing.assert_frame_equal(own_tables.table(4, paper.items(), 300)[columns], results.table(4)[columns])
+    own = own_tables.table(4, paper.items(), 300, method="paper")
+    pd.testing.assert_frame_equal(own[columns], results.table(4)[columns])
     stores = paper.items().query("channel == 'store'")
-    totals = own_tables.table(5, stores, 300).query("item == ''").set_index("quantity")["recomputed"]
+    totals = (
+        own_tables.table(5, stores, 300, like_for_like=False).query("item == ''").set_index("quantity")["recomputed"]
+    )
     by_plan = dcw_lib.plan(stores.assign(channel="online"), method="optimal").total_cost
     assert totals[["store_cost", "online_cost"]].tolist() == approx([by_plan, 0])
 
@@ -211,5 +214,5 @@ def test_own_tables_keep_names_as_text_and_allow_an_item_in_one_channel(tmp_path
     assert r"=a\|b\_c" in markdown
     assert r"=a\textbar{}b\_c & 1 & " in latex
     assert "\n3 &  &  & 46.80 & " in latex
-    with pytest.raises(InputError, match="'1' has more than one store row"):
+    with pytest.raises(InputError, match="'1', item: it is a duplicate"):
         own_tables.table(4, paper.items().iloc[[0, 0]], 300)

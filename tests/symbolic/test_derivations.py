@@ -13,7 +13,7 @@ from dcw_lib.beyond.exact import accounts, lumpy, space
 from dcw_lib.beyond.optimum import bounds
 from dcw_lib.formulas import Items, formula, lambdify
 from dcw_lib.solvers import continuous_review
-from dcw_lib.symbolic import costs, shared, store
+from dcw_lib.symbolic import costs, online, shared, store
 from dcw_lib.symbolic.normal import Phi_inverse, phi
 from dcw_lib.symbolic.symbols import T_0, B, D, L, a, b, b1, b2, h, p, sigma, t, z
 
@@ -81,7 +81,8 @@ def test_online_conditions_match_finite_differences(loss):
     assert abs(mp.diff(priced, (quantity, 1.2), (1, 0))) < 1e-12
     for floor in (0.0, 3.0):
         item = Items({name: np.array(value) for name, value in POINT.items()}, loss, floor)
-        below, middle, above = continuous_review.cost(item, np.array([89.99, 90, 90.01]))
+        lots = np.array([89.99, 90, 90.01])
+        below, middle, above = item(online.cost, Q=lots, z=continuous_review.safety_factor(item, lots))
         by_differences = (above - below) / 0.02, (above - 2 * middle + below) / 0.01**2
         assert continuous_review.slopes(item, 90.0) == pytest.approx(by_differences, rel=1e-5)
 
@@ -134,3 +135,12 @@ def test_the_position_costs_slope_and_integral_match_finite_differences():
     cost, slope, _ = at(0.5)
     assert cost == pytest.approx(3 * 0.5 + (3 + 2 + 9 * 4) * np.exp(-1.5))
     assert ((at(0.5 + 1e-6) - at(0.5 - 1e-6)) / 2e-6)[[0, 2]] == pytest.approx([slope, cost])
+
+
+def test_sympys_own_numerical_tools_take_a_condition():
+    condition = shared.with_loss(costs.store_cost, "normal").diff(z).subs({h: 2, B: 9, t: 0.1, sigma: 3, L: 0.1})
+    root = stats.norm.isf(2 * 0.1 / 9)
+    assert float(sp.nsolve(condition, z, 1)) == pytest.approx(root)
+    assert sp.lambdify(z, condition)(np.array([root])) == pytest.approx([0], abs=1e-12)
+    assert float(condition.subs(z, root).evalf()) == pytest.approx(0, abs=1e-12)
+    assert float(sp.nsolve(Phi_inverse(p) + 0.5, p, 0.3)) == pytest.approx(stats.norm.cdf(-0.5))

@@ -1,6 +1,7 @@
 """Inside a Model's block, the whole policy follows one change. Outside it, nothing does."""
 
 import dataclasses
+import functools
 import pickle
 import re
 import warnings
@@ -76,8 +77,6 @@ def test_the_model_is_in_force_in_its_block_and_only_there():
         changed = policies(ITEMS)
         with model, warnings.catch_warnings(action="error"):
             assert policies(ITEMS) == approx(changed)
-        with pytest.warns(InputWarning, match="innermost"), Model():
-            assert policies(ITEMS) == approx(before)
         with ThreadPoolExecutor() as pool:
             assert pool.submit(policies, ITEMS).result() == approx(before)
         with pytest.raises(InputError, match="cannot be assigned"):
@@ -90,11 +89,45 @@ def test_the_model_is_in_force_in_its_block_and_only_there():
     assert (policies(ITEMS) == before).all()
 
 
+def test_nested_models_are_one_model():
+    term, growth = Model("2*D*t^2", "Q"), Model("5/t", replace={"D": "1.1*D"})
+    with Model("2*D*t^2 + 5/t", "Q", replace={"D": "1.1*D"}):
+        expected = policies(ITEMS)
+    for outer, inner in ((term, growth), (growth, term)):
+        with outer, inner, outer:
+            assert policies(ITEMS) == approx(expected)
+    with pytest.raises(InputError, match="both replace D"), growth, Model(replace={"D": "2*D"}):
+        pass
+    assert not costs.store_cost.has(t**2)
+
+
+def test_a_model_with_only_a_limit_is_refused_beyond_the_core():
+    with Model(subject_to=["z >= 1"]), pytest.raises(InputError, match="it has the limit z >= 1"):
+        dcw_lib.plan(ITEMS, 300)
+
+
+def test_spellings_of_one_term_are_one_model():
+    q = sp.Symbol("Q")
+    assert Model(0, "3000/(1 + exp(0.5*(Q - 1800)))") == Model(0, 3000 / (1 + sp.exp(0.5 * (q - 1800))))
+    assert Model("2*t  # waiting\n + 3/t  # ordering") == Model("2*t + 3/t")
+    assert Model("9*(0.1 < t <= 2)") == Model("9*Piecewise((1, (t > 0.1) and not t > 2), (0, True))")
+    assert Model("c₁*Cₕ*t").names == {"c₁", "Cₕ", "t"}
+    assert Model(subject_to="t ≤ 0.5") == Model(subject_to=[t <= 0.5])
+
+
+def test_a_power_of_the_number_of_orders_has_an_expansion():
+    with Model(replace={"store_orders": "(1/t)^(1-l)/(1-l)"}):
+        found, best = (solve(ITEMS.assign(l=0.2), 300) for solve in (method.solve_stores, method.optimise_stores))
+    assert found.cost == approx(best.cost, rel=0.01)
+
+
 def test_a_model_is_a_frozen_value():
     given = {"D": "2*D"}
-    model = Model("c*t", replace=given)
+    model = Model("0.98*c*t", replace=given, subject_to=["0.1 <= t <= life"])
     given["h"] = "0"
-    assert model == Model(sp.Symbol("c") * sp.Symbol("t"), replace={D: 2 * D}) == pickle.loads(pickle.dumps(model))
+    same = Model(0.98 * sp.Symbol("c") * sp.Symbol("t"), replace={D: 2 * D}, subject_to="0.1<=t<=life")
+    assert model == same == pickle.loads(pickle.dumps(model))
+    assert model.changes[0] == "store_cost has 0.98*c*t added"
     assert eval(repr(model)) == model != dataclasses.replace(model, replace={})
     with pytest.raises(dataclasses.FrozenInstanceError):
         model.store_term = 0
@@ -117,7 +150,7 @@ def test_every_name_is_the_users():
 
 
 def test_text_follows_the_rules_of_arithmetic():
-    assert terms.parse("-2^2 + 1/3*t^2^3 − 1e-3·D", "x") == -4 + t**8 / 3 - 0.001 * D
+    assert terms.parse("-2^2 + 1/3*t^2^3 − 1e-3·D", "x") == -4 + t**8 / 3 - D / 1000
 
 
 @pytest.mark.parametrize(
@@ -138,6 +171,18 @@ def test_text_follows_the_rules_of_arithmetic():
         ({"store_term": "item*t"}, "the name item is taken"),
         ({"store_term": "z^2"}, "not linear in z"),
         ({"store_term": "10^400*t"}, "not a finite"),
+        ({"store_term": "9^9^9"}, "at most 300 digits"),
+        ({"store_term": "exp(9^9*log(9))"}, "at most 300 digits"),
+        ({"store_term": "sqrt(" * 100 + "t" + ")" * 100}, "brackets 12 deep"),
+        ({"store_term": "t+" * 999 + "t"}, "500 names"),
+        ({"store_term": functools.reduce(lambda inner, _: sp.exp(inner), range(50), t)}, "one inside the other"),
+        ({"store_term": "t <= 1"}, "A limit goes in subject_to"),
+        ({"store_term": "Piecewise((1, t > 1 & t < 2), (0, True))"}, "Join two as in"),
+        ({"store_term": "Piecewise(1, t)"}, "takes pairs"),
+        ({"subject_to": ["t == 1"]}, "must be an inequality"),
+        ({"subject_to": ["t <= Q"]}, "mixes the stores with the online"),
+        ({"subject_to": ["D <= 5"]}, "no policy can change it"),
+        ({"subject_to": ["t <= life"]}, "the limit t <= life. Use optimise_stores"),
         ({"store_term": "max(c, 1)"}, "Did you mean 'Max'"),
         ({"replace": {"A": "2*A"}}, "belongs to the joint order"),
         ({"replace": {"h": 0}}, "no minimum"),
@@ -158,8 +203,11 @@ def test_what_cannot_be_followed_is_refused_by_name(change, message):
 
 @pytest.mark.parametrize("name", ["mu", "L", "h", "t", "store_stock"])
 def test_a_column_under_the_name_of_a_symbol_is_not_ignored_in_silence(name):
-    with Model(f"{name}*t"), pytest.warns(InputWarning, match=f"column '{name}' is not what the model means"):
-        method.solve_stores(paper.items().assign(**{name: 3.0}), 300)
+    items = paper.items().assign(**{name: 3.0})
+    with Model(f"{name}*t"), pytest.raises(InputError, match=f"rename or drop the column '{name}'"):
+        method.solve_stores(items, 300)
+    with warnings.catch_warnings(action="error"):
+        assert method.solve_stores(items, 300).cost == approx(8876.914, abs=1e-3)
 
 
 def test_a_file_keeps_the_columns_that_the_model_needs(tmp_path):
@@ -167,11 +215,10 @@ def test_a_file_keeps_the_columns_that_the_model_needs(tmp_path):
     (path := tmp_path / "items.csv").write_text(f"{header}\nA;1000;20;2,5;10;50;7;-0,5;4;9;3;1\n")
     with Model("c*l*mu*t"):
         items = dcw_lib.read_items(path)
-        with pytest.warns(InputWarning) as caught:
+        with pytest.raises(InputError, match="1 problem:\n.*mu is D\\*L for a store row"):
             method.solve_stores(items, 30)
     assert items[["c", "l", "h", "holding_cost"]].to_numpy().tolist() == [[-0.5, 4, 9, 2.5]]
     assert "other" not in items and "lead_time" not in items
-    assert [re.search(r"there, (\w+) is", str(each.message))[1] for each in caught] == ["h", "mu"]
 
     without = dcw_lib.read_items(path, own_columns=["l"])
     with Model("c*t"), pytest.raises(InputError, match=r"own_columns=\['c'\]"):
@@ -212,6 +259,19 @@ def least(cost, **limits):
 
 
 STORES = paper.items().head(6)
+
+
+def test_the_manuals_discount_is_the_example_of_snyder_and_shen(manual):
+    (found,) = manual["discounted"].policy.itertuples()
+    assert (found.order_quantity, found.cost) == (800, approx(978.60))
+
+
+def test_the_manuals_fill_rate(manual):
+    policy = manual["served"].policy
+    sd = STORES["demand_sd"].to_numpy() * np.sqrt(policy["cycle"] + 0.07)
+    short = sd * reference.loss(policy["safety_factor"], "normal") / policy["cycle"]
+    assert (1 - short / STORES["demand"].to_numpy()).tolist() == approx([0.9999] * 6, abs=1e-10)
+    assert set(policy["limit"]) == {"store_short <= (1 - beta)*D"}
 
 
 def test_the_manuals_lost_sales(manual):

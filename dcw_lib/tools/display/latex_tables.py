@@ -80,9 +80,19 @@ def to_latex(table: pd.DataFrame, name: str, with_printed: bool = True) -> str:
         caption += f" {LEGEND}" if audit.agrees(table).all() else f" {LEGEND} {STAR_LEGEND}"
     figures = _figures(table, with_printed)
     is_total = figures["item"] == ""
-    lines = [r"% Needs \usepackage{booktabs}.", r"\begin{table}[htbp]", r"\centering"]
-    lines += [rf"\caption{{{escape(caption.strip())}}}", rf"\label{{tab:{name}}}", r"\smallskip"]
-    lines += _by_item(figures[~is_total])
+    lines = _by_item(figures[~is_total])
     if is_total.any():
         lines += [r"\par\medskip", *_totals(figures[is_total])]
-    return "\n".join([*lines, r"\end{table}", ""])
+    return _float(caption, name, lines)
+
+
+def cells_to_latex(cells: pd.DataFrame, caption: str, name: str) -> str:
+    """A wide table of texts, in small type."""
+    rows = [_row([escape(text) for text in row]) for row in cells.to_numpy()]
+    return _float(caption, name, [r"\footnotesize\setlength{\tabcolsep}{3pt}", *_tabular(list(cells), rows)])
+
+
+def _float(caption: str, name: str, body: list[str]) -> str:
+    lines = [r"% Needs \usepackage{booktabs}.", r"\begin{table}[htbp]", r"\centering"]
+    lines += [rf"\caption{{{escape(caption.strip())}}}", rf"\label{{tab:{name}}}", r"\smallskip"]
+    return "\n".join([*lines, *body, r"\end{table}", ""])

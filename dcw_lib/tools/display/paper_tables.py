@@ -53,25 +53,39 @@ def _markdown(caption: str, parts: list[pd.DataFrame]) -> str:
     blocks = [_as_plain_markdown(caption)]
     for part in parts:
         cells = part.replace({FIGURE_SPACE: "", DIFFERS: "* "}, regex=True)
-        if "item" in part:
-            cells["item"] = part["item"].astype(str).map(_as_plain_markdown)
+        for name in part.filter(["item", "Parameter"]):
+            cells[name] = part[name].astype(str).map(_as_plain_markdown)
         blocks.append(cells.to_markdown(index=False, disable_numparse=True))
     return "\n\n".join(blocks) + "\n"
 
 
+def _caption_and_parts(table: pd.DataFrame) -> tuple[str, list[pd.DataFrame]]:
+    if "parameter" in table:
+        return table_text.sensitivity_caption(table), [table_text.sensitivity_cells(table)]
+    return table_text.caption(table), [part for part in side_by_side(table) if not part.empty]
+
+
+def save(table: pd.DataFrame, name: str, out_dir: str) -> None:
+    """Write a table of `paper.results` or `paper.own_tables` in all its forms. An empty `out_dir` writes nothing."""
+    if not out_dir:
+        return
+    caption, parts = _caption_and_parts(table)
+    save_csv(table, name, out_dir, **table.attrs.get("setting", {}))
+    files = {f"{name}.md": _markdown(f"{caption} {LEGEND}" if "printed" in table else caption, parts)}
+    if "parameter" in table:
+        files[f"{name}.tex"] = latex_tables.cells_to_latex(parts[0], caption, name)
+    else:
+        files[f"{name}.tex"] = latex_tables.to_latex(table, name)
+        files[f"{name}_ours.tex"] = latex_tables.to_latex(table, f"{name}_ours", with_printed=False)
+    for file, text in files.items():
+        Path(out_dir, "tables", file).write_text(text, encoding="utf-8")
+
+
 def publish(table: pd.DataFrame, name: str, out_dir: str) -> None:
-    """Show one of the paper's tables under its caption, and write its files."""
-    caption, parts = table_text.caption(table), [part for part in side_by_side(table) if not part.empty]
+    """Show such a table under its caption, and `save` it."""
+    caption, parts = _caption_and_parts(table)
     if caption:
         say(f"*{_as_plain_markdown(caption)}*")
     for part in parts:
         show(part, marked=DIFFERS)
-    save_csv(table, name, out_dir)
-    if out_dir:
-        files = {
-            f"{name}.md": _markdown(f"{caption} {LEGEND}" if "printed" in table else caption, parts),
-            f"{name}.tex": latex_tables.to_latex(table, name),
-            f"{name}_ours.tex": latex_tables.to_latex(table, f"{name}_ours", with_printed=False),
-        }
-        for file, text in files.items():
-            Path(out_dir, "tables", file).write_text(text, encoding="utf-8")
+    save(table, name, out_dir)

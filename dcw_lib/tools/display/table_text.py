@@ -1,5 +1,8 @@
 """What every form of the paper's tables shares: symbols, digits and the caption."""
 
+from collections.abc import Mapping
+from typing import Any
+
 import pandas as pd
 
 # Each quantity's heading, as plain text and in LaTeX.
@@ -63,25 +66,31 @@ def printed_decimals(rows: pd.DataFrame) -> pd.Series:
     return rows["printed"].str.partition(".")[2].str.len()
 
 
-def caption(table: pd.DataFrame) -> str:
-    """What the table shows and the setting that gave it, as far as its columns tell."""
-    first = table.iloc[0]
-    sentences = [TITLES.get(first.get("table"), "")]
-    if first.get("table") == "V":
-        pays = first.get("like_for_like")
-        sentences.append("Each order for the stores pays the joint cost." if pays else "Its orders pay no joint cost.")
-    sentences.append(INPUTS.get(first.get("inputs"), ""))
-    if "joint_cost" in table:
+def _setting(first: Mapping[str, Any]) -> list[str]:
+    """The sentences of a caption that say what gave the table."""
+    sentences = [INPUTS.get(first.get("inputs", ""), "")]
+    if "joint_cost" in first:
         sentences.append(f"The mixed policy's joint cost is {first['joint_cost']:g}.")
-    if "method" in table:
+    if "method" in first:
         sentences.append(
             f"Its stores are planned by {METHODS[first['method']]}, with the {first['store_loss']} loss function."
         )
         sentences.append(f"The online loss function is the {first['online_loss']} one.")
-    if "model" in table:
+    if first.get("model"):
         sentences.append(f"The model is not the paper's: {first['model']}.")
     if first.get("left_out"):
         sentences.append(f"Left out of the item table: {first['left_out']}.")
+    return sentences
+
+
+def caption(table: pd.DataFrame) -> str:
+    """What the table shows and the setting that gave it, as far as its columns tell."""
+    first = table.iloc[0].to_dict()
+    sentences = [TITLES.get(first.get("table"), "")]
+    if first.get("table") == "V":
+        pays = first.get("like_for_like")
+        sentences.append("Each order for the stores pays the joint cost." if pays else "Its orders pay no joint cost.")
+    sentences += _setting(first)
     if first.get("table") == "IV" and first.get("method") != "optimal":
         sentences.append("A store item's safety factor is that of its own best cycle, as in the paper.")
     for winner in filter(None, table.get("cheaper", [])):
@@ -90,3 +99,29 @@ def caption(table: pd.DataFrame) -> str:
         )
     sentences.extend(table.get("remark", []))
     return " ".join(filter(None, sentences))
+
+
+def sensitivity_caption(table: pd.DataFrame) -> str:
+    setting = table.attrs.get("setting", {})
+    sentences = ["The mixed policy as one parameter changes at a time. Costs are yearly, and T is in years."]
+    sentences += _setting(setting)
+    sentences.append("The gap is the difference from the baseline over the smaller total.")
+    if setting.get("like_for_like"):
+        sentences.append("The baseline's stores have the same loss function, and each order pays the joint cost.")
+    elif setting:
+        sentences.append("As in the paper, the baseline's stores have the online loss function and pay no joint cost.")
+    return " ".join(filter(None, [*sentences, setting.get("remark")]))
+
+
+def sensitivity_cells(table: pd.DataFrame) -> pd.DataFrame:
+    """A table of `own_tables.sensitivity` as text, under headings that are short enough for a page."""
+    costs = {name.title(): table[f"{name}_cost"].map("{:.2f}".format) for name in ("store", "online", "total")}
+    cells = {
+        "Parameter": table["parameter"],
+        "Change": table["change"].map(lambda share: f"{100 * share:+g}%" if share else "0%"),
+        "T": table["base_cycle"].map("{:.4f}".format).replace("nan", "none"),
+        **costs,
+        "Gap": table["gap_percent"].map("{:.1f}%".format),
+        "Cheaper": table["cheaper"].replace({"the mixed policy": "mixed", "the baseline": "baseline"}),
+    }
+    return pd.DataFrame(cells)

@@ -1,6 +1,7 @@
 import json
 import os
 import re
+import shutil
 import subprocess
 import sys
 import zipfile
@@ -43,6 +44,15 @@ def test_help_imports_nothing_heavy_and_offers_the_librarys_choices(dcw):
     assert not {"numpy", "pandas", "sympy", "papermill"} & set(loaded.split())
     assert "|".join(METHODS) in dcw("plan", "--help").stdout
     assert all(loss in dcw("plan", "--help").stdout for loss in [*list(LOSSES)[:2], "gamma", "poisson"])
+
+
+def test_the_other_commands_work_with_the_shop_deleted(dcw, items_file, tmp_path):
+    shutil.copytree(Path(dcw_lib.__file__).parent, tmp_path / "dcw_lib", ignore=shutil.ignore_patterns("shop"))
+    how = {"env": os.environ | {"PYTHONPATH": str(tmp_path)}}
+    listed = re.findall(r"(?m)^  (\w+)  ", dcw("--help", **how).stdout)
+    assert listed == ["handouts", "mark", "plan", "replicate", "simulate", "template"]
+    options = ["--joint-cost", 300, "--method", "paper", "--years", 2, "--replications", 2, "--json"]
+    assert json.loads(dcw("simulate", items_file, *options, **how).stdout)["predicted_cost"] == approx(13164.592)
 
 
 def test_json_has_the_fixed_shape(dcw, items_file):

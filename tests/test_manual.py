@@ -11,6 +11,7 @@ import pytest
 
 from dcw_lib.beyond.items import examples
 from dcw_lib.tools.files import writers
+from dcw_lib.tools.lab import sandbox
 from dcw_lib.tools.publishing import runner
 
 ROOT = Path(__file__).parents[1]
@@ -63,6 +64,8 @@ def run_page(page, folder, dcw):
 
 @pytest.mark.parametrize("page", [page for page in PAGES if commands(page, "dcw") and page != "tables.md"])
 def test_the_commands_run(page, users_folder, dcw):
+    if page == "lab.md" and (why := sandbox.problem()):
+        pytest.skip(why)
     run_page(page, users_folder, dcw)
 
 

@@ -21,6 +21,7 @@ def slopes(items: Items, quantity: Array) -> tuple[Array, Array]:
     return items(online.slope_and_curvature, Q=quantity, z=safety_factor(items, quantity), z_floor=items.floor)
 
 
+@np.errstate(all="ignore")
 def best_quantity(items: Items) -> Array:
     """For z ≥ 0 the paper's cost has one dip, so it needs no grid: eq. 20 gives a lot on each side of it."""
     quantity = items(online.best_quantity, z=items.floor)

@@ -15,6 +15,7 @@ CYCLES = 10 ** np.union1d(np.arange(-400, 301) / 100, np.arange(-40, 29) / 4)  #
 FACTORS = np.concatenate([np.arange(40) / 10, [4, 5, 6, 8, 12, 20, 40], np.geomspace(100, HIGHEST_Z, 11)])  # z
 # From a half to double, about 0.2% apart. Even steps could keep time with a cost's own steps, and miss them all.
 NEARBY = 2 ** np.linspace(-1, 1, 700) * np.random.default_rng(0).uniform(0.999, 1.001, 700)
+MULTIPLES = np.unique(np.geomspace(1, 1000, 300).round())
 MOST_DIPS = 20  # of one item's cost; truckloads give more, and only the deepest matter
 FORBIDDEN = 1e100  # the least score of a policy that breaks a limit
 ROUNDING = 1e-10  # an excess so small still meets a limit, or two limits could never allow just one value
@@ -70,8 +71,9 @@ def dips(channel: Channel, items: Items) -> minimum.Dips:
     trials = np.outer(CYCLES, _year(channel, items))
     found = minimum.dips(items, partial(score, channel), trials, MOST_DIPS)
     if thresholds := items(channel.thresholds):
-        # A lot of exactly q can earn a discount and still fit a truck. No grid would meet it.
-        named = np.array([lot / (items["D"] / _year(channel, items)) for lot in thresholds]).clip(trials[0], trials[-1])
+        # A lot of exactly q can earn a discount and still fit a truck, or fill whole packs. No grid would meet it.
+        lots = np.vstack([np.outer(MULTIPLES, lot + np.zeros(len(items))) for lot in thresholds])
+        named = np.clip(lots / (items["D"] / _year(channel, items)), trials[0], trials[-1])
         best = found.deepest().x
         trials = np.sort(np.vstack([trials, np.outer(NEARBY, best), best, named]), axis=0)
         found = minimum.dips(items, partial(score, channel), trials, MOST_DIPS)

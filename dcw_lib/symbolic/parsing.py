@@ -118,7 +118,9 @@ def in_range(expression: sp.Basic) -> sp.Basic:
     """Checked after every step, since the next could work on a number such as 9^9^9 for ever."""
     sizes = [max(abs(number.p), number.q) for number in expression.atoms(sp.Rational)]
     sizes += map(abs, expression.atoms(sp.Float))
-    if expression.has(sp.zoo, sp.nan, sp.oo, -sp.oo, sp.I):
+    # One piece may be infinite, as in an integral of x^n for n = -1.
+    whole = expression.xreplace(dict.fromkeys(expression.atoms(sp.Piecewise), sp.Dummy()))
+    if whole.has(sp.nan, sp.oo, -sp.oo) or expression.has(sp.zoo, sp.I):
         raise ValueError("that is not a finite, real number")
     if expression.is_number and not expression.has(G):
         sizes.append(abs(expression.n()))

@@ -130,9 +130,23 @@ def test_an_integral_of_slow_decay_keeps_its_digits_and_its_case_of_no_decay():
         assert method.optimise_stores(ITEMS.assign(theta=1e-7), 20).cost == approx(expected.cost)
 
 
+def test_an_integral_may_be_infinite_for_a_value_that_no_item_has():
+    x, n, t, demand = sp.symbols("x n t D")
+    with Model("D*t^1.5/1.5"):
+        expected = method.optimise_stores(ITEMS, 20)
+    with Model(demand * sp.integrate(x**n, (x, 0, t))):
+        assert method.optimise_stores(ITEMS.assign(n=0.5), 20).cost == approx(expected.cost)
+
+
 def test_a_discount_for_exactly_one_full_truck_is_found():
     with Model(online_term="D*(Q < 400) + 90*ceiling(Q/400)*D/Q"):
         assert method.solve_online(ITEMS.assign(demand_sd=0)).policy["order_quantity"].tolist() == [400, 400]
+
+
+def test_a_limit_may_allow_only_whole_packs():
+    with Model(subject_to=["pack*ceiling(Q/pack) <= Q"]):
+        found = method.solve_online(ITEMS.assign(pack=24, demand_sd=0))
+    assert found.policy["order_quantity"].tolist() == [264, 264]  # the EOQs are 268 and 274
 
 
 def test_the_policy_names_the_limits_that_bind():

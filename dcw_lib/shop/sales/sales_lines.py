@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from dcw_lib.beyond.items import item_table
+from dcw_lib.beyond.items import codes, item_table
 from dcw_lib.beyond.items.checker import Checker, Unreadable
 from dcw_lib.beyond.items.messages import listing, note
 from dcw_lib.beyond.items.wording import NO, YES
@@ -100,10 +100,10 @@ def days_of(lines: pd.DataFrame) -> Array:
 
 def _yes_or_no(check: Checker, column: str) -> Array:
     """A blank is a yes."""
-    codes, distinct = pd.factorize(check.given[column])
+    numbers, distinct = pd.factorize(check.given[column])
     words = [str(value).strip().lower().removesuffix(".0") for value in distinct]
-    yes = np.array([word in (*YES, "sí", "") for word in words] + [True])[codes]
-    no = np.array([word in NO for word in words] + [False])[codes]
+    yes = np.array([word in (*YES, "sí", "") for word in words] + [True])[numbers]
+    no = np.array([word in NO for word in words] + [False])[numbers]
     check.flag(~yes & ~no, column, "it must be true or false, yes or no, 1 or 0")
     return yes
 
@@ -113,8 +113,8 @@ def _cancel(quantity: Array, group: Array) -> tuple[Array, Array]:
 
     What survives of the sales up to a line is the lowest that the running total falls from there on.
     """
-    codes, distinct = pd.factorize(group)
-    keys = pd.Categorical.from_codes(codes, range(len(distinct)))
+    numbers, distinct = pd.factorize(group)
+    keys = pd.Categorical.from_codes(numbers, range(len(distinct)))
 
     def grouped(values: Array, step: int = 1) -> Any:
         return pd.Series(values[::step], copy=False).groupby(keys[::step], observed=False)
@@ -128,8 +128,8 @@ def _cancel(quantity: Array, group: Array) -> tuple[Array, Array]:
 
 def owners(sales: pd.DataFrame) -> tuple[pd.DataFrame, Array]:
     """Each item and channel that has a line, and for each line its place among them."""
-    codes, names = pd.factorize(sales["item"])
-    owner, keys = pd.factorize(2 * codes + item_table.is_online(sales))
+    numbers, names = pd.factorize(sales["item"])
+    owner, keys = pd.factorize(2 * numbers + item_table.is_online(sales))
     return pd.DataFrame({"item": names[keys // 2], "channel": np.where(keys % 2, "online", "store")}), owner
 
 
@@ -160,7 +160,7 @@ class DailySales:
     """The daily sales of an item table's rows, from the history's first day to its last."""
 
     def __init__(self, sales: pd.DataFrame, items: pd.DataFrame) -> None:
-        sales = checked(item_table.in_channel_of(items, sales))
+        sales = codes.respelt(checked(item_table.in_channel_of(items, sales)), items)
         (series, owner), day, signed = owners(sales), days_of(sales), sales["quantity"].to_numpy()
         rows, sale_days = item_table.positions(items, series), np.unique(day[signed >= 0])
         if (rows < 0).all() or not sale_days.size:

@@ -165,9 +165,9 @@ def test_a_first_total_for_a_part_of_its_month_is_left_out():
         assert demand(sales, costs()) == approx((3650, 0), abs=1e-6)
 
 
-def test_a_replay_spreads_totals_over_their_days():
+def test_a_replay_spreads_totals_over_their_days_and_matches_a_respelt_code():
     with pytest.warns(InputWarning, match="weekly totals"):
-        daily = sales_lines.DailySales(lines([0, 7, 14], [70, 0, 14]), costs().assign(demand=1))
+        daily = sales_lines.DailySales(lines([0, 7, 14], [70, 0, 14], "a"), costs().assign(demand=1))
     assert daily[0].tolist() == [10] * 7 + [0] * 7 + [2] * 7
 
 
@@ -176,14 +176,9 @@ def test_what_does_not_match_is_reported():
     with pytest.warns(InputWarning) as caught:
         items = estimate(sales, costs(["ab", "unsold"]))
     text = "\n".join(str(each.message) for each in caught)
-    for expected in (
-        "left out (2): AB (store), POST (store)",
-        "is 0 (1): unsold",
-        "case, kept apart (2): ab, AB",
-        "4 cancelled",
-    ):
+    for expected in ("left out (1): POST (store)", "is 0 (1): unsold", "4 cancelled"):
         assert expected in text
-    assert items["demand"].gt(0).tolist() == [True, False]
+    assert items["demand"].tolist() == approx([730, 0])
 
 
 @pytest.mark.parametrize("channel", ["store", "online"])

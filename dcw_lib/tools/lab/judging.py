@@ -23,7 +23,6 @@ NEVER_ENDS = "was stopped before it gave an answer. Is there a loop that never e
 class StepVerdict:
     status: str
     message: str = ""
-    called: frozenset[str] = frozenset()  # which of our steps a wrong function has used
 
 
 class Attempt(NamedTuple):
@@ -57,7 +56,7 @@ def judge(name: str, notebook: dict[str, Any], seed: int, seconds: float = SECON
         return verdict
 
     remarks = [verdict.message]
-    if used := [each for each in earlier if each in verdict.called]:
+    if used := [each for each in earlier if each in our_steps.CALLED]:
         if (with_own_steps := _verdict(step, function, seed, seconds)).status in (PASSED, TOO_SLOW):
             return with_own_steps
         remarks.append(f"For this check we put in our own {', '.join(used)}.")
@@ -95,9 +94,8 @@ def _verdict(step: LabStep, function: Callable[..., Any], seed: int, seconds: fl
         return StepVerdict(TO_DO)
     if step.name in our_steps.CALLED:
         return StepVerdict(BORROWED, "This is our function. You can come back and write your own.")
-    called = frozenset(our_steps.CALLED)  # before the slips call more
     if not all(each.is_right for each in attempts):
-        return StepVerdict(WRONG, _diagnosis(step, attempts, len(attempts) == len(cases)), called)
+        return StepVerdict(WRONG, _diagnosis(step, attempts, len(attempts) == len(cases)))
     if len(attempts) < len(cases):
         return StepVerdict(TOO_SLOW, f"There was time for only {len(attempts)} of {len(cases)} cases. Those are right.")
     return StepVerdict(PASSED, f"It is right in all {len(cases)} cases.")

@@ -143,8 +143,5 @@ def _as_text(text: str) -> str:
 
 
 def write(rows: list[dict[str, Any]], path: Path) -> None:
-    table = pd.DataFrame(rows)
-    if path.suffix.lower() != ".xlsx":  # a student chooses the file's name, and it must not run as a formula
-        table["student"] = writers.without_formulas(pd.DataFrame({"item": table["student"]}))["item"]
     with writers.staged(path.parent) as folder:
-        writers.write_table(table, folder / path.name)
+        writers.write_table(pd.DataFrame(rows), folder / path.name)

@@ -79,6 +79,8 @@ def problem(handed_in: Path = Path("/")) -> str:
         return "bubblewrap is not installed"
     with tempfile.TemporaryDirectory() as name:
         scratch = Path(name).resolve()
+        if len(bytes(scratch)) > 100:
+            return f"the name of {scratch.parent} is too long for the kernel's sockets: set TMPDIR to a shorter one"
         trial = [*command(scratch, handed_in), sys.executable, "-c", "import dcw_lib"]
         done = subprocess.run(trial, cwd=scratch, env=environment(scratch), capture_output=True, errors="replace")
     return f"bubblewrap cannot start Python ({done.stderr.strip()[-300:]})" if done.returncode else ""

@@ -15,8 +15,9 @@ from dcw_lib.tools.display.outputs import say, show
 from dcw_lib.tools.lab import answers, instances, judging, names, steps
 
 HOW_TO_BE_QUICK = """\
-Only all the cases earn "passed". Do SymPy's work (solve, diff, simplify, subs, lambdify) once, above the function,
-and let the function only put numbers into the result. Or wait for the rest: lab.check({name!r}, seconds=45)."""
+Only all the cases earn "passed". To be quick, do SymPy's work (solve, diff, simplify,
+subs, lambdify) once, above the function. Inside it, only put numbers into the result.
+Or wait for more cases: lab.check({name!r}, seconds=45)"""
 
 
 class Lab:

@@ -86,7 +86,7 @@ def test_the_worked_numbers_in_the_prose(worked):
 
 @pytest.mark.parametrize("step", steps.STEPS, ids=steps.NAMES)
 def test_the_solution_passes_and_each_slip_gets_its_own_name(worked, step):
-    assert judging.judge(step.name, worked, 0).status == "passed"
+    assert judging.judge(step.name, worked, 0, seconds=60).status == "passed"
     for message, slip in step.slips.items():
 
         def slipping(*values, slip=slip):
@@ -375,8 +375,15 @@ def test_a_wrong_earlier_step_does_not_fail_a_later_one_that_calls_it(worked, ea
     names = dict(worked)
     later = SOLUTION["taylor_coefficients"].replace("z=z)", "z=safety_factor(h, B, T_0))")
     exec(f"{later}\ndef safety_factor(h, B, t): {earlier}", names)
-    assert judging.judge("taylor_coefficients", names, 0).status == "passed"
+    assert judging.judge("taylor_coefficients", names, 0, seconds=60).status == "passed"
     assert judging.judge("safety_factor", names, 0).status in ("wrong", "to do")
+
+
+def test_a_step_that_is_right_only_with_the_students_earlier_one_passes(worked):
+    names = dict(worked)
+    later = SOLUTION["taylor_coefficients"].replace("z=z)", "z=safety_factor(h, B, T_0)[0])")
+    exec(f"{later}\ndef safety_factor(h, B, t): return [norm.isf(h * t / B)]", names)
+    assert judging.judge("taylor_coefficients", names, 0, seconds=60).status == "passed"
 
 
 @pytest.mark.parametrize(

@@ -4,6 +4,7 @@ import os
 import socket
 import subprocess
 import sys
+import tempfile
 import venv
 from pathlib import Path
 
@@ -100,3 +101,10 @@ def test_without_a_working_sandbox_nothing_is_marked(dcw, tmp_path, monkeypatch,
     refusal = dcw("mark", "class", status=2, cwd=tmp_path).stderr
     assert told in refusal and "apt install bubblewrap" in refusal and "--no-sandbox" in refusal
     assert not (tmp_path / "ran").exists() and not (tmp_path / "marks.csv").exists()
+
+
+@needs_a_sandbox
+def test_a_temporary_folder_too_deep_for_a_socket_is_named(tmp_path, monkeypatch):
+    (deep := tmp_path / ("x" * 100)).mkdir()
+    monkeypatch.setattr(tempfile, "tempdir", str(deep))
+    assert "set TMPDIR" in sandbox.problem()

@@ -10,7 +10,7 @@ from dcw_lib.beyond.exact.outcome import Outcome
 from dcw_lib.beyond.items import rounding
 from dcw_lib.beyond.items.blocks import blocks
 from dcw_lib.formulas import Array, Items
-from dcw_lib.solvers import continuous_review, minimum, periodic_review
+from dcw_lib.solvers import continuous_review, periodic_review
 from dcw_lib.symbolic import online, shared, store
 
 BLOCK = 2**14  # items
@@ -80,18 +80,6 @@ def _below_zero(items: Items, z: Array) -> Array:
     return np.where(cost(items.floor) < cost(z), items.floor, z)
 
 
-def _best_from_zero_up(items: Items) -> Array:
-    """For z ≥ 0 the paper's cost has one dip, so it needs no grid: eq. 20 gives a lot on each side of it."""
-    quantity = items(online.best_quantity, z=items.floor)
-    is_above_floor = items(online.best_stockout_probability, Q=quantity) < items(shared.tail, z=items.floor)
-    rows = np.flatnonzero(is_above_floor)
-    rest = items.take(rows)
-    economic = rest["D"] * rest(store.deterministic_cycle)
-    lowest = rest(online.best_quantity, z=continuous_review.safety_factor(rest, economic))
-    quantity[rows] = minimum.between(rest, continuous_review.slopes, lowest, quantity[rows])
-    return quantity
-
-
 def _best_quantity(items: Items, price: float) -> Array:
     """By the core's solver. A price of space is the paper's problem with dearer holding, and lots in another unit."""
     lot_markup, stock_markup = items(space.markups, lamda=price)
@@ -99,7 +87,7 @@ def _best_quantity(items: Items, price: float) -> Array:
     order_cost = np.maximum(items["a"], items(accounts.order_cost_for_cycle, t=periodic_review.SHORTEST_CYCLE))
     values = {"a": order_cost, "h": items["h"] * stock_markup, "D": items["D"] / unit}
     as_paper = Items(values | {"B": items["B"], "sigma_x": items["sigma_x"]}, items.loss, items.floor)
-    quantity = _best_from_zero_up(replace(as_paper, floor=max(items.floor, 0.0)))
+    quantity = continuous_review.best_quantity(replace(as_paper, floor=max(items.floor, 0.0)))
     if items.floor < 0:
         z = _below_zero(as_paper, np.maximum(continuous_review.safety_factor(as_paper, quantity), 0))
         quantity = as_paper(online.best_quantity, z=z)

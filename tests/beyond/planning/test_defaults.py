@@ -61,6 +61,14 @@ def test_a_steady_demand_of_any_size_costs_what_the_eoq_does(channel, row):
     assert dcw_lib.plan(items, 0).total_cost == approx(eoq_cost, rel=0.03)
 
 
+def test_free_orders_and_free_shortages_give_no_negative_cost():
+    free = {"order_cost": 0, "demand_sd": 0, "demand": 2e11, "lead_time": 0.07}
+    rows = [one_item(channel, item=str(B), backorder_cost=B, **free) for B in (0, 9) for channel in ("store", "online")]
+    policy = dcw_lib.plan(pd.concat(rows), 0).policy
+    assert (policy["cost"] >= 0).all()
+    assert policy["note"][2:].str.contains("Orders cost nothing").all()
+
+
 def test_a_lead_time_of_zero_cannot_vary():
     items = one_item("online", lead_time=0)
     assert dcw_lib.plan(items.assign(lead_time_sd=0.02)).total_cost == approx(dcw_lib.plan(items).total_cost)

@@ -56,7 +56,7 @@ class Checker:
         for fault in range(faults.max() + 1):
             alike = rows[faults == fault]
             value = values[faults == fault].iloc[0]
-            remedies = value.remedies if isinstance(value, Unreadable) else [remedy] if remedy else []
+            remedies = getattr(value, "remedies", ()) or ([remedy] if remedy else [])
             self.remedies += [each for each in remedies if each not in self.remedies]
             if not remedies:
                 self.to_drop[alike] |= True if to_drop is None else np.asarray(to_drop)[alike]

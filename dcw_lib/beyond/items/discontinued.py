@@ -39,7 +39,8 @@ def can_tell(header: Any) -> bool:
 
 
 def is_known(status: str) -> bool:
-    """Whether these words say either that the item is sold as usual, or that it is no longer bought."""
+    """Whether it says either that the item is sold as usual, or that it is no longer bought."""
+    status = phrase(status)
     return status in BLANKS or bool(re.search(rf"^((not|no|non) ({ACTIVE})|{IN_USE})$|\b({STOPPED})\b", status))
 
 

@@ -50,7 +50,7 @@ def checked(
     return items.assign(**discontinued.flags(table, source))
 
 
-def with_labels(items: pd.DataFrame, given: pd.DataFrame, source: str = "") -> pd.DataFrame:
+def with_labels(items: pd.DataFrame, given: pd.DataFrame) -> pd.DataFrame:
     """A checked table, and the LABELS of the table as it was given. A bad one is left blank, and stops no order."""
     labels = {}
     for name in given.columns.intersection(LABELS):
@@ -134,7 +134,10 @@ def unusual_units(items: pd.DataFrame) -> dict[str, Array]:
     """The rows whose values are possible, but look like a slip in the units."""
     values = notation.inputs(items, is_online(items))
     sold = values["D"] > 0
-    signs = {"demand_sd is over five times the demand; both are per year": sold & (values["sigma"] > 5 * values["D"])}
+    signs = {
+        "the lead time is a year or more": years(items, "lead_time") >= 1,
+        "demand_sd is over five times the demand; both are per year": sold & (values["sigma"] > 5 * values["D"]),
+    }
     if not model_changes.describe():  # a changed model may have no eq. 10, and its table must still open
         is_endless = sold & (formula(store.deterministic_cycle)(**values) > 20)
         signs["one order would last over 20 years; demand and holding_cost are per year"] = is_endless

@@ -24,25 +24,22 @@ NOT_TO_COME = rf"{VOID}|((fully|all|goods) )?({statuses.ARRIVED})|geliefert|erha
 CANCELLING = r"cancel|\bann?ul|storn|reject|rechaz|declin|\bvoid"
 ARRIVING = (
     r"receiv|receipt|recib|recep|receb|\brecue?s?\b|ricevut|ontvang|arrived|delivered|entregad|llego|eingang|"
-    r"eingegangen|geliefert|erhalten|\blivree?s?\b|\bgrn\b|goods in|booked in|closed|cerrad|complet|actual"
+    r"eingegangen|geliefert|erhalten|\blivree?s?\b|\bgrn\b|goods in|booked in|closed|cerrad|complet|actual (deliv|arriv|date)"
 )
 PLANNED = r"expect|plan|\bdue\b|\best\b|estim|promis|request|previs|esperad|\bto\b|\bpor\b|polic"
 UNUSABLE = (
-    r"damag|defe[ck]t|faulty|broken|breakage|spoil|scrap|waste|\bexpired|quarant|\bblocked|\breject|\breturn|\brma\b|"
-    r"\bhold\b|^q[ac]\b|quality|inspect|repair|rework|recall|writ+en? off|\blost\b|missing|transit|\bsamples?\b|"
-    r"\b(un|not |non )(sell|sale|us|avail)a?ble|not for sale|\bdanad|averi|\brot(o|a|ura)s?\b|\bmerma|"
-    r"cuarentena|bloque|"
-    r"devol|caducad|vencid|rechaz|desecho|no disponible|sperr|beschadig|ausschuss|retour|endommag|\bcasse\b|rebut|"
-    r"avari|danific|dannegg"
+    r"damag|defe[ck]t|faulty|broken|breakage|spoil|scrap(s|ped)?\b|wast(e|age)|\bexpired|out of date|obsolete|quarant|"
+    r"\b(blocked|reject|return|r(ma|tv)\b|hold\b|held\b|lost\b|samples?\b|seconds|demo\b|dead)|^q[ac]\b|inspect|"
+    r"quality (c|hold|ass)|repair|rework|recall|writ+en? ?off|missing|transit|dispos(al|e)|destr[ou]|discard|consign|"
+    r"\b(un|not |non )(sell|sale|us|avail)a?ble|not for sale|not (sell|use|ship)|\bdan(ad|os)|\bav[ae]ri|deterior|"
+    r"\brot(o|ura)s?\b|\bmerma|cuarentena|bloquead|devol|caducad|vencid|rechaz|desecho|\bbajas\b|no (disponible|apto)|"
+    r"calidad|sperr|beschadig|ausschuss|\bbruch|retour|endommag|\babime|\bcasse\b|rebut|danific|dannegg|difett"
 )
 PROMISED = r"reserv|commit|allocat|compromet|apartad"
 ON_ORDER = (
     r"on order|ordered|^open (po|order)|\bpo (qty|quantity)|purchas|incoming|inbound|due in|expected|transit|camino|"
     r"pedid[oa]|recibir|zulauf|bestellt|unterwegs|commande|caminho|in arrivo|ordinat|onderweg|in bestelling"
 )
-# "State" is a status in one file, and a part of the address in the next.
-ADDRESS = r"city|zip|post ?(al )?code|country|address|ciudad|municipio|cidade|pais|direccion|\bcp\b|codigo postal"
-LARGE_STATES = "california|texas|florida|new york|illinois|ontario|victoria|queensland|jalisco|nuevo leon|puebla|cdmx"
 
 
 def _with_few_values(lines: Lines) -> list[str]:
@@ -50,23 +47,15 @@ def _with_few_values(lines: Lines) -> list[str]:
     return [title for title in titles if lines.file.sample(title).nunique() <= MOST_KINDS]
 
 
-def _is_an_address(lines: Lines, title: str) -> bool:
-    values = [phrase(value) for value in lines.file.values(title).unique() if value]
-    known = f"{statuses.NOT_SOLD}|{statuses.ARRIVED}|{statuses.IN_FORCE}|paid|pagad[oa]|sale"
-    if phrase(title) not in ("state", "estado") or any(re.fullmatch(known, value) for value in values):
-        return False
-    are_states = all(len(value) <= 3 for value in values) or any(re.fullmatch(LARGE_STATES, value) for value in values)
-    return are_states or len(values) > MOST_KINDS or any(hints.say(other, ADDRESS) for other in lines.file.titles)
-
-
 def about_statuses(lines: Lines, lacks_receipts: bool = False) -> None:
     """For sales and orders, after those whose status is known not to count have been left out."""
     for name in statuses.columns(lines.table, lines.file.header_of):
         title = lines.file.header_of[name]
-        if _is_an_address(lines, title):
+        is_understood = partial(statuses.is_understood, header=title, table=lines.kind)
+        if lines.is_an_address(title, is_understood):
             continue
         values = lines.values(title)
-        unknown = [value for value in _of_sales(lines, values) if not statuses.is_understood(value, title, lines.kind)]
+        unknown = [value for value in _of_sales(lines, values) if not is_understood(value)]
         why = "which is no known status"
         partly = [value for value in values.unique() if statuses.is_partly_arrived(value, title)]
         if partly and lacks_receipts:
@@ -77,7 +66,7 @@ def about_statuses(lines: Lines, lacks_receipts: bool = False) -> None:
             _about_cancelada(lines, title, list(values.unique()))
     words = NO_SALE if lines.kind == "sales" else NOT_TO_COME
     for title in _with_few_values(lines):
-        if not hints.say(title, CANCELLING, hints.OTHER_SUBJECT, "invoic|bill"):
+        if not hints.say(title, CANCELLING, hints.OTHER_SUBJECT, hints.OF_THE_ITEM, "invoic|bill"):
             suspect = [value for value in _of_sales(lines, lines.values(title)) if re.fullmatch(words, phrase(value))]
             lines.ask_which_count(title, suspect.__contains__, "so those lines may not count")
 
@@ -118,17 +107,20 @@ def about_marks(lines: Lines, hint: str, what: str) -> None:
         lines.ask(f"the column {title!r} {what}: {found}", *answers)
 
 
-def may_be_unusable(name: str, is_a_place: bool = True) -> bool:
-    """Outside a column of places it must be all that a cell says, or "Broken Pekoe" would be damaged."""
-    return bool(re.search(UNUSABLE, phrase(name))) and (is_a_place or len(phrase(name).split()) == 1)
+def may_be_unusable(place: str) -> bool:
+    return hints.say(place, UNUSABLE)
 
 
 def about_places(lines: Lines) -> None:
+    """Any column that tells an item's piles apart is one of places. One that does not may say "Broken Pekoe"."""
     places = [title for name, title in lines.file.header_of.items() if name.startswith(("location", "lot"))]
-    is_split = lines.table.duplicated(["item", "channel"]).any()
-    for title in [*places, *(title for title in _with_few_values(lines) if not hints.is_a_status(title))]:
-        is_doubtful = partial(may_be_unusable, is_a_place=title in places or is_split)
-        lines.ask_which_count(title, is_doubtful, "which may not be for sale")
+    items = pd.factorize(lines.table["item"])[0]
+    for title in _with_few_values(lines):
+        is_asked_about = hints.is_a_status(title) or hints.say(title, hints.CONDITION)
+        if not is_asked_about and lines.values(title).groupby(items).nunique().max() > 1:
+            places.append(title)
+    for title in places:
+        lines.ask_which_count(title, may_be_unusable, "which may not be for sale")
 
 
 def about_further_stock(lines: Lines) -> None:
@@ -142,10 +134,8 @@ def about_further_stock(lines: Lines) -> None:
         is_other = hints.say(title, hints.PRICE, hints.LIMIT, r"last|ultim|punto|rate|\b(id|ref)\b|number$|no$")
         if not (may_be_incoming or may_be_held) or is_other or headers.in_another_unit(title):
             continue
-        if np.any(units := lines.numbers(title)) and not headers.says_money(title):
+        if (units := lines.numbers(title)) is not None and units.any() and not headers.says_money(title):
             answers = [naming("If they are on their way", "incoming", title)] if may_be_incoming else []
             held = f"If they are a part of {header_of['on_hand']!r} that cannot be sold"
             answers += [naming(held, "committed", *committed, title), lines.ignoring(title)]
-            lines.ask(
-                f"the column {title!r} has {counted(np.sum(units), 'unit')}, which may change the stock", *answers
-            )
+            lines.ask(f"the column {title!r} has {counted(units.sum(), 'unit')}, which may change the stock", *answers)

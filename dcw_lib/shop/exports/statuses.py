@@ -29,20 +29,20 @@ IN_FORCE = "confirm(ed|ad[oa])|approved|aprobad[oa]|accepted|aceptad[oa]|submitt
 ON_ITS_WAY = (
     "shipped|dispatched|sent|transit|late|delayed|overdue|back ?order(ed)?|(envi|despach|retras)ad[oa]|transito|camino"
 )
-# A status that has only these words plainly counts.
-SMALL_WORDS = "order|pedido|goods|in|on|to|for|and|by|the|en|de|a|al|por|para|y|fully|" + IN_PART
+# A status that has only these words, and small ones, plainly counts.
 COUNTS = {
-    "sales": f"{IN_FORCE}|{ARRIVED}|{ON_ITS_WAY}|{SMALL_WORDS}|wc|ok|new|sales?|sold|payment|"
-    "(un)?(paid|shipped|fulfilled)|"
-    "pending|awaiting|hold|processing|processed|progress|success(ful)?|succeeded|authori[sz]ed|captured|settled|posted|"
-    "invoiced|billed|bill|finished|valid|ready|packed|picked|up|pickup|collected|out|delivery|deliver|shipment|shipping|"
-    "fulfill?ment|time|buyer|customer|locked|pendiente|pago|venta|proceso|procesando|espera|vigente|"
-    "(pag|cobr|factur|finaliz|termin|proces|realiz|autoriz|prepar)ad[oa]|(vend|emit)id[oa]|complet[oa]|exitos[oa]|nuev[oa]",
-    "on-order": f"{IN_FORCE}|{ON_ITS_WAY}|{SMALL_WORDS}|purchase|ordered|placed|released|issued|"
-    "acknowledged|outstanding|(pre|un)?paid|"
-    "pending|awaiting|expected|due|scheduled|incoming|production|processing|progress|time|track|its|way|route|yet|"
-    "supplier|receive|receipt|delivery|shipment|pendiente|recibir|entrega|curso|proceso|(solicit|orden)ad[oa]|emitid[oa]",
+    "sales": f"{IN_FORCE}|{ARRIVED}|{ON_ITS_WAY}|{IN_PART}|order|pedido|ok|new|sales?|sold|payment|pending|awaiting|"
+    "(un|not |not yet )?(paid|shipped|fulfilled|invoiced|billed)|nothing to (invoice|bill)|to (invoice|bill|deliver)|"
+    "on (hold|time)|processing|processed|progress|success(ful)?|succeeded|authori[sz]ed|captured|settled|posted|bill|"
+    "finished|valid|ready|packed|picked( up)?|pick ?up|collect(ed|ion)|(out for )?delivery|shipment|shipping|locked|"
+    "fulfill?ment|buyer|customer|pendiente|pago|venta|proceso|procesando|espera|vigente|complet[oa]|exitos[oa]|"
+    "nuev[oa]|(pag|cobr|factur|finaliz|termin|proces|realiz|autoriz|prepar)ad[oa]|(vend|emit)id[oa]",
+    "on-order": f"{IN_FORCE}|{ON_ITS_WAY}|{IN_PART}|order|pedido|purchase|ordered|placed|released|issued|acknowledged|"
+    "outstanding|(pre|un)?paid|pending|awaiting|expected|due|scheduled|incoming|production|processing|progress|"
+    "on (time|track|its way|the way)|route|supplier|receive|receipt|delivery|shipment|pendiente|recibir|entrega|curso|"
+    "proceso|(solicit|orden)ad[oa]|emitid[oa]",
 }
+SMALL_WORDS = "goods|fully|yet|wc|in|on|to|for|and|by|the|en|de|a|al|por|para|y"
 DOCSTATUS = {"0": "draft", "1": "submitted", "2": "cancelled"}  # ERPNext's codes
 ABOUT_MONEY = re.compile("payment|financial|invoic|bill|pago|factura")
 
@@ -59,11 +59,12 @@ def _in_words(cell: Any, header: str) -> str:
 
 def is_understood(value: str, header: str, table: str) -> bool:
     """Of a value whose lines still count, so that words such as "refund" have had their effect."""
-    words = QUALIFIED.sub("", _in_words(value, header))
-    words = re.sub("to receive and bill|payment received", "", words)  # but "to bill" alone has arrived
     if table == "on-order" and ABOUT_MONEY.search(headers.key(header)):
         return True
-    return bool(re.search(rf"\b({NOT_SOLD})\b", words) or re.fullmatch(rf"(\s|({COUNTS[table]})\b)*", words))
+    said = _in_words(value, header)
+    words = re.sub("to receive and bill|payment received", "", QUALIFIED.sub("", said))  # "to bill" alone has arrived
+    is_plain = re.fullmatch(rf"(\s|({COUNTS[table]}|{SMALL_WORDS})\b)*", words) and not re.fullmatch(SMALL_WORDS, said)
+    return bool(is_plain or re.search(rf"\b({NOT_SOLD})\b", words))
 
 
 def columns(table: pd.DataFrame, header_of: dict[str, str]) -> list[str]:

@@ -6,13 +6,14 @@ import pandas as pd
 from dcw_lib.beyond.items import discontinued
 from dcw_lib.beyond.items.checker import Checker, Unreadable
 from dcw_lib.beyond.items.messages import note
-from dcw_lib.errors import InputError
+from dcw_lib.errors import InputError, Remedy
 from dcw_lib.formulas import Array
 from dcw_lib.shop.exports import doubts, repeated_stock
 from dcw_lib.tools.files import dates
 
 COLUMNS = ("item", "channel", "on_hand")
 PLACES = ("location", "warehouse", "lot", "expiry")
+NO_DATE = r"\b(?:0000|0001|1753|1899|1900|1970|9999)\b"  # the years that programs write for "none"
 COMMITTED = ("committed", "reserved", "allocated")
 
 
@@ -68,10 +69,12 @@ def added_up(table: pd.DataFrame) -> pd.DataFrame:
 
 def _last_days(check: Checker, day_first: bool | None) -> Array:
     """What expires in 06/2025 keeps to the end of that month."""
-    given = check.given["expiry"].mask(check.given["expiry"].astype(str).str.contains("9999"))  # for "never"
+    given = check.given["expiry"].mask(check.given["expiry"].astype(str).str.contains(NO_DATE, na=False))
     days = dates.parse(given, day_first)
     check.given = check.given.assign(expiry=days)
-    check.flag(is_bad := days.map(lambda day: isinstance(day, Unreadable)).astype(bool), "expiry", "it must be a date")
+    is_bad = days.map(lambda day: isinstance(day, Unreadable)).astype(bool)
+    ignore = Remedy("To count all stock, whatever its date", {"columns": {"expiry": ""}}) if check.read_as else None
+    check.flag(is_bad, "expiry", "it must be a date", remedy=ignore)
     days = pd.to_datetime(days.mask(is_bad))
     return (days + pd.offsets.MonthEnd(0) if dates.labelled_period(given.dropna()) == "month" else days).to_numpy()
 

@@ -136,4 +136,4 @@ def checked(
         keep_freaks=check_flag("keep_freaks", keep_freaks),
     )
     terms = terms.discontinuing(item_table.column(table, "discontinued") > 0)
-    return item_table.with_labels(table, costs, "The cost table"), terms
+    return item_table.with_labels(table, costs), terms

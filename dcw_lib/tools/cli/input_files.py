@@ -56,7 +56,8 @@ class InputFiles:
         try:
             table = reader(path, account=accounts.append, **options, **how)
         except InputError as error:
-            self.questions += [_with_sheet_option(line, sheet_option) for line in error.args]
+            if len(error.args) > 1 or error.args[0] not in self.questions:  # a bad option is bad for every file
+                self.questions += [_with_sheet_option(line, sheet_option) for line in error.args]
             if (table := getattr(error, "table", None)) is None:
                 return None
         tell(f"{path}: {table.attrs['columns']}")

@@ -84,7 +84,13 @@ def _as_a_parameter(remedy: Remedy, parameters: Mapping[str, object]) -> str:
         # These two files share the options, and a header must be asked only of the one that has it.
         columns = arguments["columns"].items()
         arguments = {"columns": {f"{remedy.table}:{name.rpartition(':')[2]}": header for name, header in columns}}
-    return f"{parameter} = {arguments!r}" if parameter in parameters else remedy.in_python()
+    given = parameters.get(parameter)
+    if not isinstance(given, Mapping):
+        return remedy.in_python()
+    merged = dict(given)  # or the pasted line would undo the answers to earlier questions
+    for name, value in arguments.items():
+        merged[name] = {**merged[name], **value} if isinstance(merged.get(name), Mapping) else value
+    return f"{parameter} = {merged!r}"
 
 
 @contextmanager

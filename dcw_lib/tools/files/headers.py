@@ -197,7 +197,7 @@ def _meanings(header: Any) -> dict[str, int]:
     found = next((_COLUMNS[key(form)] for form in forms if key(form) in _COLUMNS), {})
     if not found and (located := AT_A_LOCATION.match(text)):
         found = {name: rank + AT_ONE_LOCATION for name, rank in _COLUMNS[key(located[1])].items()}
-    if not found and hints.is_a_status(text):
+    if not found and hints.is_a_status(text) and not hints.say(text, hints.OF_THE_ITEM):
         found = {"status": ANY_STATUS}
     if len(both := found.keys() & {"backorder_cost", "backorder_cost_per_year"}) == 2:
         # In Spanish these differ only in "por año", which a key drops. In brackets it is a remark, as it always was.

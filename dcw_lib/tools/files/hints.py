@@ -28,8 +28,14 @@ LABEL = (
 )
 STATUS = (
     r"stat(us|ut|o)\b|estado|\betat|situa[cz]|zustand|durum|статус|状[态態]|\b(state|stage|phase|fase|outcome|result|"
-    r"resultado|condition|condicion|disposition)$|belegart|belegtyp|bewegung|buchungsart|mouvement|movimento"
+    r"resultado)$|belegart|belegtyp|bewegung|buchungsart|mouvement|movimento"
 )
+OF_THE_ITEM = r"product|articul|stock|inventor"  # a status of these is no sale's or order's
+CONDITION = r"condition|condicion|disposition"  # of stock
+# "State" is a status in one file, and a part of the address in the next.
+STATE = r"\b(state|estado)\b"
+ADDRESS = r"city|zip|post ?(al )?code|country|address|ciudad|municipio|cidade|pais|direccion|\bcp\b|codigo postal"
+LARGE_STATES = "california|texas|florida|new york|illinois|ontario|victoria|queensland|jalisco|nuevo leon|puebla|cdmx"
 # A status of these is not the line's. A declined refund leaves the sale as it was.
 OTHER_SUBJECT = (
     r"mail|sms|sync|print|export|review|survey|fraud|loyal|member|marit|civil|warrant|garant|discount|"

@@ -66,6 +66,8 @@ def units(tmp_path):
         (read_sales, SALES, {"State": ["CA", "NY"], "Refunded amount": [0, 5], "Cancel reason": [""]}),
         (read_sales, SALES, {"Ciudad": ["León", "Mérida"], "Estado": ["Guanajuato", "Yucatán"], "Qty shipped": [2, 1]}),
         (read_sales, SALES, {"Beleg": [f"{'FV' if n % 5 else 'WZ'}/{n:03}" for n in range(120)], "Gift": [0, 1]}),
+        (read_sales, SALES, {"Product status": ["Active", "Draft"], "Weather condition": ["Sun", "Rain"]}),
+        (read_stock, PILES, {"Warehouse": ["Bavaria", "Bloque A"], "State": ["BY", "OK"], "Expiry": ["1900-01-01"]}),
         (read_stock, PILES, {"location": ["Front", "Back"], "Status": ["Active", "In stock", "Low stock"]}),
         (
             read_stock,
@@ -100,6 +102,7 @@ def test_an_ordinary_file_counts_in_full_and_in_silence(units, reader, table, co
         (read_sales, SALES, {"Status": ["Geliefert"] * 3 + ["Storniert"]}, [180, 60, 240]),
         (read_sales, SALES, {"Status": ["Paid", "Paid", "Void", 'Odd "$5" | x']}, [120, 180]),
         (read_sales, SALES, {"Statut": [1, 1, 1, 1, 5, 5, 9, ""]}, [30, 210, 180, 120, 150, 240]),
+        (read_sales, SALES, {"Estado": ["Vigente"] * 3 + ["A"]}, [180, 240]),
         (read_sales, SALES, {"Buchung": ["Verkauf"] * 3 + ["Angebot"]}, [180, 240]),
         (read_sales, SALES, {"Payment": ["Paid"] * 3 + ["Declined"]}, [180, 240]),
         (read_sales, SALES, {"Annulé le": ["", "", "", "2025-02-01"]}, [180, 240]),
@@ -109,6 +112,8 @@ def test_an_ordinary_file_counts_in_full_and_in_silence(units, reader, table, co
         (read_stock, PILES, {"Bin": ["A1", "Returns cage"]}, [39, 46]),
         (read_stock, PILES, {"Lot": [1, 2], "Condition": ["Good", "Wet"]}, [39, 46]),
         (read_stock, PILES, {"location": ["A", "B"], "on_hand": [20, 20, 7, 7, 12, 12]}, [39, 78]),
+        (read_stock, PILES, {"Lot": [1, 2], "Art": ["Frei", "Gesperrt"]}, [39, 46]),
+        (read_on_order, COMING, {"Date delivered": ["2025-06-03"]}, [0, 14]),
         (read_stock, STOCK, {"Gesperrt": [4, 0, 1]}, [34, 39]),
         (read_stock, STOCK, {"Ordered": [4, 0, 1]}, [39, 34, 39]),
         (read_stock, STOCK[["item"]], {"On hand (cases)": [4]}, [12]),
@@ -177,6 +182,16 @@ def test_expired_lots_do_not_count_and_incoming_units_do(order):
         9,
         16,
     ]
+
+
+def test_an_expiry_may_be_a_month_and_a_bad_one_can_be_passed_over(units, tmp_path):
+    lots = having(PILES, {"Site": list("NSNSSS"), "Use by": ["06/2025", "02/2026"]})
+    assert units(read_stock, lots, locations="N") == 27
+    assert read_stock(tmp_path / "table.csv")["expiry"].dt.day.tolist() == [30, 28] * 3
+    lots["Use by"] = ["soon", *DAYS[:5].date]
+    with pytest.raises(InputError, match="row 2.*expiry is 'soon'") as refusal:
+        units(read_stock, lots.assign(Site=range(6)))
+    assert units(read_stock, lots.assign(Site=range(6)), **refusal.value.remedies[0]) == 46
 
 
 def in_the_stores(*tables):

@@ -61,7 +61,7 @@ def test_labels_and_totals_reach_the_files(dcw, tmp_path):
     run = dcw("order", *files, "--whole-units", "--json", cwd=tmp_path)
     printed, written = json.loads(run.stdout), pd.read_csv(tmp_path / "out/order.csv", dtype=str)
     tea, mugs, _ = map(int, written["quantity"])
-    assert "row 4, item 'C' (store): unit_cost is not a price" in run.stderr
+    assert "From row 4 on, a unit_cost that is no price" in run.stderr
     assert written[["supplier_code", "description"]].iloc[0].tolist() == ["007", "'=Tea"]
     assert printed["supplier_totals"] == [
         {"supplier": "X", "lines": 1, "total": 2.5 * tea, "unpriced": 0},

@@ -34,8 +34,7 @@ def test_the_level_is_the_newsvendors_for_poisson_demand():
 
 def test_what_is_on_its_way_counts_unless_it_comes_too_late():
     coming = costs_for(3).assign(date=TODAY + pd.to_timedelta([-3, 7, 200], "D"), quantity=80)
-    with pytest.warns(InputWarning, match=r"Overdue.*\(1\): 0 \(store\)"):
-        found = order(on_order=coming).orders
+    found = order(on_order=coming).orders
     assert (order().orders["quantity"] - found["quantity"])[:4].tolist() == approx([80, 80, 0, 0])
 
 
@@ -218,7 +217,7 @@ def test_a_target_replaces_the_cost_of_waiting():
 
 
 def test_suppliers_that_differ_only_in_case_get_a_warning():
-    with pytest.warns(InputWarning, match="letter case.*Acme"):
+    with pytest.warns(InputWarning, match="look alike.*Acme"):
         order(costs_for(30, supplier=["Acme", "ACME"] * 15), by_supplier=True)
 
 

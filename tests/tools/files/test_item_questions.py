@@ -78,12 +78,22 @@ def test_a_flag_must_be_yes_or_no(saved):
 @pytest.mark.parametrize(
     ("columns", "remark"),
     [
-        ({"Lead time (years)": 1.5}, ""),
-        ({"lead_time": [0.05, 1.25]}, ""),
-        ({"lead_time_days": 400}, ""),
-        ({"lead_time": 2, "lead_time_days": 730}, ""),
+        ({"Lead time (years)": 1.5}, "a year or more"),
+        ({"lead_time": [0.05, 1.25]}, "a year or more"),
+        ({"lead_time_days": 400}, "a year or more"),
+        ({"lead_time": 2, "lead_time_days": 730}, "a year or more"),
         ({"lead_time": 0.1, "Margin": "85%", "Ausbeute": 0.9, "Supplier fill rate": 0.9, "Service": "Express"}, ""),
-        ({"lead_time": 0.1, "Max order": 9, "Place": 4, "Supplier ID": 7, "Status": ["Active", "Seasonal"]}, ""),
+        (
+            {
+                "lead_time": 0.1,
+                "Max order": 9,
+                "Place": 4,
+                "State": ["OK", "TX"],
+                "Supplier ID": 7,
+                "Status": ["Active", "Seasonal"],
+            },
+            "",
+        ),
         ({"lead_time": 0.1, "Shelf life": 30}, "allows for the column 'Shelf life'"),
         ({"lead_time": 0.1, "item": ["Tea", "TEA"]}, "'Tea', 'TEA'"),
         ({"lead_time": 0.1, "demand_sd": 9000}, "over five times"),

@@ -42,6 +42,15 @@ def test_a_notebook_asks_a_header_only_of_the_file_that_lacks_it(export):
     assert "give read_options = {'columns': {'sales:item': 'MSKU'}}" in str(refusal.value)
 
 
+def test_a_notebook_keeps_the_options_that_it_has(export):
+    given = {"decimal": ",", "columns": {"costs:item": "Ref"}}
+    with pytest.raises(InputError) as refusal, warnings_shown({"read_options": given}):
+        read_sales(export)
+    assert "read_options = {'decimal': ',', 'columns': {'costs:item': 'Ref', 'sales:item': 'MSKU'}}" in str(
+        refusal.value
+    )
+
+
 def test_a_warning_carries_its_remedies_and_a_notebook_spells_them():
     warning = InputWarning("It may be a day", Remedy("If it is", {"day_first": True}))
     assert warning.remedies == [{"day_first": True}]

@@ -17,8 +17,8 @@ from dcw_lib.tools.files.formats.sheets import Sheet
 from dcw_lib.tools.files.request import HEADER_WITHIN, Request
 
 HEADERS_OF_A_TABLE = {"items": 4, "costs": 4, "sales": 3, "stock": 3, "on-order": 3}  # known ones. A note has fewer
-QUANTITIES = ("quantity", "demand", "on_hand", "available", "committed", "received", "outstanding", "cancelled_units")
-QUANTITIES += ("incoming",)
+OF_STOCK = ("on_hand", "available", "committed", "incoming")
+QUANTITIES = ("quantity", "demand", *OF_STOCK, "received", "outstanding", "cancelled_units")
 SHARED = "it is merged over the rows of several items or channels. Unmerge it, and give each row its own"
 
 

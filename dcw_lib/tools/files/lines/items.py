@@ -9,7 +9,6 @@ import pandas as pd
 from dcw_lib.beyond.items import codes, discontinued, item_table
 from dcw_lib.beyond.items.checker import Checker, as_share, place
 from dcw_lib.beyond.items.messages import listing
-from dcw_lib.beyond.items.wording import phrase
 from dcw_lib.errors import InputError
 from dcw_lib.formulas import Array
 from dcw_lib.paper import notation
@@ -125,10 +124,9 @@ def flag_discontinued(lines: Lines) -> None:
     if "" in request.chosen.get("discontinued", ()):
         return
     for title in lines.open_titles:
-        if hints.is_a_status(title):
-            lines.ask_which_count(
-                title, lambda value: not discontinued.is_known(phrase(value)), "which is no known status"
-            )
+        is_a_status = hints.is_a_status(title) or (lines.kind == "stock" and hints.say(title, hints.CONDITION))
+        if is_a_status and not lines.is_an_address(title, discontinued.is_known):
+            lines.ask_which_count(title, lambda value: not discontinued.is_known(value), "which is no known status")
     for title in file.unused:
         is_overruled = lines.kept_by.get(title) == ["*"] or request.names_as("unused", title)
         is_known = discontinued.can_tell(title) and not is_overruled

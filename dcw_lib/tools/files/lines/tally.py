@@ -8,7 +8,7 @@ import pandas as pd
 
 from dcw_lib.errors import InputError, Remedy, printable
 from dcw_lib.formulas import Array
-from dcw_lib.tools.files import headers
+from dcw_lib.tools.files import headers, hints
 from dcw_lib.tools.files.account import Account, Amount, counted
 from dcw_lib.tools.files.columns import numbers
 from dcw_lib.tools.files.columns.identified import Identified
@@ -91,6 +91,14 @@ class Lines:
     def ask(self, question: str, *answers: Remedy) -> None:
         """The reading goes on, so that all questions can be asked at once."""
         self.questions += [printable(f"{self.request.path}: {question}"), *answers]
+
+    def is_an_address(self, title: str, is_a_status: Callable[[str], object]) -> bool:
+        """Whether a column such as "State" names places. "OK" may be Oklahoma."""
+        values = [value for value in self.file.values(title).unique() if value] if hints.say(title, hints.STATE) else []
+        if not values or any(is_a_status(value) for value in values if len(value) > 2):
+            return False
+        are_states = all(len(value) in (2, 3) for value in values) or hints.say(" ".join(values), hints.LARGE_STATES)
+        return are_states or any(hints.say(other, hints.ADDRESS) for other in self.file.titles)
 
     def ask_which_count(self, title: str, is_doubtful: Callable[[str], object], why: str) -> None:
         """Each answer settles the whole column.

@@ -24,9 +24,10 @@ NOT_TO_COME = rf"{VOID}|((fully|all|goods) )?({statuses.ARRIVED})|geliefert|erha
 CANCELLING = r"cancel|\bann?ul|storn|reject|rechaz|declin|\bvoid"
 ARRIVING = (
     r"receiv|receipt|recib|recep|receb|\brecue?s?\b|ricevut|ontvang|arrived|delivered|entregad|llego|eingang|"
-    r"eingegangen|geliefert|erhalten|\blivree?s?\b|\bgrn\b|goods in|booked in|closed|cerrad|complet|actual (deliv|arriv|date)"
+    r"eingegangen|geliefert|erhalten|\blivree?s?\b|\bgrn\b|goods in|booked in|closed|cerrad|complet|^actual d"
 )
-PLANNED = r"expect|plan|\bdue\b|\best\b|estim|promis|request|previs|esperad|\bto\b|\bpor\b|polic"
+NO_MARK = r"expect|plan|\bdue\b|\best\b|estim|promis|request|previs|esperad|\bto\b|\bpor\b|polic|warehouse|loca|site"
+UNMARKED = (*NO, *numbers.BLANKS, "0.0", "0.00", "0,0", "0,00", "0.000", "0,000")
 UNUSABLE = (
     r"damag|defe[ck]t|faulty|broken|breakage|spoil|scrap(s|ped)?\b|wast(e|age)|\bexpired|out of date|obsolete|quarant|"
     r"\b(blocked|reject|return|r(ma|tv)\b|hold\b|held\b|lost\b|samples?\b|seconds|demo\b|dead)|^q[ac]\b|inspect|"
@@ -89,13 +90,11 @@ def _about_cancelada(lines: Lines, title: str, counting: list[str]) -> None:
 def about_marks(lines: Lines, hint: str, what: str) -> None:
     """Columns such as "Received on" or "Annulé", which mark a line by a date, a number or a yes."""
     for title in lines.open_titles:
-        is_other = hints.say(title, PLANNED, hints.PRICE, hints.PARTY) or headers.says_money(title)
-        if not hints.say(title, hint) or is_other or hints.say(title, "warehouse|location|site|dock|almacen"):
+        is_other = hints.say(title, NO_MARK, hints.PRICE, hints.PARTY) or headers.says_money(title)
+        if is_other or not hints.say(title, hint):
             continue
         values = lines.values(title)
-        unmarked = [
-            value for value in values.unique() if re.sub(r"[.,]0+$", "", value.lower()) in (*NO, *numbers.BLANKS)
-        ]
+        unmarked = [value for value in values.unique() if value.lower() in UNMARKED]
         is_marked = ~values.isin(unmarked).to_numpy() & (lines.units > 0)
         if not is_marked.any() or (not unmarked and lines.kind == "sales"):
             continue

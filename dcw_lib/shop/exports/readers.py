@@ -14,7 +14,7 @@ from dcw_lib.tools.files import readers
 from dcw_lib.tools.files.lines import items
 from dcw_lib.tools.files.lines.tally import Lines
 from dcw_lib.tools.files.lines.user_choice import as_texts
-from dcw_lib.tools.files.request import Request
+from dcw_lib.tools.files.request import OF_STOCK, Request
 
 MOST_SALES_LINES = 20_000_000
 OF_DEMAND = ("demand_sd", "sigma", *item_table.LEAD_TIME_DEMAND)
@@ -22,7 +22,7 @@ OF_A_TRANSACTION = ("status", "unit", "order_id")
 COLUMNS = {
     "costs": (*(name for name in readers.ITEM_COLUMNS if name not in OF_DEMAND), *item_table.LABELS),
     "sales": ("date", "item", "channel", "quantity", "in_stock", "movement", *OF_A_TRANSACTION),
-    "stock": ("item", "channel", "on_hand", "available", "committed", "incoming", "location", "lot", "unit"),
+    "stock": ("item", "channel", "on_hand", *OF_STOCK),
     "on-order": ("due_date", "item", "quantity", "channel", *on_order.PROGRESS, "cancelled_units", *OF_A_TRANSACTION),
 }
 REQUIRED = {

@@ -1,7 +1,5 @@
 """From the lines of a stock file to what can be sold of each item."""
 
-from dataclasses import replace
-
 import numpy as np
 import pandas as pd
 
@@ -10,14 +8,12 @@ from dcw_lib.beyond.items.checker import CHANNELS
 from dcw_lib.beyond.items.messages import listing
 from dcw_lib.errors import ANY_HEADER, InputError
 from dcw_lib.shop.exports import doubts, quantity_units, repeated_stock, stock_table
-from dcw_lib.tools.files import dates, headers, hints
-from dcw_lib.tools.files.columns import numbers
-from dcw_lib.tools.files.columns.parsing import holds_days, is_total
+from dcw_lib.tools.files import headers
+from dcw_lib.tools.files.columns.parsing import is_total
 from dcw_lib.tools.files.formats.grid import MOST_TITLES
 from dcw_lib.tools.files.lines import items, user_choice
 from dcw_lib.tools.files.lines.tally import Lines
 
-OF_SEVERAL_LOTS = r"\b(next|first|earliest|nearest|last|latest|proxim[oa])\b"  # such a date is not the whole row's
 KEYS = ["item", "channel"]
 
 
@@ -25,7 +21,6 @@ def available(lines: Lines, locations: list[str]) -> pd.DataFrame:
     """Added up over the locations."""
     if locations:
         _keep_locations(lines, locations)
-    _find_expiry(lines)
     items.flag_discontinued(lines)
     lines.leave_out_blanks("item", "without a code")
     if "location" in lines.table:
@@ -70,27 +65,6 @@ def _keep_locations(lines: Lines, names: list[str]) -> None:
             lines.chosen_by.add(lines.file.header_of[column])
             lines.kept_by[lines.file.header_of[column]] = names
     lines.leave_out(~is_chosen, "at other locations, as asked")
-
-
-def _find_expiry(lines: Lines) -> None:
-    """By its cells too, since "Expiry" may also be a number of days."""
-    file, titles = lines.file, [title for title in lines.file.unused if lines.request.names_as("expiry", title)]
-    if "expiry" not in lines.request.chosen:
-        titles = [title for title in lines.open_titles if hints.say(title, hints.EXPIRY)]
-        titles = [title for title in titles if not hints.say(title, OF_SEVERAL_LOTS) and _holds_dates(lines, title)]
-    if titles:
-        cells = file.values(titles[0]).astype(object).map(lambda cell: None if cell.lower() in numbers.BLANKS else cell)
-        table = file.table.assign(expiry=cells.loc[file.table.index].to_numpy())
-        unused = [title for title in file.unused if title != titles[0]]
-        lines.file = replace(file, table=table, header_of=file.header_of | {"expiry": titles[0]}, unused=unused)
-        lines.table = lines.table.assign(expiry=cells.loc[lines.table.index].to_numpy())
-
-
-def _holds_dates(lines: Lines, title: str) -> bool:
-    cells = pd.Series(
-        [cell for cell in lines.values(title).unique() if cell.lower() not in numbers.BLANKS], dtype=object
-    )
-    return holds_days(cells, or_serials=True) or bool(dates.labelled_period(cells))
 
 
 def _without_a_line(lines: Lines, kept: pd.DataFrame) -> pd.DataFrame:

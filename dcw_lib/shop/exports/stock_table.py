@@ -13,7 +13,8 @@ from dcw_lib.tools.files import dates
 
 COLUMNS = ("item", "channel", "on_hand")
 PLACES = ("location", "warehouse", "lot", "expiry")
-NO_DATE = r"\b(?:0000|0001|1753|1899|1900|1970|9999)\b"  # the years that programs write for "none"
+# What programs write for none.
+NO_DATE = r"^(?:n/?[ad]|null|none|never|-+)?$|\b(?:0000|0001|1753|1899|1900|1970|9999)\b"
 COMMITTED = ("committed", "reserved", "allocated")
 
 
@@ -69,7 +70,7 @@ def added_up(table: pd.DataFrame) -> pd.DataFrame:
 
 def _last_days(check: Checker, day_first: bool | None) -> Array:
     """What expires in 06/2025 keeps to the end of that month."""
-    given = check.given["expiry"].mask(check.given["expiry"].astype(str).str.contains(NO_DATE, na=False))
+    given = check.given["expiry"].mask(check.given["expiry"].astype(str).str.contains(NO_DATE, case=False, na=False))
     days = dates.parse(given, day_first)
     check.given = check.given.assign(expiry=days)
     is_bad = days.map(lambda day: isinstance(day, Unreadable)).astype(bool)

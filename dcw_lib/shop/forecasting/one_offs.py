@@ -11,8 +11,8 @@ import numpy as np
 import pandas as pd
 from scipy.ndimage import grey_opening, label, maximum_filter1d
 
-from dcw_lib.beyond.items.item_table import DAYS_PER_YEAR
 from dcw_lib.formulas import Array
+from dcw_lib.paper.notation import DAYS_PER_YEAR
 from dcw_lib.shop.forecasting import season
 from dcw_lib.shop.sales.history import History
 from dcw_lib.shop.sales.rates import rate_and_variance

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from dcw_lib.beyond.items.item_table import DAYS_PER_YEAR
 from dcw_lib.formulas import Array
+from dcw_lib.paper.notation import DAYS_PER_YEAR
 from dcw_lib.shop.forecasting import recurring, season
 from dcw_lib.shop.sales.history import History
 

@@ -9,11 +9,12 @@ import numpy as np
 import pandas as pd
 from tqdm import tqdm
 
-from dcw_lib.beyond.items.item_table import DAYS_PER_YEAR, warn_of_rows
+from dcw_lib.beyond.items.item_table import warn_of_rows
 from dcw_lib.beyond.items.messages import note
 from dcw_lib.beyond.planning.printing import Report
 from dcw_lib.errors import InputError
 from dcw_lib.formulas import Array
+from dcw_lib.paper.notation import DAYS_PER_YEAR
 from dcw_lib.shop.ordering import daily_replay, rivals, same_fill_rate
 from dcw_lib.shop.ordering import terms as cost_terms
 from dcw_lib.shop.ordering.daily_replay import Stock

@@ -4,8 +4,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from dcw_lib.beyond.items.item_table import DAYS_PER_YEAR
 from dcw_lib.formulas import Array
+from dcw_lib.paper.notation import DAYS_PER_YEAR
 from dcw_lib.shop.forecasting.forecaster import Forecaster
 from dcw_lib.shop.forecasting.model import trust_in
 from dcw_lib.shop.ordering import daily_replay, period_costs

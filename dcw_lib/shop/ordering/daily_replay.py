@@ -9,8 +9,8 @@ from functools import cached_property
 import numpy as np
 
 from dcw_lib.beyond.items import rounding
-from dcw_lib.beyond.items.item_table import DAYS_PER_YEAR
 from dcw_lib.formulas import Array
+from dcw_lib.paper.notation import DAYS_PER_YEAR
 from dcw_lib.shop.ordering.terms import Terms
 
 

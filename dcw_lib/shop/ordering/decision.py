@@ -7,8 +7,8 @@ from itertools import pairwise
 import numpy as np
 
 from dcw_lib.beyond.items import rounding
-from dcw_lib.beyond.items.item_table import DAYS_PER_YEAR
 from dcw_lib.formulas import Array, formula
+from dcw_lib.paper.notation import DAYS_PER_YEAR
 from dcw_lib.shop.forecasting import model
 from dcw_lib.shop.forecasting.demand import SD_PER_SPREAD, Demand
 from dcw_lib.shop.forecasting.forecaster import Forecaster, Outlook

@@ -9,8 +9,8 @@ import sympy as sp
 from dcw_lib.beyond.exact import accounts
 from dcw_lib.beyond.exact.search import bisect, zoom
 from dcw_lib.beyond.items import rounding
-from dcw_lib.beyond.items.item_table import DAYS_PER_YEAR
 from dcw_lib.formulas import Array, formula
+from dcw_lib.paper.notation import DAYS_PER_YEAR
 from dcw_lib.shop.forecasting import model
 from dcw_lib.shop.forecasting.demand import SD_PER_SPREAD
 from dcw_lib.shop.forecasting.forecaster import Outlook

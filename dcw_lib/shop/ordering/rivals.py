@@ -9,11 +9,11 @@ import pandas as pd
 from dcw_lib.beyond.exact import accounts
 from dcw_lib.beyond.exact.search import bisect
 from dcw_lib.beyond.items import examples, rounding
-from dcw_lib.beyond.items.item_table import DAYS_PER_YEAR
 from dcw_lib.beyond.planning import repairs
 from dcw_lib.beyond.planning.plan import plan
 from dcw_lib.errors import InputWarning
 from dcw_lib.formulas import Array, Items, formula
+from dcw_lib.paper.notation import DAYS_PER_YEAR
 from dcw_lib.shop.ordering import decision
 from dcw_lib.shop.ordering.advice import advise
 from dcw_lib.shop.ordering.daily_replay import Instructions, Stock

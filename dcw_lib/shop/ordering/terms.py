@@ -8,11 +8,11 @@ import pandas as pd
 
 from dcw_lib.beyond.items import item_table, terms_of_supply
 from dcw_lib.beyond.items.checker import Checker
-from dcw_lib.beyond.items.item_table import DAYS_PER_YEAR
 from dcw_lib.beyond.items.messages import check_flag
 from dcw_lib.errors import check_number
 from dcw_lib.formulas import Array
 from dcw_lib.paper.model_changes import require_the_papers_model
+from dcw_lib.paper.notation import DAYS_PER_YEAR
 from dcw_lib.shop.sales.history import NEVER, History
 
 LONGEST_WAIT = 3650  # days, for a lead time and for a review period

@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 
 from dcw_lib.beyond.items import item_table
-from dcw_lib.beyond.items.item_table import DAYS_PER_YEAR
 from dcw_lib.beyond.items.messages import check_flag
+from dcw_lib.paper.notation import DAYS_PER_YEAR
 from dcw_lib.shop.sales import intake, rates
 
 ESTIMATED = ("demand", "demand_sd", "days_between_sales")

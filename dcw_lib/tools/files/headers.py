@@ -11,7 +11,7 @@ from dcw_lib.tools.files import hints
 Chosen = Mapping[str, Sequence[str]]  # for a column, the headers that the user says it has
 CHOSEN = -1  # the rank of such a header
 AT_ONE_LOCATION = 50  # added to the rank of "Current Quantity North", which comes after every plain name
-ANY_STATUS = 100  # the rank of a header that only has a word for it, such as "Approval status"
+HINTED = 100  # the rank of a header that only has a word for it, such as "Approval status"
 IN_ANOTHER_UNIT = 1000  # added to the rank of a header such as "Demand (monthly)"
 
 
@@ -198,7 +198,9 @@ def _meanings(header: Any) -> dict[str, int]:
     if not found and (located := AT_A_LOCATION.match(text)):
         found = {name: rank + AT_ONE_LOCATION for name, rank in _COLUMNS[key(located[1])].items()}
     if not found and hints.is_a_status(text) and not hints.say(text, hints.OF_THE_ITEM):
-        found = {"status": ANY_STATUS}
+        found = {"status": HINTED}
+    elif not found and hints.say(text, hints.EXPIRY) and not hints.say(text, hints.OF_SEVERAL_LOTS):
+        found = {"expiry": HINTED}
     if len(both := found.keys() & {"backorder_cost", "backorder_cost_per_year"}) == 2:
         # In Spanish these differ only in "por año", which a key drops. In brackets it is a remark, as it always was.
         is_yearly = phrase(forms[1]).endswith(("ano", "anos"))

@@ -55,11 +55,7 @@ EXPIRY = (
     r"expir|\bexp\b|best before|(use|sell) by|\b(bbd|bbe|sled|mhd|dlc|dluo|tht)\b|caduc|venc[ei]|consumo preferente|"
     "haltbar|verfall|ablauf|peremption|validade|scadenza"
 )
-NOT_MODELLED = (
-    rf"{EXPIRY}|shelf ?life|perishable|vida util|perecedero|successor|predecessor|replace[ds]|supersed|sucesor|"
-    r"sustitu|(discontinu\w+|end of life|eol) (date|on|at|from)|fecha de baja|safety factor|factor de seguridad|"
-    r"min(imum)? (order|purchase) (value|amount|spend|eur|usd|gbp)|^mov$|(importe|valor|monto) minimo"
-)
+OF_SEVERAL_LOTS = r"\b(next|first|earliest|nearest|last|latest|proxim[oa])\b"  # such a date is not the whole row's
 YEARS = r"\b(years?|yrs?|y|anos?)\b"
 TOTAL = r"\btotal|gesamt"
 SERVICE = r"serv[ie][cz]|fill|csl|\bsla\b|availability|disponibilidad|lieferbereit|сервис"

@@ -18,9 +18,10 @@ MOST_COLUMNS = 1000
 HEADER_WITHIN = 100  # rows
 PARTS_OF_A_DATE = ("year", "quarter", "month", "week", "day")
 # What the user may call a column, beside the table's own names.
-FURTHER_NAMES = {"sales": PARTS_OF_A_DATE, "stock": ("discontinued", "expiry", "total")}
+FURTHER_NAMES = {"sales": PARTS_OF_A_DATE, "stock": ("discontinued", "total")}
 FURTHER_NAMES |= dict.fromkeys(["items", "costs"], ("discontinued",))
-AUXILIARY = ("status", "unit", "order_id", "movement", "available", "committed", "incoming", "location", "lot")
+OF_STOCK = ("available", "committed", "incoming", "location", "lot", "expiry", "unit")
+AUXILIARY = ("status", "order_id", "movement", *OF_STOCK)  # no table needs these
 
 
 class ForAllFiles(dict[str, list[str]]):
@@ -58,7 +59,9 @@ class Request:
             raise InputError(f'columns is {self.columns!r}; it must be like {{"item": "Lineitem sku"}}')
         for _, name in map(table_and_rest, self.columns or {}):
             check_choice(
-                "A column's name", name, [*headers.COLUMNS, *PARTS_OF_A_DATE, *FURTHER_NAMES["stock"], "unused"]
+                "A column's name",
+                name,
+                [*headers.COLUMNS, *PARTS_OF_A_DATE, "discontinued", "total", "expiry", "unused"],
             )
 
     @cached_property

@@ -49,7 +49,7 @@ def read(tmp_path):
         ("committed-stock", "quantity", [136, 30], "60 units committed"),
         ("discontinued", "quantity", [0, 30], ""),
         ("expired-stock", "on_hand", [0, 28], "Past the expiry date"),
-        ("shelf-life", "on_hand", [70, 28], "allows for the column 'shelf life days'"),
+        ("shelf-life", "on_hand", [70, 28], ""),
     ],
 )
 def test_the_cases(case, column, values, message):

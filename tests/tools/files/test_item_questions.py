@@ -94,7 +94,7 @@ def test_a_flag_must_be_yes_or_no(saved):
             },
             "",
         ),
-        ({"lead_time": 0.1, "Shelf life": 30}, "allows for the column 'Shelf life'"),
+        ({"lead_time": 0.1, "Shelf life": 30}, ""),
         ({"lead_time": 0.1, "item": ["Tea", "TEA"]}, "'Tea', 'TEA'"),
         ({"lead_time": 0.1, "demand_sd": 9000}, "over five times"),
     ],

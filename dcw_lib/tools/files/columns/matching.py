@@ -13,7 +13,7 @@ from dcw_lib.beyond.items.item_table import LABELS
 from dcw_lib.beyond.items.messages import note
 from dcw_lib.errors import ANY_HEADER, Remedy, refuse
 from dcw_lib.symbolic.symbols import DECISIONS, INPUTS
-from dcw_lib.tools.files import headers, hints
+from dcw_lib.tools.files import dates, headers, hints
 from dcw_lib.tools.files.columns import numbers
 from dcw_lib.tools.files.columns.parsing import SAMPLE, SMALL_SAMPLE, TEXTS, first_texts, holds_days
 from dcw_lib.tools.files.formats.grid import Grid, trim
@@ -51,6 +51,12 @@ def _has_amounts(column: pd.Series) -> bool:
     return any(re.search(r"\d", str(cell)) for cell in column) and not holds_days(column)
 
 
+def _has_dates(column: pd.Series) -> bool:
+    """Days or months, however few. Under "Expiry" there may also be a number of days, or a yes or no."""
+    cells = pd.Series([cell for cell in map(trim, column.unique()) if re.search(r"\d", str(cell))], dtype=object)
+    return holds_days(cells, or_serials=True) or bool(dates.labelled_period(cells))
+
+
 def _candidates(grid: Grid, request: Request) -> dict[str, list[headers.Match]]:
     """Where a header leaves doubt, the cells decide: "Units" may name a unit, and "Reserved" hold a yes or no."""
     found = headers.candidates(grid.header, request.names, request.chosen)
@@ -64,6 +70,7 @@ def _candidates(grid: Grid, request: Request) -> dict[str, list[headers.Match]]:
     for name in found.keys() & {"available", "committed", "incoming"}:
         in_units = [match for match in found[name] if match.rank < headers.IN_ANOTHER_UNIT]
         found[name] = [match for match in in_units if _has_amounts(grid.cells[match.place])]
+    found["expiry"] = [match for match in found.get("expiry", ()) if _has_dates(grid.cells[match.place])]
     if "on_hand" in request.names and "on_hand" not in found:
         found["on_hand"] = found.pop("available", [])
     return {name: matches for name, matches in found.items() if matches}

@@ -18,7 +18,7 @@ from dcw_lib.tools.files.formats.grid import EDGE_SPACE, Grid, Shown, trim
 from dcw_lib.tools.files.request import Request
 
 NAMES = ("item", "channel", "supplier", "description", "supplier_code", "location", "lot")
-TEXTS = (*NAMES, "status", "unit", "order_id", "movement", "date", "due_date", "in_stock", "target_fill_rate")
+TEXTS = (*NAMES, "status", "unit", "order_id", "movement", "date", "due_date", "expiry", "in_stock", "target_fill_rate")
 NO_CHANNEL = "it must be 'store' or 'online'"
 SPILT = "the row has more cells than the header; put quotation marks around a cell that holds the separator"
 SAMPLE = 1000  # cells: enough to tell what a long column holds
@@ -89,7 +89,7 @@ def table(grid: Grid, used: dict[str, int], request: Request) -> tuple[pd.DataFr
 
 
 def _texts(name: str, cells: list[Any], channel: str | None, path: Path) -> Any:
-    if name in ("date", "due_date"):
+    if name in ("date", "due_date", "expiry"):
         _refuse_half_converted_dates(cells, path)
         cells = [cell.value if isinstance(cell, Shown) and cell.value % 1 else cell for cell in cells]
     if name == "item":

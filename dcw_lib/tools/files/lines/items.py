@@ -46,9 +46,7 @@ def questioned(lines: Lines) -> pd.DataFrame:
     flag_discontinued(lines)
     _ask_for_the_lead_times_unit(lines)
     for title in lines.open_titles:
-        if hints.say(title, hints.NOT_MODELLED):
-            lines.remarks.append(f"No model here allows for the column {title!r}")
-        elif hints.say(title, hints.SERVICE) and not hints.only_describes(title):
+        if hints.say(title, hints.SERVICE) and not hints.only_describes(title):
             _ask_about_a_service_level(lines, title)
         else:
             _ask_about_a_misspelling(lines, title)

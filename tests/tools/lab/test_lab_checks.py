@@ -264,7 +264,7 @@ def test_only_all_the_cases_earn_passed(capsys, monkeypatch):
     monkeypatch.setattr(judging, "SECONDS", 0)
     lab = Lab({"eoq_cycle": lambda a, h, D: (2 * a / h / D) ** 0.5})
     lab.check("eoq_cycle", seconds=0)
-    assert re.search(r"too slow. There was time for only 10 of 806 .*\n.*above the function", capsys.readouterr().out)
+    assert re.search(r"too slow. There was time for only 10 of 806 (.*\n){2}.*above the func", capsys.readouterr().out)
     lab.summary()
     assert "Passed: 0 of 8. Too slow: 1." in capsys.readouterr().out
     lab.check("eoq_cycle", seconds=45)

@@ -192,12 +192,12 @@ def test_a_history_is_replayed_net_of_cancellations():
 def test_a_history_that_does_not_match_the_plan_is_warned_of():
     plan = dcw_lib.plan(pd.concat([one_item(), one_item(item="Tea")]), 20)
     sales = pd.DataFrame(
-        {"date": ["2025-01-06", "2025-01-13"], "item": ["A", "tea"], "channel": "store", "quantity": 1}
+        {"date": ["2025-01-06", "2025-01-13"], "item": ["A", "Cup"], "channel": "store", "quantity": 1}
     )
     with pytest.warns(dcw_lib.InputWarning) as caught:
         dcw_lib.simulate(plan, history=sales)
     text = " ".join(str(each.message) for each in caught)
-    assert all(part in text for part in ("not replayed (1): tea", "no demand (1): Tea", "weekly totals"))
+    assert all(part in text for part in ("not replayed (1): Cup", "no demand (1): Tea", "weekly totals"))
 
 
 @pytest.mark.parametrize(

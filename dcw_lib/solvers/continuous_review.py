@@ -6,8 +6,8 @@ The paper eliminates Q and solves eq. 23 for z. We eliminate z and solve for Q, 
 import numpy as np
 
 from dcw_lib.formulas import Array, Items
-from dcw_lib.solvers import minimum
 from dcw_lib.solvers.periodic_review import SHORTEST_CYCLE
+from dcw_lib.solvers.roots import falling_root
 from dcw_lib.symbolic import online, shared
 
 
@@ -29,7 +29,13 @@ def best_quantity(items: Items) -> Array:
     rest = items.take(is_above_floor)
     economic = np.maximum(rest(online.best_quantity, z=0.0, sigma_x=0.0), rest["D"] * SHORTEST_CYCLE)
     lowest = rest(online.best_quantity, z=safety_factor(rest, economic))
-    quantity[is_above_floor] = minimum.between(rest, slopes, lowest, quantity[is_above_floor])
+
+    def on_a_log_scale(unsolved: Array, log_lot: Array) -> tuple[Array, Array]:
+        lot = np.exp(log_lot)
+        slope, curvature = slopes(rest if len(unsolved) == len(rest) else rest.take(unsolved), lot)
+        return -slope * lot, -slope * lot - curvature * lot**2
+
+    quantity[is_above_floor] = np.exp(falling_root(on_a_log_scale, np.log(lowest), np.log(quantity[is_above_floor])))
     return quantity
 
 

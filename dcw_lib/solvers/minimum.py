@@ -9,10 +9,8 @@ from typing import NamedTuple
 import numpy as np
 
 from dcw_lib.formulas import Array, Items
-from dcw_lib.solvers.roots import falling_root
 
 Score = Callable[[Items, Array], Array]  # of trials, in a column for each item; never NaN
-Slopes = Callable[[Items, Array], tuple[Array, Array]]  # a cost's first and second derivative
 
 ROUNDS, CLOSER = 18, 4  # each round looks so many times closer, which ends near the last digit
 OFFSETS = np.array([[-3], [-2], [-1], [1], [2], [3]])
@@ -88,14 +86,3 @@ def dips(items: Items, score: Score, trials: Array, most: int) -> Dips:
     brackets = trials[np.clip([rows - 1, rows, rows + 1], 0, len(trials) - 1), owner]
     parts = np.array_split(np.arange(len(owner)), 1 + len(owner) * len(OFFSETS) // BLOCK)
     return Dips(owner, *np.hstack([_bottoms(items.take(owner[part]), score, *brackets[:, part]) for part in parts]))
-
-
-def between(items: Items, slopes: Slopes, low: Array, high: Array) -> Array:
-    """The x at which the slope is 0, for smooth costs that fall at `low` and rise at `high`."""
-
-    def on_a_log_scale(unsolved: Array, log_x: Array) -> tuple[Array, Array]:
-        x = np.exp(log_x)
-        slope, curvature = slopes(items if len(unsolved) == len(items) else items.take(unsolved), x)
-        return -slope * x, -slope * x - curvature * x**2
-
-    return np.exp(falling_root(on_a_log_scale, np.log(low), np.log(high)))

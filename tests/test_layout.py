@@ -104,7 +104,31 @@ def test_a_package_imports_only_those_before_it():
             allowed = layer(module)
             assert allowed < len(LAYERS), f"{module} is in no layer"
         wrong += [(module, name) for name in used if layer(name) > allowed]
-    assert wrong == []
+    # Only to replay a sales history does a simulation reach the shop, and then through the top-level names.
+    assert {name for _, name in wrong} == {"dcw_lib.DailySales", "dcw_lib.read_sales"}, wrong
+
+
+WITHOUT_THE_SHOP = """
+import dcw_lib
+from dcw_lib.tools.cli.main import dcw
+from dcw_lib.tools.display import course
+from dcw_lib.tools.lab import marking, workbench
+
+dcw(["template", "--out", "items.xlsx"], standalone_mode=False)
+dcw_lib.simulate(dcw_lib.plan(dcw_lib.read_items("items.xlsx"), 60, "paper"), years=1, replications=2)
+print(dcw_lib.__file__)
+"""
+
+
+def test_the_rest_works_with_the_shop_deleted(tmp_path):
+    shutil.copytree(ROOT / "dcw_lib", tmp_path / "dcw_lib", ignore=shutil.ignore_patterns("shop"))
+    used = subprocess.check_output([sys.executable, "-c", WITHOUT_THE_SHOP], cwd=tmp_path, text=True)
+    assert Path(used.splitlines()[-1]).is_relative_to(tmp_path)
+
+
+def test_only_the_shops_notebooks_use_it():
+    users = {path.stem[3:] for path in NOTEBOOKS for name in used_by(path) if layer(name) == LAYERS.index("shop")}
+    assert users == {"sales_history", "forecast", "grocer"}
 
 
 def test_the_continuous_time_simulator_stands_alone():

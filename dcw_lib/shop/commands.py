@@ -7,21 +7,15 @@ import click
 
 import dcw_lib
 from dcw_lib.shop.exports.command_files import ShopFiles
-from dcw_lib.tools.cli.common import (
-    FILE,
-    FOLDER,
-    NEW_FILE,
-    combined,
-    line_period,
-    reading_options,
-    sales_options,
-    taken_as,
-    tell,
-)
+from dcw_lib.tools.cli.common import FILE, FOLDER, NEW_FILE, combined, reading_options, sales_options, tell
 
 ORDER_FILES = ("order.csv", "order.xlsx", "refill.csv", "details.csv", "account.csv")
 BACKTEST_FILES = ("backtest.html", "backtest.csv")
 
+line_period = combined(
+    click.option("--period", help='What a sales line stands for: day, week, month, quarter, year, "2 weeks".'),
+    click.option("--dated-by", type=click.Choice(["start", "end"]), help="Which day of its period dates a total."),
+)
 ordering_options = combined(
     click.argument("sales_file", metavar="SALES", type=FILE),
     click.option("--costs", type=FILE, required=True, help="An item table without the demand."),
@@ -38,6 +32,13 @@ ordering_options = combined(
     sales_options,
     reading_options,
 )
+
+
+def taken_as(reading: str) -> str:
+    said = f"The sales were taken as {reading}; --period says otherwise."
+    if reading.endswith("first days"):
+        said += " If the dates are the periods' last days, give --dated-by end."
+    return said
 
 
 def _sales_and_costs(options: dict[str, Any], files: ShopFiles) -> tuple[Any, Any]:

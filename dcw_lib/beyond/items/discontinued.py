@@ -19,7 +19,7 @@ IN_USE = (
     f"{ACTIVE}|available|disponible|sellable|unrestricted|released|approved|ok|good|buen[oa]|new|nuev[oa]|used|usad[oa]|"
     "current|vigente|live|publish(ed)?|publicad[oa]|listed|core|regular|standard|normal|seasonal|temporada|stocked|"
     "(in|low|out of|over|no|en|sin|con) ?stock|(stock )?(low|bajo)|agotad[oa]|sold out|on hand|on order|reorder( now)?|"
-    "(on )?back ?order(ed)?|open"
+    "(on )?back ?order(ed)?|open|draft|unlisted"
 )
 BLOCKED = "(purchasing )?blocked|deletion (flag|indicator)|(flagged|marked) for deletion|bloquead[oa]"
 STATUS = "status|state|life ?cycle( status| state| stage)?|estado|estatus|situacion"

@@ -36,16 +36,20 @@ UNUSABLE = (
     r"\brot(o|ura)s?\b|\bmerma|cuarentena|bloquead|devol|caducad|vencid|rechaz|desecho|\bbajas\b|no (disponible|apto)|"
     r"calidad|sperr|beschadig|ausschuss|\bbruch|retour|endommag|\babime|\bcasse\b|rebut|danific|dannegg|difett"
 )
+NO_PILE = r"last|ultim|punto|rate|sugg?e|multip|times|\b(id|ref)\b|\b(number|no)$"
 PROMISED = r"reserv|commit|allocat|compromet|apartad"
 ON_ORDER = (
-    r"on order|ordered|^open (po|order)|\bpo (qty|quantity)|purchas|incoming|inbound|due in|expected|transit|camino|"
-    r"pedid[oa]|recibir|zulauf|bestellt|unterwegs|commande|caminho|in arrivo|ordinat|onderweg|in bestelling"
+    r"on order|ordered|^open (po|order)|\bpo (qty|quantity)|purchase order|incoming|inbound|due in|expected|transit|"
+    r"camino|pedid[oa]|recibir|zulauf|bestellt|unterwegs|commande|caminho|in arrivo|ordinat|onderweg|in bestelling"
 )
 
 
+def _has_few(lines: Lines, title: str) -> bool:
+    return bool(lines.file.sample(title).nunique() <= MOST_KINDS)
+
+
 def _with_few_values(lines: Lines) -> list[str]:
-    titles = [title for title in lines.open_titles if not hints.only_describes(title)]
-    return [title for title in titles if lines.file.sample(title).nunique() <= MOST_KINDS]
+    return [title for title in lines.open_titles if not hints.only_describes(title) and _has_few(lines, title)]
 
 
 def about_statuses(lines: Lines, lacks_receipts: bool = False) -> None:
@@ -112,13 +116,14 @@ def may_be_unusable(place: str) -> bool:
 
 def about_places(lines: Lines) -> None:
     """Any column that tells an item's piles apart is one of places. One that does not may say "Broken Pekoe"."""
-    places = [title for name, title in lines.file.header_of.items() if name.startswith(("location", "lot"))]
+    places = [title for name, title in lines.file.header_of.items() if name.startswith("location")]
+    lots = [title for name, title in lines.file.header_of.items() if name.startswith("lot") and _has_few(lines, title)]
     items = pd.factorize(lines.table["item"])[0]
     for title in _with_few_values(lines):
         is_asked_about = hints.is_a_status(title) or hints.say(title, hints.CONDITION)
         if not is_asked_about and lines.values(title).groupby(items).nunique().max() > 1:
             places.append(title)
-    for title in places:
+    for title in [*places, *lots]:
         lines.ask_which_count(title, may_be_unusable, "which may not be for sale")
 
 
@@ -130,7 +135,7 @@ def about_further_stock(lines: Lines) -> None:
     for title in lines.open_titles:
         may_be_incoming = hints.say(title, ON_ORDER) and "incoming" not in header_of
         may_be_held = hints.say(title, UNUSABLE, PROMISED) and not hints.say(title, ON_ORDER) and not is_net
-        is_other = hints.say(title, hints.PRICE, hints.LIMIT, r"last|ultim|punto|rate|\b(id|ref)\b|number$|no$")
+        is_other = hints.say(title, hints.PRICE, hints.LIMIT, NO_PILE)
         if not (may_be_incoming or may_be_held) or is_other or headers.in_another_unit(title):
             continue
         if (units := lines.numbers(title)) is not None and units.any() and not headers.says_money(title):

@@ -35,7 +35,11 @@ def still_to_come(lines: Lines) -> pd.DataFrame:
             doubts.about_marks(lines, doubts.ARRIVING, "may mark orders that have arrived")
         doubts.about_marks(lines, doubts.CANCELLING, "may mark orders that will not come")
         lines.leave_out_blanks("item", "without a code")
-        lines.leave_out_blanks("quantity", "without a quantity")
+        if (is_blank := lines.table["quantity"].isna().to_numpy()).any():
+            blanks = lines.values(header_of["quantity"])[is_blank].unique()
+            drop = lines.dropping("To leave such lines out", header_of["quantity"], *blanks)
+            lines.ask(f"row {lines.table.index[is_blank][0]} has no quantity. Fill it in", drop)
+            lines.leave_out(is_blank, "without a quantity")
         quantity_units.check(lines, by=["item"])
     table = lines.table.filter(["due_date", "item", "quantity", "channel"]).rename(columns={"due_date": "date"})
     try:

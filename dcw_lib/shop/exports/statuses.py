@@ -31,7 +31,7 @@ ON_ITS_WAY = (
 )
 # A status that has only these words, and small ones, plainly counts.
 COUNTS = {
-    "sales": f"{IN_FORCE}|{ARRIVED}|{ON_ITS_WAY}|{IN_PART}|order|pedido|ok|new|sales?|sold|payment|pending|awaiting|"
+    "sales": f"{IN_FORCE}|{ARRIVED}|{ON_ITS_WAY}|{IN_PART}|order|pedido|ok|new|sales?|sold|payment|pending|a?waiting|"
     "(un|not |not yet )?(paid|shipped|fulfilled|invoiced|billed)|nothing to (invoice|bill)|to (invoice|bill|deliver)|"
     "on (hold|time)|processing|processed|progress|success(ful)?|succeeded|authori[sz]ed|captured|settled|posted|bill|"
     "finished|valid|ready|packed|picked( up)?|pick ?up|collect(ed|ion)|(out for )?delivery|shipment|shipping|locked|"

@@ -24,7 +24,8 @@ def available(lines: Lines, locations: list[str]) -> pd.DataFrame:
     items.flag_discontinued(lines)
     lines.leave_out_blanks("item", "without a code")
     if "location" in lines.table:
-        totals = lines.table["location"].astype(object).map(is_total).to_numpy(bool)
+        place = lines.table["location"]
+        totals = place.isin(list(filter(is_total, place.unique()))).to_numpy()
         lines.leave_out(totals, "with a total over locations")
     quantity_units.check(lines, by=KEYS)  # only a channel's own rows are added up
     doubts.about_places(lines)

@@ -76,10 +76,6 @@ reading_options = combined(
         help="Leave out the lines with this value. The header may be 'row', for the file's row number.",
     ),
 )
-line_period = combined(
-    click.option("--period", help='What a sales line stands for: day, week, month, quarter, year, "2 weeks".'),
-    click.option("--dated-by", type=click.Choice(["start", "end"]), help="Which day of its period dates a total."),
-)
 sales_options = combined(
     click.option("--day-first/--month-first", default=None, help="How to read 03/04/2025."),
     click.option("--sale-type", "sale_types", multiple=True, metavar="TYPE", help=SALE_TYPE_HELP),
@@ -88,13 +84,6 @@ sales_options = combined(
 
 def tell(message: Any) -> None:
     click.echo("\n".join(map(printable, str(message).split("\n"))), err=True)
-
-
-def taken_as(reading: str) -> str:
-    said = f"The sales were taken as {reading}; --period says otherwise."
-    if reading.endswith("first days"):
-        said += " If the dates are the periods' last days, give --dated-by end."
-    return said
 
 
 @contextmanager

@@ -41,7 +41,8 @@ def test_the_figures_add_up_to_the_file_whatever_is_left_out(tmp_path, seed):
         (read_stock, "on_hand", "on_hand"),
     ):
         keep = {"status": ["open", "closed"], "received": "*", **how.get("keep", {})}
-        table, (read, counted, *left_out) = figures(reader, tmp_path / "t.csv", **how | {"keep": keep})
+        drop = {"on-order:qty": "", **how.get("drop", {})}
+        table, (read, counted, *left_out) = figures(reader, tmp_path / "t.csv", **how | {"keep": keep, "drop": drop})
         assert read == approx((60, pd.read_csv(tmp_path / "t.csv")[theirs].sum()))
         assert counted[1] == approx(table[ours].sum())
         assert tuple(np.sum([counted, *left_out], axis=0)) == approx(read)

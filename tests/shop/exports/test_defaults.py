@@ -79,6 +79,7 @@ def units(tmp_path):
             PILES,
             {"Lot": ["L1", "L2"], "Best before": ["2026-03-31", "N/A"], "Last received": ["2025-01-01"]},
         ),
+        (read_stock, STOCK, {"Status": ["active", "draft", ""], "Purchases": [9], "Pedido sugerido": [4]}),
         (read_stock, STOCK, {"Reorder point": [9], "Min order": [6], "Sold last month": [40], "Purchase price": [3]}),
         (read_stock, STOCK, {"Damaged": [0], "Family": ["Scrap books", "Tea"], "Zahl": [5, 9], "UOM": ["Box", "Each"]}),
         (read_on_order, COMING, {"Status": ["Open", "Awaiting delivery", "En tránsito"], "Carrier": ["DHL", "UPS"]}),
@@ -122,6 +123,7 @@ def test_an_ordinary_file_counts_in_full_and_in_silence(units, reader, table, co
         (read_on_order, COMING, {"Status": ["Partial"], "Received": [3, "", 1]}, [6]),
         (read_on_order, COMING, {"Progress": ["Fully Received", "In Transit", "Ordered"]}, [6, 14]),
         (read_on_order, COMING, {"Received on": ["2025-06-03", "", ""]}, [6, 14]),
+        (read_on_order, COMING, {"quantity": [8, "n/a", ""]}, [8]),
         (read_on_order, COMING, {"Geliefert": [3, 0, 0]}, [11, 6, 14]),
     ],
 )

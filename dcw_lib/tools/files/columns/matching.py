@@ -21,6 +21,7 @@ from dcw_lib.tools.files.request import AUXILIARY, Request
 
 # A header with one of these hints is not offered for that column, whatever its cells hold.
 SAY_OTHERWISE = {
+    "item": (hints.STATUS, "discontinu|activ"),
     "date": (hints.EXPIRY,),
     "due_date": (hints.EXPIRY, hints.PLACING),
     "quantity": (hints.LIMIT, hints.NUMBERING, "return"),

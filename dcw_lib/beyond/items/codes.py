@@ -1,4 +1,4 @@
-"""Item codes that differ only in case, spacing or Unicode form."""
+"""Item codes and names that differ only in case, spacing or Unicode form."""
 
 import unicodedata
 from collections import defaultdict
@@ -32,6 +32,13 @@ def _by_look(codes: Iterable[str]) -> dict[str, list[str]]:
 def lookalikes(codes: Iterable[str]) -> list[str]:
     """Of codes that are all different, those that look like another."""
     return [repr(code) for group in _by_look(codes).values() if len(group) > 1 for code in group]
+
+
+def as_first_spelt(names: pd.Series) -> pd.Series:
+    """Names that have no rows of their own, such as suppliers', are the same if they look alike."""
+    groups = _by_look(names.dropna().unique()).values()
+    spelling = {name: group[0] for group in groups for name in group[1:]}
+    return names.replace(spelling) if spelling else names
 
 
 def respelt(table: pd.DataFrame, rows: pd.DataFrame) -> pd.DataFrame:

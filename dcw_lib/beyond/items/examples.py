@@ -4,8 +4,8 @@ import numpy as np
 import pandas as pd
 
 from dcw_lib.beyond.items import item_table, terms_of_supply
-from dcw_lib.beyond.items.item_table import DAYS_PER_YEAR
 from dcw_lib.formulas import Array
+from dcw_lib.paper.notation import DAYS_PER_YEAR
 
 
 def _between(rng: np.random.Generator, low: float, high: float, count: int) -> Array:

@@ -11,7 +11,6 @@ from dcw_lib.beyond.items.messages import listing, note
 from dcw_lib.errors import LARGEST, InputError, Remedy, refuse
 from dcw_lib.formulas import Array, formula
 from dcw_lib.paper import item_checks, model_changes, notation
-from dcw_lib.paper.notation import DAYS_PER_YEAR as DAYS_PER_YEAR
 from dcw_lib.paper.notation import column as column
 from dcw_lib.symbolic import store
 
@@ -39,7 +38,7 @@ def checked(
     if "target_fill_rate" in table:
         items["target_fill_rate"] = check.shares("target_fill_rate")
     if "supplier" in table:
-        items["supplier"] = check.texts("supplier").array
+        items["supplier"] = codes.as_first_spelt(check.texts("supplier")).array
     if not has_target:
         _check_shortage_is_priced(check)
     in_every_row = (*required, "demand_sd", "lead_time") if with_demand else (*required, "lead_time")
@@ -123,11 +122,6 @@ def symbols(items: pd.DataFrame) -> dict[str, Array]:
 def warn_of_rows(title: str, rows: pd.DataFrame, *remedies: Remedy, table: str = "sales") -> None:
     if len(rows):
         note(listing(title, list(rows["item"] + " (" + rows["channel"] + ")")), *remedies, table=table)
-
-
-def warn_of_lookalikes(names: pd.Series) -> None:
-    if alike := codes.lookalikes(names.unique()):
-        note(listing("Names that look alike but are not the same, kept apart", alike), table="costs")
 
 
 def unusual_units(items: pd.DataFrame) -> dict[str, Array]:

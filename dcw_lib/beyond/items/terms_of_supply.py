@@ -49,7 +49,6 @@ def families(table: pd.DataFrame, joint_cost: float | None, by_supplier: bool) -
     check.flag(stores & check.blank("supplier"), "supplier", "by_supplier needs one on every store row")
     check.finish()
     family, names = pd.factorize(table.get("supplier", table["item"]).where(stores))
-    item_table.warn_of_lookalikes(pd.Series(names).astype(str))
     given = pd.Series(item_table.column(table, "joint_cost"))[stores].groupby(family[stores])
     costs, problems = given.max(), []
     for number in np.flatnonzero(given.nunique() > 1):

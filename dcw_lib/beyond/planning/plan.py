@@ -15,7 +15,7 @@ from dcw_lib.beyond.planning.problem import PlanOptions, Problem
 from dcw_lib.beyond.planning.result import Plan
 from dcw_lib.errors import InputError, check_choice, check_number
 from dcw_lib.formulas import EXACT_LOSSES, Array
-from dcw_lib.paper.notation import Table
+from dcw_lib.paper.notation import DAYS_PER_YEAR, Table
 from dcw_lib.symbolic.costs import LOSSES
 
 METHODS = ("paper", "paper-integer", "optimal", "coupled")
@@ -140,7 +140,7 @@ def _base_cycles(rounded: Problem, ideal: Plan) -> dict[int, Array]:
     keeps_cycle = is_heuristic if has_packs else (rounded.supplier >= 0).any() or rounded.search_stores
     for family, base in enumerate(ideal.base_cycles):
         if options.cycle_days is not None:
-            step = options.cycle_days / item_table.DAYS_PER_YEAR
+            step = options.cycle_days / DAYS_PER_YEAR
             near = np.nan_to_num(base) * np.array([0.5, 0.7, 1, 1.4] if has_packs and not is_heuristic else [1])
             found[family] = np.unique(rounding.neighbours(near, step, least=step))
         elif keeps_cycle and base > 0:

@@ -5,9 +5,9 @@ from typing import Any
 
 import pandas as pd
 
-from dcw_lib.beyond.items.item_table import DAYS_PER_YEAR
 from dcw_lib.beyond.planning import edits
 from dcw_lib.beyond.planning.printing import Report
+from dcw_lib.paper.notation import DAYS_PER_YEAR
 
 TOTALS = ("store_cost", "online_cost", "yearly_joint_cost", "lower_bound", "space_value", "rounding_cost")
 

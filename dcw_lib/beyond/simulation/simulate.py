@@ -13,7 +13,6 @@ from tqdm import tqdm
 import dcw_lib
 from dcw_lib.beyond.items import item_table, terms_of_supply
 from dcw_lib.beyond.items.checker import Checker
-from dcw_lib.beyond.items.item_table import DAYS_PER_YEAR
 from dcw_lib.beyond.items.messages import check_flag
 from dcw_lib.beyond.planning.printing import Report
 from dcw_lib.beyond.planning.result import Plan
@@ -24,6 +23,7 @@ from dcw_lib.beyond.simulation.continuous_time.replication import FixedPolicy, S
 from dcw_lib.errors import InputError, check_choice, check_number, refuse
 from dcw_lib.formulas import Array
 from dcw_lib.paper.model_changes import require_the_papers_model
+from dcw_lib.paper.notation import DAYS_PER_YEAR
 
 MOST_ORDERS_PER_STEP = 1000
 MOST_RUNS = 500_000_000  # of one row each. Their tallies alone take tens of gigabytes

@@ -5,9 +5,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from dcw_lib.beyond.items.item_table import DAYS_PER_YEAR
 from dcw_lib.beyond.planning.result import Plan
 from dcw_lib.errors import InputError, check_number
+from dcw_lib.paper.notation import DAYS_PER_YEAR
 from dcw_lib.tools.display import plots
 
 ORDERS_SHOWN = 12

@@ -216,9 +216,9 @@ def test_a_target_replaces_the_cost_of_waiting():
     pd.testing.assert_frame_equal(plain.orders, priced.orders)
 
 
-def test_suppliers_that_differ_only_in_case_get_a_warning():
-    with pytest.warns(InputWarning, match="look alike.*Acme"):
-        order(costs_for(30, supplier=["Acme", "ACME"] * 15), by_supplier=True)
+def test_suppliers_that_differ_only_in_case_are_one():
+    found = order(costs_for(30, supplier=["Acme", "ACME"] * 15), by_supplier=True)
+    assert set(found.orders["supplier"]) == {"Acme"}
 
 
 def test_a_late_delivery_does_not_serve_the_days_before_it():

@@ -94,7 +94,7 @@ def test_the_solution_passes_and_each_slip_gets_its_own_name(worked, step):
             our_steps.CALLED.clear()  # a slip is made from our step
             return result
 
-        assert message in judging.judge(step.name, {step.name: slipping}, 0, seconds=0.1).message
+        assert message in judging.judge(step.name, {step.name: slipping}, 0, seconds=0.05).message
 
 
 BY_MINIMISING = """

@@ -101,20 +101,20 @@ def is_right(step, function, given, right, allowed):
 def test_a_changed_solution_fails_at_every_seed_unless_it_is_still_right(worked, step):
     at_any_seed = steps.cases(step.name, 0)[: -steps.SEEDED_CASES]
     ordinary = [{name: each[name] for name in step.arguments} for each in ordinary_inputs(worked, 200)]
+    rights = [steps.in_one_row(worked[step.name](**given)) for given in ordinary]
     failed = 0
     for source in dict.fromkeys(mutants(SOLUTION[step.name])):
         names = dict(worked)
         try:
-            with interrupted_after(0.5):
+            with interrupted_after(0.3):
                 exec(source, names)
         except (Exception, KeyboardInterrupt):  # SymPy cannot solve what the change has made of the derivation
             continue
-        if not all(is_right(step, names[step.name], case.given, case.right, case.allowed) for case in at_any_seed):
+        tried = zip(ordinary, rights, strict=True)
+        if not all(is_right(step, names[step.name], given, right, 1e-3 * np.abs(right)) for given, right in tried):
+            met = (is_right(step, names[step.name], case.given, case.right, case.allowed) for case in at_any_seed)
+            assert not all(met), source
             failed += 1
-            continue
-        for given in ordinary:
-            right = steps.in_one_row(worked[step.name](**given))
-            assert is_right(step, names[step.name], given, right, 1e-3 * np.abs(right)), source
     assert failed or step.name == "eoq_cycle"  # its only constant is σ = 0, and any other gives no formula
 
 

@@ -5,7 +5,6 @@ import hashlib
 import re
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
-from copy import deepcopy
 from dataclasses import dataclass
 
 from IPython.core.inputtransformer2 import TransformerManager
@@ -111,6 +110,7 @@ def fingerprint(name: str, code: list[ast.stmt]) -> Fingerprint | None:
     place = _definition(name, code, len(code))
     if place is None or any(word in ast.unparse(code[place]) for word in ("NotImplementedError", ".borrow(")):
         return None
-    tree = _without_wording(ast.Module([deepcopy(code[each]) for each in sorted(_with_what_it_uses(place, code))], []))
+    source = "\n".join(ast.unparse(code[each]) for each in sorted(_with_what_it_uses(place, code)))
+    tree = _without_wording(ast.parse(source))
     size = sum(isinstance(node, ast.expr) for node in ast.walk(tree))
     return Fingerprint(hashlib.sha256(ast.unparse(tree).encode(errors="replace")).hexdigest()[:16], size)

@@ -1,7 +1,6 @@
 """Wrong answers made by a program: the worked solution with one operator, constant or function changed."""
 
 import ast
-import copy
 import signal
 from contextlib import contextmanager, suppress
 
@@ -51,7 +50,7 @@ def mutants(source):
     tree = ast.parse(source)
     for place, node in enumerate(ast.walk(tree)):
         for field, value in replacements(node):
-            changed = copy.deepcopy(tree)
+            changed = ast.parse(source)
             setattr(list(ast.walk(changed))[place], field, value)
             yield ast.unparse(changed)
 

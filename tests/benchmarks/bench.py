@@ -188,6 +188,28 @@ def timed(job, took):
     return job, f"{took:.3f} s"
 
 
+def with_the_core_alone():
+    online = examples.warehouse(100_000).query("channel == 'online'")
+    planned = seconds(lambda: dcw_lib.plan(online, method="optimal"))
+    took = seconds(lambda: paper_method.solve_online(online))
+    yield "solve_online, 100,000 items", f"{took:.2f} s, {took / planned:.1f} times plan with the same loss"
+
+    family = examples.store_items(200)
+    eoq = np.sqrt(2 * family["order_cost"] * family["demand"] / family["holding_cost"])
+    priced = family.assign(price=5.0, q=2 * eoq)
+    proven = seconds(lambda: dcw_lib.plan(family, 300, "optimal"))
+    models = {
+        "spoilage": dcw_lib.Model(store_term="2*D*t^2"),
+        "a price break": dcw_lib.Model(store_term="price*D*Piecewise((0.98, D*t >= q), (1, True))"),
+        "a limit on the fill rate": dcw_lib.Model(subject_to=["store_short <= 0.002*D"]),
+    }
+    for change, model in models.items():
+        with model:
+            took = seconds(lambda: paper_method.optimise_stores(priced, 300))
+        measured = f'{took:.2f} s, {took / proven:.0f} times "optimal" without it'
+        yield f"optimise_stores, 200 items with {change}", measured
+
+
 def on_our_own():
     for kind, make in (("typical", examples.store_items), ("erratic", erratic_items)):
         yield timed(f'"paper", 100,000 {kind} items', alone(time_plan, make, 100_000, "paper")[0])
@@ -196,12 +218,6 @@ def on_our_own():
         yield "the same, from 1,000 and to 100,000 items", f"{took / small:.1f}× and {large / took:.1f}×"
     example = dcw_lib.paper.items()
     yield timed('"optimal", the paper\'s example, warm', seconds(lambda: dcw_lib.plan(example, 300, "optimal"), 21))
-
-    family = examples.store_items(200)
-    proven = seconds(lambda: dcw_lib.plan(family, 300, "optimal"))
-    with dcw_lib.Model(store_term="2*D*t^2"):
-        took = seconds(lambda: paper_method.optimise_stores(family, 300))
-    yield "optimise_stores, 200 items with spoilage", f'{took:.2f} s, {took / proven:.0f} times "optimal" without it'
 
     first_plan = [sys.executable, "-c", "import dcw_lib as d; d.plan(d.paper.items(), 300)"]
     yield timed("import and first plan()", seconds(lambda: subprocess.check_output(first_plan)))
@@ -228,6 +244,6 @@ def on_our_own():
 
 if __name__ == "__main__":
     print("| Job | Measured |\n|---|---|")
-    for jobs in (beside_stockpyl(sys.argv[1]), on_our_own(), beyond_the_paper(), ordering()):
+    for jobs in (beside_stockpyl(sys.argv[1]), with_the_core_alone(), on_our_own(), beyond_the_paper(), ordering()):
         for job, measured in jobs:
             print(f"| {job} | {measured} |", flush=True)

@@ -1,5 +1,7 @@
 """An online row under (Q, R), priced exactly for gamma and Poisson demand."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from dcw_lib.beyond.exact import accounts, laws, levels, positions
@@ -21,7 +23,9 @@ class LeadTime:
         self.shorter, self.longer = laws.demand(items, -less), laws.demand(items, more)
         self.years, self.share = more + less, less / (more + less)
 
-    def value_and_rate(self, shorter: Array, longer: Array) -> tuple[Array, Array]:
+    def value_and_rate(self, measure: Callable[[laws.Law], Array]) -> tuple[Array, Array]:
+        """A measure of the demand in the lead time itself, and the rate at which a longer one would add to it."""
+        shorter, longer = measure(self.shorter), measure(self.longer)
         return shorter + self.share * (longer - shorter), (longer - shorter) / self.years
 
 
@@ -39,14 +43,14 @@ def policies(items: Items, quantity: Array) -> Policies:
 
     def exactly(level: Array) -> Year:
         lowest_position = level + spread.lattice
-        shorter, longer = (
-            spread.average(demand, lowest_position).excess for demand in (lead_time.shorter, lead_time.longer)
-        )
-        backlog, short = lead_time.value_and_rate(shorter, longer)
+        backlog, short = lead_time.value_and_rate(lambda demand: spread.average(demand, lowest_position).excess)
         # On a lattice the position is R + 1, ..., R + Q, which is half a step higher than an even spread.
         stock = items(accounts.safety_stock_at_level, level=level + spread.lattice / 2, mu=mean)
         orders, net_stock, _ = items(accounts.online_year, Q=quantity, safety_stock=stock, cycle_short=0)
-        stockout = lead_time.shorter.losses(level).tail
+        # The sale that sets off an order can leave the position below R. So a delivery finds a backlog as often as
+        # a unit sold at the lowest position goes short.
+        _, short_there = lead_time.value_and_rate(lambda demand: demand.losses(lowest_position, False).first)
+        stockout = np.clip(short_there / items["D"], 0, 1)
         return Year(orders, np.maximum(net_stock + backlog, 0), backlog, short.clip(0, items["D"]), stockout)
 
     if laws.is_exact(items):

@@ -115,17 +115,18 @@ class Policies:
         """The figures that both channels report alike."""
         year = self.year(level)
         ordering, holding, backorder = year.parts(self.items)
-        has_target = np.isfinite(self.items["allowed"])
+        has_target, varies = np.isfinite(self.items["allowed"]), self.items["sigma"] + self.items["sigma_L"] > 0
         return Outcome(
             level=level,
             safety_stock=self.items(accounts.safety_stock_at_level, level=level + self.above, mu=self.mean),
             mean=self.mean,
-            sd=self.sd * (self.items["sigma"] + self.items["sigma_L"] > 0),
+            sd=self.sd * varies,
             ordering_cost=ordering,
             holding_cost=holding,
             backorder_cost=backorder,
             short=year.short,
-            stockout=year.stockout,
+            # A certain demand runs short of a rounding error, from the deviation that stands in for its 0.
+            stockout=year.stockout * (varies | (year.short > 1e-6 * self.items["D"])),
             at_floor=(level - self.floor < np.maximum(self.step, 1e-4 * self.sd)) & (self.floor > self.lowest),
             implied_cost=np.where(has_target, self.implied_cost(level), 0) if has_target.any() else 0 * level,
         )

@@ -46,9 +46,9 @@ class _Trial:
 
 def _position_cost(items: Items, position: Array) -> _PositionCost:
     lead_time, losses = LeadTime(items), {}
-    shorter, longer = lead_time.shorter.losses(position), lead_time.longer.losses(position)
-    for name in laws.Losses._fields:
-        losses[name], losses[f"{name}_rate"] = lead_time.value_and_rate(getattr(shorter, name), getattr(longer, name))
+    values, rates = lead_time.value_and_rate(lambda demand: np.array(demand.losses(position)))
+    for name, value, rate in zip(laws.Losses._fields, values, rates, strict=True):
+        losses[name], losses[f"{name}_rate"] = value, rate
     return _PositionCost(*items(lumpy.position_cost, net=position - lead_time.mean, **losses))
 
 

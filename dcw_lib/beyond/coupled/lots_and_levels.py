@@ -21,13 +21,6 @@ CLOSER_LOTS = np.geomspace(1 / 1.1, 1.1, 5)  # as multiples of the best of those
 
 
 @dataclass(frozen=True)
-class BothAreas:
-    reserves: Outcome
-    online: Outcome
-    space_value: float
-
-
-@dataclass(frozen=True)
 class _Timetable:
     """A warehouse, and the cycle of each of its store rows."""
 
@@ -55,7 +48,7 @@ class _Timetable:
 def _lots_that_fit(drawn: Array, lot: Array) -> Array:
     """Three lots near this one, of which `drawn` units take a tenth less than a whole number.
 
-    The reserve then holds stock for that whole number, and seldom needs more (docs/coupled.md, "Why it saves").
+    The reserve then holds stock for that whole number, and seldom needs more.
     """
     whole_numbers = np.maximum(np.floor(drawn / lot), 1) + np.array([[0], [1], [2]])
     return drawn / (whole_numbers - 0.1)
@@ -142,10 +135,10 @@ def _online_outcome(timetable: _Timetable, policy: Candidates, level: Array) -> 
     )
 
 
-def solve(warehouse: Warehouse, cycle: Array, alone: Candidates, space: float | None) -> BothAreas:
-    """`alone` is what the picking area would choose by itself."""
+def solve(warehouse: Warehouse, cycle: Array, alone: Candidates, space: float | None) -> tuple[Outcome, Outcome, float]:
+    """The reserves, the picking area and the price of space. `alone` is what that area would choose by itself."""
     timetable = _Timetable(warehouse, cycle)
     policy, space_value = _choose_lots(timetable, alone, space)
     in_store = _reserve_outcome(timetable, policy)
     policy = _with_targets_just_met(timetable, policy, in_store.level)
-    return BothAreas(in_store, _online_outcome(timetable, policy, in_store.level), space_value)
+    return in_store, _online_outcome(timetable, policy, in_store.level), space_value

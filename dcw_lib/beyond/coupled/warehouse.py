@@ -9,6 +9,7 @@ from dcw_lib.beyond.items.lead_times import with_lead_time
 from dcw_lib.formulas import Array, Items
 
 DELAY_SHARE = 0.8  # of the shortages that an online target allows, what an empty reserve may cause
+NO_DEMAND = 1e-12  # stands in for 0, in a reserve that sells nothing and whose picking area is not stocked
 
 
 @dataclass(frozen=True)
@@ -34,8 +35,7 @@ class Warehouse:
         second = {f"{name}_2": from_online(name) for name in ("D", "sigma", "B", "p_b")}
         allowed_delay = DELAY_SHARE * from_online("allowed", np.inf)
         both = stores.extended(D_1=stores["D"], allowed_delay=allowed_delay, **second)
-        # A reserve with no demand of its own, whose picking area is not stocked, has nothing to order for.
-        demand = np.maximum(both["D"] + both["D_2"], 1e-12)
+        demand = np.maximum(both["D"] + both["D_2"], NO_DEMAND)
         summed = both.changed(D=demand, sigma=np.hypot(both["sigma"], both["sigma_2"]))
         return cls(with_lead_time(summed), online, in_store, in_online)
 

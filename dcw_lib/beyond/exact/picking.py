@@ -124,13 +124,6 @@ def solve(items: Items, space: float | None) -> tuple[Candidates, float]:
     return (chosen, 0.0) if space is None or chosen.space.sum() <= space else _by_grids(items, space)
 
 
-def crowded_out(items: Items, unstocked: Array) -> Array:
-    """Which of the rows that are not stocked would be, with no limit on space."""
-    found = np.zeros(len(items), bool)
-    found[unstocked] = solve(items.take(unstocked), None)[0].quantity > 0
-    return found
-
-
 def search(
     items: Items,
     quantity: Array,

@@ -6,16 +6,16 @@ import pandas as pd
 from dcw_lib.beyond.planning.notes import EDITED
 from dcw_lib.formulas import Array
 
-RULES = ["cycle", "order_up_to", "reorder_point", "order_quantity"]
-PLANNED = ["planned_cycle", "planned_level", "planned_quantity"]
+RULES = ["multiplier", "cycle", "order_up_to", "reorder_point", "order_quantity"]
+PLANNED = ["planned_multiplier", "planned_cycle", "planned_level", "planned_quantity"]
 
 
 def empty_stale_rows(policy: pd.DataFrame, details: pd.DataFrame) -> Array:
     """Remove the predictions for both rows of an edited item, since one supplies the other. Return those rows."""
     if not policy.index.equals(details.index) or not {"item", "cost", *RULES} <= set(policy):
         return np.ones(len(details), bool)  # rearranged, so we cannot tell what was edited
-    cycle, order_up_to, reorder_point, quantity = (policy[name].to_numpy(float, na_value=np.nan) for name in RULES)
-    rules = np.nan_to_num([cycle, np.where(np.isnan(order_up_to), reorder_point, order_up_to), quantity])
+    multiplier, cycle, S, R, quantity = (policy[name].to_numpy(float, na_value=np.nan) for name in RULES)
+    rules = np.nan_to_num([multiplier, cycle, np.where(np.isnan(S), R, S), quantity])
     is_edited = (rules != [details[name].to_numpy() for name in PLANNED]).any(axis=0)
     is_stale = is_edited | policy["cost"].isna().to_numpy()
     if is_stale.any():

@@ -13,7 +13,8 @@ NOTES = {
     "floor": "Safety factor at the floor: more stock costs more than it saves. Check backorder_cost, or space.",
     "free orders": "Orders cost nothing, so no cycle is too short. Give an order cost or a smallest order.",
     "lumpy": "Lumpy or slow demand, which this loss fits poorly: choose the gamma loss for its channel.",
-    "unstocked": "Not worth stocking: letting every unit go short costs less.",
+    "unstocked": "Not worth stocking: never ordered, as paying backorder_cost on every unit costs less. To stock it, "
+    "give it a target_fill_rate.",
     "crowded out": "Not stocked for lack of space: it would be with a larger online_capacity.",
     "starved": "The reserve is often empty, so these figures are rough.",
 }

@@ -151,7 +151,7 @@ def _base_cycles(rounded: Problem, ideal: Plan) -> dict[int, Array]:
 def _solve(problem: Problem, base_cycles: dict[int, Array]) -> Plan:
     solution = solve(problem, base_cycles)
     bases = np.full(len(problem.joint_costs), np.nan)
-    schedules = solution.timing.schedules
+    schedules = solution.schedules
     for family in problem.families:
         if solution.in_store.cycle[family.rows].any():
             bases[family.number] = schedules[family.number].base_cycle or np.nan
@@ -166,7 +166,7 @@ def _solve(problem: Problem, base_cycles: dict[int, Array]) -> Plan:
         online_cost=float(cost[problem.online_rows].sum()),
         lower_bound=sum(filter(None, bounds)) if bounds and None not in bounds else None,
         policy=rows,
-        details=policy.details(problem, outcome),
+        details=policy.details(problem, outcome, rows["multiplier"]),
         space_value=None if problem.options.online_capacity is None else solution.space_value,
         rounding_cost=None,
         items=problem.table,

@@ -76,7 +76,7 @@ def table(problem: Problem, found: Outcome, base_cycle: Array) -> pd.DataFrame:
     return pd.DataFrame(columns, items.index, copy=False)
 
 
-def details(problem: Problem, found: Outcome) -> pd.DataFrame:
+def details(problem: Problem, found: Outcome, multiplier: pd.Series) -> pd.DataFrame:
     columns = {
         "ordering_cost": found.ordering_cost,
         "holding_cost": found.holding_cost,
@@ -85,6 +85,7 @@ def details(problem: Problem, found: Outcome) -> pd.DataFrame:
         "covered_demand": found.mean,
         "covered_demand_sd": found.sd,
         "cycle_service": 1 - found.stockout,
+        "planned_multiplier": multiplier.to_numpy(float, na_value=0),
         "planned_cycle": found.cycle,
         "planned_level": found.level,
         "planned_quantity": found.order_quantity,

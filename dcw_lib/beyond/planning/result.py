@@ -5,11 +5,11 @@ from typing import Any
 
 import pandas as pd
 
-from dcw_lib.beyond.planning import edits
+from dcw_lib.beyond.planning import edits, notes
 from dcw_lib.beyond.planning.printing import Report
 from dcw_lib.paper.notation import DAYS_PER_YEAR
 
-TOTALS = ("store_cost", "online_cost", "yearly_joint_cost", "lower_bound", "space_value", "rounding_cost")
+TOTALS = ("store_cost", "online_cost", "lower_bound", "space_value", "rounding_cost")
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -27,7 +27,7 @@ class Plan(Report):
         lower_bound: No store policy costs less. None unless the store channel was solved exactly.
         policy: A row for each input row, with its index. Columns that do not apply to a row are empty.
         details: For the same rows: the parts of the cost, the demand to be covered, cycle service, and the
-            cycle, level and quantity for which the predictions hold.
+            multiplier, cycle, level and quantity for which the predictions hold.
         space_value: What one more unit of picking space saves in a year. None without a limit.
         rounding_cost: What whole units, packs and `cycle_days` add to the total. None if none was asked for.
         items: The checked item table. A discontinued row has no demand in it.
@@ -62,13 +62,6 @@ class Plan(Report):
         return [self.base_cycle or float("nan")] if self.suppliers is None else list(self.suppliers["base_cycle"])
 
     @property
-    def yearly_joint_cost(self) -> float:
-        """A/T, summed over the suppliers."""
-        if self.suppliers is not None:
-            return float((self.suppliers["joint_cost"] / self.suppliers["base_cycle"]).sum())
-        return self.options["joint_cost"] / self.base_cycle if self.base_cycle else 0.0
-
-    @property
     def total_cost(self) -> float:
         return None if self.store_cost is None else self.store_cost + self.online_cost
 
@@ -92,6 +85,8 @@ class Plan(Report):
             lines["Base cycle"] = f"{self.base_cycle:.4f} years ({self.base_cycle * DAYS_PER_YEAR:.1f} days)"
         elif self.suppliers is not None:
             lines["Suppliers"] = f"{len(self.suppliers):,}, each with its own base cycle"
+        if unstocked := (self.policy["note"] == notes.NOTES["unstocked"]).sum():
+            lines["Not worth stocking"] = f"{unstocked:,} of {len(self.policy):,} rows"
         amounts = {
             "Store cost": self.store_cost,
             "Online cost": self.online_cost,

@@ -14,6 +14,7 @@ import dcw_lib
 from dcw_lib.beyond.items import item_table, terms_of_supply
 from dcw_lib.beyond.items.checker import Checker
 from dcw_lib.beyond.items.messages import check_flag
+from dcw_lib.beyond.planning import edits
 from dcw_lib.beyond.planning.printing import Report
 from dcw_lib.beyond.planning.result import Plan
 from dcw_lib.beyond.simulation import joint_cost
@@ -182,6 +183,7 @@ def _true_items(plan: Plan, items: pd.DataFrame | None) -> pd.DataFrame:
         raise InputError(f"plan must be what plan() returns, not {type(plan).__name__}")
     if not plan.policy.index.equals(plan.items.index):
         raise InputError("The policy's rows were dropped or moved. Edit only its values, or plan again")
+    _check_edits(plan)
     if items is None:
         return plan.items
     true = item_table.checked(items, has_target="target_fill_rate" in plan.items)
@@ -192,6 +194,19 @@ def _true_items(plan: Plan, items: pd.DataFrame | None) -> pd.DataFrame:
         "The true item table",
     )
     return terms_of_supply.without_discontinued(true.iloc[found].assign(discontinued=_discontinued(plan)))
+
+
+def _check_edits(plan: Plan) -> None:
+    policy, details = plan.policy, plan.details
+    check = Checker(policy, "The policy", edits.RULES)
+    multiplier, cycle, quantity = (check.numbers(name) for name in ("multiplier", "cycle", "order_quantity"))
+    order_up_to, reorder_point = (check.numbers(name, signed=True) for name in ("order_up_to", "reorder_point"))
+    has_lots = item_table.is_online(plan.items) | (quantity > 0)
+    check.flag(has_lots & np.isnan(reorder_point), "reorder_point", "this row needs one")
+    check.flag(~has_lots & np.isnan(order_up_to) & (quantity != 0), "order_up_to", "this row needs one")
+    is_ignored = (multiplier > 0) & (multiplier != details["planned_multiplier"]) & (cycle == details["planned_cycle"])
+    check.flag(is_ignored, "multiplier", "it was edited, so edit the row's cycle to match")
+    check.finish()
 
 
 def _discontinued(plan: Plan) -> Array:
@@ -212,11 +227,7 @@ def _item_rows(
     losses = np.where(online, plan.options["online_loss"], plan.options["store_loss"])
     lasts = np.divide(lot, values["D"], out=policy["cycle"].to_numpy(copy=True), where=continuous & (values["D"] > 0))
     check = Checker(table, "The plan", ())
-    check.flag(
-        (lasts > 0) & (lasts < step / MOST_ORDERS_PER_STEP),
-        "order_cost",
-        "orders are too frequent to simulate",
-    )
+    check.flag((lasts > 0) & (lasts < step / MOST_ORDERS_PER_STEP), "order_cost", "orders are too frequent to simulate")
     check.finish()
     level = np.where(continuous, policy["reorder_point"], policy["order_up_to"])
     planned_for = np.where(losses == "poisson", "poisson", "gamma")
@@ -234,7 +245,7 @@ def _item_rows(
 
 def _error(samples: Array) -> Any:
     count = len(samples)
-    return stdtrit(count - 1, 0.975) * samples.std(axis=0, ddof=1) / np.sqrt(count) if count > 1 else None
+    return (stdtrit(count - 1, 0.975) * samples.std(axis=0, ddof=1) / np.sqrt(count)).tolist() if count > 1 else None
 
 
 def _summarise(plan: Plan, table: pd.DataFrame, yearly: Any, joint: float, in_series: bool) -> Simulation:
@@ -252,20 +263,12 @@ def _summarise(plan: Plan, table: pd.DataFrame, yearly: Any, joint: float, in_se
     }
     measures["cost"] = sum(measures.values())
     measures["fill_rate"] = share_met(yearly.short, yearly.demand)
-    measures["cycle_service"] = share_met(yearly.late_deliveries, yearly.deliveries)
+    in_time = share_met(yearly.late_deliveries, yearly.deliveries)
+    measures["cycle_service"] = np.where(yearly.deliveries > 0, in_time, yearly.short == 0)
     columns = {"demand": yearly.demand.mean(axis=0), "orders": yearly.orders.mean(axis=0)}
     for name, samples in measures.items():
         predicted = (plan.policy if name in plan.policy else plan.details)[name].to_numpy()
         columns |= {f"predicted_{name}": predicted, name: samples.mean(axis=0), f"{name}_error": _error(samples)}
     summary = pd.DataFrame({name: plan.policy[name].array for name in ("item", "channel")} | columns, plan.policy.index)
     totals = joint + measures["cost"].sum(axis=1)
-    error = _error(totals)
-    return Simulation(
-        float(totals.mean()),
-        None if error is None else float(error),
-        plan.total_cost,
-        joint,
-        summary,
-        totals,
-        in_series,
-    )
+    return Simulation(float(totals.mean()), _error(totals), plan.total_cost, joint, summary, totals, in_series)

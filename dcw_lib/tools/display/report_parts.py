@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from dcw_lib.beyond.planning.result import Plan
+from dcw_lib.beyond.simulation import joint_cost
 from dcw_lib.errors import InputError, check_number
 from dcw_lib.paper.notation import DAYS_PER_YEAR
 from dcw_lib.tools.display import plots
@@ -45,7 +46,7 @@ def cost_parts(rows: pd.DataFrame) -> pd.DataFrame:
 
 def cost_table(plan: Plan) -> pd.DataFrame:
     table = cost_parts(_details(plan)).groupby(plan.policy["channel"].to_numpy()).sum().sort_index(ascending=False)
-    table.insert(0, "joint orders", np.where(table.index == "store", plan.yearly_joint_cost, 0))
+    table.insert(0, "joint orders", np.where(table.index == "store", joint_cost.yearly(plan), 0))
     table.loc["all"] = table.sum()
     return table.assign(total=table.sum(axis=1)).rename_axis("channel")
 

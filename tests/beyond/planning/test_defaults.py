@@ -97,6 +97,7 @@ def test_a_plan_is_simulated_as_it_was_planned(warehouse, planned):
 
 def test_the_template_is_simulated_in_series(root):
     items = dcw_lib.read_items(root / "dcw_lib/tools/files/template.csv")
+    assert dcw_lib.simulate(dcw_lib.plan(items, 60)).total_cost == approx(4585, rel=0.005)
     found = dcw_lib.plan(items, 60, "coupled", "normal", "distribution-free")
     assert (found.total_cost, dcw_lib.simulate(found).total_cost) == approx((4602, 4585), abs=1)
 
@@ -133,6 +134,49 @@ def test_an_edited_plan_shows_no_old_prediction(planned, row, column):
     assert run.total_cost > dcw_lib.simulate(planned, years=5).total_cost
     assert planned.details.notna().all(axis=None)
     assert repairs.add_half_lot(edited).total_cost is None
+
+
+@pytest.mark.parametrize(
+    ("row", "column", "value"),
+    [
+        (0, "multiplier", 7),
+        (0, "cycle", -1),
+        (0, "order_up_to", np.nan),
+        (0, "order_up_to", np.inf),
+        (2, "reorder_point", np.nan),
+        (2, "order_quantity", -5),
+    ],
+)
+def test_an_edit_that_cannot_be_carried_out_is_named(planned, row, column, value):
+    edited = replace(planned, policy=planned.policy.copy())
+    edited.policy.loc[row, column] = value
+    assert edited.total_cost is None
+    with pytest.raises(InputError, match=f"row {row}, item '1' .*: {column} is"):
+        dcw_lib.simulate(edited)
+
+
+def test_an_online_row_is_stocked_only_if_that_pays_for_its_reserve_too():
+    store, online = one_item(), one_item("online", demand=300, demand_sd=60, order_cost=5, backorder_cost=0.5)
+    assert dcw_lib.plan(online).policy["order_quantity"].item() > 0
+    items = pd.concat([store, online], ignore_index=True)
+    found, stocked = (dcw_lib.plan(items, 20, min_safety_factor=floor, cycle_days=60) for floor in (None, -100))
+    assert found.headline()["Not worth stocking"] == "1 of 2 rows"
+    assert found.total_cost == approx(dcw_lib.plan(store, 20, cycle_days=60).total_cost + 0.5 * 300)
+    assert dcw_lib.simulate(found).total_cost < dcw_lib.simulate(stocked).total_cost
+
+
+def test_a_row_that_is_never_ordered_holds_no_pack_and_serves_no_cycle():
+    rows = one_item(backorder_cost=0.01, pack_size=500), one_item(item="B", demand=0, demand_sd=0, pack_size=12)
+    summary = dcw_lib.simulate(dcw_lib.plan(pd.concat(rows), 20), years=2).summary
+    assert summary["holding_cost"].tolist() == approx([0, 0], abs=1e-9)
+    assert summary["cycle_service"].tolist() == summary["predicted_cycle_service"].tolist() == [0, 1]
+
+
+@pytest.mark.parametrize(("channel", "demand_sd"), [("online", 100), ("online", 0), ("store", 0)])
+def test_the_cycle_service_is_that_simulated(channel, demand_sd):
+    found = dcw_lib.plan(one_item(channel, demand_sd=demand_sd, lead_time=0.005), 0)
+    (row,) = dcw_lib.simulate(found, years=100, replications=2, step_days=0.25).summary.itertuples()
+    assert row.predicted_cycle_service == approx(row.cycle_service, abs=0.015)
 
 
 def test_a_rearranged_policy_is_not_simulated(planned):

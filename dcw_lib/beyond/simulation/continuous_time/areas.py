@@ -138,19 +138,12 @@ class ReserveArea(Area):
         if not places.size:
             return NOTHING, NOTHING
         supplied = self.net + np.concatenate([[0], received.cumsum()])
-        times = np.sort(np.concatenate([[-1.0], lots, self._releasing(arrivals, lots, places + quantity, supplied)]))
+        times = np.sort(np.concatenate([[-1.0], lots, arrivals]))
         covered = _lots_covered(supplied[arrivals.searchsorted(times, side="right")], places, quantity)
-        sent = np.diff(np.minimum(covered, self._lots_ordered(times, lots)))
+        ordered = len(self.waiting) + lots.searchsorted(times, side="right")
+        sent = np.diff(np.minimum(covered, ordered))
         self.waiting = places[places + quantity > supplied[-1]] - flow.total[-1] - quantity * len(lots)
         return times[1:][sent > 0], quantity * sent[sent > 0]
-
-    def _lots_ordered(self, times: Array, lots: Array) -> Array:
-        return len(self.waiting) + lots.searchsorted(times, side="right")
-
-    def _releasing(self, arrivals: Array, lots: Array, lot_ends: Array, supplied: Array) -> Array:
-        """The arrivals that find a lot unfilled. No others can release anything."""
-        end_of_last_lot = np.concatenate([[-np.inf], lot_ends])[self._lots_ordered(arrivals, lots)]
-        return arrivals[end_of_last_lot > supplied[:-1]]
 
 
 def _lots_covered(supply: Array, places: Array, quantity: float) -> Array:

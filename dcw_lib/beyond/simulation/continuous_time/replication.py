@@ -51,7 +51,8 @@ def _open(row: FixedPolicy, rng: np.random.Generator, settings: Settings) -> Are
         stock = row.level + (1 - phase) * row.lot
         return ContinuousReserve(net=stock, cycle=0, level=row.level, pack=row.lot, next_review=0, **supply)
     # Packs leave the position anywhere within one of them above the level.
-    above = row.lot - _in_whole_orders((1 - rng.random()) * row.lot, row, settings) if row.lot and phase else 0.0
+    has_packs = row.lot and row.cycle
+    above = row.lot - _in_whole_orders((1 - rng.random()) * row.lot, row, settings) if has_packs and phase else 0.0
     stock, first_review = row.level + above, phase * row.cycle
     return ReserveArea(
         net=stock, cycle=row.cycle, level=row.level, pack=row.lot, least=row.least, next_review=first_review, **supply

@@ -101,9 +101,9 @@ def _idle_ends(sold: Array, evidence: Array, lengths: Array) -> tuple[Array, Arr
     after = evidence & (sales_so_far == sales[:, None]) & (sold == 0) & ~before
     cells, since = evidence.sum(axis=1), (evidence & ~before).sum(axis=1)
     began_late = _chance_within(sales, since, cells) < UNLIKELY
-    # Months are too few for that test. There, a unit a day in each month since the first sale is proof enough.
+    # Totals may be too few for that test. There, a unit a day in each period since the first sale is proof enough.
     days_since = (evidence & ~before) @ lengths
-    began_late |= (sales == since) & (sales > 1) & (days_since >= 28) & (sold.sum(axis=1) >= days_since)
+    began_late |= (sales == since) & (sales > 1) & (days_since >= SHORTEST_RUN) & (sold.sum(axis=1) >= days_since)
     began_late &= before @ lengths >= SHORTEST_RUN
     later_sales, later_cells = np.maximum(sales - 1, 0), np.maximum(since - 1, 0)
     stopped = _chance_within(later_sales, later_cells - after.sum(axis=1), later_cells) < UNLIKELY

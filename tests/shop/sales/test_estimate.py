@@ -74,7 +74,9 @@ def beside_an_old_item(sales, frequency="D"):
 
 
 @pytest.mark.filterwarnings("ignore::dcw_lib.InputWarning")
-@pytest.mark.parametrize(("frequency", "days"), [("D", 56), ("D", 5), ("D", 300), ("7D", 53), ("MS", 60), ("MS", 66)])
+@pytest.mark.parametrize(
+    ("frequency", "days"), [("D", 56), ("D", 5), ("D", 300), ("7D", 53), ("7D", 14), ("MS", 60), ("MS", 66)]
+)
 def test_a_launch_counts_from_its_launch(frequency, days):
     sales = beside_an_old_item(lines(range(364 - days, 364), 10), frequency)
     assert demand(sales, costs())[0] == approx(3650, rel=0.02)

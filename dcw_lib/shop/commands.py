@@ -9,17 +9,19 @@ import dcw_lib
 from dcw_lib.shop.exports.command_files import ShopFiles
 from dcw_lib.tools.cli.common import FILE, FOLDER, NEW_FILE, combined, reading_options, sales_options, tell
 
-ORDER_FILES = ("order.csv", "order.xlsx", "refill.csv", "details.csv", "account.csv")
+BUYERS_FILES = ("account.csv", "details.csv", "order.csv", "refill.csv")
 BACKTEST_FILES = ("backtest.html", "backtest.csv")
 
-line_period = combined(
-    click.option("--period", help='What a sales line stands for: day, week, month, quarter, year, "2 weeks".'),
-    click.option("--dated-by", type=click.Choice(["start", "end"]), help="Which day of its period dates a total."),
-)
-ordering_options = combined(
+history_options = combined(
     click.argument("sales_file", metavar="SALES", type=FILE),
     click.option("--costs", type=FILE, required=True, help="An item table without the demand."),
     click.option("--costs-sheet", help="As --sheet, for the cost table."),
+    click.option("--period", help='What a sales line stands for: day, week, month, quarter, year, "2 weeks".'),
+    click.option("--dated-by", type=click.Choice(["start", "end"]), help="Which day of its period dates a total."),
+    sales_options,
+    reading_options,
+)
+ordering_options = combined(
     click.option("--joint-cost", type=float, default=0.0, help="A, the cost of each order that goes out."),
     click.option("--review-days", type=int, default=7, help="Until the next chance to order."),
     click.option("--fill-rate", help="A target such as 0.98, 98 or 98%, in the place of backorder_cost."),
@@ -28,17 +30,13 @@ ordering_options = combined(
     click.option("--by-supplier", is_flag=True, help="Give each supplier an order and a joint cost of its own."),
     click.option("--keep-freaks", is_flag=True, help="Forecast on every sale, even one far beyond all others."),
     click.option("--json", "as_json", is_flag=True, help="Print only JSON."),
-    line_period,
-    sales_options,
-    reading_options,
 )
 
 
-def taken_as(reading: str) -> str:
-    said = f"The sales were taken as {reading}; --period says otherwise."
+def _tell_the_period(reading: str) -> None:
+    tell(f"The sales were taken as {reading}. If they are not, give --period.")
     if reading.endswith("first days"):
-        said += " If the dates are the periods' last days, give --dated-by end."
-    return said
+        tell("If the dates are the periods' last days, give --dated-by end.")
 
 
 def _sales_and_costs(options: dict[str, Any], files: ShopFiles) -> tuple[Any, Any]:
@@ -61,13 +59,14 @@ def _sales_and_costs(options: dict[str, Any], files: ShopFiles) -> tuple[Any, An
 )
 @click.option("--today", help="As 2025-01-31.  [default: the day after the history]")
 @click.option("--out", type=FOLDER, help="Write a workbook to send to each supplier, and your own CSV files, here.")
+@history_options
 def order(stock: Path, on_order: Path | None, out: Path | None, as_json: bool, **options: Any) -> None:
     """Say what to order today, from a sales history and the stock."""
     from dcw_lib.shop.ordering import order_files
     from dcw_lib.tools.files import writers
 
     sources = list(filter(None, (options["sales_file"], options["costs"], stock, on_order)))
-    writers.protect(sources, [out / name for name in ORDER_FILES] if out else [])
+    writers.protect(sources, [out / name for name in ("order.xlsx", *BUYERS_FILES)] if out else [])
     with ShopFiles(options) as files:
         sales, costs = _sales_and_costs(options, files)
         how = {"day_first": files.for_sales.get("day_first")}
@@ -76,18 +75,15 @@ def order(stock: Path, on_order: Path | None, out: Path | None, as_json: bool, *
         files.check_options_were_used()
         found = dcw_lib.order(sales, costs, held, on_order=coming, **options)
         files.account_for_the_run(found.window, found.today)
-    tell(taken_as(found.sales_taken_as))
-    tell(
-        f"Today is {found.today:%Y-%m-%d}, {found.why_today}"
-        + ("." if options["today"] else "; --today says otherwise.")
-    )
+    _tell_the_period(found.sales_taken_as)
+    another_day = "" if options["today"] else " For another day, give --today."
+    tell(f"Today is {found.today:%Y-%m-%d}, {found.why_today}.{another_day}")
     if (sales["quantity"] % 1 == 0).all() and (found.orders["quantity"] % 1 != 0).any():
         tell("The sales are in whole units. Add --whole-units to order in whole units too.")
     if out:
         with writers.staged(out, sources, outdated=order_files.earlier_workbooks(out)) as folder:
-            order_files.write_order(found, folder, files.accounts, options["by_supplier"])
-            to_send, yours = (sorted(path.name for path in folder.glob(kind)) for kind in ("*.xlsx", "*.csv"))
-        tell(f"Wrote to {out}. To send: {', '.join(to_send) or 'nothing'}. For you alone: {', '.join(yours)}")
+            to_send = order_files.write_order(found, folder, files.accounts, options["by_supplier"])
+        tell(f"Wrote to {out}. To send: {', '.join(to_send) or 'nothing'}. For you alone: {', '.join(BUYERS_FILES)}")
     click.echo(order_files.order_json(found, files.accounts) if as_json else found)
 
 
@@ -95,6 +91,7 @@ def order(stock: Path, on_order: Path | None, out: Path | None, as_json: bool, *
 @ordering_options
 @click.option("--start", help="The day of the first order.  [default: a year before the end, or half-way]")
 @click.option("--out", type=FOLDER, help=f"Write {' and '.join(BACKTEST_FILES)} here.")
+@history_options
 def backtest(out: Path | None, as_json: bool, **options: Any) -> None:
     """Replay a sales history through `dcw order`, beside two simpler rules."""
     from dcw_lib.shop.ordering import order_files
@@ -106,7 +103,7 @@ def backtest(out: Path | None, as_json: bool, **options: Any) -> None:
         files.check_options_were_used()
         found = dcw_lib.backtest(sales, costs, **options)
         files.account_for_the_run(found.window)
-    tell(taken_as(found.sales_taken_as))
+    _tell_the_period(found.sales_taken_as)
     if out:
         with writers.staged(out) as folder:
             order_files.write_backtest(found, folder)
@@ -115,21 +112,16 @@ def backtest(out: Path | None, as_json: bool, **options: Any) -> None:
 
 
 @click.command()
-@click.argument("sales_file", metavar="SALES", type=FILE)
-@click.option("--costs", type=FILE, required=True, help="An item table without the demand.")
 @click.option("--out", type=NEW_FILE, required=True, help="The item table to write: .csv, .tsv or .xlsx.")
 @click.option("--start", help="The first day that counts, as 2025-01-31.")
 @click.option("--end", help="The last day that counts.")
 @click.option("--period-days", type=int, help="The period whose totals give the deviation.  [default: 7]")
-@line_period
 @click.option(
     "--active-only/--all-days",
     default=None,
     help="Leave out the days after an item stopped selling; or count even those before its launch.",
 )
-@click.option("--costs-sheet", help="As --sheet, for the cost table.")
-@sales_options
-@reading_options
+@history_options
 def estimate(sales_file: Path, costs: Path, out: Path, **options: Any) -> None:
     """Turn sales lines and a cost table into an item table."""
     from dcw_lib.tools.files import writers
@@ -144,7 +136,7 @@ def estimate(sales_file: Path, costs: Path, out: Path, **options: Any) -> None:
         files.account_for_the_run(items.attrs["window"])
     with writers.staged(out.parent) as folder:
         writers.write_table(items, folder / out.name)
-    tell(taken_as(items.attrs["sales_taken_as"]))
+    _tell_the_period(items.attrs["sales_taken_as"])
     tell(f"Window: {' to '.join(items.attrs['window'])}. Wrote {len(items):,} rows to {out}")
     if items.attrs["drifts"]:
         tell("These sales have a clear season or trend, which one steady rate misses. `dcw order` plans on a forecast.")

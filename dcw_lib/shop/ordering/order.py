@@ -22,8 +22,11 @@ from dcw_lib.shop.ordering.terms import Terms
 from dcw_lib.shop.sales import intake
 from dcw_lib.shop.sales.history import NEVER, History
 
-NO_SUPPLIER = "No supplier"
 ENOUGH = 0.9  # a row with a lower fill rate is not said to have enough
+
+
+def suppliers_of(rows: pd.DataFrame) -> pd.Series:
+    return rows.reindex(columns=["supplier"])["supplier"].astype("string").fillna("No supplier")
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -62,22 +65,14 @@ class Order(Report):
     def supplier_totals(self) -> pd.DataFrame:
         """For each supplier with an order: its `lines`, their `total` at `unit_cost`, and how many are `unpriced`."""
         lines = self.orders[(self.orders["quantity"] > 0) & (self.orders["source"] == "supplier")]
-        lines = lines.reindex(columns=["supplier", "line_total"])
-        by_supplier = lines["line_total"].groupby(lines["supplier"].astype("string").fillna(NO_SUPPLIER))
+        by_supplier = lines.reindex(columns=["line_total"])["line_total"].groupby(suppliers_of(lines))
         totals = pd.DataFrame({"lines": by_supplier.size(), "total": by_supplier.sum(min_count=1).round(2)})
         return totals.assign(unpriced=by_supplier.size() - by_supplier.count()).reset_index()
-
-    def _values(self) -> dict[str, str]:
-        values = {}
-        for supplier, _, total, unpriced in self.supplier_totals.dropna().itertuples(index=False):
-            title = f"Total, {printable(supplier)}" if "supplier" in self.orders else "Total"
-            values[title] = f"{total:,.2f}" + (f", and {unpriced:,} without a price" if unpriced else "")
-        return values
 
     def headline(self) -> dict[str, str]:
         ordered = self.orders[self.orders["quantity"] > 0]
         from_reserve = (ordered["source"] == "reserve").sum()
-        return {
+        figures = {
             "Order of": f"{self.today:%Y-%m-%d}",
             "Why that day": self.why_today,
             "Sales taken as": self.sales_taken_as,
@@ -87,7 +82,11 @@ class Order(Report):
             "Promised fill rate": f"{self.fill_rate:.1%}" + ("" if self.calibrated else " (not calibrated)"),
             "Likely range": "{:.1%} to {:.1%}".format(*self.fill_rate_range),
             "Launches, not counted": f"{self.launch_share:.1%} of recent demand",
-        } | self._values()
+        }
+        for supplier, _, total, unpriced in self.supplier_totals.dropna().itertuples(index=False):
+            title = f"Total, {printable(supplier)}" if "supplier" in self.orders else "Total"
+            figures[title] = f"{total:,.2f}" + (f", and {unpriced:,} without a price" if unpriced else "")
+        return figures
 
     def table(self) -> pd.DataFrame:
         """The rows to check come first, and then those to order."""

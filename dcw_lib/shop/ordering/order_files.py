@@ -19,7 +19,7 @@ from dcw_lib.beyond.planning.printing import as_text, html_table
 from dcw_lib.errors import printable
 from dcw_lib.shop import figures
 from dcw_lib.shop.ordering.backtest import Backtest
-from dcw_lib.shop.ordering.order import NO_SUPPLIER, Order
+from dcw_lib.shop.ordering.order import Order, suppliers_of
 from dcw_lib.tools.display import plots
 from dcw_lib.tools.files import writers
 from dcw_lib.tools.files.account import Account
@@ -72,56 +72,45 @@ def earlier_workbooks(folder: Path) -> list[Path]:
     return found
 
 
-def write_order(found: Order, folder: Path, accounts: Sequence[Account], by_supplier: bool) -> None:
-    """A workbook is for sending, so it holds one supplier's lines and nothing else. The CSV files are the buyer's."""
-    writers.write_table(_with_whole_numbers(writers.account_table(accounts)), folder / "account.csv")
+def write_order(found: Order, folder: Path, accounts: Sequence[Account], by_supplier: bool) -> list[str]:
+    """Return the workbooks to send. Each holds one supplier's lines and nothing else. The CSV files are the buyer's."""
     rows = _with_text_dates(found).reset_index(drop=True)
-    writers.write_table(_with_whole_numbers(rows), folder / "details.csv")
-    lines = rows[rows["quantity"] > 0].assign(order_date=f"{found.today:%Y-%m-%d}", quantity=rows["quantity"].round(3))
-    lines = lines[lines["quantity"] > 0]
+    lines = rows.assign(order_date=f"{found.today:%Y-%m-%d}", quantity=rows["quantity"].round(3)).query("quantity > 0")
     refills = lines[lines["source"] == "reserve"].filter(["item", "description", "quantity"])
-    writers.write_table(_with_whole_numbers(refills), folder / "refill.csv")
-
     lines = lines[lines["source"] == "supplier"].rename(columns={"arrives": "deliver_by"})
     if "pack_size" in lines:
         lines["packs"] = (lines["quantity"] / lines["pack_size"]).round()
     lines = lines.filter(ORDER_COLUMNS)
-    writers.write_table(_with_whole_numbers(lines), folder / "order.csv")
+    tables = {"account": writers.account_table(accounts), "details": rows, "refill": refills, "order": lines}
+    for name, table in tables.items():
+        writers.write_table(_with_whole_numbers(table), folder / f"{name}.csv")
 
-    suppliers = rows.reindex(columns=["supplier"])["supplier"].astype("string").fillna(NO_SUPPLIER)
+    suppliers, workbooks = suppliers_of(rows), {"order.xlsx": lines}
     if by_supplier or suppliers[rows["source"] == "supplier"].nunique() > 1:
-        for name, its_lines in lines.groupby(suppliers.map(_workbook_names(suppliers))):
-            writers.write_workbook({"Order": _with_total(its_lines)}, folder / name, title=name)
-    else:
-        writers.write_workbook({"Order": _with_total(lines)}, folder / "order.xlsx")
+        workbooks = dict(list(lines.groupby(suppliers.map(_workbook_names(suppliers)))))
+    for name, its_lines in workbooks.items():
+        writers.write_workbook({"Order": _with_total(its_lines)}, folder / name, title=name)
+    return list(workbooks) if len(lines) else []
+
+
+def _as_json(found: Order | Backtest, accounts: Sequence[Account], **in_json: object) -> str:
+    """The result's attributes but for its window. Give those that JSON cannot hold as they are."""
+    attributes = {name: value for name, value in vars(found).items() if name != "window"}
+    return json.dumps(attributes | in_json | writers.account_json(accounts), allow_nan=False)
 
 
 def order_json(found: Order, accounts: Sequence[Account] = ()) -> str:
-    names = (
-        "fill_rate",
-        "fill_rate_range",
-        "launch_share",
-        "calibrated",
-        "price_factor",
-        "why_today",
-        "sales_taken_as",
-    )
-    figures = {name: getattr(found, name) for name in names}
     out_of_reach = [{"target": target, "reached": reached} for target, reached in found.out_of_reach.items()]
-    whole = {"today": f"{found.today:%Y-%m-%d}", **figures, "out_of_reach": out_of_reach}
     tables = {"supplier_totals": found.supplier_totals, "orders": _with_text_dates(found)}
     records = {name: writers.records(_with_whole_numbers(table)) for name, table in tables.items()}
-    return json.dumps(whole | records | writers.account_json(accounts), allow_nan=False)
+    return _as_json(found, accounts, today=f"{found.today:%Y-%m-%d}", out_of_reach=out_of_reach, **records)
 
 
 def backtest_json(found: Backtest, accounts: Sequence[Account] = ()) -> str:
-    figures = {name: getattr(found, name) for name in ("orders", "promised_fill_rate", "fill_rate", "launch_share")}
-    figures["sales_taken_as"] = found.sales_taken_as
-    figures["same_fill_rate"] = asdict(found.same_fill_rate) if found.same_fill_rate else None
+    rates = {"promised_fill_rate": found.promised_fill_rate, "fill_rate": found.fill_rate}
     tables = {"summary": writers.records(found.summary), "monthly": writers.records(found.monthly)}
-    return json.dumps(
-        {"start": f"{found.start:%Y-%m-%d}", **figures, **tables} | writers.account_json(accounts), allow_nan=False
-    )
+    start, same_fill_rate = f"{found.start:%Y-%m-%d}", asdict(found.same_fill_rate)
+    return _as_json(found, accounts, start=start, same_fill_rate=same_fill_rate, **rates, **tables)
 
 
 def _readable(table: pd.DataFrame) -> str:
@@ -138,7 +127,6 @@ def write_backtest(found: Backtest, folder: Path) -> None:
     writers.write_table(found.monthly, folder / "backtest.csv")
     drawing = figures.backtest(found)[0, 0].figure
     image = base64.b64encode(plots.png(drawing)).decode()
-    months = found.monthly.groupby("method", sort=False)
     launches = found.monthly.drop_duplicates("month")[["month", "demand", "launch_demand"]]
     parts = [
         "<h1>Back-test</h1>",
@@ -156,9 +144,6 @@ def write_backtest(found: Backtest, folder: Path) -> None:
         "that is counted. Neither is counted before the first order arrives.</p>",
         _readable(launches),
     ]
-    for method, table in months:
-        parts += [
-            f"<h2>Month by month: {method}</h2>",
-            _readable(table.drop(columns=["method", *launches.columns[1:]])),
-        ]
+    for method, months in found.monthly.drop(columns=["demand", "launch_demand"]).groupby("method", sort=False):
+        parts += [f"<h2>Month by month: {method}</h2>", _readable(months.drop(columns="method"))]
     report.write_page("Back-test", "\n".join(parts), folder / "backtest.html")

@@ -20,7 +20,7 @@ def order(dcw, tmp_path):
         for name, table in {"sales": sales, "costs": costs, "stock": costs[["item"]].assign(on_hand=on_hand)}.items():
             table.to_csv(tmp_path / f"{name}.csv", index=False)
         files = [tmp_path / "sales.csv", "--costs", tmp_path / "costs.csv", "--stock", tmp_path / "stock.csv"]
-        dcw("order", *files, *options, "--whole-units", "--out", tmp_path / "out")
+        run.said = dcw("order", *files, *options, "--whole-units", "--out", tmp_path / "out").stderr
         return {path.name for path in (tmp_path / "out").glob("*.xlsx")}
 
     return run
@@ -69,3 +69,8 @@ def test_no_earlier_order_is_left_and_no_file_of_the_users_is_removed(order, tmp
     (out / "order-notes.xlsx").write_text("mine")
     kept = {"order-Acme, as sent.xlsx", "order-notes.xlsx"}
     assert order(["Acme", "Peña & Co"], on_hand=[0, 9000]) == kept | {"order-Acme.xlsx"}
+
+
+def test_an_empty_workbook_is_not_said_to_be_for_sending(order):
+    assert order(["Acme"], on_hand=9000) == {"order.xlsx"}
+    assert "To send: nothing" in order.said

@@ -55,7 +55,9 @@ def forecast(
     history = evidence.history
     if not keep_freaks:
         evidence.tell_what_was_set_aside(ledger.rows)
-    rows, ends = np.arange(len(ledger.rows)), _period_ends(history, horizon_days)
+    # In days from today. If today is within a month or week of totals, the first period is what is left of it.
+    edges = history.edges_until(history.today + horizon_days - 1) - history.today
+    rows, ends = np.arange(len(ledger.rows)), edges[edges > 0].tolist()
     kind, assumed_rate = np.zeros(len(rows), int), np.zeros(len(rows))
     forecaster = Forecaster(history, kind, assumed_rate, ends[-1], evidence.rush_factors)
     unsold = forecaster.long_run_rate(rows, history.today) == 0
@@ -69,18 +71,5 @@ def forecast(
         figures = {name: np.where(unsold, 0, values) for name, values in figures.items()}
         tables.append(ledger.rows.assign(date=history.date(history.today + first), days=last - first, **figures))
     found = pd.concat(tables).sort_index(kind="stable").reset_index(drop=True)
-    found.attrs = {
-        "today": periods.iso(span.today),
-        "why_today": span.why_today,
-        "sales_taken_as": ledger.period.reading,
-    }
+    found.attrs = dict(today=periods.iso(span.today), why_today=span.why_today, sales_taken_as=ledger.period.reading)
     return found
-
-
-def _period_ends(history: History, horizon_days: int) -> list[int]:
-    """In days from today. If today is within a month or week of totals, the first period is what is left of it."""
-    if history.period.is_daily:
-        return list(range(7, horizon_days + 7, 7))
-    today = history.first_day + history.today
-    edges = history.period.edges(history.first_day, today + horizon_days - 1) - today
-    return edges[edges > 0].tolist()

@@ -7,7 +7,7 @@ import numpy as np
 from dcw_lib.formulas import Array
 from dcw_lib.paper.notation import DAYS_PER_YEAR
 from dcw_lib.shop.forecasting import recurring, season
-from dcw_lib.shop.sales.history import History
+from dcw_lib.shop.sales.history import History, running_totals
 
 WEEKDAY_WEEKS, STRETCHES = 104, 6  # weekdays are learnt from so many weeks, cut into stretches that must agree
 LOW_SEASON = 0.33  # two seasons of an article that sells only then leave its other months about this factor, or less
@@ -47,9 +47,8 @@ class Pattern:
 
 
 def _next_week(deviation: Array, seen: Array, at_first: float | None = None) -> Array:
-    return recurring.expected(
-        deviation, seen, 7, recurring.trust(deviation, seen, 7, at_first=at_first), fading=1
-    ).coming
+    trusted = recurring.trust(deviation, seen, 7, at_first=at_first)
+    return recurring.expected(deviation, seen, 7, trusted, fading=1).coming
 
 
 def _weekdays(history: History) -> Array:
@@ -91,12 +90,12 @@ def of(history: History, last_day: int, has_weekdays: Array, rush_factors: dict[
     if history.period.is_daily:
         weekday = np.where(has_weekdays[:, None], _weekdays(history), 1)
         exposure = np.einsum("rwd,rd->rw", history.evidence.reshape(len(weekday), -1, 7), weekday)
-        of_week = np.pad(weekday.cumsum(axis=1), ((0, 0), (1, 0))) / 7
+        of_week = running_totals(weekday) / 7
     edges, exposure = history.edges_until(last_day), _with_rushes(exposure, rush_factors)
     by_season = season.factors(history.totals, exposure, round(DAYS_PER_YEAR / history.period_days))
     coming = np.arange(len(edges) - len(history.edges)) % by_season.coming.shape[1]
     factors = _with_rushes(np.hstack([by_season.past, by_season.coming[:, coming]]), rush_factors)
-    before = np.pad((factors * np.diff(edges)).cumsum(axis=1), ((0, 0), (1, 0)))
+    before = running_totals(factors * np.diff(edges))
 
     # No sale out of season says nothing of the level. Ten months of it would wipe out what the season showed.
     is_out_of_season = (by_season.past < LOW_SEASON) & (history.totals == 0)

@@ -55,11 +55,8 @@ def trust(deviation: Array, seen: Array, length: int, width: int = 1, at_first: 
         pairs, prior_pairs = np.maximum(np.minimum(pairs, most_pairs), 0) / width, float(OWN_SAY)
         at_first = max(pairs @ correlation / (pairs.sum() + POOLED_PRIOR), 0)
     else:
-        correlation, pairs, prior_pairs = (
-            _correlation(earlier, later),
-            np.maximum(pairs, 0) / width,
-            FIRST_SAY * length / width,
-        )
+        correlation = _correlation(earlier, later)
+        pairs, prior_pairs = np.maximum(pairs, 0) / width, FIRST_SAY * length / width
     # Correlations are averaged on Fisher's scale, where one near 1 is strong evidence, and three pairs are none.
     own, prior = (np.arctanh(np.clip(value, -0.999, 0.999)) for value in (correlation, at_first))
     return np.maximum(np.tanh((pairs * own + prior_pairs * prior) / (pairs + prior_pairs)), 0)

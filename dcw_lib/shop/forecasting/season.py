@@ -42,9 +42,8 @@ def _what_recurs(deviation: Array, seen: Array, per_year: int, at_first: tuple[f
     width = SMOOTHING if per_year > 12 else 1
     smoothed, share_seen = (uniform_filter1d(table * 1.0, width, mode="nearest") for table in (deviation, seen))
     swings = smoothed / np.maximum(share_seen, 1e-9)
-    slow = recurring.expected(
-        swings, seen, per_year, recurring.trust(swings, seen, per_year, width, at_first[0]), FADING
-    )
+    trust_in_slow = recurring.trust(swings, seen, per_year, width, at_first[0])
+    slow = recurring.expected(swings, seen, per_year, trust_in_slow, FADING)
     trust_in_quick = recurring.trust(deviation, seen, per_year, 1, at_first[1])
     quick = recurring.expected(deviation - swings, seen, per_year, trust_in_quick, FADING)
     past, coming = 1 + slow.past + quick.past, 1 + slow.coming + quick.coming

@@ -34,15 +34,12 @@ class Advice:
 
 def advise(history: History, terms: Terms, stock: Stock, with_rush: bool = True) -> Advice:
     """If not `with_rush`, a rush that is expected does not come, or ends today."""
-    picking = np.flatnonzero(terms.picking & ~terms.discontinued)
-    reserve = terms.reserve[picking]
     evidence = Evidence.of(history, terms.keep_freaks, is_empty=stock.on_hand <= 0 if terms.lost_sales else None)
-    assumed = terms.assumed_rate.copy()
-    assumed[reserve] += assumed[picking]
+    assumed = terms.reserves_with_both(terms.assumed_rate)
     reach = terms.lead.max() + max(terms.review_days, LONGEST_CYCLE * terms.joint_cost.any())
     past_periods = len(history.edges) - 1
     rushes = {period: factor for period, factor in evidence.rush_factors.items() if with_rush or period < past_periods}
-    both_channels = evidence.history.with_added(reserve, picking)
+    both_channels = terms.with_both_channels(evidence.history)
     forecaster = Forecaster(both_channels, terms.picking.astype(int), assumed, reach, rushes)
     today = OrderProblem(forecaster, np.arange(len(assumed)), history.today, terms)
     replay = SampleReplay(forecaster, terms.to_supply(evidence.to_replay).sold, today)

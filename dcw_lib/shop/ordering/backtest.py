@@ -17,7 +17,7 @@ from dcw_lib.formulas import Array
 from dcw_lib.paper.notation import DAYS_PER_YEAR
 from dcw_lib.shop.ordering import daily_replay, rivals, same_fill_rate
 from dcw_lib.shop.ordering import terms as cost_terms
-from dcw_lib.shop.ordering.daily_replay import Stock
+from dcw_lib.shop.ordering.daily_replay import DailyReplay, Stock
 from dcw_lib.shop.ordering.rivals import Review, Step
 from dcw_lib.shop.ordering.same_fill_rate import SameFillRate
 from dcw_lib.shop.ordering.terms import Terms
@@ -118,14 +118,14 @@ def backtest(
         "static plan": rivals.StaticPlan(terms.to_supply(at_start), table, terms, joint_cost, by_supplier).step,
         recent_name: recent.step,
     }
-    scoring = _Scoring.of(truth, terms, order_days)
-    daily = _replay(rules, ledger, truth, terms, scoring, progress)
+    trial = _Trial(truth, terms, order_days)
+    daily = trial.run(rules, ledger, progress)
     summary = _measures(daily, ["method"])
-    summary["cost"] *= DAYS_PER_YEAR / len(scoring.days)
+    summary["cost"] *= DAYS_PER_YEAR / len(trial.days)
     demand, launches = summary.pop("demand").iloc[0], summary.pop("launch_demand").iloc[0]
     if not demand:
         raise InputError("Nothing sold after the first order arrived, so there is nothing to score. Start earlier")
-    replay = partial(_replay_again, recent.reviews, truth, terms, scoring)
+    replay = partial(trial.run_again, recent.reviews)
     return Backtest(
         start=truth.date(order_days[0]),
         orders=len(order_days),
@@ -138,9 +138,8 @@ def backtest(
     )
 
 
-@dataclass(frozen=True)
-class _Scoring:
-    """What all methods are scored on.
+class _Trial:
+    """The sales that every method meets, and how it is scored on them.
 
     Attributes:
         order: By day of the replay and row, the order that covers it, or -1.
@@ -148,24 +147,48 @@ class _Scoring:
         demand: By day, the units that count, freaks included; and `launch_demand`, those that no order could meet.
     """
 
-    order_days: Array
-    days: Array
-    order: Array
-    counted: Array
-    demand: Array
-    launch_demand: Array
+    def __init__(self, truth: History, terms: Terms, order_days: Array) -> None:
+        self.truth, self.terms, self.order_days = truth, terms, order_days
+        self.days = np.arange(order_days[0], truth.edges[-1])
+        self.days_to_next_order = np.diff(order_days, append=truth.edges[-1])
+        self.order = daily_replay.covering_order(order_days, self.days, terms)
+        is_covered, had_sold = self.order >= 0, truth.first_sale < order_days[self.order]
+        self.counted = is_covered & had_sold & truth.evidence[:, self.days].T
+        sold = truth.sold[:, self.days].T.astype(float)
+        self.demand, self.launch_demand = (sold * self.counted).sum(axis=1), (sold * is_covered * ~had_sold).sum(axis=1)
 
-    @classmethod
-    def of(cls, truth: History, terms: Terms, order_days: Array) -> "_Scoring":
-        days = np.arange(order_days[0], truth.edges[-1])
-        order = daily_replay.covering_order(order_days, days, terms)
-        had_sold, sold = truth.first_sale < order_days[order], truth.sold[:, days].T.astype(float)
-        counted, is_launch = (order >= 0) & had_sold & truth.evidence[:, days].T, (order >= 0) & ~had_sold
-        return cls(order_days, days, order, counted, (sold * counted).sum(axis=1), (sold * is_launch).sum(axis=1))
+    def run(self, rules: dict[str, Rule], ledger: Ledger, progress: bool) -> pd.DataFrame:
+        """Each rule runs a warehouse of its own. The result has a row for each method and day."""
+        replays = {name: DailyReplay(self.truth.sold, self.terms, self.days[0]) for name in rules}
+        steps: dict[str, list[Step]] = {name: [] for name in rules}
+        reviews = list(zip(self.order_days, self.days_to_next_order, strict=True))
+        for day, length in tqdm(reviews, "Replaying", unit="order", delay=2, leave=False, disable=not progress):
+            history = _known_on(self.truth.first_day + day, ledger)
+            for name, rule in rules.items():
+                steps[name].append(rule(history, replays[name].stock()))
+                replays[name].carry_out(steps[name][-1].instructions, length)
+        return pd.concat(self._daily_totals(replays[name].record, steps[name]).assign(method=name) for name in rules)
 
-    @property
-    def days_to_next_order(self) -> Array:
-        return np.diff(self.order_days, append=self.days[-1] + 1)
+    def run_again(self, reviews: list[Review], safety_factor: float) -> tuple[float, float]:
+        """The recent rule's fill rate and mean stock with this safety factor. It is quick, as nothing is estimated."""
+        replay = DailyReplay(self.truth.sold, self.terms, self.days[0])
+        for review, length in zip(reviews, self.days_to_next_order, strict=True):
+            replay.carry_out(review.instructions(self.terms, replay.stock(), safety_factor), length)
+        short = (replay.record.short * self.counted).sum(dtype=float)
+        return float(1 - short / self.demand.sum()), float(replay.record.stock.sum(dtype=float) / len(self.days))
+
+    def _daily_totals(self, record: daily_replay.Record, steps: list[Step]) -> pd.DataFrame:
+        short, rows = record.short * self.counted.astype(float), np.arange(len(self.terms.lead))
+        by_row = {
+            "short": short,
+            "forecast": np.array([step.demand for step in steps])[self.order, rows] * self.counted,
+            "expected_short": np.array([step.expected_short for step in steps])[self.order, rows] * self.counted,
+            "stock": record.stock.astype(float),
+            "cost": daily_replay.cost_without_shortages(record, self.terms) + self.terms.shortage_cost * short,
+        }
+        sums = {name: values.sum(axis=1) for name, values in by_row.items()}
+        month = self.truth.date(self.days).strftime("%Y-%m")
+        return pd.DataFrame({"month": month, "demand": self.demand, "launch_demand": self.launch_demand, **sums})
 
 
 def _bytes_per_row(whole_span: span.Span, terms: Terms, first_order: int | None) -> float:
@@ -178,34 +201,6 @@ def _bytes_per_row(whole_span: span.Span, terms: Terms, first_order: int | None)
 def _known_on(day: int, ledger: Ledger) -> History:
     known = ledger.before(day)
     return History.of(known, span.choose(known, today=day))
-
-
-def _replay(
-    rules: dict[str, Rule], ledger: Ledger, truth: History, terms: Terms, scoring: _Scoring, progress: bool
-) -> pd.DataFrame:
-    """Each rule runs a warehouse of its own. The result has a row for each method and day."""
-    replays = {name: daily_replay.DailyReplay(truth.sold, terms, scoring.days[0]) for name in rules}
-    steps: dict[str, list[Step]] = {name: [] for name in rules}
-    reviews = list(zip(scoring.order_days, scoring.days_to_next_order, strict=True))
-    for day, length in tqdm(reviews, "Replaying", unit="order", delay=2, leave=False, disable=not progress):
-        history = _known_on(truth.first_day + day, ledger)
-        for name, rule in rules.items():
-            steps[name].append(rule(history, replays[name].stock()))
-            replays[name].carry_out(steps[name][-1].instructions, length)
-    return pd.concat(
-        _daily_totals(truth, terms, scoring, replays[name].record, steps[name]).assign(method=name) for name in rules
-    )
-
-
-def _replay_again(
-    reviews: list[Review], truth: History, terms: Terms, scoring: _Scoring, safety_factor: float
-) -> tuple[float, float]:
-    """The recent rule's fill rate and mean stock with this safety factor. It is quick, as nothing is estimated."""
-    replay = daily_replay.DailyReplay(truth.sold, terms, scoring.days[0])
-    for review, length in zip(reviews, scoring.days_to_next_order, strict=True):
-        replay.carry_out(review.instructions(terms, replay.stock(), safety_factor), length)
-    short = (replay.record.short * scoring.counted).sum(dtype=float)
-    return float(1 - short / scoring.demand.sum()), float(replay.record.stock.sum(dtype=float) / len(scoring.days))
 
 
 def _order_days(truth: History, terms: Terms, start: int | None) -> tuple[Array, Terms]:
@@ -229,25 +224,6 @@ def _order_days(truth: History, terms: Terms, start: int | None) -> tuple[Array,
     if truth.period.lengths:  # all orders share one review period, and it must cover the long waits
         review_days = int(np.diff(order_days).max(initial=review_days))
     return order_days, replace(terms, review_days=review_days)
-
-
-def _daily_totals(
-    truth: History, terms: Terms, scoring: _Scoring, record: daily_replay.Record, steps: list[Step]
-) -> pd.DataFrame:
-    order, counted, rows = scoring.order, scoring.counted, np.arange(len(terms.lead))
-    short = record.short * counted.astype(float)
-    forecast = np.array([step.demand for step in steps])[order, rows]
-    expected_short = np.array([step.expected_short for step in steps])[order, rows]
-    totals = {
-        "short": short,
-        "forecast": forecast * counted,
-        "expected_short": expected_short * counted,
-        "stock": record.stock.astype(float),
-        "cost": daily_replay.cost_without_shortages(record, terms) + terms.shortage_cost * short,
-    }
-    sums = {name: values.sum(axis=1) for name, values in totals.items()}
-    month = truth.date(scoring.days).strftime("%Y-%m")
-    return pd.DataFrame({"month": month, "demand": scoring.demand, "launch_demand": scoring.launch_demand, **sums})
 
 
 def _measures(daily: pd.DataFrame, by: list[str]) -> pd.DataFrame:

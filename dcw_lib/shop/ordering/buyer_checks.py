@@ -26,10 +26,9 @@ Texts = dict[np.intp, str]  # a sentence for each row that needs one
 def columns(quantity: Array, stock: Stock, advice: Advice, history: History) -> dict[str, Any]:
     """A reserve's figures are for the demand of both channels."""
     today, terms = advice.problem, advice.problem.terms
-    as_forecast = advice.evidence.history.with_added(today.reserve, today.picking)
+    as_forecast = terms.with_both_channels(advice.evidence.history)
     rates = np.array([_recent_rate(as_forecast, days) for days in (MONTH, QUARTER, YEAR)])
-    recent_sales = history.sold[:, -MONTH:].sum(axis=1, dtype=float)
-    recent_sales[today.reserve] += recent_sales[today.picking]
+    recent_sales = terms.reserves_with_both(history.sold[:, -MONTH:].sum(axis=1, dtype=float))
 
     days_of_cover = np.floor(_days_of_cover(today, stock, today.review.until_arrival.mean))
     days_of_cover[days_of_cover > LONGEST_WAIT] = np.nan

@@ -96,9 +96,9 @@ class SampleReplay:
     def __init__(self, forecaster: Forecaster, sold: Array, today: OrderProblem) -> None:
         """`sold` is each row's own sales, without the picking area's in its reserve's."""
         self.rows, self.weight = _sample(forecaster.history.totals, today.terms)
-        self.history = forecaster.history.take(self.rows)
+        self.evidence = forecaster.history.evidence[self.rows]
         self.terms, self.sold = _terms_of_sample(today, self.rows), sold[self.rows]
-        self.order_days = _recent_order_days(self.history, self.terms, forecaster.past_periods)
+        self.order_days = _recent_order_days(forecaster.history, self.terms, forecaster.past_periods)
         cycle_days = today.cycle_days[self.rows]
         self.problems = [OrderProblem(forecaster, self.rows, day, self.terms, cycle_days) for day in self.order_days]
 
@@ -114,7 +114,7 @@ class SampleReplay:
         record = replay.record
         order = daily_replay.covering_order(self.order_days, np.arange(first, self.sold.shape[1]), self.terms)
         # The first order starts from a made-up stock, so it is left out.
-        counts = (order >= 1) & self.history.evidence[:, first:].T
+        counts = (order >= 1) & self.evidence[:, first:].T
         place = (order * len(rows) + rows)[counts]
         rate = np.array([decision.demand for decision in decisions])
 

@@ -69,9 +69,7 @@ def transfers(terms: Terms, instructions: Instructions, position: Array, in_rese
 
 def opening_stock(sold: Array, terms: Terms) -> Array:
     """To start a replay: a lead time and a review period of the recent sales in `sold`, by row and day."""
-    rate = sold[:, -91:].mean(axis=1, dtype=float)
-    picking = np.flatnonzero(terms.picking)
-    rate[terms.reserve[picking]] += rate[picking]
+    rate = terms.reserves_with_both(sold[:, -91:].mean(axis=1, dtype=float))
     return rounding.up(rate * (terms.lead + terms.review_days), terms.step)
 
 

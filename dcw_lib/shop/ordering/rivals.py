@@ -1,14 +1,14 @@
 """The rules that a back-test compares: `order`'s own, and two simpler ones on the paper's model."""
 
 import warnings
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
 from dcw_lib.beyond.exact import accounts
 from dcw_lib.beyond.exact.search import bisect
-from dcw_lib.beyond.items import examples, rounding
+from dcw_lib.beyond.items import examples, item_table, rounding
 from dcw_lib.beyond.planning import repairs
 from dcw_lib.beyond.planning.plan import plan
 from dcw_lib.errors import InputWarning
@@ -18,7 +18,7 @@ from dcw_lib.shop.ordering import decision
 from dcw_lib.shop.ordering.advice import advise
 from dcw_lib.shop.ordering.daily_replay import Instructions, Stock
 from dcw_lib.shop.ordering.terms import Terms
-from dcw_lib.shop.sales.history import NEVER, History
+from dcw_lib.shop.sales.history import History
 from dcw_lib.shop.sales.rates import rate_and_variance
 from dcw_lib.solvers import periodic_review
 from dcw_lib.symbolic import shared, store
@@ -35,24 +35,9 @@ class Step:
     expected_short: Array
 
 
-def _last(periods: int, history: History) -> History:
-    """The history as if it began so many periods before its end."""
-    edges = history.edges[-periods - 1 :]
-    cut = int(edges[0])
-    return replace(
-        history,
-        sold=history.sold[:, cut:],
-        evidence=history.evidence[:, cut:],
-        first_sale=np.where(history.first_sale == NEVER, NEVER, history.first_sale - cut),
-        edges=edges - cut,
-        today=history.today - cut,
-        first_day=history.first_day + cut,
-    )
-
-
-def _yearly_demand(history: History) -> tuple[Array, Array]:
-    """Yearly demand and its standard deviation."""
-    rate, variance = rate_and_variance(history.totals, history.exposure)
+def _yearly_demand(history: History, periods: int) -> tuple[Array, Array]:
+    """Yearly demand and its standard deviation, from so many of the last periods."""
+    rate, variance = rate_and_variance(history.totals[:, -periods:], history.exposure[:, -periods:])
     return rate * DAYS_PER_YEAR, np.sqrt(variance * DAYS_PER_YEAR)
 
 
@@ -72,14 +57,12 @@ class StaticPlan:
     def __init__(
         self, history: History, table: pd.DataFrame, terms: Terms, joint_cost: float, by_supplier: bool
     ) -> None:
-        demand, sd = _yearly_demand(_last(round(DAYS_PER_YEAR / history.period_days), history))
+        demand, sd = _yearly_demand(history, round(DAYS_PER_YEAR / history.period_days))
         # An online row with a supplier of its own is ordered at the reviews, like a store row.
         channel = np.where(terms.picking, "online", "store")
         alone = (table["channel"] != channel).to_numpy()
-        items = table.assign(demand=demand, demand_sd=sd, channel=channel, target_fill_rate=terms.target).reset_index(
-            drop=True
-        )
-        items = items.drop(columns=["lead_time_demand_mean", "lead_time_demand_sd"], errors="ignore")
+        items = table.drop(columns=list(item_table.LEAD_TIME_DEMAND), errors="ignore").reset_index(drop=True)
+        items = items.assign(demand=demand, demand_sd=sd, channel=channel, target_fill_rate=terms.target)
         if "supplier" in items:
             items["supplier"] = items["supplier"].mask(alone, "its own")
             items["joint_cost"] = np.where(alone, 0, terms.joint_cost)
@@ -148,10 +131,9 @@ class RecentRule:
         self.reviews: list[Review] = []
 
     def step(self, history: History, stock: Stock) -> Step:
-        terms, picking = self.terms, np.flatnonzero(self.terms.picking)
-        recent = _last(RECENT_PERIODS, terms.to_supply(history))
-        own_demand, _ = _yearly_demand(recent)
-        demand, sd = _yearly_demand(recent.with_added(terms.reserve[picking], picking))
+        terms, history = self.terms, self.terms.to_supply(history)
+        own_demand, _ = _yearly_demand(history, RECENT_PERIODS)
+        demand, sd = _yearly_demand(terms.with_both_channels(history), RECENT_PERIODS)
         if not self.reviews:
             self.cycle_days = decision.usual_cycle(demand / DAYS_PER_YEAR, terms)
         lead = terms.lead / DAYS_PER_YEAR

@@ -48,7 +48,7 @@ class Terms:
     review_days: int
     lost_sales: bool
     whole_units: bool
-    keep_freaks: bool = False
+    keep_freaks: bool
 
     @cached_property
     def picking(self) -> Array:
@@ -75,6 +75,25 @@ class Terms:
         kept = ~self.discontinued[:, None]
         first_sale = np.where(self.discontinued, NEVER, history.first_sale)
         return replace(history, sold=history.sold * kept, evidence=history.evidence & kept, first_sale=first_sale)
+
+    def with_both_channels(self, history: History) -> History:
+        """As the reserves see it: each has its picking area's sales as well, unless that is discontinued."""
+        picking = np.flatnonzero(self.picking & ~self.discontinued)
+        if not picking.size:
+            return history
+        reserve, day = self.reserve[picking], np.arange(history.sold.shape[1])
+        sold, evidence, first_sale = history.sold.copy(), history.evidence.copy(), history.first_sale.copy()
+        unknown = [~evidence[rows] & (day >= first_sale[rows, None]) for rows in (reserve, picking)]
+        sold[reserve] += sold[picking]
+        evidence[reserve] = (evidence[reserve] | evidence[picking]) & ~unknown[0] & ~unknown[1]
+        first_sale[reserve] = np.minimum(first_sale[reserve], first_sale[picking])
+        return replace(history, sold=sold, evidence=evidence, first_sale=first_sale)
+
+    def reserves_with_both(self, values: Array) -> Array:
+        """For each row its own value, and for a reserve its picking area's as well."""
+        both = values.copy()
+        both[self.reserve[self.picking]] += values[self.picking]
+        return both
 
     def take(self, rows: Array) -> "Terms":
         """Some of the rows. Each picking area's reserve must be among them."""

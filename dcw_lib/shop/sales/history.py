@@ -1,6 +1,6 @@
 """The recent sales that a forecast learns from, by row and day, with the days that are evidence of demand."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
@@ -83,28 +83,13 @@ class History:
         """With those of the periods to come, up to the one that holds this day."""
         end = self.edges[-1]
         if self.period.is_daily:
-            return np.append(self.edges[:-1], np.arange(end, day + 8, 7))
-        return np.append(
-            self.edges[:-1], self.period.edges(self.first_day + end, self.first_day + day) - self.first_day
-        )
+            coming = np.arange(end, day + 8, 7)
+        else:
+            coming = self.period.edges(self.first_day + end, self.first_day + day) - self.first_day
+        return np.append(self.edges[:-1], coming)
 
     def date(self, day: Any) -> Any:
         return pd.to_datetime(self.first_day + day, unit="D")
-
-    def take(self, rows: Array) -> "History":
-        return replace(self, sold=self.sold[rows], evidence=self.evidence[rows], first_sale=self.first_sale[rows])
-
-    def with_added(self, rows: Array, added: Array) -> "History":
-        """The sales of the `added` rows counted in `rows` as well, as a reserve sees them."""
-        if not len(rows):
-            return self
-        sold, evidence, first_sale = self.sold.copy(), self.evidence.copy(), self.first_sale.copy()
-        day = np.arange(sold.shape[1])
-        unknown = [~evidence[each] & (day >= first_sale[each, None]) for each in (rows, added)]
-        sold[rows] += sold[added]
-        evidence[rows] = (evidence[rows] | evidence[added]) & ~unknown[0] & ~unknown[1]
-        first_sale[rows] = np.minimum(first_sale[rows], first_sale[added])
-        return replace(self, sold=sold, evidence=evidence, first_sale=first_sale)
 
 
 def _was_there_from_the_start(amounts: Array, has_begun: Array, cells: Array) -> Array:

@@ -35,11 +35,9 @@ class Ledger:
         series, owner = sales_lines.owners(lines)
         rows = series if rows is None else rows
         row = item_table.positions(rows, series)[owner]
-        when, signed = lines["date"].to_numpy(), lines["quantity"].to_numpy()
+        when, day, signed = lines["date"].to_numpy(), sales_lines.days_of(lines), lines["quantity"].to_numpy()
         in_stock = lines["in_stock"].to_numpy() if "in_stock" in lines else np.ones(len(lines), bool)
-        return cls(
-            rows, series, period, row, owner, lines.index.to_numpy(), when, sales_lines.days_of(lines), signed, in_stock
-        )
+        return cls(rows, series, period, row, owner, lines.index.to_numpy(), when, day, signed, in_stock)
 
     @cached_property
     def net(self) -> tuple[Array, float]:

@@ -102,12 +102,6 @@ def _length(stated: Any) -> tuple[int, int]:
     return days * int(found[1] or 1), months * int(found[1] or 1)
 
 
-def line_counts(line_days: Array) -> tuple[Array, Array]:
-    """The distinct days in order, and the number of lines on each."""
-    counts = np.bincount(line_days - line_days.min())
-    return np.flatnonzero(counts) + line_days.min(), counts[counts > 0]
-
-
 def _months(days: Array, count: int) -> Period:
     """Calendar periods, of which one starts in the first date's month."""
     month = np.datetime64(int(days[0]), "D").astype("datetime64[M]")

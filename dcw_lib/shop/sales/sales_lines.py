@@ -69,7 +69,7 @@ def in_whole_periods(
             "stock ledger",
             remedy,
         )
-    sale_days, counts = periods.line_counts(day[is_sale])
+    sale_days, counts = np.unique(day[is_sale], return_counts=True)
     period = periods.choose(sale_days, stated, counts)
     label = lines.attrs.get("period")
     if stated is None and label and not (period.months and label == "month"):
@@ -77,9 +77,8 @@ def in_whole_periods(
     if dated_by is None or lines.attrs.get("dated_by") == "label":
         dated_by = lines.attrs.get("dated_by")
     if dated_by is None and period.lengths:
-        dated_by = periods.steadier_dating(
-            sale_days, np.bincount(np.searchsorted(sale_days, day[is_sale]), quantity[is_sale])
-        )
+        totals = np.bincount(np.searchsorted(sale_days, day[is_sale]), quantity[is_sale])
+        dated_by = periods.steadier_dating(sale_days, totals)
     period = periods.dated(period, np.setdiff1d(sale_days, period.part_days)[0], dated_by)
     if period.odd_days:
         title = f"Dates that break the pattern of the {period.name} totals count in the period that holds them"
@@ -144,9 +143,8 @@ def net(owner: Array, when: Array, quantity: Array) -> tuple[Array, float]:
     has_cancellation = np.bincount(owner[quantity < 0], minlength=owner.max(initial=0) + 1) > 0
     lines = np.flatnonzero(has_cancellation[owner])
     # A few series at a time, so that the work stays in the processor's cache and grows only as the lines do.
-    batch = (np.bincount(owner[lines], minlength=len(has_cancellation)).cumsum() // BATCH).astype(np.uint16)[
-        owner[lines]
-    ]
+    batch_of_series = np.bincount(owner[lines]).cumsum() // BATCH
+    batch = batch_of_series.astype(np.uint16)[owner[lines]]
     unmatched = 0.0
     for some in np.split(lines[np.argsort(batch, kind="stable")], np.bincount(batch).cumsum()[:-1]):
         some = some[np.lexsort((quantity[some] < 0, when[some]))]

@@ -18,7 +18,7 @@ def left_out(lines: pd.DataFrame, has_start: bool, has_end: bool, has_today: boo
     day, is_sale = sales_lines.days_of(lines), lines["quantity"].to_numpy() >= 0
     if not is_sale.any():
         return lines
-    dates, counts = periods.line_counts(day[is_sale])
+    dates, counts = np.unique(day[is_sale], return_counts=True)
     early = 0 if has_start else _count_at_end(-dates[::-1], counts[::-1], shortest_gap=SLOW_START)
     late = 0 if has_end else _count_at_end(dates, counts, only_thin=has_today)
     if not early and not late:

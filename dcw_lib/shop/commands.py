@@ -12,16 +12,19 @@ from dcw_lib.tools.cli.common import FILE, FOLDER, NEW_FILE, combined, reading_o
 BUYERS_FILES = ("account.csv", "details.csv", "order.csv", "refill.csv")
 BACKTEST_FILES = ("backtest.html", "backtest.csv")
 
-history_options = combined(
+history_files = combined(
     click.argument("sales_file", metavar="SALES", type=FILE),
     click.option("--costs", type=FILE, required=True, help="An item table without the demand."),
     click.option("--costs-sheet", help="As --sheet, for the cost table."),
+)
+history_options = combined(
     click.option("--period", help='What a sales line stands for: day, week, month, quarter, year, "2 weeks".'),
     click.option("--dated-by", type=click.Choice(["start", "end"]), help="Which day of its period dates a total."),
     sales_options,
     reading_options,
 )
 ordering_options = combined(
+    history_files,
     click.option("--joint-cost", type=float, default=0.0, help="A, the cost of each order that goes out."),
     click.option("--review-days", type=int, default=7, help="Until the next chance to order."),
     click.option("--fill-rate", help="A target such as 0.98, 98 or 98%, in the place of backorder_cost."),
@@ -112,6 +115,7 @@ def backtest(out: Path | None, as_json: bool, **options: Any) -> None:
 
 
 @click.command()
+@history_files
 @click.option("--out", type=NEW_FILE, required=True, help="The item table to write: .csv, .tsv or .xlsx.")
 @click.option("--start", help="The first day that counts, as 2025-01-31.")
 @click.option("--end", help="The last day that counts.")

@@ -68,6 +68,13 @@ def test_a_cell_too_many_is_an_error_in_any_row(tmp_path, good_rows, row):
         read_stock(tmp_path / "stock.csv")
 
 
+@pytest.mark.parametrize("end", ["X,5,x,", "X,5,x\nTotal,99,,,,,"])
+def test_the_end_of_a_long_file_is_read_like_that_of_a_short_one(tmp_path, end):
+    rows = [f"A{number},0,x" for number in range(delimited.HEAD // 8)]
+    (tmp_path / "stock.csv").write_text("\n".join(["item,on_hand,Note", *rows, end]))
+    assert read_stock(tmp_path / "stock.csv")["on_hand"].sum() == 5
+
+
 @pytest.mark.parametrize("rows", ["A,5,,\nB,2,x,", "A,5,x\nB,2,x,", "A,5,x\nB,2"])
 def test_a_separator_more_or_less_at_the_end_is_harmless(grid, rows):
     found = grid(f"item,on_hand,Note\n{rows}\n".encode())

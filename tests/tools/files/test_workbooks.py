@@ -276,3 +276,25 @@ def test_an_ods_workbook(tmp_path, cell, fault):
             read_sales(file)
     else:
         assert read_sales(file)[["date", "item", "quantity"]].iloc[0].tolist() == [pd.Timestamp("2025-04-03"), "7", 5]
+
+
+def test_merged_cells_of_an_ods_workbook(tmp_path):
+    def cell(text, rows=1):
+        spanned = f' table:number-rows-spanned="{rows}"' if rows > 1 else ""
+        return f'<table:table-cell office:value-type="string"{spanned}><text:p>{text}</text:p></table:table-cell>'
+
+    margin, covered = '<table:table-cell table:number-columns-repeated="2"/>', "<table:covered-table-cell/>"
+    rows = [
+        [cell("item"), cell("Bin"), cell("on_hand")],
+        [cell("Tea", 3), cell("A"), cell(40, 2)],
+        [covered, cell("B"), covered],
+        [covered, cell("C"), cell(6)],
+    ]
+    table = f'<table:table-row table:number-rows-repeated="3">{margin}</table:table-row>'
+    table += "".join(f"<table:table-row>{margin}{''.join(row)}</table:table-row>" for row in rows)
+    names = [f'xmlns:{name}="urn:oasis:names:tc:opendocument:xmlns:{name}:1.0"' for name in ("table", "office", "text")]
+    with zipfile.ZipFile(file := tmp_path / "stock.ods", "w") as archive:
+        archive.writestr("mimetype", "application/vnd.oasis.opendocument.spreadsheet")
+        archive.writestr("META-INF/manifest.xml", "<manifest:manifest/>")
+        archive.writestr("content.xml", f'<table:table {" ".join(names)} table:name="One">{table}</table:table>')
+    assert read_stock(file)["on_hand"].tolist() == [46]

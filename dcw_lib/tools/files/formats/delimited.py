@@ -1,4 +1,4 @@
-"""A CSV or TSV file as a grid. Its first rows give its header, separator and width, and pandas then reads it."""
+"""A CSV or TSV file as a grid. Its first rows give its header and separator, and pandas then reads it."""
 
 import csv
 import io
@@ -7,7 +7,6 @@ from itertools import islice
 from pathlib import Path
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
 from dcw_lib.errors import InputError
@@ -16,7 +15,9 @@ from dcw_lib.tools.files.formats.grid import Grid, without_blank_end
 from dcw_lib.tools.files.request import Request
 
 HEAD = 10**5  # characters
-MOST_SPARE_CELLS = 20  # in a row, beyond the header's
+SPARE_CELLS = 2  # of a row, beyond the header's. They show whether it has too many
+FAR_TOO_MANY = 20  # cells. Such a row is broken, even if it starts with blanks
+csv.field_size_limit(2**30)  # pandas has no limit either
 
 
 def _records(text: str, delimiter: str) -> Any:
@@ -33,45 +34,46 @@ def read(data: bytes, request: Request) -> Grid:
     if len(header) < 2:
         return Grid(header, pd.DataFrame())
     body = text[sum(map(len, islice(io.StringIO(head, newline=""), records.line_num))) :].rstrip("\x1a\r\n")
-    lengths = pd.Series(dict(enumerate(map(len, records), header_row + 1)), dtype=int)  # by row number
-    lengths = lengths.iloc[:-1] if len(text) > HEAD else lengths
-
-    width = min(max([columns, *lengths]), columns + MOST_SPARE_CELLS)
-    cells = _cells(body, delimiter, width, header_row, request)
+    cells = _cells(body, delimiter, columns + SPARE_CELLS, header_row, request)
     if max(body.count("\n"), body.count("\r")) >= len(cells):
         _refuse_swallowed_rows(cells, delimiter, len(header), path)
-    lengths = lengths[(lengths > 1) & lengths.index.isin(cells.index)]
 
     remarks = [] if encoding == "utf-8" else [f"It is not UTF-8, and was read as {encoding}"]
-    if len(short := lengths.index[lengths < len(header)]):
-        remarks.append(f"A row with fewer cells than the header, such as row {short[0]}, is blank in its last columns")
+    is_spilt = (cells.iloc[:, columns:].to_numpy() != "").any(axis=1)
+    # A row may be short, or have pushed a blank out of the last column. pandas shows a missing cell as a blank one.
+    if (cells[columns - 1].to_numpy() == "").any():
+        lengths = _row_lengths(body, delimiter, cells.index)
+        if (is_broken := lengths > columns + FAR_TOO_MANY).any():
+            raise InputError(f"{path}, row {is_broken.idxmax()}, has more cells than the header")
+        # Some programs end every row but the header with a separator.
+        usual = columns + 1 if lengths.count() > 1 and lengths.median() == columns + 1 else columns
+        if (lengths.notna() & (cells[columns - 1] == "")).any():
+            is_spilt |= (lengths > usual).to_numpy()
+        if (is_short := lengths < len(header)).any():
+            remarks.append(f"A row with fewer cells than the header, such as row {is_short.idxmax()}, ends in blanks")
     has_unnamed_column = cells.iloc[:, len(header) : columns].ne("").any(axis=None)
-    spilt = _spilt_rows(cells, columns, lengths)
-    return Grid(written if has_unnamed_column else header, cells, delimiter, spilt, remarks=remarks)
+    return Grid(written if has_unnamed_column else header, cells, delimiter, cells.index[is_spilt], remarks=remarks)
 
 
 def _cells(body: str, delimiter: str, width: int, header_row: int, request: Request) -> pd.DataFrame:
-    # A first row of the full width, or pandas would take the extra cells of a long row for an index.
+    # A first row of the full width, to which pandas fills up the others. It cuts longer ones to `usecols`.
     source = io.BytesIO((delimiter * (width - 1) + "\n" + body).encode(errors="replace"))
     as_text: dict[str, Any] = dict(dtype=object, na_filter=False, skip_blank_lines=False, skipinitialspace=True)
+    places, most = range(width), request.most_rows + 2
     try:
-        cells = pd.read_csv(source, sep=delimiter, names=range(width), nrows=request.most_rows + 2, **as_text)
+        cells = pd.read_csv(source, sep=delimiter, names=places, usecols=places, nrows=most, **as_text)
     except pd.errors.ParserError as error:
-        found, is_unclosed = re.search(r"(?:line|row) (\d+)", str(error)), "EOF inside string" in str(error)
-        where = f", row {int(found[1]) + header_row - (not is_unclosed)}," if found else ""
-        too_many = "more cells than the header. Put quotation marks around a cell that holds the separator"
-        fault = "a quotation mark that is never closed" if is_unclosed else too_many
-        raise InputError(f"{request.path}{where} has {fault}") from None
+        if not (unclosed := re.search(r"EOF inside string starting at row (\d+)", str(error))):
+            raise InputError(f"{request.path} is not a readable table ({str(error).strip()})") from None
+        row = int(unclosed[1]) + header_row
+        raise InputError(f"{request.path}, row {row}, has a quotation mark that is never closed") from None
     return cells.set_axis(cells.index + header_row).iloc[1:]
 
 
-def _spilt_rows(cells: pd.DataFrame, columns: int, lengths: pd.Series) -> pd.Index:
-    """The rows with a cell too many. If that is blank, it can only have been pushed out of a column with blanks."""
-    spilt = cells.index[(cells.iloc[:, columns:].to_numpy() != "").any(axis=1)]
-    # Some programs end every row but the header with a separator.
-    usual = columns + 1 if len(lengths) > 1 and np.mean(lengths == columns + 1) > 0.5 else columns
-    last_may_be_blank = (cells.loc[lengths.index, columns - 1] == "").any()
-    return spilt.union(lengths.index[lengths > usual]) if last_may_be_blank else spilt
+def _row_lengths(body: str, delimiter: str, rows: pd.Index) -> pd.Series:
+    """NaN for an empty row, or a note in one cell."""
+    lengths = pd.Series(map(len, islice(_records(body, delimiter), len(rows))), rows)
+    return lengths.where(lengths > 1)
 
 
 def _refuse_swallowed_rows(cells: pd.DataFrame, delimiter: str, columns: int, path: Path) -> None:

@@ -23,6 +23,7 @@ from dcw_lib.tools.files.formats import number_formats
 
 STRICT = b"http://purl.oclc.org/ooxml/"  # what the namespaces of Excel's "Strict Open XML" start with
 STRICT_NAMES = {b"spreadsheetml/main": SHEET_MAIN_NS, b"officeDocument/relationships": REL_NS}
+ODS_TABLE = "{urn:oasis:names:tc:opendocument:xmlns:table:1.0}"
 # Only what programs do escape: openpyxl has dropped the mark that tells a code such as A_x1200_B from an escape.
 ESCAPE = re.compile(r"_x((?i:00[01][0-9a-f]|0020|005f|d[89a-f][0-9a-f]{2}))_")
 UNSAVED = (
@@ -153,9 +154,22 @@ def _stored_rows(stored: Any) -> Iterator[list[Any]]:
         ]
 
 
+def _merged_in_ods(content: bytes) -> Iterator[tuple[str, tuple[int, int, int]]]:
+    """Each area with its sheet's name. calamine does not report them."""
+    for table in fromstring(content).iter(f"{ODS_TABLE}table") if b"number-rows-spanned" in content else []:
+        number = 1
+        for row in table.iter(f"{ODS_TABLE}table-row"):
+            place = 0
+            for cell in row:
+                if rows := cell.get(f"{ODS_TABLE}number-rows-spanned"):
+                    yield table.get(f"{ODS_TABLE}name"), (place, number, number + int(rows) - 1)
+                place += int(cell.get(f"{ODS_TABLE}number-columns-repeated", 1))
+            number += int(row.get(f"{ODS_TABLE}number-rows-repeated", 1))
+
+
 def of_xls_or_ods(data: bytes) -> dict[str, Sheet]:
     book, sheets = CalamineWorkbook.from_filelike(io.BytesIO(data)), {}
-    is_xls = not zipfile.is_zipfile(io.BytesIO(data))  # calamine has no merged cells for ods
+    is_xls = not data.startswith(b"PK")
     for entry in book.sheets_metadata:
         if entry.typ == SheetTypeEnum.WorkSheet:
             stored = book.get_sheet_by_name(entry.name, load_merged_cells=is_xls)
@@ -163,4 +177,7 @@ def of_xls_or_ods(data: bytes) -> dict[str, Sheet]:
             sheet.rows = _stored_rows(stored)
             if is_xls:
                 sheet.merged = [(left, top + 1, bottom + 1) for (top, left), (bottom, _) in stored.merged_cell_ranges]
+    if not is_xls:
+        for name, area in _merged_in_ods(zipfile.ZipFile(io.BytesIO(data)).read("content.xml")):
+            sheets[name].merged.append(area)
     return sheets

@@ -30,7 +30,7 @@ NO_MARK = r"expect|plan|\bdue\b|\best\b|estim|promis|request|previs|esperad|\bto
 UNMARKED = (*NO, *numbers.BLANKS, "0.0", "0.00", "0,0", "0,00", "0.000", "0,000")
 UNUSABLE = (
     r"damag|defe[ck]t|faulty|broken|breakage|spoil|scrap(s|ped)?\b|wast(e|age)|\bexpired|out of date|obsolete|quarant|"
-    r"\b(blocked|reject|return|r(ma|tv)\b|hold\b|held\b|lost\b|samples?\b|seconds|demo\b|dead)|^q[ac]\b|inspect|"
+    r"\b(blocked|reject|return|r(ma|tv)\b|hold\b|held\b|lost\b|samples?\b|seconds|demo\b|dead\b)|^q[ac]\b|inspect|"
     r"quality (c|hold|ass)|repair|rework|recall|writ+en? ?off|missing|transit|dispos(al|e)|destr[ou]|discard|consign|"
     r"\b(un|not |non )(sell|sale|us|avail)a?ble|not for sale|not (sell|use|ship)|\bdan(ad|os)|\bav[ae]ri|deterior|"
     r"\brot(o|ura)s?\b|\bmerma|cuarentena|bloquead|devol|caducad|vencid|rechaz|desecho|\bbajas\b|no (disponible|apto)|"

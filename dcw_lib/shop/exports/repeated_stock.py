@@ -4,8 +4,11 @@ import numpy as np
 import pandas as pd
 
 from dcw_lib.formulas import Array
+from dcw_lib.shop.exports import doubts
+from dcw_lib.tools.files import dates, hints
 from dcw_lib.tools.files.account import counted
 from dcw_lib.tools.files.columns import numbers
+from dcw_lib.tools.files.columns.parsing import holds_days
 from dcw_lib.tools.files.lines.tally import Lines
 
 PLACES = "^(location|lot|expiry)"
@@ -35,6 +38,9 @@ def refuse_repeated_rows(lines: Lines) -> None:
         # The column with the fewest values is the likeliest to be a place, and one of text likelier than a number.
         title = min(apart, key=lambda title: (apart[title].str.match(r"[-\d]").all(), apart[title].nunique()))
         split = lines.split(apart[title].where(np.isin(group, group[is_repeat])))
+        if holds_days(apart[title]):  # of counts on several days, the latest holds
+            days = pd.to_datetime(dates.parse(pd.Series(split.index), lines.request.day_first), errors="coerce")
+            split = split.iloc[days.sort_values(ascending=False, kind="stable").index]
         if apart[title].nunique() <= len(keys) / 2:  # it sorts all items, as a place or a condition does
             remedies = [lines.keeping(f"To count only {split.index[0]!r}", title, split.index[0])]
         add_up = lines.request.naming("To add them up", "lot", title)
@@ -45,16 +51,23 @@ def refuse_repeated_rows(lines: Lines) -> None:
     raise lines.error(message, *remedies)
 
 
-def total_groups(table: pd.DataFrame, units: Array) -> Array | None:
-    """If the units look like a total on each row of a group, each row's group: the item, or the item in a warehouse."""
+def total_groups(table: pd.DataFrame, units: Array, least_rows: int = 3) -> Array | None:
+    """If the units look like a total on each row of a group, each row's group: the item, or the item in a warehouse.
+
+    One pair of equal piles may be chance, so by default it takes three rows.
+    """
     places = list(table.filter(regex=PLACES))
+    is_usable = np.ones(len(table), bool)  # a total may stand on the good bins alone, beside the damaged units
+    for name in table.filter(regex="^location"):
+        is_usable &= ~table[name].isin(list(filter(doubts.may_be_unusable, table[name].unique()))).to_numpy()
     for place in [[], *([name] for name in places)] if places else []:
         group = table.groupby(["item", "channel", *place], dropna=False, sort=False).ngroup().to_numpy()
-        by_group = pd.Series(np.abs(units)).groupby(group)
-        has_several = (by_group.size() > 1) & (by_group.max() > 0)
-        repeats = has_several & (by_group.nunique() == 1) & (by_group.max() > 1)  # serial numbers all hold 1 unit
-        if repeats.sum() > has_several.sum() / 2 and by_group.size()[repeats].sum() > 2:  # one pair may be chance
-            return group
+        for rows in (np.ones(len(table), bool), is_usable):
+            by_group = pd.Series(np.abs(units[rows])).groupby(group[rows]).agg(["size", "min", "max"])
+            several = by_group[(by_group["size"] > 1) & (by_group["max"] > 0)]
+            repeating = several[(several["min"] == several["max"]) & (several["max"] > 1)]  # serial numbers hold 1
+            if len(repeating) > len(several) / 2 and repeating["size"].sum() >= least_rows:
+                return group
     return None
 
 
@@ -64,7 +77,7 @@ def count_totals_once(lines: Lines) -> None:
     table = lines.file.table[~is_repeat | lines.file.table.index.isin(lines.table.index)]
     for name in lines.table.filter(regex="^(on_hand|committed|incoming)"):
         title, units = lines.file.header_of[name], pd.to_numeric(table[name], errors="coerce").fillna(0).to_numpy(float)
-        if title in lines.kept_by or (group := total_groups(table, units)) is None:
+        if title in lines.kept_by or (group := total_groups(table, units, least_rows=2)) is None:
             continue
         if lines.request.names_as("total", title):
             piles = pd.DataFrame({"group": group, "units": units})[table.index.isin(lines.table.index)]
@@ -77,16 +90,18 @@ def count_totals_once(lines: Lines) -> None:
 
 
 def _ask_about_a_total(lines: Lines, table: pd.DataFrame, name: str, units: Array, group: Array) -> None:
+    """Of a single pair, only if the header or another column speaks for it."""
     title, naming = lines.file.header_of[name], lines.request.naming
     rows = pd.DataFrame({"group": group, "units": units}).duplicated(keep=False).to_numpy() & (units != 0)
+    example = f"{table['item'][rows].iloc[0]!r} from row {table.index[rows][0]} on"
     total = naming("If it is, and counts once", "total", title)
+    is_likely = hints.say(title, hints.TOTAL) or total_groups(table, units) is not None
     for other in lines.file.unused:
         parts = numbers.in_column(lines.file.values(other).loc[table.index], lines.request.decimal)
         if parts is not None and np.isclose(np.bincount(group, parts)[group], units)[rows].mean() > 0.5:
-            total = naming(f"If it is the sum of {other!r}", name.split()[0], other)
-    lines.ask(
-        f"{title!r} may be a total that is repeated on each of an item's rows, as for "
-        f"{table['item'][rows].iloc[0]!r} from row {table.index[rows][0]} on",
-        total,
-        lines.keeping("If each row holds that many", title, "*"),
-    )
+            total, is_likely = naming(f"If it is the sum of {other!r}", name.split()[0], other), True
+    if is_likely:
+        each = lines.keeping("If each row holds that many", title, "*")
+        lines.ask(f"{title!r} may be a total that is repeated on each of an item's rows, as for {example}", total, each)
+    else:
+        lines.remarks.append(f"Two equal piles under {title!r} both count: {example}")

@@ -47,7 +47,8 @@ COLUMNS = {
     "desviación estándar, desviación típica, desviación",
     "sigma": "σi, σ, sigma i",  # of demand in Table I, of lead-time demand in Table II
     "lead_time": "tiempo de entrega, plazo de entrega, Li, L",
-    "lead_time_days": "tiempo de entrega en días, plazo de entrega en días, días de entrega",
+    "lead_time_days": "tiempo de entrega en días, plazo de entrega en días, días de entrega, lead time d, "
+    "supplier lead time days",
     "lead_time_sd": "desviación del tiempo de entrega, desviación del plazo de entrega, σL",
     "lead_time_sd_days": "desv tiempo de entrega en días, "
     "desviación del tiempo de entrega en días, desviación del plazo de entrega en días",
@@ -71,7 +72,7 @@ COLUMNS = {
     "on_hand": "stock on hand, quantity on hand, qty on hand, current quantity, actual qty, balance qty, existencias, "
     "stock, inventario, quantity, qty, cantidad, variant inventory qty, on hand quantity, on hand qty, "
     "physical inventory, physical stock, unrestricted, unrestricted stock, stock quantity, inventory, stock físico, "
-    "cantidad a mano",
+    "cantidad a mano, existencia, existencia actual, stock actual, current stock",
     "available": "available quantity, available qty, quantity available, qty available, available stock, "
     "stock available, available physical, available for sale, available to sell, free to use, free to use quantity, "
     "free stock, free qty, afn fulfillable quantity, disponible, disponibles, cantidad disponible, stock disponible",
@@ -95,10 +96,10 @@ COLUMNS = {
     "in_stock": "was in stock, con existencias",
     "date": "fecha, invoice date, order date, fecha de venta, purchase date, posting date, transaction date, "
     "sale date, created at, date/time, day, día, week, semana, month, mes, quarter, trimestre, period, periodo, "
-    + ", ".join(DATED_BY.values()),
+    + ", ".join([*DATED_BY.values(), "sales date, fecha de factura, fecha del pedido"]),
     "due_date": "expected arrival, expected delivery date, expected date, delivery date, arrival date, arrives, "
     "deliver by, eta, fecha de entrega, fecha de llegada, expected delivery, required by, reqd by date, "
-    "schedule date, scheduled date, due date, fecha prevista, date, fecha",
+    "schedule date, scheduled date, due date, fecha prevista, fecha estimada, date, fecha",
     "received": "qty received, received qty, quantity received, received quantity, cantidad recibida, recibido",
     "outstanding": "pending qty, qty pending, pending quantity, outstanding qty, qty outstanding, "
     "outstanding quantity, quantity outstanding, open qty, open quantity, remaining qty, qty remaining, "
@@ -107,12 +108,14 @@ COLUMNS = {
     "canceled quantity, quantity cancelled, quantity canceled, cantidad cancelada, cantidad anulada",
     "quantity": "cantidad, qty, units, unidades, lineitem quantity, quantity purchased, quantity ordered, qty ordered, "
     "quantity sold, qty sold, units sold, net items sold, items sold, net quantity, quantity - refund, stock qty, "
-    "cantidad vendida, unidades vendidas, cant vendida, cantidad pedida, unidades pedidas",
+    "cantidad vendida, unidades vendidas, cant vendida, cantidad pedida, unidades pedidas, uds, cant, "
+    "order qty, order quantity, ordered qty, ordered quantity, ordered",
     # These only tell which lines are sales. Every status column counts, not just the first.
     "status": "order status, item status, financial status, lineitem fulfillment status, event type, estado, "
     "state, order state, line status, payment status, fulfillment status, fulfilment status, transaction status, "
     "invoice status, receipt status, po status, docstatus, estado del pedido, estado del pago, "
-    "cancelled, canceled, cancelled at, canceled at, voided, anulado, is cancelled, is canceled, is void, is voided",
+    "cancelled, canceled, cancelled at, canceled at, voided, anulado, is cancelled, is canceled, is void, is voided, "
+    "anulada",
     "unit": "uom, unit of measure, product unit of measure, unidad de medida, unit of measure code, "
     "base unit of measure, unidad, units, unidades",
     "movement": "movement type, mvt, mvt type, bwart, entry type, item ledger entry type, transaction type, "

@@ -57,6 +57,7 @@ EXPIRY = (
 )
 OF_SEVERAL_LOTS = r"\b(next|first|earliest|nearest|last|latest|proxim[oa])\b"  # such a date is not the whole row's
 YEARS = r"\b(years?|yrs?|y|anos?)\b"
+LEAD_TIME = r"\blead|\blt\b|plazo|entrega|reposicion|delivery (time|days)|lieferzeit|delai|prazo"
 TOTAL = r"\btotal|gesamt"
 SERVICE = r"serv[ie][cz]|fill|csl|\bsla\b|availability|disponibilidad|lieferbereit|сервис"
 

@@ -68,6 +68,7 @@ def units(tmp_path):
         (read_sales, SALES, {"Beleg": [f"{'FV' if n % 5 else 'WZ'}/{n:03}" for n in range(120)], "Gift": [0, 1]}),
         (read_sales, SALES, {"Product status": ["Active", "Draft"], "Weather condition": ["Sun", "Rain"]}),
         (read_stock, PILES, {"Warehouse": ["Bavaria", "Bloque A"], "State": ["BY", "OK"], "Expiry": ["1900-01-01"]}),
+        (read_stock, PILES[:3].assign(on_hand=[20, 20, 7]), {"location": ["Deadwood", "Back"]}),
         (read_stock, PILES, {"location": ["Front", "Back"], "Status": ["Active", "In stock", "Low stock"]}),
         (
             read_stock,
@@ -113,6 +114,8 @@ def test_an_ordinary_file_counts_in_full_and_in_silence(units, reader, table, co
         (read_stock, PILES, {"Bin": ["A1", "Returns cage"]}, [39, 46]),
         (read_stock, PILES, {"Lot": [1, 2], "Condition": ["Good", "Wet"]}, [39, 46]),
         (read_stock, PILES, {"location": ["A", "B"], "on_hand": [20, 20, 7, 7, 12, 12]}, [39, 78]),
+        (read_stock, PILES[:3], {"Bin": ["A", "B"], "Here": [15, 5, 7], "on_hand": [20, 20, 7]}, [27, 47]),
+        (read_stock, PILES, {"Counted": ["2025-06-01", "2025-06-29"]}, [46, 7]),
         (read_stock, PILES, {"Lot": [1, 2], "Art": ["Frei", "Gesperrt"]}, [39, 46]),
         (read_on_order, COMING, {"Date delivered": ["2025-06-03"]}, [0, 14]),
         (read_stock, STOCK, {"Gesperrt": [4, 0, 1]}, [34, 39]),
@@ -132,6 +135,40 @@ def test_each_answer_settles_the_question(units, reader, table, columns, for_eac
         units(reader, having(table, columns))
     found = [units(reader, having(table, columns), **answer) for answer in refusal.value.remedies]
     assert found == for_each_answer
+
+
+def test_a_damaged_pile_hides_no_repeated_total(units):
+    piles = having(PILES.assign(item="Mug"), {"Bin": [*"ABCDE", "Damaged"], "on_hand": [9] * 5 + [4]})
+    with pytest.raises(InputError, match="(?s)'Damaged'.*may be a total") as refusal:
+        units(read_stock, piles)
+    leave_it_out, _, counts_once, _ = refusal.value.remedies
+    assert units(read_stock, piles, **leave_it_out, **counts_once) == 9
+
+
+def test_one_pair_is_asked_about_under_the_header_of_a_total(units):
+    with pytest.raises(InputError, match="may be a total"):
+        units(read_stock, having(PILES[:2][["item"]], {"Bin": ["A", "B"], "Total": [9]}), columns={"on_hand": "Total"})
+
+
+@pytest.mark.parametrize("header", ["Plazo", "Lead time (working days)", "Typical lead"])
+def test_a_column_that_may_be_the_lead_time_is_offered_in_days(tmp_path, header):
+    COSTS.rename(columns={"lead_time_days": header}).to_csv(tmp_path / "costs.csv", index=False)
+    with pytest.raises(InputError, match="days or years") as refusal:
+        read_costs(tmp_path / "costs.csv")
+    assert read_costs(tmp_path / "costs.csv", **refusal.value.remedies[0])["lead_time_days"].tolist() == [7] * 3
+
+
+@pytest.mark.parametrize(
+    ("reader", "columns", "total"),
+    [
+        (read_stock, {"Existencia": [4]}, 12),
+        (read_sales, {"Sales date": ["2025-06-01"], "Uds.": [4], "Anulada": ["N", "S"]}, 8),
+        (read_on_order, {"Fecha estimada": ["2025-07-02"], "Ordered": [4], "Received": [1]}, 9),
+        (read_on_order, {"ETA": ["2025-07-02"], "Ordered": ["2025-06-01"], "Outstanding": [2]}, 6),
+    ],
+)
+def test_everyday_headers_need_no_option(units, reader, columns, total):
+    assert units(reader, having(STOCK[["item"]], columns)) == total
 
 
 @pytest.fixture

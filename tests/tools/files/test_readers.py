@@ -127,7 +127,7 @@ def test_all_bad_rows_are_listed_by_the_files_own_numbers(saved):
         (CLEAN.replace("demand_sd", "Demand"), "columns 3 and 7 are both 'demand'"),
         (CLEAN.replace("demand,", "demand (per week),"), "'demand \\(per week\\)' has a unit"),
         (CLEAN.replace("holding_cost", "holding cost (%)"), "has a unit"),
-        (CLEAN.replace("lead_time_days", "lead time [d]"), "has a unit"),
+        (CLEAN.replace("lead_time_days", "lead time [w]"), "days or years"),
         (CLEAN.replace("channel", "kind"), "channel="),
         (CLEAN.replace("Añil", '"Añil'), "row 3, has a quotation mark"),
         (CLEAN.replace("NA", "," * 60), "row 4, has more cells"),

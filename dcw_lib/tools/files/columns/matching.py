@@ -30,6 +30,7 @@ SAY_OTHERWISE = {
     "holding_cost": ("price",),
 }
 UNITS = "Convert it to money, units and years (or days for a lead time), and take the remark out of the header"
+IN_YEARS = ("lead_time", "lead_time_sd")  # the rules for items ask about their unit
 ALIKE = 0.7  # difflib's ratio, which one or two wrong letters in a header still reach
 YEARS = (1970, 2100)  # a column of numbers between these is more likely years than quantities
 
@@ -71,6 +72,8 @@ def _candidates(grid: Grid, request: Request) -> dict[str, list[headers.Match]]:
     for name in found.keys() & {"available", "committed", "incoming"}:
         in_units = [match for match in found[name] if match.rank < headers.IN_ANOTHER_UNIT]
         found[name] = [match for match in in_units if _has_amounts(grid.cells[match.place])]
+    if "outstanding" in found:  # it can serve, if "Ordered" holds a date
+        found["quantity"] = [match for match in found.get("quantity", ()) if not holds_days(grid.cells[match.place])]
     found["expiry"] = [match for match in found.get("expiry", ()) if _has_dates(grid.cells[match.place])]
     if "on_hand" in request.names and "on_hand" not in found:
         found["on_hand"] = found.pop("available", [])
@@ -123,7 +126,7 @@ def _problems(
     if name in headers.IN_UNITS and headers.says_money(header):
         remedy = request.naming("To do without it", name, "")
         problems += [f"the column {header!r} is in money, but {name} is in units", remedy]
-    elif name not in TEXTS and best.rank != headers.CHOSEN and headers.in_another_unit(header):
+    elif name not in (*TEXTS, *IN_YEARS) and best.rank != headers.CHOSEN and headers.in_another_unit(header):
         remedy = request.naming("If it needs no converting", name, header)
         if name not in request.required and "%" in str(header):
             remedy = request.naming("To do without it", "unused", header)

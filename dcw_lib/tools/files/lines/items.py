@@ -45,8 +45,11 @@ def questioned(lines: Lines) -> pd.DataFrame:
     """The table, after all that is asked of an item table and a cost table alike."""
     flag_discontinued(lines)
     _ask_for_the_lead_times_unit(lines)
+    lacks_a_lead_time = lines.table.filter(["lead_time", "lead_time_days", "lead_time_demand_mean"]).columns.empty
     for title in lines.open_titles:
-        if hints.say(title, hints.SERVICE) and not hints.only_describes(title):
+        if lacks_a_lead_time and hints.say(title, hints.LEAD_TIME) and np.any(lines.numbers(title)):
+            _ask_for_days_or_years(lines, f"the column {title!r} may be the lead time", "lead_time", title)
+        elif hints.say(title, hints.SERVICE) and not hints.only_describes(title):
             _ask_about_a_service_level(lines, title)
         else:
             _ask_about_a_misspelling(lines, title)
@@ -75,7 +78,9 @@ def _ask_for_the_lead_times_unit(lines: Lines) -> None:
         title, values = header_of[given], notation.as_numbers(lines.table[given])
         if request.names_as(given, title) or hints.say(title, hints.YEARS):
             continue
-        if given == in_days:
+        if given == name and headers.in_another_unit(title):  # such as "(working days)"
+            is_odd = values > 0
+        elif given == in_days:
             is_odd = (values > 0) & ~(values >= HOUR).any()
         elif name == "lead_time":
             shows_years = title == name and ((values > 0) & (values < 0.5)).any()  # 0.05 beside 1.25
@@ -85,12 +90,15 @@ def _ask_for_the_lead_times_unit(lines: Lines) -> None:
         if is_odd.any():
             is_in_years = False
             row = int(is_odd.argmax())
-            lines.ask(
-                f"{title!r} is {values[row]:g} in row {lines.table.index[row]}. Is that days or years? "
-                "Weeks or months must be converted in the file",
-                request.naming("For days", in_days, title),
-                request.naming("For years", name, title),
-            )
+            _ask_for_days_or_years(lines, f"{title!r} is {values[row]:g} in row {lines.table.index[row]}", name, title)
+
+
+def _ask_for_days_or_years(lines: Lines, seen: str, name: str, title: str) -> None:
+    lines.ask(
+        f"{seen}. Is that days or years? Weeks or months must be converted in the file",
+        lines.request.naming("For days", f"{name}_days", title),
+        lines.request.naming("For years", name, title),
+    )
 
 
 def _ask_about_a_service_level(lines: Lines, title: str) -> None:

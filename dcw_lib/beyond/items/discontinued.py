@@ -44,10 +44,6 @@ def is_known(status: str) -> bool:
     return status in BLANKS or bool(re.search(rf"^((not|no|non) ({ACTIVE})|{IN_USE})$|\b({STOPPED})\b", status))
 
 
-def _is_status(header: Any) -> bool:
-    return _kind(header) == STATUS
-
-
 def _is_stopped(cell: Any, yes_means_stopped: bool | None) -> bool | None:
     """None if the cell does not say."""
     words = phrase(str(cell).removesuffix(".0")) or str(cell).strip("-– ")
@@ -86,4 +82,4 @@ def flags(table: pd.DataFrame, source: str, is_stock: bool = False) -> dict[str,
                 "neither yes nor no. Write yes or no"
             )
         stopped |= np.array([*map(bool, answers), False])[codes]
-    return {"discontinued": stopped} if stopped.any() or not all(map(_is_status, headers)) else {}
+    return {"discontinued": stopped} if stopped.any() or set(map(_kind, headers)) - {STATUS} else {}

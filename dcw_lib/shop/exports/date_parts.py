@@ -20,10 +20,6 @@ FORMS = {
     ("year", "month"): "{year}-{month}",
     ("year", "quarter"): "{year}-Q{quarter}",
 }
-MONTH_NAME = re.compile(
-    "jan(uary)?|ene(ro)?|feb(ruary|rero)?|mar(ch|zo)?|apr(il)?|abr(il)?|mayo?|jun(e|io)?|jul(y|io)?|aug(ust)?|"
-    "ago(sto)?|sep(t|tember|tiembre)?|set(iembre)?|oct(ober|ubre)?|nov(ember|iembre)?|dec(ember)?|dic(iembre)?"
-)
 MOST_WITHIN = {"week": 6, "day": 7}  # weeks counted within a month, and days within a week, are no part of a date
 
 
@@ -37,8 +33,7 @@ def _number(cell: Any, name: str) -> int | None:
         return int(text) + 2000 * (len(text) == 2) if re.fullmatch(r"\d\d|\d{4}", text) else None
     if found := re.fullmatch(r"(?:[mwsqt]|wk|week|sem|semana|month|mes)? ?(\d\d?)(?: [a-z]+)?", text):
         return int(found[1])
-    month = dates.SPANISH.get(text[:3], text[:3])
-    return dates.MONTHS.index(month) + 1 if name == "month" and text.isalpha() and month in dates.MONTHS else None
+    return dates.MONTHS.get(text[:3]) if name == "month" and text.isalpha() else None
 
 
 def _places(grid: Grid, chosen: headers.Chosen) -> dict[str, int]:
@@ -61,8 +56,8 @@ def _places(grid: Grid, chosen: headers.Chosen) -> dict[str, int]:
 def months_with_years(grid: Grid, places: list[int], chosen: headers.Chosen) -> tuple[list[int], pd.DataFrame]:
     """Of these columns, those headed like "Jan" beside a year column; and for each of their cells, its month."""
     year_place = _places(grid, chosen).get("year")
-    months = {place: _number(grid.header[place], "month") for place in places}
-    named = [place for place in places if months[place] and MONTH_NAME.fullmatch(phrase(grid.header[place]))]
+    months = {place: dates.MONTHS.get(phrase(grid.header[place])) for place in places}
+    named = [place for place in places if months[place]]
     if year_place is None or not named:
         return [], pd.DataFrame()
     years = grid.cells[year_place].map(lambda cell: str(_number(cell, "year") or f"{cell}?"))

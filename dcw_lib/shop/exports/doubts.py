@@ -11,7 +11,7 @@ from dcw_lib.shop.exports import statuses
 from dcw_lib.tools.files import headers, hints
 from dcw_lib.tools.files.account import counted
 from dcw_lib.tools.files.columns import numbers
-from dcw_lib.tools.files.columns.parsing import holds_days
+from dcw_lib.tools.files.columns.parsing import first_texts, holds_days
 from dcw_lib.tools.files.lines.tally import Lines
 
 MOST_KINDS = 12  # a column with more values holds names or numbers
@@ -45,7 +45,7 @@ ON_ORDER = (
 
 
 def _has_few(lines: Lines, title: str) -> bool:
-    return bool(lines.file.sample(title).nunique() <= MOST_KINDS)
+    return len({*first_texts(lines.file.source.cells[lines.file.titles[title]])} - {title}) <= MOST_KINDS
 
 
 def _with_few_values(lines: Lines) -> list[str]:
@@ -54,8 +54,7 @@ def _with_few_values(lines: Lines) -> list[str]:
 
 def about_statuses(lines: Lines, lacks_receipts: bool = False) -> None:
     """For sales and orders, after those whose status is known not to count have been left out."""
-    for name in statuses.columns(lines.table, lines.file.header_of):
-        title = lines.file.header_of[name]
+    for title in statuses.titles(lines).values():
         is_understood = partial(statuses.is_understood, header=title, table=lines.kind)
         if lines.is_an_address(title, is_understood):
             continue

@@ -7,7 +7,7 @@ import pandas as pd
 
 from dcw_lib.shop.exports import date_parts, wide_tables
 from dcw_lib.tools.files import columns, headers
-from dcw_lib.tools.files.columns.identified import Identified
+from dcw_lib.tools.files.columns import Identified
 from dcw_lib.tools.files.formats.grid import Grid
 from dcw_lib.tools.files.request import Request
 

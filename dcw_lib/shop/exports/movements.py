@@ -1,7 +1,6 @@
 """Which lines of a table of stock movements are sales."""
 
 import re
-from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -39,28 +38,22 @@ def _meaning(kind: str) -> str:
     return next((meaning for meaning, words in MEANINGS if re.search(rf"\b({words})\b", phrase(kind))), "unknown")
 
 
-def _kinds(table: pd.DataFrame) -> pd.Series:
-    return table["movement"].astype("string").fillna("").astype(object)
-
-
 def _is_about_products(lines: Lines) -> bool:
     """A plain "Type" tells movements only if it differs within an item, and names sales and something else."""
-    table, title = lines.table, lines.file.header_of["movement"]
+    title = lines.file.header_of["movement"]
     if phrase(title) not in VAGUE_HEADERS or title in lines.kept_by or lines.request.chosen.get("movement"):
         return False
-    meanings = set(map(_meaning, _kinds(table).unique()))
+    meanings = set(map(_meaning, lines.values(title).unique()))
     if "sale" not in meanings or not meanings & {"other", "return"}:
         return True
-    return bool(table.groupby("item", sort=False)["movement"].nunique().max() <= 1)
+    return bool(lines.table.groupby("item", sort=False)["movement"].nunique().max() <= 1)
 
 
 def sales_only(lines: Lines) -> None:
     """The sales as positive lines, and the returns as negative ones. A line without a type stays."""
     if "movement" in lines.table and _is_about_products(lines):
         lines.table = lines.table.drop(columns="movement")
-        header_of = dict(lines.file.header_of)
-        unused = [*lines.file.unused, header_of.pop("movement")]
-        lines.file = replace(lines.file, header_of=header_of, unused=unused)
+        lines.file.unused.append(lines.file.header_of.pop("movement"))
     if "movement" not in lines.table and not lines.chosen_by - {"row"}:
         return
     meaning = _meanings(lines) if "movement" in lines.table else pd.Series("sale", lines.table.index)
@@ -75,7 +68,7 @@ def sales_only(lines: Lines) -> None:
 
 
 def _meanings(lines: Lines) -> pd.Series:
-    title, kinds = lines.file.header_of["movement"], _kinds(lines.table)
+    title, kinds = lines.file.header_of["movement"], lines.table["movement"].astype("string").fillna("").astype(object)
     meanings = {kind: _meaning(kind) for kind in kinds.unique() if kind}
     if title in lines.kept_by or _are_ways_to_pay(meanings):
         return kinds.map({kind: "return" if meaning == "return" else "sale" for kind, meaning in meanings.items()})

@@ -5,7 +5,7 @@ import pandas as pd
 from dcw_lib.beyond.items.checker import Unreadable
 from dcw_lib.beyond.items.wording import NO
 from dcw_lib.errors import InputError, Remedy
-from dcw_lib.shop.exports import cancellations, doubts, quantity_units, statuses
+from dcw_lib.shop.exports import doubts, quantity_units, statuses
 from dcw_lib.shop.ordering import inputs
 from dcw_lib.tools.files import headers, hints
 from dcw_lib.tools.files.columns.parsing import holds_days
@@ -17,18 +17,18 @@ PROGRESS = ("received", "outstanding")
 def still_to_come(lines: Lines) -> pd.DataFrame:
     header_of = lines.file.header_of
     if len(lines.table):
-        cancellations.leave_out(lines, "whose status says no order")
-        for name in statuses.columns(lines.table, header_of):
-            has_arrived = statuses.say_arrived(lines.table[[name]], header_of)
-            lines.leave_out_by(header_of[name], has_arrived, "whose status is received or closed")
+        statuses.leave_out_cancelled(lines, "whose status says no order")
+        statuses.leave_out_arrived(lines)
         progress = [name for name in PROGRESS if name in lines.table and lines.table[name].notna().any()]
         if is_net := bool(headers.candidates([header_of["quantity"]], ["outstanding"])):
             lines.leave_out((lines.table["quantity"] == 0).to_numpy(), "with nothing left to come")
         else:
-            _take_off_cancelled_units(lines)
+            if title := header_of.get("cancelled_units"):
+                left = lines.units - _amounts(lines, "cancelled_units").fillna(0).abs()
+                _lower_to(lines, left.where(lines.units > 0), "cancelled", f"cancelled in full by the column {title!r}")
             if progress:
                 _ask_for_missing_receipts(lines, progress)
-                _take_off_received_units(lines, progress)
+                _lower_to(lines, _outstanding(lines, progress), "already received", "with nothing left to come")
         lacks_receipts = not (is_net or progress)
         doubts.about_statuses(lines, lacks_receipts)
         if lacks_receipts:
@@ -48,36 +48,28 @@ def still_to_come(lines: Lines) -> pd.DataFrame:
         raise InputError(*error.args, *_how_to_date_orders(lines)) from None
 
 
-def _take_off_cancelled_units(lines: Lines) -> None:
-    if title := lines.file.header_of.get("cancelled_units"):
-        left = lines.units - _amounts(lines, "cancelled_units").fillna(0).abs().to_numpy()
-        is_ordered = lines.units > 0  # any other line stays as it is, for the checks to name
-        is_gone = is_ordered & (left <= 0)
-        remaining = lines.table["quantity"].mask(is_ordered, left).to_numpy()[~is_gone]
-        lines.leave_out(is_gone, f"cancelled in full by the column {title!r}")
-        lines.lower_to(remaining, "cancelled")
+def _lower_to(lines: Lines, left: pd.Series, why_less: str, why_none: str) -> None:
+    """A line stays as it is where `left` is blank."""
+    is_gone = (left <= 0).to_numpy()
+    remaining = lines.table["quantity"].mask(left.notna(), left).to_numpy()[~is_gone]
+    lines.leave_out(is_gone, why_none)
+    lines.lower_to(remaining, why_less)
 
 
 def _ask_for_missing_receipts(lines: Lines, given: list[str]) -> None:
     is_blank = lines.table[given].isna().all(axis=1).to_numpy()
-    if len(rows := lines.table.index[is_blank & statuses.say_partly_arrived(lines.table, lines.file.header_of)]):
+    if len(rows := lines.table.index[is_blank & statuses.where(lines, statuses.is_partly_arrived)]):
         fault = f"row {rows[0]} is partly received, but {lines.file.header_of[given[0]]!r} is blank. Fill it in"
         lines.ask(fault, lines.dropping("To leave such lines out", "row", *rows))
 
 
-def _take_off_received_units(lines: Lines, given: list[str]) -> None:
-    table = lines.table
-    ordered = pd.to_numeric(table["quantity"], errors="coerce")
-    left = pd.Series(float("nan"), table.index)
-    if "received" in given:
-        left = ordered - _amounts(lines, "received").fillna(0)
+def _outstanding(lines: Lines, given: list[str]) -> pd.Series:
+    """Blank where the ordered quantity has a fault, which the checks will name."""
+    ordered = pd.to_numeric(lines.table["quantity"], errors="coerce")
+    left = ordered - _amounts(lines, "received").fillna(0) if "received" in given else ordered
     if "outstanding" in given:
         left = _amounts(lines, "outstanding").fillna(left)
-    is_faulty = (ordered < 0) | (ordered.isna() & table["quantity"].notna())  # these stay, for the checks to name
-    is_done = ((left <= 0) & ~is_faulty).to_numpy()
-    lines.leave_out(is_done, "with nothing left to come")
-    remaining = table["quantity"].where(is_faulty, left).to_numpy()[~is_done]
-    lines.lower_to(remaining, "already received")
+    return left.where((ordered >= 0) | lines.table["quantity"].isna())
 
 
 def _amounts(lines: Lines, name: str) -> pd.Series:

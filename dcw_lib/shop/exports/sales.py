@@ -4,7 +4,7 @@ import pandas as pd
 
 from dcw_lib.beyond.items.wording import NO
 from dcw_lib.errors import ANY_HEADER, Remedy
-from dcw_lib.shop.exports import cancellations, doubts, movements, quantity_units
+from dcw_lib.shop.exports import doubts, movements, quantity_units, statuses
 from dcw_lib.shop.sales import sales_lines
 from dcw_lib.tools.files.lines import user_choice
 from dcw_lib.tools.files.lines.tally import Lines
@@ -21,7 +21,7 @@ def sold(lines: Lines, sale_types: list[str]) -> pd.DataFrame:
         quantity, in_stock = lines.table["quantity"], lines.table["in_stock"].astype(object)
         is_out = in_stock.map(lambda cell: str(cell).lower() in NO).astype(bool)
         lines.table = lines.table.assign(quantity=quantity.mask(is_out & quantity.isna(), 0.0))
-    cancellations.leave_out(lines, "whose status says no sale")
+    statuses.leave_out_cancelled(lines, "whose status says no sale")
     lines.leave_out_blanks("item", "without a code")
     lines.leave_out_blanks("quantity", "without a quantity")
     quantity_units.check(lines, by=["item"])

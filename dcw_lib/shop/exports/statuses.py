@@ -1,7 +1,8 @@
-"""What a line's status columns say, word by word."""
+"""What a line's status columns say, word by word, and which lines that takes out of the count."""
 
 import re
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -11,6 +12,7 @@ from dcw_lib.beyond.items.wording import NO, phrase
 from dcw_lib.formulas import Array
 from dcw_lib.tools.files import headers
 from dcw_lib.tools.files.columns import numbers
+from dcw_lib.tools.files.lines.tally import Lines
 
 CANCELLED = "cancel|cancell?ed|cancelad[oa]s?|anulad[oa]s?"
 REFUNDED = "refund|refunded|returned|reembolsad[oa]|devuelt[oa]"
@@ -64,44 +66,79 @@ def is_understood(value: str, header: str, table: str) -> bool:
     said = _in_words(value, header)
     words = re.sub("to receive and bill|payment received", "", QUALIFIED.sub("", said))  # "to bill" alone has arrived
     is_plain = re.fullmatch(rf"(\s|({COUNTS[table]}|{SMALL_WORDS})\b)*", words) and not re.fullmatch(SMALL_WORDS, said)
-    return bool(is_plain or re.search(rf"\b({NOT_SOLD})\b", words))
+    return bool(is_plain) or _is_not_sold(value, header)
 
 
-def columns(table: pd.DataFrame, header_of: dict[str, str]) -> list[str]:
-    """A column such as "Cancelled at" comes first: its lines would stay out whatever is said of their status."""
-    names = [name for name in table if name.startswith("status")]
-    return sorted(names, key=lambda name: not re.search(NOT_SOLD, headers.key(header_of[name])))
+def _is_not_sold(value: str, header: str, words: str = NOT_SOLD) -> bool:
+    return bool(re.search(rf"\b({words})\b", QUALIFIED.sub("", _in_words(value, header))))
 
 
-def _any_column(table: pd.DataFrame, header_of: dict[str, str], test: Callable[[str, str], Any]) -> Array:
-    """The lines with a status that passes the test, which is given its words and its header."""
-    found = np.zeros(len(table), bool)
-    for name in columns(table, header_of):
-        codes, distinct = pd.factorize(table[name])
-        header = header_of[name]
-        found |= np.array([*(bool(test(_in_words(cell, header), header)) for cell in distinct), False])[codes]
-    return found
-
-
-def say(table: pd.DataFrame, header_of: dict[str, str], what: str) -> Array:
-    """The lines whose status has one of these words, anywhere in it."""
-    return _any_column(table, header_of, lambda words, _: re.search(rf"\b({what})\b", QUALIFIED.sub("", words)))
-
-
-def say_arrived(table: pd.DataFrame, header_of: dict[str, str]) -> Array:
+def _has_arrived(value: str, header: str) -> bool:
     """The word must come first: "Payment received" is not about the goods."""
-
-    def test(words: str, header: str) -> bool:
-        is_said = re.match(rf"((fully|all|goods) )?({ARRIVED})\b", QUALIFIED.sub("", words))
-        return bool(is_said) and not ABOUT_MONEY.search(headers.key(header))
-
-    return _any_column(table, header_of, test)
-
-
-def say_partly_arrived(table: pd.DataFrame, header_of: dict[str, str]) -> Array:
-    return _any_column(table, header_of, is_partly_arrived)
+    is_said = re.match(rf"((fully|all|goods) )?({ARRIVED})\b", QUALIFIED.sub("", _in_words(value, header)))
+    return bool(is_said) and not ABOUT_MONEY.search(headers.key(header))
 
 
 def is_partly_arrived(value: str, header: str) -> bool:
     is_said = re.fullmatch(rf"({IN_PART})( ({ARRIVED}))?|({ARRIVED}) ({IN_PART})", phrase(value))
     return bool(is_said) and not ABOUT_MONEY.search(headers.key(header))
+
+
+def titles(lines: Lines) -> dict[str, str]:
+    """Of the status columns, by name. One that the user keeps lines by has no say.
+
+    A column such as "Cancelled at" comes first: its lines would stay out whatever is said of their status.
+    """
+    found = [(name, title) for name, title in lines.file.header_of.items() if name.startswith("status")]
+    found.sort(key=lambda pair: not re.search(NOT_SOLD, headers.key(pair[1])))
+    return {name: title for name, title in found if title not in lines.kept_by}
+
+
+def where(lines: Lines, test: Callable[[str, str], bool], *names: str) -> Array:
+    """The lines with a status that passes the test, in the named columns or else in any."""
+    found = np.zeros(len(lines.table), bool)
+    for name in names or titles(lines):
+        codes, distinct = pd.factorize(lines.table[name])
+        found |= np.array([*(test(cell, lines.file.header_of[name]) for cell in distinct), False])[codes]
+    return found
+
+
+def leave_out_arrived(lines: Lines) -> None:
+    for name, title in titles(lines).items():
+        lines.leave_out_by(title, where(lines, _has_arrived, name), "whose status is received or closed")
+
+
+def leave_out_cancelled(lines: Lines, reason: str) -> None:
+    is_cancelled = _is_cancelled(lines)
+    for name, title in titles(lines).items():
+        rows = is_cancelled & where(lines, _is_not_sold, name)
+        lines.leave_out_by(title, rows, reason)
+        is_cancelled = is_cancelled[~rows]
+
+
+def _is_cancelled(lines: Lines) -> Array:
+    """A negative line undoes a sale, so it stays, unless that sale is left out as well."""
+    flagged = where(lines, _is_not_sold)
+    if not (is_negative := lines.units[flagged] < 0).any():
+        return flagged
+    table, units = lines.table[flagged], lines.units[flagged]
+    day = table["date" if "date" in table else "due_date"].map(str)
+    keys = pd.DataFrame({"item": pd.factorize(table["item"])[0], "size": np.abs(units), "day": pd.factorize(day)[0]})
+    is_refund = where(lines, partial(_is_not_sold, words=REFUNDED))[flagged]
+    was_paid = ~where(lines, partial(_is_not_sold, words=NEVER_PAID))[flagged]
+    paired = np.zeros(len(table), bool)
+    for by in (keys, keys[["item", "size"]]):
+        for undoing, undone in ((is_refund, was_paid), (~is_refund, True)):  # only what was paid can be refunded
+            paired |= _one_to_one(by, is_negative & undoing & ~paired, (units > 0) & undone & ~paired)
+    flagged[flagged] = paired | ~is_negative
+    return flagged
+
+
+def _one_to_one(keys: pd.DataFrame, left: Array, right: Array) -> Array:
+    """The lines of either side that have a partner of their own, with the same keys, on the other."""
+    group = keys.groupby(list(keys), dropna=False).ngroup().to_numpy()
+    pairs = np.minimum(*(np.bincount(group[side], minlength=len(keys)) for side in (left, right)))
+    paired = np.zeros(len(keys), bool)
+    for side in (left, right):
+        paired[side] = pd.Series(group[side]).groupby(group[side]).cumcount().to_numpy() < pairs[group[side]]
+    return paired

@@ -5,7 +5,6 @@ import pandas as pd
 
 from dcw_lib.beyond.items import discontinued
 from dcw_lib.beyond.items.checker import Checker, Unreadable
-from dcw_lib.beyond.items.messages import note
 from dcw_lib.errors import InputError, Remedy
 from dcw_lib.formulas import Array
 from dcw_lib.shop.exports import doubts, repeated_stock
@@ -21,10 +20,6 @@ COMMITTED = ("committed", "reserved", "allocated")
 def checked(stock: pd.DataFrame, source: str = "The stock table") -> pd.DataFrame:
     """One row for each item, channel and `expiry`, whose `on_hand` is what can be sold."""
     table = by_line(stock, source)
-    committed = stock["on_hand"].to_numpy(float) - table["on_hand"].to_numpy()
-    if (is_less := committed > 1e-9).any():
-        units = f"{committed.sum():,.10g} units on hand are committed or otherwise not available"
-        note(f"{source}: {units}, and do not count. The first are in row {stock.index[is_less][0]}", table="stock")
     places = _places(stock).drop(columns="expiry", errors="ignore")
     if not places.empty:
         _refuse_doubtful_places(table, places, source)

@@ -5,11 +5,10 @@ import re
 import numpy as np
 import pandas as pd
 
-from dcw_lib.beyond.items.checker import Unreadable
 from dcw_lib.shop.exports import date_parts
 from dcw_lib.tools.files import dates, headers, hints
 from dcw_lib.tools.files.columns import numbers
-from dcw_lib.tools.files.columns.parsing import is_a_date, is_total
+from dcw_lib.tools.files.columns.parsing import first_texts, is_a_date, is_total
 from dcw_lib.tools.files.formats.grid import Grid, trim
 from dcw_lib.tools.files.request import Request
 
@@ -39,12 +38,12 @@ def sales_as_lines(grid: Grid, request: Request) -> tuple[Grid, str, list[str]] 
     else:
         calendar = [place for place in others if headers.part_of_a_date(grid.header[place])]
         remarks = [place for place in others if hints.only_describes(grid.header[place])]
-        remarks = [place for place in remarks if not _mostly_numbers(grid, [place])]
+        remarks = [place for place in remarks if not _holds_numbers(grid, place)]
         across, spread = "item", [place for place in others if place not in (*calendar, *remarks)]
         if len(spread) > 1 and any(FIELD_WORDS.fullmatch(headers.key(grid.header[place])) for place in spread):
             return None
         keys = grid.cells[[*kept.values(), *calendar]][grid.cells[kept["date"]].map(trim) != ""]
-        if keys.duplicated().any() or not _mostly_numbers(grid, spread):
+        if keys.duplicated().any() or not all(_holds_numbers(grid, place) for place in spread):
             return None
     if len(spread) < (2 if across == "date" else 1):
         return None
@@ -83,11 +82,7 @@ def stock_as_lines(grid: Grid, request: Request) -> Grid:
     return grid._replace(header=header, cells=cells.set_axis(range(len(header)), axis=1))
 
 
-def _mostly_numbers(grid: Grid, places: list[int]) -> bool:
-    sample = {str(place): [trim(cell) for cell in grid.cells[place].head(FIRST_ROWS)] for place in places}
-    parsed = numbers.parse(sample, None, True).values()
-    return all(sum(map(_is_no_number, values)) <= len(values) / 2 for values in parsed)
-
-
-def _is_no_number(value: object) -> bool:
-    return isinstance(value, Unreadable) and not value.why.startswith(numbers.AMBIGUOUS)
+def _holds_numbers(grid: Grid, place: int) -> bool:
+    """A number in at least half of the cells will do, so that the checks can name the others."""
+    cells = first_texts(grid.cells[place].head(FIRST_ROWS))
+    return sum(not (numbers.readings(cell) or cell.lower() in numbers.BLANKS) for cell in cells) <= len(cells) / 2

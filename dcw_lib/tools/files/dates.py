@@ -10,8 +10,12 @@ import pandas as pd
 from dcw_lib.beyond.items.checker import Unreadable
 from dcw_lib.errors import Remedy
 
-SPANISH = {"ene": "jan", "abr": "apr", "ago": "aug", "set": "sep", "dic": "dec"}
-MONTHS = ["jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec"]
+MONTH_NAMES = (
+    "january enero, february febrero, march marzo, april abril, may mayo, june junio, july julio, august agosto, "
+    "september septiembre setiembre, october octubre, november noviembre, december diciembre"
+)
+MONTHS = {name: number for number, names in enumerate(MONTH_NAMES.split(", "), 1) for name in names.split()}
+MONTHS |= {name[:3]: number for name, number in MONTHS.items()} | {"sept": 9}
 ZONE = r"(?<=:\d\d)(\.\d+)?\s*(?:z|utc|gmt|[+-]\d\d:?(?:\d\d)?)$"
 NAMED_ZONE = r"(:\d\d(?:\s*[ap]\.?\s?m\.?)?)\s+(?:[a-z]{1,3}t|utc|(?:utc|gmt)[+-][\d:]+)$"  # PST, CEST, GMT-5
 YEAR = r"(?P<year>(?:19|20)\d\d)"
@@ -51,9 +55,8 @@ def _full_year(year: Any) -> Any:
 def _number_the_month(text: str) -> str:
     """'3 de abril de 2025' and 'Apr 3, 2025' become '2025-4-3'."""
     for word in re.findall("[a-z]{3,}", text)[::-1]:  # from the end: the weekday "martes" is not March
-        name = SPANISH.get(word[:3], word[:3])
-        if name in MONTHS and (found := re.fullmatch(r"\D*(\d\d?)\D+(\d{4}|\d\d)(\b.*)", text)):
-            return f"{_full_year(int(found[2]))}-{MONTHS.index(name) + 1}-{found[1]}{found[3]}"
+        if word[:3] in MONTHS and (found := re.fullmatch(r"\D*(\d\d?)\D+(\d{4}|\d\d)(\b.*)", text)):
+            return f"{_full_year(int(found[2]))}-{MONTHS[word[:3]]}-{found[1]}{found[3]}"
     return text
 
 
@@ -62,11 +65,11 @@ def _label(text: str, six_digits: str) -> tuple[str, str] | None:
     for kind, patterns in LABELS.items():
         if found := next(filter(None, (re.fullmatch(pattern, text) for pattern in patterns)), None):
             parts = found.groupdict()
-            name = SPANISH.get(parts.get("name", "")[:3], parts.get("name", "")[:3])
+            name = parts.get("name", "")[:3]
             if name and name not in MONTHS:
                 return None
             year = _full_year(int(parts["year"]))
-            number = MONTHS.index(name) + 1 if name else int(parts.get("number", 1))
+            number = MONTHS[name] if name else int(parts.get("number", 1))
             kind = six_digits if re.fullmatch(r"\d{6}", text) else kind
             try:
                 if kind == "week":

@@ -15,8 +15,7 @@ from dcw_lib.symbolic.costs import PARTS
 from dcw_lib.symbolic.symbols import DECISIONS, INPUTS
 from dcw_lib.tools.files import formats
 from dcw_lib.tools.files.account import Account
-from dcw_lib.tools.files.columns import identify, with_chosen_headers
-from dcw_lib.tools.files.columns.identified import Identified
+from dcw_lib.tools.files.columns import Identified, identify, with_chosen_headers
 from dcw_lib.tools.files.formats.grid import Grid
 from dcw_lib.tools.files.lines import items, user_choice
 from dcw_lib.tools.files.lines.tally import Lines

@@ -98,13 +98,6 @@ class Request:
         known = headers.candidates(header, self.names, self.chosen)
         return self.kind == "sales" and "quantity" not in known and not ("date" in known and "item" in known)
 
-    def check_cells(self, count: int) -> None:
-        if count > self.most_rows:
-            raise InputError(
-                f"{self.path} has no quantity column, so each of its {count:,} filled cells would be a sales line. "
-                f"That is over the limit of {self.most_rows:,} lines. Split it into smaller files"
-            )
-
 
 def table_and_rest(key: str) -> tuple[str, str]:
     """An option holds for one table alone if it starts with its name, as in "sales:Status"."""

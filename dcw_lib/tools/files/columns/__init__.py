@@ -1,14 +1,41 @@
 """The second stage of reading: from a file's cells to our columns. Its entry point is `identify`."""
 
+from dataclasses import dataclass, field
+
+import numpy as np
 import pandas as pd
 
 from dcw_lib.beyond.items.checker import Unreadable
 from dcw_lib.errors import InputError
 from dcw_lib.tools.files import headers
 from dcw_lib.tools.files.columns import matching, parsing
-from dcw_lib.tools.files.columns.identified import Identified
-from dcw_lib.tools.files.formats.grid import Grid
+from dcw_lib.tools.files.formats.grid import Grid, trim
 from dcw_lib.tools.files.request import FURTHER_NAMES, ForAllFiles, Request
+
+
+@dataclass
+class Identified:
+    """Our columns, and the way back to the file's own."""
+
+    table: pd.DataFrame  # our columns, by the file's row numbers
+    header_of: dict[str, str]  # the title of each in the file
+    unused: list[str]  # the titles of the file's other columns
+    source: Grid  # the file as it was, before any change of shape
+    titles: dict[str, int]  # each title's place in it
+    skipped: dict[str, int]  # how many rows are not in the table, by reason
+    how_reshaped: str = ""
+    first_row_of_order: pd.Series = field(default_factory=pd.Series)  # for an order's further rows
+
+    def values(self, title: str) -> pd.Series:
+        """A column of the file, as categories of text. What stands only on an order's first row holds for all."""
+        codes, distinct = pd.factorize(self.source.cells[self.titles[title]].to_numpy())
+        texts = [cell.text if hasattr(cell, "text") else str(cell) for cell in map(trim, distinct)]
+        merged, names = pd.factorize(np.array(texts, object))
+        by_row = pd.Series(pd.Categorical.from_codes(merged[codes], names), self.source.cells.index)
+        further = self.first_row_of_order
+        if len(further) and (by_row.loc[further.index] == "").all():
+            by_row.loc[further.index] = by_row.loc[further].array
+        return by_row
 
 
 def identify(grid: Grid, request: Request, source: Grid | None = None) -> Identified:

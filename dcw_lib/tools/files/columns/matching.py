@@ -21,7 +21,7 @@ from dcw_lib.tools.files.request import AUXILIARY, Request
 
 # A header with one of these hints is not offered for that column, whatever its cells hold.
 SAY_OTHERWISE = {
-    "item": (hints.STATUS, "discontinu|activ"),
+    "item": (hints.STATUS, hints.PRICE, hints.QUANTITY, hints.LIMIT, hints.REMARK, "discontinu|activ"),
     "date": (hints.EXPIRY,),
     "due_date": (hints.EXPIRY, hints.PLACING),
     "quantity": (hints.LIMIT, hints.NUMBERING, "return"),
@@ -154,20 +154,11 @@ def _could_be(name: str, header: object, cells: pd.Series) -> bool:
         return False
     if name in ("date", "due_date"):
         return holds_days(cells)
-    if holds_days(cells) or (name in ("item", *headers.IN_UNITS) and hints.only_describes(header)):
+    if holds_days(cells) or (name in headers.IN_UNITS and hints.only_describes(header)):
         return False
-    values = numbers.in_column(first_texts(cells))
-    if name == "item":
-        return values is None
-    return values is not None and not (name in headers.IN_UNITS and (values % 1).any())
-
-
-def _could_be_codes(header: object, cells: pd.Series) -> bool:
-    """Under a header like an item's, whole numbers may be codes too. But "Item Price" says that they are not."""
-    if holds_days(cells) or hints.say(header, hints.PRICE, hints.QUANTITY, hints.LIMIT, hints.REMARK, hints.STATUS):
-        return False
-    values = numbers.in_column(first_texts(cells))
-    return values is None or not (values % 1).any()
+    if (values := numbers.in_column(first_texts(cells))) is None:
+        return name == "item"
+    return not (name in ("item", *headers.IN_UNITS) and (values % 1).any())
 
 
 def _year_and_part(grid: Grid, free: list[int], request: Request) -> Remedy | None:
@@ -188,10 +179,10 @@ def _how_to_name(name: str, grid: Grid, free: list[int], request: Request) -> Re
     fit = [place for place in free if _could_be(name, grid.header[place], grid.cells[place])]
     # Beside another quantity, a total may be repeated on each of an item's rows.
     fit = [place for place in fit if not hints.say(grid.header[place], hints.TOTAL)] or fit
-    possible = fit
-    if name == "item":
-        possible = [place for place in free if _could_be_codes(grid.header[place], grid.cells[place])]
-    keys = {place: headers.key(grid.header[place]) for place in possible}
+    keys = {place: headers.key(grid.header[place]) for place in fit}
+    if name == "item":  # whole numbers and names are taken for codes only under a header like an item's
+        fit = [place for place in fit if numbers.in_column(first_texts(grid.cells[place])) is None]
+        fit = [place for place in fit if not hints.only_describes(grid.header[place])]
     alike = [place for place, key in keys.items() if difflib.get_close_matches(key, known, 1, ALIKE)]
     if guess := alike or (fit if len(fit) == 1 else []):
         return request.naming(f"If it is {grid.header[guess[0]]!r}", name, grid.header[guess[0]])

@@ -33,7 +33,7 @@ def _bare(text: str) -> str:
     return re.sub(r"^\(\s*(.*?)\s*\)$|^(.*\d)\s*-$|^-\s+(.*)$", r"-\1\2\3", text)
 
 
-def _readings(text: str) -> dict[str, float]:
+def readings(text: str) -> dict[str, float]:
     """The value under each decimal mark that the text can have."""
     bare = _bare(text)
     return {
@@ -43,7 +43,7 @@ def _readings(text: str) -> dict[str, float]:
     }
 
 
-def _value(cell: Any, readings: dict[str, float], mark: str | None, chosen: bool) -> Any:
+def _value(cell: Any, by_mark: dict[str, float], mark: str | None, chosen: bool) -> Any:
     if isinstance(cell, Unreadable | Shown):
         return cell.value if isinstance(cell, Shown) else cell
     if not isinstance(cell, str):
@@ -52,11 +52,11 @@ def _value(cell: Any, readings: dict[str, float], mark: str | None, chosen: bool
         return np.nan
     if cell.lower() == NONE_HERE:
         return 0.0
-    if mark in readings or (not chosen and len(set(readings.values())) == 1):
-        return readings.get(mark or "", next(iter(readings.values())))
-    if len(readings) == 2:
-        return Unreadable(cell, f"{AMBIGUOUS}: {readings['.']:g} or {readings[',']:g}", EITHER_MARK)
-    return Unreadable(cell, "it must be a number" + f" with the decimal mark {mark!r}" * bool(readings))
+    if mark in by_mark or (not chosen and len(set(by_mark.values())) == 1):
+        return by_mark.get(mark or "", next(iter(by_mark.values())))
+    if len(by_mark) == 2:
+        return Unreadable(cell, f"{AMBIGUOUS}: {by_mark['.']:g} or {by_mark[',']:g}", EITHER_MARK)
+    return Unreadable(cell, "it must be a number" + f" with the decimal mark {mark!r}" * bool(by_mark))
 
 
 def parse(columns: dict[str, list[Any]], decimal: str | None, comma_separated: bool) -> dict[str, Any]:
@@ -68,9 +68,9 @@ def parse(columns: dict[str, list[Any]], decimal: str | None, comma_separated: b
                 return {name: np.array([float(cell or "nan") for cell in cells]) for name, cells in columns.items()}
             except ValueError:
                 pass
-    readings = {cell: _readings(cell) for cells in columns.values() for cell in cells if isinstance(cell, str)}
-    evidence = {next(iter(found)) for found in readings.values() if len(found) == 1}
-    unclear = [cell for cell, found in readings.items() if len(set(found.values())) == 2]
+    by_mark = {cell: readings(cell) for cells in columns.values() for cell in cells if isinstance(cell, str)}
+    evidence = {next(iter(found)) for found in by_mark.values() if len(found) == 1}
+    unclear = [cell for cell, found in by_mark.items() if len(set(found.values())) == 2]
     # Between commas, 2.675 was written by a program. A program would not have written 2.900.
     if not evidence and comma_separated and not any("," in cell or cell.endswith("0") for cell in unclear):
         evidence = {"."}
@@ -78,7 +78,7 @@ def parse(columns: dict[str, list[Any]], decimal: str | None, comma_separated: b
         decimal = None
     mark = decimal or (evidence.pop() if len(evidence) == 1 else None)
     return {
-        name: pd.Series([_value(cell, readings.get(cell, {}), mark, bool(decimal)) for cell in cells]).to_numpy()
+        name: pd.Series([_value(cell, by_mark.get(cell, {}), mark, bool(decimal)) for cell in cells]).to_numpy()
         for name, cells in columns.items()
     }
 
@@ -92,9 +92,9 @@ def in_column(values: pd.Series, decimal: str | None = None) -> Any:
     """A column of categories as numbers, which a unit may follow. None unless nearly all its filled cells are such."""
     present, found = values.cat.remove_unused_categories(), []
     for text in present.cat.categories:
-        readings = _readings(re.sub(r"(?<=\d) [^\W\d_]{1,6}\.?$", "", text)) if not CURRENCY.search(text) else {}
+        by_mark = readings(re.sub(r"(?<=\d) [^\W\d_]{1,6}\.?$", "", text)) if not CURRENCY.search(text) else {}
         blank_or_not = 0.0 if text.lower() in (*BLANKS, NONE_HERE) else np.nan
         # 1.200 is more likely a count than a fraction.
-        found.append(readings.get(decimal or "", max(readings.values(), key=abs, default=blank_or_not)))
+        found.append(by_mark.get(decimal or "", max(by_mark.values(), key=abs, default=blank_or_not)))
     units = np.array(found, float)[present.cat.codes]
     return None if np.isnan(units).sum() > FEW_TEXTS * np.count_nonzero(units) else np.nan_to_num(units)

@@ -60,6 +60,9 @@ def read(request: Request) -> Grid:
     if len(grid.header) < 2:
         names = ", ".join(request.names[:4])
         raise InputError(f"{path} has no header in its first {HEADER_WITHIN} rows. Columns are named {names}, ...")
-    if request.may_be_wide(grid.header):
-        request.check_cells(int((grid.cells.to_numpy()[:, 1:] != "").sum()))
+    if request.may_be_wide(grid.header) and (count := (grid.cells.to_numpy()[:, 1:] != "").sum()) > request.most_rows:
+        raise InputError(
+            f"{path} has no quantity column, so each of its {count:,} filled cells would be a sales line. "
+            f"That is over the limit of {request.most_rows:,} lines. Split it into smaller files"
+        )
     return grid

@@ -1,7 +1,6 @@
 """The rows of an item or cost table: what is asked about them, and which items are no longer bought."""
 
 import difflib
-from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -145,9 +144,8 @@ def flag_discontinued(lines: Lines) -> None:
             except InputError as error:
                 lines.ask(str(error).lstrip(", "), lines.ignoring(title))
     if stopped:
-        table = file.table.assign(discontinued=np.logical_or.reduce(list(stopped.values())))
-        header_of = file.header_of | {f"discontinued {number}": title for number, title in enumerate(stopped)}
-        unused = [title for title in file.unused if title not in stopped]
-        lines.file = replace(file, table=table, header_of=header_of, unused=unused)
-        by_row = table["discontinued"][~table.index.duplicated()]  # a row may hold several locations
+        file.table = file.table.assign(discontinued=np.logical_or.reduce(list(stopped.values())))
+        file.header_of |= {f"discontinued {number}": title for number, title in enumerate(stopped)}
+        file.unused = [title for title in file.unused if title not in stopped]
+        by_row = file.table["discontinued"][~file.table.index.duplicated()]  # a row may hold several locations
         lines.table = lines.table.assign(discontinued=by_row.loc[lines.table.index].to_numpy())

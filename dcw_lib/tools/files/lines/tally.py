@@ -10,8 +10,7 @@ from dcw_lib.errors import InputError, Remedy, printable
 from dcw_lib.formulas import Array
 from dcw_lib.tools.files import headers, hints
 from dcw_lib.tools.files.account import Account, Amount, counted
-from dcw_lib.tools.files.columns import numbers
-from dcw_lib.tools.files.columns.identified import Identified
+from dcw_lib.tools.files.columns import Identified, numbers
 from dcw_lib.tools.files.columns.parsing import holds_days
 from dcw_lib.tools.files.formats.grid import MOST_TITLES
 from dcw_lib.tools.files.request import Request

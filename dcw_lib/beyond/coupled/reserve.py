@@ -59,15 +59,15 @@ def _demand(items: Items, years: Array, quantity: Array) -> tuple[WithLots, LotC
 
 
 class Reserves:
-    """Reserves at given cycles, whose picking areas draw lots of `quantity` and hold the safety stock `cover`.
+    """Reserves with a `cycle` each, whose picking areas draw lots of `quantity` and hold the safety stock `cover`.
 
     A `rough` price is enough to compare lots, and three times as quick. It takes the last lot's age at its mean, and
     shares the backlog at a cycle's start between the channels as that at its end.
     """
 
-    def __init__(self, items: Items, cycle: Array, quantity: Array, cover: Array, rough: bool) -> None:
+    def __init__(self, items: Items, quantity: Array, cover: Array, rough: bool) -> None:
         self.items, self.quantity, self.cover, self.rough = items, quantity, cover, rough
-        self.cycle = cycle + 0 * quantity
+        self.cycle = items["cycle"] + 0 * quantity
         self.at_end, self.counts = _demand(items, self.cycle, quantity)
         self.mean, self.sd = self.counts.mean, self.counts.whole_sd
         self.queue_at_end = self._queue(self.at_end, self.counts, coupling.queue_places, cover)
@@ -82,7 +82,7 @@ class Reserves:
     def year(self, level: Array) -> Year:
         items = self.items
         end = self.positions.average(self.at_end, level)
-        stockout, backlog = end
+        backlog = end.excess
         short = self._short(backlog, self.queue_at_end, level)
         shares = np.minimum(short, backlog).clip(0) / np.maximum(backlog, 1e-300)
         if periodic.counts_exactly(items):
@@ -97,7 +97,7 @@ class Reserves:
             stock=np.maximum(net_stock + backlog, 0) if periodic.counts_exactly(items) else net_stock,
             backlog=backlog * shares[0],
             short=np.minimum(yearly[0], items["D_1"]),
-            stockout=stockout,
+            stockout=lambda: end.chance,
             delayed=np.minimum(yearly[1], items["D_2"]),
             delayed_backlog=backlog * shares[1],
         )

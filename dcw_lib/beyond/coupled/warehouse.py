@@ -39,6 +39,11 @@ class Warehouse:
         summed = both.changed(D=demand, sigma=np.hypot(both["sigma"], both["sigma_2"]))
         return cls(with_lead_time(summed), online, in_store, in_online)
 
+    @property
+    def is_shared(self) -> Array:
+        """For each online row, whether a reserve supplies it."""
+        return np.isin(np.arange(len(self.online)), self.in_online)
+
     def as_streams(self, online_lots: Array) -> Items:
         """The store rows as one stream each, with the variance of whole lots and both channels' costs and targets."""
         stores, lot = self.store, np.zeros(len(self.store))

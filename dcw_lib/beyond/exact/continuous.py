@@ -1,6 +1,7 @@
 """An online row under (Q, R), priced exactly for gamma and Poisson demand."""
 
 from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 
@@ -21,12 +22,20 @@ class LeadTime:
         more = np.maximum(1e-4 * np.maximum(self.sd, laws.order_size(items)) / items["D"], 1e-8)
         less = np.minimum(more, items["lead"])
         self.shorter, self.longer = laws.demand(items, -less), laws.demand(items, more)
-        self.years, self.share = more + less, less / (more + less)
+        self.rate, self.years, self.share = items["D"], more + less, less / (more + less)
 
     def value_and_rate(self, measure: Callable[[laws.Law], Array]) -> tuple[Array, Array]:
         """A measure of the demand in the lead time itself, and the rate at which a longer one would add to it."""
         shorter, longer = measure(self.shorter), measure(self.longer)
         return shorter + self.share * (longer - shorter), (longer - shorter) / self.years
+
+    def chance_of_backlog(self, lowest_position: Array) -> Array:
+        """The sale that sets off an order can leave the position below R.
+
+        So a delivery finds a backlog as often as a unit goes short that is sold at the lowest position.
+        """
+        _, short = self.value_and_rate(lambda demand: demand.losses(lowest_position).first)
+        return np.clip(short / self.rate, 0, 1)
 
 
 def policies(items: Items, quantity: Array) -> Policies:
@@ -39,7 +48,7 @@ def policies(items: Items, quantity: Array) -> Policies:
         stock = items(accounts.safety_stock_at_level, level=level, mu=mean)
         stockout, cycle_short, _ = laws.demand(items, 0 * mean).losses(level, needs_second=False)
         orders, net_stock, short = items(accounts.online_year, Q=quantity, safety_stock=stock, cycle_short=cycle_short)
-        return Year(orders, net_stock, 0 * net_stock, short, stockout)
+        return Year(orders, net_stock, 0 * net_stock, short, lambda: stockout)
 
     def exactly(level: Array) -> Year:
         lowest_position = level + spread.lattice
@@ -47,10 +56,7 @@ def policies(items: Items, quantity: Array) -> Policies:
         # On a lattice the position is R + 1, ..., R + Q, which is half a step higher than an even spread.
         stock = items(accounts.safety_stock_at_level, level=level + spread.lattice / 2, mu=mean)
         orders, net_stock, _ = items(accounts.online_year, Q=quantity, safety_stock=stock, cycle_short=0)
-        # The sale that sets off an order can leave the position below R. So a delivery finds a backlog as often as
-        # a unit sold at the lowest position goes short.
-        _, short_there = lead_time.value_and_rate(lambda demand: demand.losses(lowest_position, False).first)
-        stockout = np.clip(short_there / items["D"], 0, 1)
+        stockout = partial(lead_time.chance_of_backlog, lowest_position)
         return Year(orders, np.maximum(net_stock + backlog, 0), backlog, short.clip(0, items["D"]), stockout)
 
     if laws.is_exact(items):

@@ -21,15 +21,15 @@ FARTHEST = 100, 1e5  # standard deviations above the mean: where costs decide, a
 class Year:
     """Expected orders and units short in a year, and the mean stock and backlog.
 
-    `stockout` is the chance that a delivery finds a backlog. `delayed` are the online units that an empty reserve
-    makes short, and `delayed_backlog` is their mean backlog.
+    `stockout()` is the chance that a delivery finds a backlog, which no search needs. `delayed` are the online units
+    that an empty reserve makes short, and `delayed_backlog` is their mean backlog.
     """
 
     orders: Array
     stock: Array
     backlog: Array
     short: Array
-    stockout: Array
+    stockout: Callable[[], Array]
     delayed: Array | float = 0.0
     delayed_backlog: Array | float = 0.0
 
@@ -126,7 +126,7 @@ class Policies:
             backorder_cost=backorder,
             short=year.short,
             # A certain demand runs short of a rounding error, from the deviation that stands in for its 0.
-            stockout=year.stockout * (varies | (year.short > 1e-6 * self.items["D"])),
+            stockout=year.stockout() * (varies | (year.short > 1e-6 * self.items["D"])),
             at_floor=(level - self.floor < np.maximum(self.step, 1e-4 * self.sd)) & (self.floor > self.lowest),
             implied_cost=np.where(has_target, self.implied_cost(level), 0) if has_target.any() else 0 * level,
         )

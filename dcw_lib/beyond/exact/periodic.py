@@ -74,7 +74,7 @@ def policies(items: Items, cycle: Array, rough: bool = False) -> Policies:
         safety_stock = items(accounts.safety_stock_at_level, level=level + above, mu=mean)
         reviews, net_stock, short = items(accounts.store_year, t=cycle, safety_stock=safety_stock, cycle_short=short)
         stock = np.maximum(net_stock + backlog, 0) if exact else net_stock
-        return Year(ordering * reviews, stock, backlog, short, end.chance)
+        return Year(ordering * reviews, stock, backlog, short, lambda: end.chance)
 
     lowest = -items["least"] + 0 * mean if exact else np.minimum(-items["least"], -10 * sd)
     return Policies(items, year, mean, sd, above, lowest, levels.level_step(items, items["pack"]))

@@ -38,10 +38,8 @@ def store_items(
 def warehouse(count: int, seed: int = 0, variability: float = 0.03) -> pd.DataFrame:
     """Items in both channels. Online demand is 5% to 200% of the stores', and dearer to hold."""
     stores, rng = store_items(count, seed, variability), np.random.default_rng([seed, 1])
-    demand, holding = (
-        stores["demand"] * _between(rng, 0.05, 2, count),
-        stores["holding_cost"] * _between(rng, 1, 5, count),
-    )
+    demand = stores["demand"] * _between(rng, 0.05, 2, count)
+    holding = stores["holding_cost"] * _between(rng, 1, 5, count)
     online = stores.assign(
         channel="online",
         demand=demand,
@@ -101,19 +99,9 @@ def sales_history(seed: int = 0) -> tuple[pd.DataFrame, pd.DataFrame]:
     sales, costs = [], []
     for item, (orders_a_day, price) in goods.items():
         for channel, (size, order_cost, holding, backorder, lead_days) in channels.items():
-            sales.append(
-                pd.DataFrame(
-                    {
-                        "date": days,
-                        "item": item,
-                        "channel": channel,
-                        "quantity": size * rng.poisson(orders_a_day, len(days)),
-                    }
-                )
-            )
+            sold = size * rng.poisson(orders_a_day, len(days))
+            sales.append(pd.DataFrame({"date": days, "item": item, "channel": channel, "quantity": sold}))
             costs.append((item, channel, order_cost, holding * price, backorder * price, lead_days))
     sales.append(pd.DataFrame({"date": days[[100, 108]], "item": "Mug", "channel": "store", "quantity": [6000, -6000]}))
     lines = pd.concat(sales).query("quantity != 0").sort_values("date", kind="stable", ignore_index=True)
-    return lines, pd.DataFrame(
-        costs, columns=["item", "channel", "order_cost", "holding_cost", "backorder_cost", "lead_time_days"]
-    )
+    return lines, pd.DataFrame(costs, columns=["item", "channel", *item_table.COSTS, "lead_time_days"])

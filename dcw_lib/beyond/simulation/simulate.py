@@ -181,8 +181,6 @@ def _true_items(plan: Plan, items: pd.DataFrame | None) -> pd.DataFrame:
     require_the_papers_model("The simulator")
     if not isinstance(plan, Plan):
         raise InputError(f"plan must be what plan() returns, not {type(plan).__name__}")
-    if not plan.policy.index.equals(plan.items.index):
-        raise InputError("The policy's rows were dropped or moved. Edit only its values, or plan again")
     _check_edits(plan)
     if items is None:
         return plan.items
@@ -198,6 +196,8 @@ def _true_items(plan: Plan, items: pd.DataFrame | None) -> pd.DataFrame:
 
 def _check_edits(plan: Plan) -> None:
     policy, details = plan.policy, plan.details
+    if not policy.index.equals(plan.items.index):
+        raise InputError("The policy's rows were dropped or moved. Edit only its values, or plan again")
     check = Checker(policy, "The policy", edits.RULES)
     multiplier, cycle, quantity = (check.numbers(name) for name in ("multiplier", "cycle", "order_quantity"))
     order_up_to, reorder_point = (check.numbers(name, signed=True) for name in ("order_up_to", "reorder_point"))
@@ -266,9 +266,10 @@ def _summarise(plan: Plan, table: pd.DataFrame, yearly: Any, joint: float, in_se
     in_time = share_met(yearly.late_deliveries, yearly.deliveries)
     measures["cycle_service"] = np.where(yearly.deliveries > 0, in_time, yearly.short == 0)
     columns = {"demand": yearly.demand.mean(axis=0), "orders": yearly.orders.mean(axis=0)}
+    policy, details = plan.policy, plan.details
     for name, samples in measures.items():
-        predicted = (plan.policy if name in plan.policy else plan.details)[name].to_numpy()
+        predicted = (policy if name in policy else details)[name].to_numpy()
         columns |= {f"predicted_{name}": predicted, name: samples.mean(axis=0), f"{name}_error": _error(samples)}
-    summary = pd.DataFrame({name: plan.policy[name].array for name in ("item", "channel")} | columns, plan.policy.index)
+    summary = pd.DataFrame({name: policy[name].array for name in ("item", "channel")} | columns, policy.index)
     totals = joint + measures["cost"].sum(axis=1)
     return Simulation(float(totals.mean()), _error(totals), plan.total_cost, joint, summary, totals, in_series)

@@ -60,15 +60,8 @@ def validation(checks: pd.DataFrame) -> Any:
     axes = plots.figure(title, "predicted cost against simulated (%)", "saving over the best rival (%)")
     styles = zip("os^", (plots.OURS, plots.OTHER, plots.GREY), strict=True)
     for (level, group), (marker, colour) in zip(checks.groupby("σ/D"), styles, strict=False):
-        axes.plot(
-            group["error"],
-            group["best rival"],
-            marker,
-            color=colour,
-            alpha=0.8,
-            markersize=5,
-            label=f"σ/D about {level}",
-        )
+        label = f"σ/D about {level}"
+        axes.plot(group["error"], group["best rival"], marker, color=colour, alpha=0.8, markersize=5, label=label)
     axes.axhline(0, color="black", linewidth=0.6)
     axes.axvline(0, color="black", linewidth=0.6)
     axes.legend()

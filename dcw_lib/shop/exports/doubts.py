@@ -26,6 +26,11 @@ ARRIVING = (
     r"receiv|receipt|recib|recep|receb|\brecue?s?\b|ricevut|ontvang|arrived|delivered|entregad|llego|eingang|"
     r"eingegangen|geliefert|erhalten|\blivree?s?\b|\bgrn\b|goods in|booked in|closed|cerrad|complet|^actual d"
 )
+RETURNING = (
+    r"^((qty|quantity|units|items|cantidad|cant|unidades) )?(return(s|ed)|devuelt[oa]s?|devoluciones)$|"
+    r"^(qty|quantity|units|items) refunded$|^(return|refund)(ed)? (qty|quantity|units)$"
+)
+NET = r"\bnet(as?)?\b|refund"  # a quantity from which those are taken off already
 NO_MARK = r"expect|plan|\bdue\b|\best\b|estim|promis|request|previs|esperad|\bto\b|\bpor\b|polic|warehouse|loca|site"
 UNMARKED = (*NO, *numbers.BLANKS, "0.0", "0.00", "0,0", "0,00", "0.000", "0,000")
 UNUSABLE = (
@@ -102,10 +107,11 @@ def about_marks(lines: Lines, hint: str, what: str) -> None:
         if not is_marked.any() or (not unmarked and lines.kind == "sales"):
             continue
         answers = [lines.keeping("To leave those lines out", title, *unmarked or [""]), lines.ignoring(title)]
-        if lines.kind == "on-order" and lines.numbers(title) is not None and not holds_days(values, or_serials=True):
-            name = "received" if hint == ARRIVING else "cancelled_units"
+        if lines.numbers(title) is not None and not holds_days(values, or_serials=True):
+            on_order = "received" if hint == ARRIVING else "cancelled_units"
+            name = on_order if lines.kind == "on-order" else "units_to_subtract"
             answers.insert(0, lines.request.naming("To take its units off", name, title))
-        found = f"{counted(lines.units[is_marked].sum(), 'unit')}, from row {lines.table.index[is_marked][0]} on"
+        found = f"{counted(is_marked.sum(), 'line')}, from row {lines.table.index[is_marked][0]} on"
         lines.ask(f"the column {title!r} {what}: {found}", *answers)
 
 

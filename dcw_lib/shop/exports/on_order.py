@@ -2,8 +2,6 @@
 
 import pandas as pd
 
-from dcw_lib.beyond.items.checker import Unreadable
-from dcw_lib.beyond.items.wording import NO
 from dcw_lib.errors import InputError, Remedy
 from dcw_lib.shop.exports import doubts, quantity_units, statuses
 from dcw_lib.shop.ordering import inputs
@@ -24,7 +22,7 @@ def still_to_come(lines: Lines) -> pd.DataFrame:
             lines.leave_out((lines.table["quantity"] == 0).to_numpy(), "with nothing left to come")
         else:
             if title := header_of.get("cancelled_units"):
-                left = lines.units - _amounts(lines, "cancelled_units").fillna(0).abs()
+                left = lines.units - lines.amounts("cancelled_units").fillna(0).abs()
                 _lower_to(lines, left.where(lines.units > 0), "cancelled", f"cancelled in full by the column {title!r}")
             if progress:
                 _ask_for_missing_receipts(lines, progress)
@@ -66,19 +64,10 @@ def _ask_for_missing_receipts(lines: Lines, given: list[str]) -> None:
 def _outstanding(lines: Lines, given: list[str]) -> pd.Series:
     """Blank where the ordered quantity has a fault, which the checks will name."""
     ordered = pd.to_numeric(lines.table["quantity"], errors="coerce")
-    left = ordered - _amounts(lines, "received").fillna(0) if "received" in given else ordered
+    left = ordered - lines.amounts("received").fillna(0) if "received" in given else ordered
     if "outstanding" in given:
-        left = _amounts(lines, "outstanding").fillna(left)
+        left = lines.amounts("outstanding").fillna(left)
     return left.where((ordered >= 0) | lines.table["quantity"].isna())
-
-
-def _amounts(lines: Lines, name: str) -> pd.Series:
-    """A "no" is none."""
-    for row, cell in lines.table[name].items():
-        if isinstance(cell, Unreadable) and cell.text.lower() not in NO:
-            fault = f"{lines.request.path}, row {row}: {lines.file.header_of[name]!r} is {cell.text!r}; " + cell.why
-            raise InputError(fault, *cell.remedies, lines.request.naming("If the column holds no quantities", name, ""))
-    return lines.table[name].map(lambda cell: 0 if isinstance(cell, Unreadable) else cell).astype(float)
 
 
 def _how_to_date_orders(lines: Lines) -> list[str | Remedy]:

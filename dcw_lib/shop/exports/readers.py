@@ -21,7 +21,7 @@ OF_DEMAND = ("demand_sd", "sigma", *item_table.LEAD_TIME_DEMAND)
 OF_A_TRANSACTION = ("status", "unit", "order_id")
 COLUMNS = {
     "costs": (*(name for name in readers.ITEM_COLUMNS if name not in OF_DEMAND), *item_table.LABELS),
-    "sales": ("date", "item", "channel", "quantity", "in_stock", "movement", *OF_A_TRANSACTION),
+    "sales": ("date", "item", "channel", "quantity", "in_stock", "movement", "units_to_subtract", *OF_A_TRANSACTION),
     "stock": ("item", "channel", "on_hand", *OF_STOCK),
     "on-order": ("due_date", "item", "quantity", "channel", *on_order.PROGRESS, "cancelled_units", *OF_A_TRANSACTION),
 }

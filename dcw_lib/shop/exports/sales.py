@@ -6,6 +6,7 @@ from dcw_lib.beyond.items.wording import NO
 from dcw_lib.errors import ANY_HEADER, Remedy
 from dcw_lib.shop.exports import doubts, movements, quantity_units, statuses
 from dcw_lib.shop.sales import sales_lines
+from dcw_lib.tools.files import hints
 from dcw_lib.tools.files.lines import user_choice
 from dcw_lib.tools.files.lines.tally import Lines
 
@@ -24,9 +25,15 @@ def sold(lines: Lines, sale_types: list[str]) -> pd.DataFrame:
     statuses.leave_out_cancelled(lines, "whose status says no sale")
     lines.leave_out_blanks("item", "without a code")
     lines.leave_out_blanks("quantity", "without a quantity")
+    if names := list(lines.table.filter(like="units_to_subtract")):
+        less = sum(lines.amounts(name).fillna(0).abs() for name in names)
+        is_sale = pd.to_numeric(lines.table["quantity"], errors="coerce") >= 0
+        lines.lower_to(lines.table["quantity"].mask(is_sale, lines.units - less).to_numpy(), "returned or cancelled")
     quantity_units.check(lines, by=["item"])
     doubts.about_statuses(lines)
     doubts.about_marks(lines, doubts.CANCELLING, "may mark lines that are no sales")
+    if not hints.say(lines.file.header_of["quantity"], doubts.NET):
+        doubts.about_marks(lines, doubts.RETURNING, "may count units that came back")
     sales = sales_lines.checked(lines.table, str(lines.request.path), lines.request.day_first)
     if sales_lines.is_a_ledger(lines.units):
         title = lines.file.header_of["quantity"]

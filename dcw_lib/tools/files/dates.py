@@ -38,6 +38,7 @@ CLOCK = r"(?:[t ,]+(?P<hour>\d\d?):(?P<minute>\d\d)(?::(?P<second>\d\d)[.\d]*)?\
 PARTS = r"^(?P<first>\d{1,4})[-/.]\s?(?P<middle>\d\d?)[-/.]\s?(?P<last>\d{4}|\d\d?)\.?" + CLOCK
 EXCEL_DAYS = r"[2-6]\d{4}(?:[.,]\d+)?"  # a date that lost its format, 1954 to 2091
 MONTH_AND_NUMBER = r"[a-z]{3,}\.?[-/, ]+\d\d?|\d\d?[-/ ][a-z]{3,}\.?"  # the number may be a year or a day
+NO_SLIP = 3  # dates such as 25/03. So many overrule `day_first`, which may be meant for another of a command's files
 NO_YEAR = "it may be a day without a year; write the year in full, as in 2025-12-28, or 2025-12 for a month"
 GIVE_DAYS = "For a retail or fiscal calendar, give each period's last day, in a column 'Period ending'"
 GIVE_PARTS = "For calendar months or ISO weeks, name that column 'Month' or 'Week', beside one called 'Year'"
@@ -121,8 +122,9 @@ def _from_parts(texts: pd.Series, day_first: bool | None) -> tuple[pd.Series, pd
     afternoon, twelve_hour = found["half"] == "p", found.pop("half").notna()
     parts = found.astype(float)
     first, middle, last, year_first = parts["first"], parts["middle"], parts["last"], parts["first"] > 999
-    if day_first is None and (first[~year_first] > 12).any() != (middle > 12).any():
-        day_first = not (middle > 12).any()
+    days_first, months_first = (first[~year_first] > 12).sum(), (middle > 12).sum()
+    if not (days_first and months_first) and days_first + months_first >= (1 if day_first is None else NO_SLIP):
+        day_first = bool(days_first)
     ambiguous = ~year_first & (first != middle) & first.notna() & (day_first is None)
     day, month = (first, middle) if day_first else (middle, first)
     fields = {

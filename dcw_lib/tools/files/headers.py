@@ -110,6 +110,7 @@ COLUMNS = {
     "quantity sold, qty sold, units sold, net items sold, items sold, net quantity, quantity - refund, stock qty, "
     "cantidad vendida, unidades vendidas, cant vendida, cantidad pedida, unidades pedidas, uds, cant, "
     "order qty, order quantity, ordered qty, ordered quantity, ordered",
+    "units_to_subtract": "unidades a restar",  # from a sale. Only the user knows whether it is net of them already
     # These only tell which lines are sales. Every status column counts, not just the first.
     "status": "order status, item status, financial status, lineitem fulfillment status, event type, estado, "
     "state, order state, line status, payment status, fulfillment status, fulfilment status, transaction status, "
@@ -141,7 +142,7 @@ CALENDAR_HEADER = (
     r"((iso|calendar|cal|is|order|sales?|invoice|(numero|nombre) del?) )?({})"
     r"( ?(name|number|num|no|nr|id|of ?(the )?(year|month|day)|del (ano|mes)|de venta))?"
 )
-SEVERAL = ("status", "committed", "location", "lot")  # all such columns count, as "status 2" and so on
+SEVERAL = ("status", "committed", "location", "lot", "units_to_subtract")  # all count, as "status 2" and so on
 IN_UNITS: tuple[str, ...] = ("demand", "demand_sd", "sigma", "lead_time_demand_mean", "lead_time_demand_sd")
 IN_UNITS += ("pack_size", "min_order", "quantity", "on_hand", "available", "committed")
 IN_UNITS += ("received", "outstanding", "cancelled_units", "incoming")

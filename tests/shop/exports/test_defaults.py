@@ -108,6 +108,8 @@ def test_an_ordinary_file_counts_in_full_and_in_silence(units, reader, table, co
         (read_sales, SALES, {"Buchung": ["Verkauf"] * 3 + ["Angebot"]}, [180, 240]),
         (read_sales, SALES, {"Payment": ["Paid"] * 3 + ["Declined"]}, [180, 240]),
         (read_sales, SALES, {"Annulé le": ["", "", "", "2025-02-01"]}, [180, 240]),
+        (read_sales, SALES, {"Qty returned": [0, 0, "", 1]}, [210, 180, 240]),
+        (read_sales, SALES, {"Cantidad anulada": [0, 2, 0, 1]}, [150, 120, 240]),
         (read_sales, SALES, {"Movement": ["Sale", "Sale", "Gift", "Receipt"]}, [120, 180, 240]),
         (read_stock, PILES, {"location": ["Main", "Damaged"]}, [39, 46]),
         (read_stock, PILES, {"Almacén": ["Central", "Cuarentena"]}, [39, 46]),
@@ -162,6 +164,7 @@ def test_a_column_that_may_be_the_lead_time_is_offered_in_days(tmp_path, header)
     ("reader", "columns", "total"),
     [
         (read_stock, {"Existencia": [4]}, 12),
+        (read_sales, {"Day": ["2025-06-01"], "Net quantity": [4], "Returned quantity": [0, 1]}, 12),
         (read_sales, {"Sales date": ["2025-06-01"], "Uds.": [4], "Anulada": ["N", "S"]}, 8),
         (read_on_order, {"Fecha estimada": ["2025-07-02"], "Ordered": [4], "Received": [1]}, 9),
         (read_on_order, {"ETA": ["2025-07-02"], "Ordered": ["2025-06-01"], "Outstanding": [2]}, 6),
@@ -208,6 +211,12 @@ def test_all_files_are_asked_about_at_once_and_the_answers_work_together(order):
     assert first["account"][3]["counted"]["units"] == 0
     last = order(*questions[0][0], *(word for answers in questions[1:] for word in answers[-1]), **tables)
     assert column(last, "position") == [29, 13, 18]
+
+
+def test_an_answer_about_one_files_dates_spoils_no_other(order):
+    tables = {"sales": SALES.assign(date=SALES["date"].dt.strftime("%m/%d/%Y"))}
+    tables["on_order"] = COMING.assign(date="02/07/2025")
+    assert column(order("--day-first", **tables), "position") == [28, 11, 14]
 
 
 def test_expired_lots_do_not_count_and_incoming_units_do(order):

@@ -7,6 +7,7 @@ from itertools import islice
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from dcw_lib.errors import InputError
@@ -41,13 +42,13 @@ def read(data: bytes, request: Request) -> Grid:
     remarks = [] if encoding == "utf-8" else [f"It is not UTF-8, and was read as {encoding}"]
     is_spilt = (cells.iloc[:, columns:].to_numpy() != "").any(axis=1)
     # A row may be short, or have pushed a blank out of the last column. pandas shows a missing cell as a blank one.
-    if (cells[columns - 1].to_numpy() == "").any():
+    if (ends_in_a_blank := cells[columns - 1].to_numpy() == "").any():
         lengths = _row_lengths(body, delimiter, cells.index)
         if (is_broken := lengths > columns + FAR_TOO_MANY).any():
             raise InputError(f"{path}, row {is_broken.idxmax()}, has more cells than the header")
         # Some programs end every row but the header with a separator.
         usual = columns + 1 if lengths.count() > 1 and lengths.median() == columns + 1 else columns
-        if (lengths.notna() & (cells[columns - 1] == "")).any():
+        if lengths[ends_in_a_blank].count():
             is_spilt |= (lengths > usual).to_numpy()
         if (is_short := lengths < len(header)).any():
             remarks.append(f"A row with fewer cells than the header, such as row {is_short.idxmax()}, ends in blanks")
@@ -72,7 +73,7 @@ def _cells(body: str, delimiter: str, width: int, header_row: int, request: Requ
 
 def _row_lengths(body: str, delimiter: str, rows: pd.Index) -> pd.Series:
     """NaN for an empty row, or a note in one cell."""
-    lengths = pd.Series(map(len, islice(_records(body, delimiter), len(rows))), rows)
+    lengths = pd.Series(np.fromiter(map(len, _records(body, delimiter)), int, len(rows)), rows)
     return lengths.where(lengths > 1)
 
 

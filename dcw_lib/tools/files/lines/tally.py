@@ -6,6 +6,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from dcw_lib.beyond.items.checker import Unreadable
+from dcw_lib.beyond.items.wording import NO
 from dcw_lib.errors import InputError, Remedy, printable
 from dcw_lib.formulas import Array
 from dcw_lib.tools.files import headers, hints
@@ -55,6 +57,15 @@ class Lines:
     def numbers(self, title: str) -> Array | None:
         """Any column, for these lines, if it holds numbers."""
         return numbers.in_column(self.values(title), self.request.decimal)
+
+    def amounts(self, name: str) -> pd.Series:
+        """One of our columns of units, in which a "no" is none."""
+        for row, cell in self.table[name].items():
+            if isinstance(cell, Unreadable) and cell.text.lower() not in NO:
+                fault = f"{self.request.path}, row {row}: {self.file.header_of[name]!r} is {cell.text!r}; {cell.why}"
+                ignore = self.request.naming("If the column holds no quantities", name.split()[0], "")
+                raise InputError(fault, *cell.remedies, ignore)
+        return self.table[name].map(lambda cell: 0 if isinstance(cell, Unreadable) else cell).astype(float)
 
     def values(self, title: str) -> pd.Series:
         """Any column, for these lines, as categories of text."""

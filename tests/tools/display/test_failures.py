@@ -61,11 +61,20 @@ def test_after_a_slip_in_the_parameters_every_cell_repeats_it(start, name):
     session.assert_stopped_from(1, "name 'slip' is not defined")
 
 
-def test_no_table_of_an_earlier_run_is_shown_until_the_parameters_are_mended(tables):
+def test_no_table_of_an_earlier_run_is_shown_until_the_failed_cell_has_run(tables):
     fail_with_printed(tables)
     tables.assert_stopped_from(3, "inputs is 'Printed'")
-    tables.run(0)
-    assert "290" in tables.run(3)  # without the failed cell, as if it had been deleted
+    assert tables.run(0, '= "recovered"', '= "Printed"') + tables.run(1) == ""
+    tables.assert_stopped_from(3, "inputs is 'Printed'")
+    assert "2900" in tables.run(0) + tables.run(2)
+    assert "290" in tables.run(3)
+
+
+def test_mending_one_of_two_faults_leaves_the_other(tables):
+    assert "NameError" in tables.run(4, "3, inputs", "3, slip")
+    fail_with_printed(tables)
+    assert "290" in tables.run(0) + tables.run(2) + tables.run(3)
+    tables.assert_stopped_from(5, "'slip' is not defined")
 
 
 def test_other_cells_run_meanwhile_and_change_nothing(tables):
@@ -83,8 +92,8 @@ def test_the_failed_cell_can_be_edited(tables):
 
 
 def test_a_readers_own_slip_stops_nothing(tables):
-    near_copy = tables.cells[2].source.replace("1, inputs", '1, "mine"')
-    for slip in ("1 / 0", "def", 'paper.items("mine")', near_copy):
+    near_copy = [tables.cells[2].source.replace("1, inputs", '1, "mine"')] if tables.with_ids else []
+    for slip in ("1 / 0", "def", 'paper.items("mine")', *near_copy):
         assert "Error" in tables.run_text(slip)
         assert "290" in tables.run(3)
 
@@ -122,6 +131,8 @@ def test_a_faulty_file_never_shows_the_plan_before_it_and_its_advice_works(start
     plan("good.csv")
     assert "good.csv" in session.run(planning + 1)
     remedy = re.search(r"read_options = \{.*?\}", plan("unclear.csv"))[0]
+    session.assert_stopped_from(planning + 1, "InputError")
+    session.run(0, 'items_file = ""', f"items_file = {str(tmp_path / 'unclear.csv')!r}")
     session.assert_stopped_from(planning + 1, "InputError")
     session.run_text(remedy)
     session.run(planning)

@@ -24,7 +24,7 @@ author = "the dcw-lib contributors"
 copyright = f"2026, {author}"
 extensions = ["myst_nb", "sphinx.ext.autodoc", "sphinx.ext.napoleon", "sphinx-mathjax-offline"]
 root_doc = "README"
-include_patterns = ["README.md", "*/README.md", "docs/*.md", "notebooks/*.ipynb"]
+include_patterns = ["README.md", "CHANGELOG.md", "*/README.md", "docs/*.md", "notebooks/*.ipynb"]
 exclude_patterns = [".*", "build"]
 
 nb_execution_mode = "off"
@@ -60,7 +60,7 @@ NAVIGATION = {
     "Start": [f"notebooks/{tracks.START}", "notebooks/README", "figures/README"],
     **{title: [f"notebooks/{name}" for name in names] for title, names in tracks.TRACKS.items()},
     "Manual": [f"docs/{page}" for page in MANUAL],
-    "More": ["docs/teaching", "docs/lab", "docs/resumen", "docs/references", "docs/development"],
+    "More": ["docs/teaching", "docs/lab", "docs/resumen", "docs/references", "docs/development", "CHANGELOG"],
 }
 
 

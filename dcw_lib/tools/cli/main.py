@@ -22,8 +22,7 @@ if find_spec("dcw_lib.shop"):  # the rest works without it
 # `kill` and a closed terminal. Windows has no signal for the second.
 STOPS = [getattr(signal, name) for name in ("SIGTERM", "SIGHUP") if hasattr(signal, name)]
 
-# nbformat loads this optional checker of web addresses if it is installed. It takes two seconds, in each of the
-# command's processes, and no notebook needs it.
+# nbformat loads this optional checker of web addresses if it is installed. It takes two seconds, and we need none.
 sys.modules.setdefault("rfc3987_syntax", None)  # type: ignore[arg-type]
 
 

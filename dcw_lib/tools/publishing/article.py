@@ -1,7 +1,6 @@
 """The article notebook as one page that prints cleanly, and its references."""
 
 import re
-from importlib.resources import files
 from pathlib import Path
 
 import nbformat
@@ -27,5 +26,4 @@ def write(notebook_file: Path, page_file: Path) -> None:
     notebook = nbformat.read(notebook_file, 4)
     notebook.cells = [cell for cell in notebook.cells if not runner.tagged(cell, "lesson")]
     body = typeset.with_drawn_maths(report.without_code(notebook))
-    page = (files(__package__) / "article.html").read_text(encoding="utf-8")
-    page_file.write_text(page.replace("<!-- body -->", body), encoding="utf-8")
+    report.write_page("A replication of Torres and Sanabria (2022)", body, page_file, template="article.html")

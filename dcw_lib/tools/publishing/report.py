@@ -9,11 +9,14 @@ from pathlib import Path
 from typing import Any
 
 import nbformat
-import pandas as pd
 
 from dcw_lib.beyond.planning.result import Plan
-from dcw_lib.tools.display.outputs import show
 from dcw_lib.tools.publishing import runner
+
+HANDED_OVER = """import pickle
+plan, messages = pickle.loads(Path({file!r}).read_bytes())
+if messages:
+    show(pd.DataFrame({{"warning": messages}}))"""
 
 
 def without_code(notebook: nbformat.NotebookNode) -> str:
@@ -53,24 +56,15 @@ def write(items_file: Path, reading: dict[str, Any], plan: Plan, messages: list[
     source = planning.source
     messages = [message.replace(str(items_file), items_file.name) for message in messages]
     with tempfile.TemporaryDirectory() as scratch:
-        Path(scratch, "plan").write_bytes(pickle.dumps((plan, messages)))
-        handed_over = f"report.handed_over({str(Path(scratch, 'plan'))!r})"
-        planning.source = f"from dcw_lib.tools.publishing import report\nplan = {handed_over}"
-        with runner.workers(1) as pool:
-            done = pool.submit(runner.execute, notebook, parameters, folder).result()
+        (file := Path(scratch, "plan")).write_bytes(pickle.dumps((plan, messages)))
+        planning.source = HANDED_OVER.format(file=str(file))
+        with runner.started({"report": (notebook, parameters)}, folder) as (job,):
+            done = job.result()
     next(cell for cell in done.cells if runner.tagged(cell, "planning")).source = source
     nbformat.write(done, folder / "report.ipynb")
     write_page("Inventory plan", without_code(done), folder / "report.html")
 
 
-def handed_over(file: str) -> Plan:
-    """In the notebook: the plan that `write` has just put in its private folder, with its warnings shown."""
-    plan, messages = pickle.loads(Path(file).read_bytes())
-    if messages:
-        show(pd.DataFrame({"warning": messages}))
-    return plan
-
-
-def write_page(title: str, body: str, path: Path) -> None:
-    page = (files(__package__) / "report.html").read_text(encoding="utf-8")
+def write_page(title: str, body: str, path: Path, template: str = "report.html") -> None:
+    page = (files(__package__) / template).read_text(encoding="utf-8")
     path.write_text(page.replace("<!-- title -->", title).replace("<!-- body -->", body), encoding="utf-8")

@@ -3,13 +3,12 @@
 import ast
 import difflib
 import logging
-import signal
+import os
+import subprocess
 import sys
-import threading
 from collections.abc import Iterator
-from concurrent.futures import BrokenExecutor, ProcessPoolExecutor, as_completed
+from concurrent.futures import Future, ThreadPoolExecutor, as_completed, wait
 from contextlib import contextmanager, suppress
-from multiprocessing import active_children, get_context
 from pathlib import Path
 from typing import Any
 
@@ -24,13 +23,13 @@ from tqdm import tqdm
 
 from dcw_lib.errors import InputError
 from dcw_lib.tools.display.failures import NOTEBOOKS
-from dcw_lib.tools.publishing import tracks, worker_setup
+from dcw_lib.tools.publishing import tracks
 from dcw_lib.tools.publishing.failure import NotebookError
 
 DOCS = NOTEBOOKS.parent / "docs"
 # Any other notebook in that folder is someone's own, and is left alone.
 COURSE = tracks.IN_ORDER
-# The slow notebooks start first, the slowest before the others, so that no worker ends alone with one of them.
+# The slow notebooks start first, the slowest before the others, so that no thread ends alone with one of them.
 SLOW = ("04_rivals", "12_coupled", "10_heuristic_quality", "17_forecast", "03_audit", "01_article", "16_not_normal")
 # These need an extra, so they run only when asked for by this word.
 OPTIONAL = {"18_grocer.ipynb": "grocer"}
@@ -118,23 +117,27 @@ class _ThisPython(AsyncKernelManager):
     def __init__(self, **options: Any) -> None:
         super().__init__(kernel_spec_manager=KernelSpecManager(kernel_dirs=[]), **options)
 
+    async def start_kernel(self, **options: Any) -> None:  # type: ignore[override]
+        # The matrices are small, so threads of their own would only take the other kernel's core.
+        variables = os.environ | {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
+        await super().start_kernel(env=variables, stderr=subprocess.DEVNULL, **options)
+
 
 def _run_in_a_new_kernel(notebook: NotebookNode, parameters: dict[str, Any], folder: Path | str) -> NotebookNode:
     """Another process can take a kernel's ports before it has bound them, so one that dies at once is started again."""
     for _ in range(KERNEL_STARTS):
         try:
-            # papermill changes into `cwd` for the whole process, so two notebooks need two processes.
             return papermill.execute_notebook(
                 notebook,
                 None,
                 parameters,
                 kernel_name="python3",
                 kernel_manager_class=_ThisPython,
-                cwd=str(folder),
+                resources={"metadata": {"path": str(folder)}},  # `cwd` would change this whole process's folder
                 progress_bar=False,
                 start_timeout=START_SECONDS,
                 shutdown_kernel="immediate",
-                extra_arguments=["--IPKernelApp.log_level=CRITICAL", "--HistoryManager.enabled=False"],
+                extra_arguments=["--HistoryManager.enabled=False"],
             )
         except RuntimeError as error:
             if "didn't respond" in str(error):
@@ -179,34 +182,22 @@ def _without_run_details(notebook: NotebookNode) -> NotebookNode:
     return notebook
 
 
-def _kill_with_kernels(pid: int | None) -> None:
-    with suppress(psutil.NoSuchProcess):
-        worker = psutil.Process(pid)
-        for process in [worker, *worker.children(recursive=True)]:
-            with suppress(psutil.NoSuchProcess):
-                process.kill()
-
-
 @contextmanager
-def workers(count: int) -> Iterator[ProcessPoolExecutor]:
-    """Processes to run notebooks in. Ctrl-C reaches only this one, which then stops them."""
-    pool, others = ProcessPoolExecutor(count, get_context("spawn"), worker_setup.prepare), set(active_children())
-    in_main_thread = threading.current_thread() is threading.main_thread()
-    handler = signal.signal(signal.SIGINT, signal.SIG_IGN) if in_main_thread else None
-    for _ in range(count):
-        pool.submit(int)  # starts a worker, which inherits the deafness
-    if in_main_thread:
-        signal.signal(signal.SIGINT, handler)
-    try:
-        yield pool
-    except BaseException as error:
-        for worker in set(active_children()) - others:
-            _kill_with_kernels(worker.pid)
-        if isinstance(error, BrokenExecutor):
-            raise NotebookError("A notebook's process was killed. It may have run out of memory") from None
-        raise
-    finally:
-        pool.shutdown(cancel_futures=True)
+def started(runs: dict[str, tuple[NotebookNode, dict[str, Any]]], folder: Path) -> Iterator[dict[Future, str]]:
+    """Run notebooks two at a time, each with its parameters. If the block ends early, their kernels are killed."""
+    this_process = psutil.Process()
+    others = set(this_process.children(recursive=True))
+    with ThreadPoolExecutor(2) as threads:
+        jobs = {threads.submit(execute, *run, folder): name for name, run in runs.items()}
+        try:
+            yield jobs
+        finally:
+            threads.shutdown(wait=False, cancel_futures=True)
+            while running := [job for job in jobs if not job.done()]:  # again, since a kernel may be just starting
+                for kernel in set(this_process.children(recursive=True)) - others:
+                    with suppress(psutil.NoSuchProcess):
+                        kernel.kill()
+                wait(running, timeout=0.1)
 
 
 def _place_in_the_queue(file_name: str) -> int:
@@ -215,13 +206,12 @@ def _place_in_the_queue(file_name: str) -> int:
 
 
 def run_all(notebooks: dict[str, NotebookNode], parameters: dict[str, Any], folder: Path) -> None:
-    """Run the notebooks two at a time, each with the parameters that it has, and write them to the folder."""
+    """Run the notebooks, each with the parameters that it has, and write them to the folder."""
     folder.mkdir(exist_ok=True)
-    with workers(2 if len(notebooks) > 1 else 1) as pool:
-        jobs = {}
-        for name in sorted(notebooks, key=_place_in_the_queue):
-            its_own = {key: parameters[key] for key in defaults(notebooks[name]) if key in parameters}
-            jobs[pool.submit(execute, notebooks[name], its_own, folder)] = name
+    runs = {}
+    for name in sorted(notebooks, key=_place_in_the_queue):
+        runs[name] = notebooks[name], {key: parameters[key] for key in defaults(notebooks[name]) if key in parameters}
+    with started(runs, folder) as jobs:
         for job in (progress := tqdm(as_completed(jobs), "Notebooks", len(jobs), unit="notebook")):
             nbformat.write(job.result(), folder / jobs[job])
             progress.set_postfix_str(jobs[job], refresh=False)

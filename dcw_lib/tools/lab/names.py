@@ -84,7 +84,8 @@ def why_not_written(name: str, function: Callable[..., Any], notebook: dict[str,
 
 def failed_definition(name: str, notebook: dict[str, Any]) -> str:
     """Why the last cell that was to define a function has not done so. An older one may still have the name."""
-    definition = re.compile(rf"(?m)^( *def +{name}\b|{name} *=(?!=)|from .* import .*\b{name}\b)")
+    with_a_slip_in_def = rf"(?!if )(\w{{1,4}} *)?{name} *\(.*\)( *->.*)?: *$"
+    definition = re.compile(rf"(?m)^( *def +{name}\b|{name} *=(?!=)|from .* import .*\b{name}\b|{with_a_slip_in_def})")
     cell = next(filter(definition.search, reversed(_cells_run(notebook))), "")
     try:
         statements = [each for each in reading_code.parsed(cell) if name in reading_code.defined_by(each)]

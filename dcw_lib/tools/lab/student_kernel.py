@@ -3,6 +3,7 @@
 It never listens to the cells' output, so a loop that prints for ever fills no memory here.
 """
 
+import re
 import subprocess
 import sys
 import time
@@ -65,7 +66,8 @@ def problem_in(reply: dict[str, Any]) -> str:
         return ""
     if reply.get("ename") == "StdinNotImplementedError":
         return "asked for input()"
-    return f"raised {reply.get('ename')}: {reply.get('evalue', '')[:200]}"
+    message = re.sub(r"\(\d+\.py, line", "(line", reply.get("evalue", "")[:200])  # the kernel's name for the cell
+    return f"raised {reply.get('ename')}: {message}"
 
 
 @contextmanager

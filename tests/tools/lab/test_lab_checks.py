@@ -302,6 +302,8 @@ STUB = "def eoq_cycle(a, h, D):\n    'T'\n    raise NotImplementedError"
         (RIGHT + " +", "cannot read its cell: invalid syntax, in line 2"),
         ("%%time\n" + RIGHT.replace(":", ""), "cannot read its cell: expected ':', in line 2"),
         ("def eoq_cycle (a, h, D):\nreturn 1", "cannot read its cell: expected an indented block"),
+        (RIGHT.replace("def", "Def"), "cannot read its cell"),
+        (RIGHT.replace("def ", ""), "cannot read its cell"),
         ("eoq_cycle = lambda a, h, D: (1", "cannot read its cell"),
         ("best = misspelt\n" + RIGHT.replace("2 * a", "best"), "ended at an error before"),
         (RIGHT.replace("a, h, D", "a, a, D"), "ended at an error before"),
@@ -321,6 +323,7 @@ def test_an_older_function_does_not_pass_for_a_definition_that_failed(verdict_af
         "%matplotlib nothing_of_the_kind\n" + RIGHT,
         "x = %time 1\n" + RIGHT + "\n1 / 0",
         "eoq_cycle(a=1,",
+        "if eoq_cycle(1, 2, 3):\nprint(1)",
         "def halving(:\n    eoq_cycle = 1",
     ],
 )

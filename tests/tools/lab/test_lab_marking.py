@@ -85,6 +85,7 @@ def test_marking_goes_on_whatever_a_notebook_does(dcw, tmp_path):
         assert f"Cell {note}" in marks.loc["=Bo", "notes"]
     assert "Step 4: Your uvw was replaced by the empty one" in marks.loc["=Bo", "notes"]
     assert marks.loc["=Bo", "halving"] == "wrong"
+    assert "'(' was never closed (line 1)." in marks.loc["=Bo", "notes"]
     assert "Step 7: Python cannot read its cell: '(' was never closed, in line 1." in marks.loc["=Bo", "notes"]
     assert "A cell after its check defines frequent_items again" in marks.loc["=Bo", "notes"]
     assert set(marks.loc["Cy", steps.NAMES]) == {"not run"}

@@ -85,13 +85,12 @@ def near_a_stop(random: np.random.Generator) -> list[Instance]:
     def candidates() -> Iterator[Instance]:
         for family in _families(random):
             u, v, A = family["u"], family["v"], family["A"]
-            (trial_cycles, own_cycles), (with_more, _) = (ours.cycles_to_compare(u, v, cost) for cost in (A, 2 * A))
+            trial_cycles, own_cycles = ours.cycles_to_compare(u, v, A)
+            rises = ours.cycles_to_compare(u, v, 2 * A)[0] ** 2 - trial_cycles**2  # T′² is a straight line in A
             if len(u) > 1:
                 j = len(u) - 2 if random.random() < 0.5 else int(random.integers(len(u) - 1))
-                for side in SIDES:  # T′² is a straight line in A
-                    share = ((side * own_cycles[j + 1]) ** 2 - trial_cycles[j] ** 2) / (
-                        with_more[j] ** 2 - trial_cycles[j] ** 2
-                    )
+                for side in SIDES:
+                    share = ((side * own_cycles[j + 1]) ** 2 - trial_cycles[j] ** 2) / rises[j]
                     if share > -1:
                         yield with_multipliers({"u": u, "v": v, "A": rounded(A * (1 + share), 6).item()})
 

@@ -96,9 +96,8 @@ def _frequent_sorted_by(key: Callable[[Array, Array], Array]) -> Callable[..., A
 
 
 def _frequent_one_late(u: Array, v: Array, A: float) -> tuple[int, float]:
-    trace = heuristic.search(ours.curves(u, v), A)
-    s = min(trace.frequent + 1, len(u))
-    return s, trace.trial_cycles[s - 1]
+    s = min(ours.frequent_items(u, v, A)[0] + 1, len(u))
+    return s, ours.cycles_to_compare(u, v, A)[0][s - 1]
 
 
 FREQUENT_ITEMS: Slips = {
@@ -168,12 +167,10 @@ def _cheapest_of(trials: Callable[[Array, Array], list[Array]]) -> Callable[...,
 
 
 def _stopping_early(u: Array, v: Array, A: float, k: Array, T_prime: float) -> tuple[Array, float]:
-    best, *trials = _one_after_another(k, ours.order_of_halving(u, v, k, T_prime))
-    for trial in trials:
-        if ours.cycle_and_cost(u, v, A, trial)[1] >= ours.cycle_and_cost(u, v, A, best)[1]:
-            break
-        best = trial
-    return best, ours.cycle_and_cost(u, v, A, best)[0]
+    order = ours.order_of_halving(u, v, k, T_prime)
+    cycles, costs = heuristic.after_each_halving(ours.curves(u, v), A, k.astype(float), order)
+    halvings = np.argmax(np.diff(costs, append=np.inf) >= 0)  # the first trial that the next does not beat
+    return _halved(k, order[:halvings]), cycles[halvings]
 
 
 def _by_own_cycle(u: Array, v: Array, A: float, k: Array, T_prime: float) -> tuple[Array, float]:

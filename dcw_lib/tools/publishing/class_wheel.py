@@ -23,10 +23,7 @@ def _is_for_students(name: str) -> bool:
 
 def _without_answers(notebook: bytes) -> bytes:
     """The library runs some notebooks itself, so they stay, and get no empty cells for answers."""
-    original = nbformat.reads(notebook.decode(), 4)
-    copy, ids = runner.student_copy(original), {cell.id for cell in original.cells}
-    copy.cells = [cell for cell in copy.cells if cell.id in ids]
-    return nbformat.writes(copy).encode()
+    return nbformat.writes(runner.student_copy(nbformat.reads(notebook.decode(), 4), answer_cells=False)).encode()
 
 
 def _record_line(name: str, content: bytes) -> str:

@@ -23,10 +23,8 @@ def without_code(notebook: nbformat.NotebookNode) -> str:
     """A notebook's prose and outputs, as the body of a page."""
     from nbconvert import HTMLExporter  # slow to import
 
-    exporter = HTMLExporter(
-        template_name="basic", exclude_input=True, exclude_output_prompt=True, exclude_anchor_links=True
-    )
-    exporter.exclude_input_prompt = True
+    exporter = HTMLExporter(template_name="basic", exclude_input=True, exclude_anchor_links=True)
+    exporter.exclude_input_prompt = exporter.exclude_output_prompt = True
     return exporter.from_notebook_node(notebook)[0]
 
 

@@ -217,7 +217,7 @@ def run_all(notebooks: dict[str, NotebookNode], parameters: dict[str, Any], fold
             progress.set_postfix_str(jobs[job], refresh=False)
 
 
-def student_copy(notebook: NotebookNode) -> NotebookNode:
+def student_copy(notebook: NotebookNode, answer_cells: bool = True) -> NotebookNode:
     """The notebook with no outputs and no solutions, and an empty cell after each exercise."""
     copy, cells = nbformat.from_dict(notebook), []
     for cell in copy.cells:
@@ -225,7 +225,7 @@ def student_copy(notebook: NotebookNode) -> NotebookNode:
             cell.outputs, cell.execution_count = [], None
         if not tagged(cell, "solution"):
             cells.append(cell)
-        if tagged(cell, "exercise"):
+        if answer_cells and tagged(cell, "exercise"):
             cells.append(nbformat.v4.new_code_cell("# Your answer", id=f"answer-{len(cells)}"))
     copy.cells = cells
     return copy

@@ -20,12 +20,10 @@ def _looks_the_same(new: Path, old: Path) -> bool:
 def drop(new_folder: Path, old_folder: Path) -> None:
     """Delete from the new folder what the old one already shows."""
     for image in list(new_folder.glob("*.png")):
-        files = [image, image.with_suffix(".pdf")]
-        if all((old_folder / file.name).is_file() for file in files) and _looks_the_same(
-            image, old_folder / image.name
-        ):
-            for file in files:
-                file.unlink()
+        pdf = image.with_suffix(".pdf")
+        if (old_folder / pdf.name).is_file() and _looks_the_same(image, old_folder / image.name):
+            image.unlink()
+            pdf.unlink()
     pages = [folder / "article.html" for folder in (new_folder, old_folder)]
     if all(page.is_file() for page in pages) and not list(new_folder.glob("article_*.png")):
         new, old = (EMBEDDED_IMAGE.sub("", page.read_text(encoding="utf-8", errors="replace")) for page in pages)

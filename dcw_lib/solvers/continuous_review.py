@@ -1,14 +1,15 @@
 """The online channel: each item's best Q and z, by eq. 19-23.
 
-The paper eliminates Q and solves eq. 23 for z. We eliminate z and solve for Q, which gives the same policy.
+The paper eliminates Q and solves eq. 23 for z. We apply eq. 20 and eq. 22 in turn, which ends at the same root.
 """
 
 import numpy as np
 
 from dcw_lib.formulas import Array, Items
 from dcw_lib.solvers.periodic_review import SHORTEST_CYCLE
-from dcw_lib.solvers.roots import falling_root
-from dcw_lib.symbolic import online, shared
+from dcw_lib.symbolic import online
+
+MOST_TURNS = 2000  # for z ≥ 0 a turn takes a fifth or more off the error, so that far fewer are needed
 
 
 def safety_factor(items: Items, quantity: Array) -> Array:
@@ -16,29 +17,20 @@ def safety_factor(items: Items, quantity: Array) -> Array:
     return items.safety_factor(items(online.best_stockout_probability, Q=quantity))
 
 
-def slopes(items: Items, quantity: Array) -> tuple[Array, Array]:
-    """Eq. 19 with the best z, and its derivative by Q."""
-    return items(online.slope_and_curvature, Q=quantity, z=safety_factor(items, quantity), z_floor=items.floor)
+def next_safety_factor(items: Items, z: Array | float) -> Array:
+    """The best z for the Q that is best for this z: eq. 20, then eq. 22."""
+    return safety_factor(items, items(online.best_quantity, z=z))
 
 
 @np.errstate(all="ignore")
 def best_quantity(items: Items) -> Array:
-    """For z ≥ 0 the paper's cost has one dip, so it needs no grid: eq. 20 gives a lot on each side of it."""
-    quantity = items(online.best_quantity, z=items.floor)
-    is_above_floor = items(online.best_stockout_probability, Q=quantity) < items(shared.tail, z=items.floor)
-    rest = items.take(is_above_floor)
-    economic = np.maximum(rest(online.best_quantity, z=0.0, sigma_x=0.0), rest["D"] * SHORTEST_CYCLE)
-    lowest = rest(online.best_quantity, z=safety_factor(rest, economic))
-
-    def on_a_log_scale(unsolved: Array, log_lot: Array) -> tuple[Array, Array]:
-        lot = np.exp(log_lot)
-        slope, curvature = slopes(rest if len(unsolved) == len(rest) else rest.take(unsolved), lot)
-        return -slope * lot, -slope * lot - curvature * lot**2
-
-    quantity[is_above_floor] = np.exp(falling_root(on_a_log_scale, np.log(lowest), np.log(quantity[is_above_floor])))
-    return quantity
-
-
-def next_safety_factor(items: Items, z: Array | float) -> Array:
-    """The best z for the Q that is best for this z: eq. 20, then eq. 22."""
-    return safety_factor(items, items(online.best_quantity, z=z))
+    """Start at the economic lot. Each turn then raises Q and lowers z, down to the root of eq. 23 or to the floor."""
+    economic = np.maximum(items(online.best_quantity, z=0.0, sigma_x=0.0), items["D"] * SHORTEST_CYCLE)
+    z, falling = safety_factor(items, economic), np.arange(len(items))
+    for _ in range(MOST_TURNS):
+        before = z[falling]
+        z[falling] = next_safety_factor(items.take(falling), before)
+        falling = falling[before - z[falling] > 1e-13 * (1 + np.abs(before))]
+        if not falling.size:
+            break
+    return items(online.best_quantity, z=z)

@@ -34,8 +34,3 @@ def best_stockout_probability() -> sp.Expr:
 def equation_23() -> sp.Expr:
     """Eq. 23: the condition on z, with Q eliminated."""
     return gradient()[1].subs(Q, best_quantity())
-
-
-def slope_and_curvature() -> sp.Tuple:
-    """Eq. 19 with z eliminated by eq. 22, and its derivative. Unlike eq. 23, this exists for every cost."""
-    return shared.slope_and_curvature(cost(), Q)

@@ -4,11 +4,11 @@ import sympy as sp
 
 from dcw_lib.errors import InputError
 from dcw_lib.symbolic import costs, current, losses
-from dcw_lib.symbolic.symbols import G, p, z, z_floor
+from dcw_lib.symbolic.symbols import G, p, z
 
 
 class NoClosedForm(InputError):
-    """An equation that algebra does not solve. A solver then finds its root numerically."""
+    """An equation that algebra does not solve. A solver then searches for the minimum."""
 
 
 def with_loss(expression: sp.Basic, loss: str | sp.Expr) -> sp.Basic:
@@ -38,22 +38,6 @@ def stationary_point(cost: sp.Expr, x: sp.Symbol) -> sp.Expr:
 def stockout_probability(cost: sp.Expr) -> sp.Expr:
     """What ∂cost/∂z = 0 asks of -G′(z), which is the chance of running out in a cycle."""
     return -solve_linear(cost.diff(z), G(z).diff(z))
-
-
-def safety_factor_slope(cost: sp.Expr, x: sp.Symbol) -> sp.Expr:
-    """How the best z follows x, by the implicit function theorem."""
-    condition = G(z).diff(z) + stockout_probability(cost)
-    return -condition.diff(x) / condition.diff(z)
-
-
-def slope_and_curvature(cost: sp.Expr, x: sp.Symbol) -> sp.Tuple:
-    """The first two derivatives by x of the cost at its best z, which moves with x where it is above its floor.
-
-    The first needs no term for that: ∂cost/∂z is 0 at the best z.
-    """
-    slope = sp.expand_mul(cost.diff(x))
-    z_slope = sp.Piecewise((safety_factor_slope(cost, x), z > z_floor), (0, True))
-    return sp.Tuple(slope, slope.diff(x) + slope.diff(z) * z_slope)
 
 
 @current.cached

@@ -3,7 +3,7 @@
 import sympy as sp
 
 from dcw_lib.symbolic import channels, current, shared
-from dcw_lib.symbolic.symbols import T_0, A, B, G, T, b, b1, b2, k, sigma, t, u, v, w, z
+from dcw_lib.symbolic.symbols import T_0, A, B, G, T, b, b1, b2, k, sigma, t, u, v, w, z, z_floor
 
 sum_u, sum_v = sp.symbols("U V", positive=True)  # Σ u/k and Σ k v
 g, g1, g2 = sp.symbols("g gprime gprimeprime", real=True)  # the cost and its two derivatives at T₀
@@ -63,9 +63,20 @@ def eoq_coefficients(curve: sp.Expr, cycle: sp.Symbol) -> sp.Tuple:
     return sp.Tuple(terms.coeff(cycle, -1), 2 * terms.coeff(cycle, 1), terms.coeff(cycle, 0))
 
 
+def safety_factor_slope() -> sp.Expr:
+    """dz/dt: how the best z follows t, by the implicit function theorem."""
+    condition = G(z).diff(z) + stockout_probability()
+    return -condition.diff(t) / condition.diff(z)
+
+
 def value_slope_and_curvature() -> sp.Tuple:
-    """The cost and its derivatives by t, with z following t."""
-    return sp.Tuple(cost(), *shared.slope_and_curvature(cost(), t))
+    """The cost and its derivatives by t, at the best z, which moves with t where it is above its floor.
+
+    The slope needs no term for that: ∂g/∂z is 0 at the best z.
+    """
+    slope = sp.expand_mul(cost().diff(t))
+    z_slope = sp.Piecewise((safety_factor_slope(), z > z_floor), (0, True))
+    return sp.Tuple(cost(), slope, slope.diff(t) + slope.diff(z) * z_slope)
 
 
 def expansion() -> sp.Tuple:
@@ -84,11 +95,6 @@ def expansion() -> sp.Tuple:
 def expanded_function() -> sp.Expr:
     """The factor of eq. 5 that the paper expands (the left side of eq. 11)."""
     return (reduced_cost() - certain_cost()) * t / (B * sigma)
-
-
-def safety_factor_slope() -> sp.Expr:
-    """dz/dt."""
-    return shared.safety_factor_slope(cost(), t)
 
 
 def total_derivative(expression: sp.Expr) -> sp.Expr:

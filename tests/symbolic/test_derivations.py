@@ -79,12 +79,10 @@ def test_online_conditions_match_finite_differences(loss):
 
     quantity = at(space.order_quantity, z=1.2)
     assert abs(mp.diff(priced, (quantity, 1.2), (1, 0))) < 1e-12
-    for floor in (0.0, 3.0):
-        item = Items({name: np.array(value) for name, value in POINT.items()}, loss, floor)
-        lots = np.array([89.99, 90, 90.01])
-        below, middle, above = item(online.cost, Q=lots, z=continuous_review.safety_factor(item, lots))
-        by_differences = (above - below) / 0.02, (above - 2 * middle + below) / 0.01**2
-        assert continuous_review.slopes(item, 90.0) == pytest.approx(by_differences, rel=1e-5)
+    item = Items({name: np.array([value]) for name, value in POINT.items()}, loss)
+    lot = continuous_review.best_quantity(item)
+    slopes = item(online.gradient, Q=lot, z=continuous_review.safety_factor(item, lot))
+    assert np.abs(slopes).max() < 1e-10
 
 
 @pytest.mark.parametrize(("loss", "x"), [("normal", -8.0), ("normal", 8.0), ("distribution-free", 1e7)])

@@ -147,3 +147,10 @@ def test_the_sensitivity_table_has_the_other_tables_forms(tmp_path):
     assert pd.read_csv(tmp_path / "tables/mine.csv")["model"].item().startswith("store_cost has t*unit_fee added")
     assert rf"unit\_fee & +50\% & none & {table['store_cost'].item():.2f}" in latex
     assert r"| unit\_fee " in markdown and "The model is not the paper's" in markdown
+
+
+def test_greek_letters_subscripts_and_signs_of_a_model_are_written_as_latex(tmp_path):
+    with Model("λ*c₁*t", subject_to="t ≤ Δ"):
+        paper_tables.save(own_tables.table(4, one_item(**{"λ": 1, "c₁": 2, "Δ": 3}), 30), "mine", tmp_path)
+    latex = (tmp_path / "tables/mine.tex").read_text("utf-8")
+    assert latex.isascii() and r"c$_1${*}t{*}$\lambda$" in latex and r"t $\le$ $\Delta$" in latex

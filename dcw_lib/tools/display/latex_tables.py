@@ -1,5 +1,8 @@
 """One of the paper's tables as a LaTeX float that fits a 12 pt A4 page. It needs only booktabs."""
 
+import re
+import unicodedata
+
 import pandas as pd
 
 from dcw_lib.errors import printable
@@ -18,10 +21,24 @@ ESCAPES = {character: rf"\{character}" for character in "&%$#_{}"} | {
     "[": "{[}",  # at the start of a row, these two would be read as options of the \\ before them
     "*": "{*}",
 }
+MATHS = {"≤": r"\le", "≥": r"\ge", "−": "-"}
+GREEK_CAPITALS = "ΓΔΘΛΞΠΣΥΦΨΩ"  # LaTeX has no command for those that look like Latin letters
+
+
+def _as_maths(match: re.Match[str]) -> str:
+    """pdfLaTeX stops at these characters, which a model's columns and limits may have."""
+    character = match[0]
+    if character in MATHS:
+        return f"${MATHS[character]}$"
+    if unicodedata.decomposition(character).startswith("<sub>"):
+        return f"$_{unicodedata.normalize('NFKC', character)}$"
+    letter = unicodedata.name(character).split()[-1].replace("LAMDA", "LAMBDA")
+    return rf"$\{letter.title() if character.isupper() else letter.lower()}$"
 
 
 def escape(text: str) -> str:
-    return printable(text).translate(str.maketrans(ESCAPES))
+    plain = printable(text).translate(str.maketrans(ESCAPES))
+    return re.sub(f"[{''.join(MATHS)}{GREEK_CAPITALS}α-ξπ-ω₀-₉ₐ-ₓₕ-ₜᵢⱼ]", _as_maths, plain)
 
 
 def _figures(table: pd.DataFrame, with_printed: bool) -> pd.DataFrame:

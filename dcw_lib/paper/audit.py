@@ -13,8 +13,6 @@ RULE = (
     "some places and rounds in others. A total is the sum of two such figures and gets two units; a multiplier "
     "must be equal. Any other result is refuted: it does not follow from the inputs of this run."
 )
-
-
 IMPOSSIBLE = "Cannot hold"  # opens the reason of a result that fails whatever the solver
 
 
@@ -64,11 +62,11 @@ def audit(inputs: str = "recovered", joint_cost: float = paper.JOINT_COST) -> pd
     model_changes.require_the_papers_model("The audit")
     found = results.recompute(inputs, joint_cost)
     agreed, agreed_in_papers_setting, proofs = agrees(found), agrees(results.recompute()), _proofs(found, inputs)
-    basis = f"the {inputs} inputs" + f" and A = {joint_cost:g}" * (joint_cost != paper.JOINT_COST)
+    basis = f"the {inputs} inputs" + (f" and A = {joint_cost:g}" if joint_cost != paper.JOINT_COST else "")
 
     def reason(row: int, table: str, quantity: str) -> str:
         if agreed[row]:
-            remark = " It is z at the item's own T*, not at k T." * ((table, quantity) == ("IV", "Z1"))
+            remark = " It is z at the item's own T*, not at k T." if (table, quantity) == ("IV", "Z1") else ""
             return f"Agrees within the tolerance, from {basis}.{remark}"
         if agreed_in_papers_setting[row]:
             return (
@@ -88,4 +86,4 @@ def summary(audited: pd.DataFrame) -> str:
     listed = ", ".join(impossible["quantity"].str.replace("_", " ") + " = " + impossible["printed"])
     others = len(audited) - reproduced - len(impossible)
     counts = f"{reproduced} of the paper's {len(audited)} printed results are reproduced. {len(impossible)} cannot hold"
-    return f"{counts}: {listed}." + f" The other {others} do not follow from this run's inputs." * bool(others)
+    return f"{counts}: {listed}." + (f" The other {others} do not follow from this run's inputs." if others else "")

@@ -7,6 +7,11 @@ from dcw_lib.symbolic import costs, current, model
 from dcw_lib.symbolic.channels import ONLINE, STORE
 from dcw_lib.symbolic.symbols import DECISIONS, INPUTS, Q, sigma_L, sigma_x, t, z
 
+TWO_MODELS = (
+    "The gap compares two models, and not only two policies: the baseline's stores pay the online cost, "
+    "which no longer has the same terms and limits as the store cost."
+)
+
 
 def describe() -> str:
     """Empty for the paper's model."""
@@ -43,8 +48,8 @@ def require_the_papers_model(user: str) -> None:
 
 
 @current.cached
-def channels_share_a_model() -> bool:
-    """Whether the costs and the limits are the same for an online lot of D t as for a store's cycle of t."""
+def two_models() -> str:
+    """A remark on the gap, unless an online lot of D t has the same cost and limits as a store's cycle of t."""
     equations = current.equations()
 
     def as_a_store(expression: sp.Expr) -> sp.Expr:
@@ -57,8 +62,9 @@ def channels_share_a_model() -> bool:
     remainder = as_a_store(ONLINE.cost()) - STORE.cost().subs(sigma_L, 0)
     in_stores = [sp.Add(*terms).subs(sigma_L, 0) for terms in STORE.excesses()]
     online = [as_a_store(sp.Add(*terms)) for terms in ONLINE.excesses()]
-    return (
+    are_the_same = (
         (sp.expand(remainder) == 0 or sp.simplify(remainder) == 0)
         and all(any(are_one_limit(one, other) for other in online) for one in in_stores)
         and all(any(are_one_limit(one, other) for one in in_stores) for other in online)
     )
+    return "" if are_the_same else TWO_MODELS

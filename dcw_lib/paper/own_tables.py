@@ -9,7 +9,6 @@ import pandas as pd
 
 from dcw_lib.errors import InputError, check_choice, check_number, refuse
 from dcw_lib.paper import baselines, item_checks, model_changes, notation, results, table_limits
-from dcw_lib.paper.baselines import Baseline, Mixed, what_decides
 from dcw_lib.paper.method import CHANNELS, ChannelPolicy, optimise_stores, solve_online, solve_stores
 from dcw_lib.paper.notation import Table
 
@@ -18,6 +17,7 @@ QUANTITIES = {  # in the paper's order
     5: ["Q1", "R1", "Z1", "Q2", "R2", "Z2", "store_cost", "online_cost", "total_cost", "gap_percent"],
 }
 METHODS = ("paper", "paper-integer", "optimal")
+NO_ITEMS = ChannelPolicy(pd.DataFrame(columns=["order_quantity", "reorder_point", "safety_factor"]), 0.0)
 
 
 @dataclass(frozen=True)
@@ -33,12 +33,35 @@ class _Options:
         if self.like_for_like not in (True, False):
             raise InputError(f"like_for_like is {self.like_for_like!r}; it must be True or False")
 
-    def mixed(self, rows: pd.DataFrame, joint_cost: float) -> tuple[ChannelPolicy, ChannelPolicy | None]:
+    def mixed(self, rows: pd.DataFrame, joint_cost: float) -> tuple[ChannelPolicy, ChannelPolicy]:
         stores = plan_stores(rows, joint_cost, self.store_loss, self.method)
-        return stores, solve_online(rows, self.online_loss) if (rows["channel"] == "online").any() else None
+        return stores, solve_online(rows, self.online_loss) if (rows["channel"] == "online").any() else NO_ITEMS
 
-    def baseline(self, joint_cost: float) -> Baseline:
-        return Baseline(joint_cost, self.store_loss) if self.like_for_like else Baseline(0, self.online_loss)
+    def baseline(self, rows: pd.DataFrame, joint_cost: float) -> ChannelPolicy:
+        if self.like_for_like:
+            return baselines.solve(rows, joint_cost, self.store_loss)
+        return baselines.solve(rows, 0, self.online_loss)
+
+    def what_decides(self, rows: pd.DataFrame, joint_cost: float, mixed: float, shown: float, online: float) -> str:
+        """What differs between the two sides, and who wins as each difference is taken away. From the yearly costs."""
+        differences, others = [], {}  # the other ways to price the baseline, each with the joint cost that it pays
+        if not self.like_for_like and self.online_loss != self.store_loss:
+            differences.append(f"has the {self.online_loss} loss function in the place of the {self.store_loss} one")
+            others[f"With the {self.store_loss} loss function on both sides"] = 0.0
+        if not self.like_for_like and joint_cost:
+            differences.append("pays no joint cost")
+            others["Like for like, with one loss function and the joint cost paid by every order"] = joint_cost
+        if not differences:
+            return f"Like for like, the stores have the {self.store_loss} loss function on both sides."
+
+        winners, sentences = {results.cheaper(mixed, shown)}, []
+        for condition, paid in others.items():
+            other = baselines.solve(rows, paid, self.store_loss).cost
+            winner, gap = results.cheaper(mixed, other), results.gap_percent(mixed + online, other + online)
+            winners.add(winner)
+            sentences.append(f"{condition}, {winner} is cheaper: the gap is {gap:.1f}%.")
+        opening = f"The comparison is not like for like: for the stores, the baseline {' and '.join(differences)}."
+        return " ".join([opening, f"The {'winner' if len(winners) > 1 else 'gap'} depends on that.", *sentences])
 
 
 def table(
@@ -73,14 +96,11 @@ def table(
     if number == 4:
         is_optimal = method == "optimal"
         z = stores.policy["safety_factor"].to_numpy() if is_optimal else results.own_safety_factors(rows, store_loss)
-        figures = results.with_the_winner(results.table_iv(stores, z, online), "")
+        figures = results.as_table(results.table_iv(stores, z, online))
     else:
-        separate = baselines.solve(rows, *options.baseline(joint_cost))
-        winner = results.cheaper(stores.cost, separate.cost)
-        figures = results.with_the_winner(results.table_v(stores, separate, online), winner)
-        mixed = Mixed(store_loss, joint_cost, stores.cost, online.cost if online else 0.0)
-        remarks = [*filter(None, figures.get("remark", [])), what_decides(rows, mixed, options.baseline(joint_cost))]
-        figures["remark"] = (figures["quantity"] == "gap_percent").map({True: " ".join(remarks), False: ""})
+        separate = options.baseline(rows, joint_cost)
+        remark = options.what_decides(rows, joint_cost, stores.cost, separate.cost, online.cost)
+        figures = results.as_table(results.table_v(stores, separate, online), remark)
 
     in_order = figures.sort_values("quantity", key=lambda names: names.map(QUANTITIES[number].index), kind="stable")
     found = results.with_setting(in_order, number, "own", joint_cost)
@@ -117,8 +137,7 @@ def sensitivity(
         raise InputError("A sensitivity table needs at least one parameter and one change")
 
     found = pd.DataFrame([_case(rows, joint_cost, options, name, share) for name, share in product(names, shares)])
-    remark = "" if model_changes.channels_share_a_model() else results.TWO_MODELS
-    setting = {"joint_cost": joint_cost, "model": model_changes.describe(), "remark": remark}
+    setting = {"joint_cost": joint_cost, "model": model_changes.describe(), "remark": model_changes.two_models()}
     found.attrs["setting"] = asdict(options) | setting | {"left_out": ", ".join(left_out)}
     return found
 
@@ -131,7 +150,7 @@ def _case(rows: pd.DataFrame, joint_cost: float, options: _Options, name: str, s
         rows = rows.assign(**{name: rows[name].astype(object).where(np.isnan(values), values * (1 + share))})
     try:
         stores, online = options.mixed(rows, joint_cost)
-        separate, online_cost = baselines.solve(rows, *options.baseline(joint_cost)), online.cost if online else 0.0
+        separate = options.baseline(rows, joint_cost)
     except InputError as error:
         raise InputError(f"With {name} changed by {share:+.0%}:", *error.args) from None
     return {
@@ -139,9 +158,9 @@ def _case(rows: pd.DataFrame, joint_cost: float, options: _Options, name: str, s
         "change": share,
         "base_cycle": stores.base_cycle or np.nan,
         "store_cost": stores.cost,
-        "online_cost": online_cost,
-        "total_cost": stores.cost + online_cost,
-        "gap_percent": results.gap_percent(stores.cost + online_cost, separate.cost + online_cost),
+        "online_cost": online.cost,
+        "total_cost": stores.cost + online.cost,
+        "gap_percent": results.gap_percent(stores.cost + online.cost, separate.cost + online.cost),
         "cheaper": results.cheaper(stores.cost, separate.cost),
     }
 

@@ -11,13 +11,9 @@ from dcw_lib.paper.method import ChannelPolicy
 from dcw_lib.solvers import heuristic, periodic_review
 from dcw_lib.symbolic import shared
 
-Row = tuple[str, str, str, float | None]  # its KEYS, and our figure
+Row = tuple[str, str, str, float | None, str]  # its KEYS, our figure, and who is cheaper if it is the gap
 KEYS = ["table", "item", "quantity"]
 NUMERALS = {1: "I", 2: "II", 3: "III", 4: "IV", 5: "V"}
-TWO_MODELS = (
-    "The gap compares two models, and not only two policies: the baseline's stores pay the online cost, "
-    "which no longer has the same terms and limits as the store cost."
-)
 
 
 def gap_percent(one: float, other: float) -> float:
@@ -57,55 +53,47 @@ def _by_item(policy: pd.DataFrame, stage: int) -> dict[str, pd.Series]:
     return {name: policy[column] for column, name in names.items()}
 
 
-def figures(items: pd.DataFrame, baseline: pd.DataFrame, joint_cost: float) -> pd.DataFrame:
-    """A row for each figure of Tables IV and V, and for the gap, by the paper's method."""
-    stores, separate = method.solve_stores(items, joint_cost), method.solve_online(baseline)
-    online = method.solve_online(items) if (items["channel"] == "online").any() else None
-    rows = table_iv(stores, own_safety_factors(items), online) + table_v(stores, separate, online)
-    return with_the_winner(rows, cheaper(stores.cost, separate.cost))
-
-
 def own_safety_factors(items: pd.DataFrame, loss: str = "normal") -> Array:
     """Table IV's safety factors are those of each item's own cycle T*, not of the cycle k T it gets."""
     store_items = method.channel_items(items, "store", loss)
     return periodic_review.safety_factor(store_items, heuristic.taylor_curves(store_items).own_cycle)
 
 
-def _rows(table: str, columns: dict[str, pd.Series], store_cost: float, online: ChannelPolicy | None) -> list[Row]:
-    online_cost, online_columns = (online.cost, _by_item(online.policy, 2)) if online else (0.0, {})
+def _rows(table: str, columns: dict[str, pd.Series], store_cost: float, online: ChannelPolicy) -> list[Row]:
     rows = []
-    for quantity, column in (columns | online_columns).items():
-        rows += [(table, item, quantity, value) for item, value in column.items()]
-    totals = {"store_cost": store_cost, "online_cost": online_cost, "total_cost": store_cost + online_cost}
-    return rows + [(table, "", quantity, value) for quantity, value in totals.items()]
+    for quantity, column in (columns | _by_item(online.policy, 2)).items():
+        rows += [(table, item, quantity, value, "") for item, value in column.items()]
+    totals = {"store_cost": store_cost, "online_cost": online.cost, "total_cost": store_cost + online.cost}
+    return rows + [(table, "", quantity, value, "") for quantity, value in totals.items()]
 
 
-def table_iv(stores: ChannelPolicy, store_z: Array, online: ChannelPolicy | None) -> list[Row]:
+def table_iv(stores: ChannelPolicy, store_z: Array, online: ChannelPolicy) -> list[Row]:
     """Without a joint cost there is no T and no k."""
     columns = {"k1": stores.policy["multiplier"], "Z1": pd.Series(store_z, stores.policy.index)}
-    return [("IV", "", "T1", stores.base_cycle), *_rows("IV", columns, stores.cost, online)]
+    return [("IV", "", "T1", stores.base_cycle, ""), *_rows("IV", columns, stores.cost, online)]
 
 
-def table_v(stores: ChannelPolicy, separate: ChannelPolicy, online: ChannelPolicy | None) -> list[Row]:
+def table_v(stores: ChannelPolicy, separate: ChannelPolicy, online: ChannelPolicy) -> list[Row]:
     """The stores ordered separately, and the gap to their cost in Table IV."""
-    online_cost = online.cost if online else 0.0
-    gap = gap_percent(stores.cost + online_cost, separate.cost + online_cost)
-    return [*_rows("V", _by_item(separate.policy, 1), separate.cost, online), ("text", "", "gap_percent", gap)]
+    gap = gap_percent(stores.cost + online.cost, separate.cost + online.cost)
+    last = ("text", "", "gap_percent", gap, cheaper(stores.cost, separate.cost))
+    return [*_rows("V", _by_item(separate.policy, 1), separate.cost, online), last]
 
 
-def with_the_winner(rows: list[Row], winner: str) -> pd.DataFrame:
-    """As a table, which says beside the gap who is cheaper."""
-    found = pd.DataFrame(rows, columns=[*KEYS, "recomputed"]).astype({"recomputed": float})
-    is_gap = found["quantity"] == "gap_percent"
-    found["cheaper"] = np.where(is_gap, winner, "")
-    if not model_changes.channels_share_a_model():
-        found["remark"] = np.where(is_gap, TWO_MODELS, "")
+def as_table(rows: list[Row], remark: str = "") -> pd.DataFrame:
+    """Any remark stands beside the gap."""
+    found = pd.DataFrame(rows, columns=[*KEYS, "recomputed", "cheaper"]).astype({"recomputed": float})
+    if remark := f"{model_changes.two_models()} {remark}".strip():
+        found["remark"] = np.where(found["quantity"] == "gap_percent", remark, "")
     return found
 
 
 def recompute(inputs: paper.Inputs = "recovered", joint_cost: float = paper.JOINT_COST) -> pd.DataFrame:
     """The 74 printed results with ours beside them, and who is `cheaper` beside the gap."""
-    ours = figures(paper.items(inputs), baseline_items(inputs), joint_cost)
+    items = paper.items(inputs)
+    stores, online = method.solve_stores(items, joint_cost), method.solve_online(items)
+    separate = method.solve_online(baseline_items(inputs))
+    ours = as_table(table_iv(stores, own_safety_factors(items), online) + table_v(stores, separate, online))
     return paper.printed_results().merge(ours, "left", KEYS)
 
 

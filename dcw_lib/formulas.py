@@ -46,7 +46,7 @@ class Formula:
         arguments = {name: sp.Symbol(f"argument_{place:03}") for place, name in enumerate(self.names)}
         renamed = expression.xreplace({symbol: arguments[symbol.name] for symbol in expression.free_symbols})
         renamed = renamed.xreplace({big: sp.Float(big) for big in renamed.atoms(sp.Integer) if abs(big) > 2**53})
-        self.needs_one_shape = expression.has(sp.And, sp.Or)  # as SymPy writes them for NumPy
+        self.needs_one_shape = expression.has(sp.And, sp.Or, sp.ITE)  # as SymPy writes them for NumPy
         body = list(renamed) if isinstance(renamed, sp.Tuple) else renamed
         try:
             self.function = sp.lambdify([*arguments.values()], body, [_FUNCTIONS, np], cse=True, docstring_limit=0)

@@ -15,6 +15,7 @@ from dcw_lib.solvers import continuous_review, heuristic, item_search, numerical
 from dcw_lib.symbolic import costs, model, shared, store
 from dcw_lib.symbolic.channels import CHANNELS, ONLINE, OPTIMUM, STORE, Channel
 
+NUDGES = (-1e-6, 1e-6)
 MOST_EXCESS = 0.02  # of the heuristic's cost over the optimum's, before it warns
 
 
@@ -64,40 +65,36 @@ def _refuse_items(items: Items, wrong: Array, why: str) -> None:
     refuse([f"item {name!r}: {why}" for name in items["item"][wrong]], "The item table")
 
 
-def _broken_limits(channel: Channel, items: Items, x: Array, z: Array) -> Array:
-    """A row for each limit, and a column for each item."""
-    excesses = item_search.excesses(channel, items, **{channel.decision.name: x}, z=z)
-    return np.array([excess + np.zeros(len(items)) > item_search.ROUNDING for excess in excesses])
-
-
-def _binding_limits(channel: Channel, items: Items, x: Array, z: Array) -> list[str]:
-    """For each item, those that the least change of its policy would break. A limit that is broken is an error."""
-    texts = np.array([limit.text for limit in model.in_force().limits_of(channel.name)])
-    broken = _broken_limits(channel, items, x, z).T & np.isfinite(x)[:, None]
-    problems = [
-        f"item {name!r}: no policy meets all of its limits ({'; '.join(dict.fromkeys(texts))})"
-        for name in items["item"][broken.any(axis=1)]
-    ]
-    refuse(problems, "The item table")
-    nudges = product((-1e-6, 1e-6), repeat=2)
-    binds = np.any([_broken_limits(channel, items, x * (1 + dx), z + dz) for dx, dz in nudges], axis=0)
-    return ["; ".join(dict.fromkeys(texts[column].tolist())) for column in binds.T]
+def _priced(channel: Channel, items: Items, x: Array, z: Array) -> tuple[Array, Array]:
+    """A policy's cost, and which limits it breaks: a row for each limit, and a column for each item."""
+    cost, excesses = item_search.cost_and_excesses(channel, items, **{channel.decision.name: x}, z=z)
+    return cost, np.reshape(excesses, (len(excesses), len(items))) > item_search.ROUNDING
 
 
 def _policy(channel: Channel, items: Items, x: Array, z: Array) -> dict[str, Array]:
-    """The columns that both channels have. A changed cost can fall for ever or be undefined, and so can a level."""
-    chosen, changes = {channel.decision.name: x, "z": z}, model_changes.describe()
-    limits = {"limit": np.array(_binding_limits(channel, items, x, z), object)} if channel.excesses() else {}
-    cost = items(channel.accurate_cost, **chosen) + np.zeros(len(items))
-    level = items(store.order_up_to if channel is STORE else shared.reorder_point, **chosen)
-    has_minimum = np.isfinite(cost + x) & (z < item_search.HIGHEST_Z / 2)
+    """The columns that both channels have. A limit binds if the least change of the policy would break it."""
+    limits = np.array([limit.text for limit in model.in_force().limits_of(channel.name)])
+    level = items(store.order_up_to if channel is STORE else shared.reorder_point, **{channel.decision.name: x}, z=z)
+    cost, is_broken = _priced(channel, items, x, z)
+    nudged = [_priced(channel, items, x * (1 + step), z + z_step) for step, z_step in product(NUDGES, NUDGES)]
+    binds = np.any([breaks for _, breaks in nudged], axis=0)
+
+    why = f"no policy meets all of its limits ({_joined(limits)})"
+    _refuse_items(items, is_broken.any(axis=0) & np.isfinite(x), why)
+    has_minimum, changes = np.isfinite(cost + x) & (z < item_search.HIGHEST_Z / 2), model_changes.describe()
     _refuse_items(items, ~has_minimum, f"its cost has no minimum that we can find. {changes}".strip())
-    beside = items(channel.accurate_cost, **chosen | {channel.decision.name: np.outer([1 - 1e-6, 1 + 1e-6], x)})
-    is_at_an_edge = np.isnan(beside + np.zeros((2, len(x)))).any(axis=0) & (limits.get("limit", "") == "")
     why = "its cost is undefined just beyond its best policy. End a Piecewise with (value, True), or add a limit"
-    _refuse_items(items, is_at_an_edge, why)
+    _refuse_items(items, np.isnan([beside for beside, _ in nudged]).any(axis=0) & ~binds.any(axis=0), why)
     _refuse_items(items, ~np.isfinite(level), f"its level is undefined. {changes}")
-    return {channel.level: level, "safety_factor": z, "cost": cost, **limits}
+
+    columns = {channel.level: level, "safety_factor": z, "cost": cost}
+    if limits.size:
+        columns["limit"] = np.array([_joined(limits[binding]) for binding in binds.T], object)
+    return columns
+
+
+def _joined(limits: Array) -> str:
+    return "; ".join(dict.fromkeys(limits.tolist()))
 
 
 def _for_every_row(rows: pd.DataFrame, columns: dict[str, Array | None]) -> pd.DataFrame:

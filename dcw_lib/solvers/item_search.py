@@ -8,7 +8,6 @@ from dcw_lib.formulas import Array, Items
 from dcw_lib.solvers import minimum
 from dcw_lib.solvers.periodic_review import SHORTEST_CYCLE
 from dcw_lib.symbolic.channels import STORE, Channel
-from dcw_lib.symbolic.symbols import z as z_symbol
 
 LONGEST_CYCLE, HIGHEST_Z = 1e6, 1e12  # a cost that still falls there has no minimum
 CYCLES = 10 ** np.union1d(np.arange(-400, 301) / 100, np.arange(-40, 29) / 4)  # 2.3% apart where cycles are usual
@@ -22,18 +21,20 @@ ROUNDING = 1e-10  # an excess so small still meets a limit, or two limits could 
 
 
 @np.errstate(all="ignore")
-def excesses(channel: Channel, items: Items, **policy: Array) -> list[Array]:
-    """By how much each limit is broken, as a share of its terms' size: 0 where it is met, and at most 1."""
-    shares = [sum(terms) / (sum(map(abs, terms)) + 1e-300) for terms in items(channel.excesses, **policy)]
-    return [np.maximum(np.fmin(share, 1), 0) for share in shares]
+def cost_and_excesses(channel: Channel, items: Items, **policy: Array) -> tuple[Array, list[Array]]:
+    """An excess says by how much a limit is broken, as a share of its terms' size: 0 where it is met, and at most 1."""
+    cost, *limits = items(channel.cost_and_excesses, **policy)
+    shares = [sum(terms) / (sum(map(abs, terms)) + 1e-300) for terms in limits]
+    zeros = np.zeros(policy["z"].shape)  # a formula that lacks z would have fewer values
+    return cost + zeros, [np.maximum(np.fmin(share, 1), zeros) for share in shares]
 
 
 def _score_at(channel: Channel, items: Items, z: Array) -> Array:
     """The cost. Beyond a limit it is huge and grows with the excess, which leads the search into a narrow window."""
-    cost = minimum.or_infinite(items(channel.accurate_cost, z=z)) + np.zeros(z.shape)
-    if not channel.excesses():
+    cost, excesses = cost_and_excesses(channel, items, z=z)
+    cost, excess = minimum.or_infinite(cost), sum(excesses)
+    if not excesses:
         return cost
-    excess = sum(excesses(channel, items, z=z))
     just_outside = cost + 1e-6 * np.abs(cost) * (1 + excess / ROUNDING)
     return np.where(excess > ROUNDING, FORBIDDEN * (1 + excess), np.where(excess > 0, just_outside, cost))
 
@@ -46,9 +47,9 @@ def safety_factor(channel: Channel, items: Items, x: Array) -> Array:
     if channel.is_linear_in_z():
         of_z, of_loss = at_x(channel.weights)
         z += np.minimum(items.safety_factor(of_z / np.maximum(of_loss, 0.0)), HIGHEST_Z)
-        if not channel.excesses().has(z_symbol):
+        if channel.has_a_formula_for_z():
             return z
-        is_unsolved &= sum(excesses(channel, at_x, z=z)) > 0
+        is_unsolved &= sum(cost_and_excesses(channel, at_x, z=z)[1]) > 0
     if is_unsolved.any():
         cases = items.take(np.nonzero(is_unsolved)[-1]).extended(**{channel.decision.name: x[is_unsolved]})
         trials = np.broadcast_to(FACTORS[:, None], (len(FACTORS), len(cases)))

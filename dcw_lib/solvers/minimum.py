@@ -61,6 +61,8 @@ def _bottoms(items: Items, score: Score, low: Array, x: Array, high: Array) -> t
         scores = score(items, trials)
         best = scores.argmin(axis=0), each
         x, least = np.where(scores[best] < least, trials[best], x), np.minimum(scores[best], least)
+        if not (scores > least + 1e-12 * np.abs(least)).any():
+            break
 
     # A smooth dip is too flat for its values to tell the last digits, but a parabola through it does.
     # And a corner often lies at a round number.

@@ -41,9 +41,10 @@ class Channel:
     def cost(self) -> sp.Expr:
         return current.equations()[f"{self.name}_cost"]
 
-    def accurate_cost(self) -> sp.Expr:
-        """exp(x) - 1 has no digits left at a small x, and expm1(x) has them all."""
-        return self.cost().replace(expm1_opt.query, expm1_opt.value) if self.cost().has(sp.exp) else self.cost()
+    def cost_and_excesses(self) -> sp.Tuple:
+        """For the search, in one formula. exp(x) - 1 has no digits left at a small x, and expm1(x) has them all."""
+        cost = self.cost().replace(expm1_opt.query, expm1_opt.value) if self.cost().has(sp.exp) else self.cost()
+        return sp.Tuple(cost, *self.excesses())
 
     @current.cached
     def smooth_cost(self) -> sp.Expr:
@@ -72,6 +73,9 @@ class Channel:
     @current.cached
     def is_linear_in_z(self) -> bool:
         return _is_linear_in_z(self.cost())
+
+    def has_a_formula_for_z(self) -> bool:
+        return self.is_linear_in_z() and not self.excesses().has(z)
 
     def weights(self) -> sp.Tuple:
         """Of z and of G(z), in a cost that is linear in them."""

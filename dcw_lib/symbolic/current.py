@@ -8,7 +8,6 @@ from typing import Any, TypeVar
 import sympy as sp
 
 from dcw_lib.errors import InputError
-from dcw_lib.symbolic import rewriting
 from dcw_lib.symbolic.costs import LOSSES, PARTS
 from dcw_lib.symbolic.model import in_force
 
@@ -32,12 +31,10 @@ def equations() -> dict[str, sp.Expr]:
     return in_force().equations
 
 
-@cached
 def written_out(expression: sp.Expr) -> sp.Expr:
     """With the model's parts and replacements put in."""
-    model = in_force()
-    meanings = rewriting.meanings(model.store_term, model.online_term, model.replace)
-    return expression.xreplace({symbol: meanings.get(symbol.name, symbol) for symbol in expression.free_symbols})
+    meanings = in_force().meanings
+    return expression.xreplace({each: meanings[each.name] for each in expression.free_symbols if each.name in meanings})
 
 
 class CostsInForce:

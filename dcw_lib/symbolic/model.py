@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from contextvars import ContextVar
 from dataclasses import dataclass, field
+from functools import cached_property
 from types import MappingProxyType
 from typing import Any, Self
 
@@ -66,8 +67,12 @@ class Model:
     @property
     def equations(self) -> dict[str, sp.Expr]:
         """By their names in `costs`; S is `order_up_to`."""
-        meanings = rewriting.meanings(self.store_term, self.online_term, self.replace)
-        return {name: each for name, each in meanings.items() if name not in INPUTS}
+        return {name: each for name, each in self.meanings.items() if name not in INPUTS}
+
+    @cached_property
+    def meanings(self) -> dict[str, sp.Expr]:
+        """The equations, and what each replaced symbol stands for."""
+        return rewriting.meanings(self.store_term, self.online_term, self.replace)
 
     def limits_of(self, channel: str) -> list[Limit]:
         other = ONLY_IN["online" if channel == "store" else "store"]

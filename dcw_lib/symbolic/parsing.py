@@ -108,8 +108,9 @@ def _call(name: str, arguments: list[ast.expr]) -> sp.Basic:
         hint = did_you_mean(name, FUNCTIONS) or f". For a product write {name}*(...). Known: {', '.join(FUNCTIONS)}"
         raise ValueError(f"{name} is an unknown function{hint}")
     values = [_piece(each) if name == "Piecewise" else _amount(_evaluate(each)) for each in arguments]
-    takes_any_number = name in ("Max", "Min", "Piecewise") and values
-    if not takes_any_number and len(values) != (2 if name in ("Rational", "Eq", "Ne") else 1):
+    if name in ("Max", "Min") and values:
+        return FUNCTIONS[name](*values, evaluate=False)  # or SymPy compares every pair, and again with our symbols
+    if (name != "Piecewise" or not values) and len(values) != (2 if name in ("Rational", "Eq", "Ne") else 1):
         raise ValueError(f"{name} has the wrong number of arguments. Write decimals with a point")
     return FUNCTIONS[name](*values)
 

@@ -70,7 +70,7 @@ def in_our_symbols(expression: sp.Expr) -> sp.Expr:
         symbol: NOTATION[symbol.name] if symbol.name in (*INPUTS, *DECISIONS) else sp.Symbol(symbol.name, real=True)
         for symbol in expression.free_symbols
     }
-    return _exact(expression.xreplace(ours))
+    return _exact(expression.xreplace({symbol: new for symbol, new in ours.items() if new != symbol}))
 
 
 def _exact(expression: sp.Basic) -> sp.Basic:

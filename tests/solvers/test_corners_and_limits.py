@@ -138,6 +138,13 @@ def test_an_integral_may_be_infinite_for_a_value_that_no_item_has():
         assert method.optimise_stores(ITEMS.assign(n=0.5), 20).cost == approx(expected.cost)
 
 
+def test_a_step_may_depend_on_the_distribution_free_shortage():
+    with Model(online_term="1e6*(online_short > 0.002*D)"):
+        fined = method.solve_online(ITEMS)
+    with Model(subject_to="online_short <= 0.002*D"):
+        assert fined.cost == approx(method.solve_online(ITEMS).cost)
+
+
 def test_a_discount_for_exactly_one_full_truck_is_found():
     with Model(online_term="D*(Q < 400) + 90*ceiling(Q/400)*D/Q"):
         assert method.solve_online(ITEMS.assign(demand_sd=0)).policy["order_quantity"].tolist() == [400, 400]

@@ -18,7 +18,7 @@ ASSIGNED = re.compile(r"(?m)^ *(\w+) *=(?!.*,$)")  # a line that ends in a comma
 
 class NotRun(InputRejected):
     def _render_traceback_(self) -> list[str]:
-        return [f"Not run. Mend the fault above and run its cell again, or restart the kernel: {self}"]
+        return [f"Not run. Mend and rerun the cell that failed: {self}"]
 
 
 class _Fault(NamedTuple):

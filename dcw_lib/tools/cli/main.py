@@ -1,6 +1,7 @@
 """The `dcw` command."""
 
 import io
+import os
 import signal
 import sys
 import warnings
@@ -24,6 +25,8 @@ STOPS = [getattr(signal, name) for name in ("SIGTERM", "SIGHUP") if hasattr(sign
 
 # nbformat loads this optional checker of web addresses if it is installed. It takes two seconds, and we need none.
 sys.modules.setdefault("rfc3987_syntax", None)  # type: ignore[arg-type]
+# Jupyter imports ipykernel to find its command, and an old one then prints its debugger's remarks.
+os.environ.setdefault("PYDEVD_DISABLE_FILE_VALIDATION", "1")
 
 
 class _LoadedOnFirstUse(click.Group):

@@ -94,9 +94,28 @@ def in_channel_of(costs: pd.DataFrame, table: Any) -> Any:
 
 
 def suppliers(items: pd.DataFrame) -> Array:
-    """For each row, the position of the same item's store row, or -1."""
-    store_rows = np.flatnonzero(~is_online(items))
-    return np.append(store_rows, -1)[pd.Index(items["item"].iloc[store_rows]).get_indexer(items["item"])]
+    """For each row, the position of the same item's store row, or -1.
+
+    A store row and an online row whose codes look alike are one item, unless a third row's looks like them too.
+    """
+    online = is_online(items)
+
+    def store_rows(names: pd.Series, may_pair: Array) -> Array:
+        rows = np.flatnonzero(~online & may_pair)
+        return np.where(may_pair, np.append(rows, -1)[pd.Index(names.iloc[rows]).get_indexer(names)], -1)
+
+    found = store_rows(items["item"], np.ones(len(items), bool))
+    if online.all() or (found >= 0).all():
+        return found
+    looks = items["item"].map(codes.look)
+    is_only_one = ~pd.DataFrame({"look": looks, "online": online}).duplicated(keep=False).to_numpy()
+    return np.where(found >= 0, found, store_rows(looks, is_only_one))
+
+
+def shared_codes(items: pd.DataFrame) -> pd.Series:
+    """For each row, a code that both rows of its item have: the store row's, if there is one."""
+    store_row = suppliers(items)
+    return items["item"].mask(store_row >= 0, items["item"].to_numpy()[store_row])
 
 
 def positions(table: pd.DataFrame, wanted: pd.DataFrame) -> Array:

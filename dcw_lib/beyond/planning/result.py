@@ -5,6 +5,7 @@ from typing import Any
 
 import pandas as pd
 
+from dcw_lib.beyond.items import item_table
 from dcw_lib.beyond.planning import edits, notes
 from dcw_lib.beyond.planning.printing import Report
 from dcw_lib.paper.notation import DAYS_PER_YEAR
@@ -68,7 +69,7 @@ class Plan(Report):
     @property
     def in_series(self) -> bool:
         """Whether it was planned for a picking area that draws on the reserve."""
-        return self.options["method"] == "coupled" and bool(self.items["item"].duplicated().any())
+        return self.options["method"] == "coupled" and not item_table.shared_codes(self.items).is_unique
 
     @property
     def gap(self) -> float | None:

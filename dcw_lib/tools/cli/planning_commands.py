@@ -111,7 +111,8 @@ def simulate(
     writers.protect(filter(None, (items_file, history, true_items)), [out / "simulation.csv"] if out else [])
     with InputFiles(options) as files:
         items = _read_items(items_file, files, options)
-        how = {"has_target": options["fill_rate"] is not None or "target_fill_rate" in items, "row_numbers": True}
+        has_target = options["fill_rate"] is not None or items is None or "target_fill_rate" in items
+        how = {"has_target": has_target, "row_numbers": True}
         truth = true_items and files.read(dcw_lib.read_items, true_items, "true_items_sheet", **how)
         sales = history and files.read(dcw_lib.read_sales, history, "history_sheet", **files.for_sales)
         files.check_options_were_used()

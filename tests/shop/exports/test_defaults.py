@@ -12,6 +12,7 @@ from pytest import approx
 
 import dcw_lib
 from dcw_lib import InputError, read_costs, read_on_order, read_sales, read_stock
+from dcw_lib.beyond.items import item_table
 
 ITEMS = ["Café", "Green tea", "Mug"]
 DAYS = pd.date_range(end="2025-06-29", periods=40)
@@ -260,6 +261,21 @@ class TestDataFrames:
         assert dcw_lib.estimate(respelt, costs)["demand"].tolist() == approx([730] * 3)
         replays = [dcw_lib.backtest(lines, costs, start="2025-06-16").summary for lines in (respelt, sales)]
         assert replays[0].equals(replays[1])
+
+    def test_an_online_row_draws_on_the_store_row_that_it_looks_like(self):
+        sales = pd.concat([SALES.assign(channel=name) for name in ("store", "online")], ignore_index=True)
+        costs = pd.concat([COSTS[2:].assign(channel=name) for name in ("store", "online")], ignore_index=True)
+        items = costs.assign(demand=730, demand_sd=40, order_cost=1)
+        plans = [dcw_lib.plan(items.assign(item=["Mug", code]), 20) for code in ("Mug", "MUG")]
+        assert plans[1].policy["item"].tolist() == ["Mug", "MUG"]
+        assert plans[1].total_cost == plans[0].total_cost
+        assert len({dcw_lib.simulate(plan, years=2, replications=1).total_cost for plan in plans}) == 1
+        stock = costs[["item", "channel"]].assign(on_hand=5)
+        tables = [(sales.query("item == 'Mug'"), costs.assign(item=["Mug", code]), stock) for code in ("Mug", "MUG")]
+        first, second = (dcw_lib.order(*each).orders["quantity"].tolist() for each in tables)
+        assert first == second
+        rivals = pd.DataFrame({"item": ["Mug", "MUG", "mug"], "channel": ["store", "online", "online"]})
+        assert item_table.suppliers(rivals).tolist() == [0, -1, -1]
 
     def test_codes_with_rows_of_their_own_or_other_accents_stay_apart(self):
         sales, costs = in_the_stores(SALES, COSTS.assign(item=["Cafe", "MUG", "Mug"]))

@@ -36,6 +36,10 @@ def test_the_command_line_is_offered_flags(export, dcw, tmp_path):
     assert 'give --column "item=MSKU"' in dcw(*command, status=2).stderr
 
 
+def test_simulate_names_the_faults_of_its_items(export, dcw):
+    assert "there is no column 'demand'" in dcw("simulate", export, "--joint-cost", "1", status=2).stderr
+
+
 def test_a_notebook_asks_a_header_only_of_the_file_that_lacks_it(export):
     with pytest.raises(InputError) as refusal, warnings_shown({"read_options": {}}):
         read_sales(export)

@@ -9,7 +9,7 @@ from dcw_lib.formulas import Array, Items
 from dcw_lib.solvers.periodic_review import SHORTEST_CYCLE
 from dcw_lib.symbolic import online
 
-MOST_TURNS = 2000  # for z ≥ 0 a turn takes a fifth or more off the error, so that far fewer are needed
+MOST_TURNS = 2000  # with the paper's losses and z ≥ 0, a turn takes a fifth or more off the error
 
 
 def safety_factor(items: Items, quantity: Array) -> Array:

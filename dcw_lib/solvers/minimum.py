@@ -14,6 +14,7 @@ Score = Callable[[Items, Array], Array]  # of trials, in a column for each item;
 
 ROUNDS, CLOSER = 18, 4  # each round looks so many times closer, which ends near the last digit
 OFFSETS = np.array([[-3], [-2], [-1], [1], [2], [3]])
+SPAN = 1e-4  # of the last parabola, on a log scale; a narrower one would pass on more of the rounding errors
 BLOCK = 2**16  # values at a time, which keeps the arrays small
 
 
@@ -66,8 +67,8 @@ def _bottoms(items: Items, score: Score, low: Array, x: Array, high: Array) -> t
 
     # A smooth dip is too flat for its values to tell the last digits, but a parabola through it does.
     # And a corner often lies at a round number.
-    left, right = score(items, x * np.array([[1 - 1e-5], [1 + 1e-5]]))
-    vertex = x * (1 + 1e-5 * (left - right) / (2 * (left - 2 * least + right)))
+    left, right = score(items, x * np.exp([[-SPAN], [SPAN]]))
+    vertex = x * np.exp(SPAN * (left - right) / (2 * (left - 2 * least + right)))
     rounded = np.where(np.isclose(x.round(6), x, rtol=1e-10, atol=0), x.round(6), np.nan)
     for trial in np.clip([vertex, rounded], low, high):
         scores = score(items, trial)

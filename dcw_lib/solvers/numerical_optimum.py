@@ -37,11 +37,11 @@ def _totals(items: Items, dips: Dips, joint: Items, base_cycles: Array) -> Array
 def _trials(dips: Dips, shortest: float, known: float) -> Array:
     """A grid, and the base cycles that put an item right on a dip. Few items get many trials: each corner counts."""
     count = int(np.clip(2**17 / len(dips.x), 250, 2000))
-    # Truckloads give thousands of dips that could decide. We can afford many of them unless z needs a search too.
-    most_on_a_dip = max(2**21 // len(dips.x), count) if STORE.has_a_formula_for_z() else count
+    if STORE.thresholds() and STORE.has_a_formula_for_z():
+        count *= 4  # steps make the total jagged, and a trial is cheap unless z needs a search too
     on_a_dip = (dips.x / MULTIPLIERS[:, None]).ravel()
     grid = np.geomspace(shortest, 2 * max(known, dips.x.max()), count)
-    return np.unique([known, *grid, *on_a_dip[on_a_dip > shortest][:most_on_a_dip]])
+    return np.unique([known, *grid, *on_a_dip[on_a_dip > shortest][:count]])
 
 
 @np.errstate(all="ignore")
@@ -57,8 +57,7 @@ def best_base_cycle(items: Items, dips: Dips, joint_cost: float) -> float:
             return float(best)
         dips, searched_from = dips.take(dips.score <= own_least[dips.owner] + spare), shortest
         trials = _trials(dips, shortest, best)
-        most = min(3 + len(trials) // 100, 40)
-        found = minimum.dips(joint, partial(_totals, items, dips), trials[:, None], most).deepest()
+        found = minimum.dips(joint, partial(_totals, items, dips), trials[:, None], 3 + len(trials) // 100).deepest()
         best, total = found.x.item(), found.score.item()
 
 

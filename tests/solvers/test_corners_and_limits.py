@@ -150,6 +150,20 @@ def test_a_discount_for_exactly_one_full_truck_is_found():
         assert method.solve_online(ITEMS.assign(demand_sd=0)).policy["order_quantity"].tolist() == [400, 400]
 
 
+def test_among_many_items_the_base_cycle_is_found_that_fills_a_late_items_truck():
+    draw = np.random.default_rng(3).uniform
+    demand = draw(100, 9000, 80)
+    load, fee = demand * draw(0.04, 0.25, 80), draw(20, 300, 80)
+    base_cycles = (load / demand / np.array([[1], [2], [3]])).ravel() * (1 - 1e-12)
+    cycles = base_cycles[:, None, None] * np.arange(1, 25)[:, None]
+    each = (30 + fee * np.ceil(demand * cycles / load)) / cycles + demand * cycles
+    least = (1500 / base_cycles + each.min(axis=1).sum(axis=1)).min()
+
+    items = {"demand": demand, "load": load, "fee": fee, "order_cost": 30, "holding_cost": 2, "backorder_cost": 0}
+    with Model("fee*ceiling(D*t/load)/t"):
+        assert method.optimise_stores(items | {"demand_sd": 0, "lead_time": 0}, 1500).cost <= least * (1 + 1e-9)
+
+
 def test_a_limit_may_allow_only_whole_packs():
     with Model(subject_to=["pack*ceiling(Q/pack) <= Q"]):
         found = method.solve_online(ITEMS.assign(pack=24, demand_sd=0))

@@ -64,20 +64,11 @@ def store_outcome(items: Items, cycle: Array) -> Outcome:
     return _with_figures(items, policy, year, items(store.stockout_probability, t=cycle))
 
 
-def _below_zero(items: Items, z: Array) -> Array:
-    """Below 0 eq. 23 can have two roots. Iterating descends to the upper, a minimum; the floor may beat it."""
-    z, falling = z.copy(), np.flatnonzero(z == 0)
-    for _ in range(2000):
-        before = z[falling]
-        z[falling] = continuous_review.next_safety_factor(items.take(falling), before)
-        falling = falling[before - z[falling] > 1e-13]
-        if not falling.size:
-            break
-
-    def cost(z: Array | float) -> Array:
-        return items(online.cost, Q=items(online.best_quantity, z=z), z=z)
-
-    return np.where(cost(items.floor) < cost(z), items.floor, z)
+def _or_at_the_floor(items: Items, quantity: Array) -> Array:
+    """Below 0 eq. 23 can have two roots. The core finds the upper, a minimum; the floor may beat it."""
+    at_floor = items(online.best_quantity, z=items.floor)
+    found = items(online.cost, Q=quantity, z=continuous_review.safety_factor(items, quantity))
+    return np.where(items(online.cost, Q=at_floor, z=items.floor) < found, at_floor, quantity)
 
 
 def _best_quantity(items: Items, price: float) -> Array:
@@ -87,10 +78,9 @@ def _best_quantity(items: Items, price: float) -> Array:
     order_cost = np.maximum(items["a"], items(accounts.order_cost_for_cycle, t=periodic_review.SHORTEST_CYCLE))
     values = {"a": order_cost, "h": items["h"] * stock_markup, "D": items["D"] / unit}
     as_paper = Items(values | {"B": items["B"], "sigma_x": items["sigma_x"]}, items.loss, items.floor)
-    quantity = continuous_review.best_quantity(replace(as_paper, floor=max(items.floor, 0.0)))
+    quantity = continuous_review.best_quantity(as_paper)
     if items.floor < 0:
-        z = _below_zero(as_paper, np.maximum(continuous_review.safety_factor(as_paper, quantity), 0))
-        quantity = as_paper(online.best_quantity, z=z)
+        quantity = _or_at_the_floor(as_paper, quantity)
     return quantity * unit
 
 

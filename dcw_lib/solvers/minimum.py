@@ -14,7 +14,7 @@ Score = Callable[[Items, Array], Array]  # of trials, in a column for each item;
 
 ROUNDS, CLOSER = 18, 4  # each round looks so many times closer, which ends near the last digit
 OFFSETS = np.array([[-3], [-2], [-1], [1], [2], [3]])
-SPAN = 1e-4  # of the last parabola, on a log scale; a narrower one would pass on more of the rounding errors
+SPAN = 3e-5  # of the last parabola, on a log scale; a narrower one would pass on more of the rounding errors
 BLOCK = 2**16  # values at a time, which keeps the arrays small
 
 

@@ -1,15 +1,12 @@
 """What several commands have in common."""
 
-import warnings
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
 import click
 
 from dcw_lib.errors import printable
-from dcw_lib.tools.cli import flags
 
 FILE = click.Path(exists=True, dir_okay=False, path_type=Path)
 FOLDER = click.Path(file_okay=False, path_type=Path)
@@ -84,20 +81,6 @@ sales_options = combined(
 
 def tell(message: Any) -> None:
     click.echo("\n".join(map(printable, str(message).split("\n"))), err=True)
-
-
-@contextmanager
-def remembered_warnings() -> Iterator[list[str]]:
-    """Show a block's warnings as usual, and keep their texts too."""
-    messages, show = list[str](), warnings.showwarning
-
-    def show_and_keep(message: Warning | str, *details: Any, **more: Any) -> None:
-        messages.append(flags.spelt(message))
-        show(message, *details, **more)
-
-    with warnings.catch_warnings():
-        warnings.showwarning = show_and_keep  # type: ignore[assignment]
-        yield messages
 
 
 def take(options: dict[str, Any], *names: str) -> dict[str, Any]:

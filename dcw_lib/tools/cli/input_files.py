@@ -27,6 +27,7 @@ class InputFiles:
         self.accounts: list[Any] = []
         self.tables: list[Any] = []
         self.questions: list[str | Remedy] = []
+        self.messages: list[str] = []  # the block's warnings and notes
 
     def __enter__(self) -> Self:
         self._show, warnings.showwarning = warnings.showwarning, self._note_or_show
@@ -39,10 +40,11 @@ class InputFiles:
                 tell(account)
 
     def _note_or_show(self, message: Warning | str, *details: Any, **more: Any) -> None:
+        self.messages.append(flags.spelt(message))
         if not isinstance(message, Note) or not self.accounts:
             return self._show(message, *details, **more)
         account = next((each for each in self.accounts if each.table == message.table), self.accounts[0])
-        account.remarks.append(flags.spelt(message))
+        account.remarks.append(self.messages[-1])
 
     def read(self, reader: Callable[..., Any], path: Path, sheet_option: str = "sheet", **how: Any) -> Any:
         """The first file is the cost or item table. A file may have its own option for the sheet, as "costs_sheet".

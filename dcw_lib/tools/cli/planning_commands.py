@@ -8,17 +8,7 @@ import click
 
 import dcw_lib
 from dcw_lib.errors import InputError
-from dcw_lib.tools.cli.common import (
-    FILE,
-    FOLDER,
-    NEW_FILE,
-    combined,
-    reading_options,
-    remembered_warnings,
-    sales_options,
-    take,
-    tell,
-)
+from dcw_lib.tools.cli.common import FILE, FOLDER, NEW_FILE, combined, reading_options, sales_options, take, tell
 from dcw_lib.tools.cli.input_files import InputFiles
 
 # `plan` checks the name, so that a loss that was added to the model counts too.
@@ -65,7 +55,7 @@ def plan(items_file: Path, out: Path | None, as_json: bool, **options: Any) -> N
     from dcw_lib.tools.files import writers
 
     writers.protect([items_file], [out / "policy.csv", out / "policy.xlsx"] if out else [])
-    with InputFiles(options) as files, remembered_warnings() as messages:
+    with InputFiles(options) as files:
         items = _read_items(items_file, files, options)
         files.check_options_were_used()
         found = _plan(items, options)
@@ -76,7 +66,7 @@ def plan(items_file: Path, out: Path | None, as_json: bool, **options: Any) -> N
         with writers.staged(out, [items_file]) as folder:
             writers.write_table(found.policy, folder / "policy.csv")
             writers.write_table(found.policy, folder / "policy.xlsx", files.accounts)
-            report.write(items_file, files.reading, found, messages, folder, out)
+            report.write(items_file, files.reading, found, files.messages, folder, out)
     click.echo(writers.plan_json(found, files.accounts) if as_json else found)
 
 

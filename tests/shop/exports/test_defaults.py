@@ -323,3 +323,11 @@ def test_what_we_wrote_opens_without_a_question(dcw, root, tmp_path):
     for version, (name, reader) in product("23", readers):
         file = root / f"tests/data/released/version_{version}/{name}.csv"
         assert len(reader(file)) == len(pd.read_csv(file))
+
+
+@pytest.mark.parametrize(("channel", "remarks"), [("store", 1), ("online", 0)])
+def test_the_account_names_codes_that_look_alike_and_stay_apart(tmp_path, channel, remarks):
+    items, accounts = COSTS[:2].assign(item=["Tea", "TEA"], channel=["store", channel], demand=90, demand_sd=9), []
+    items.to_csv(tmp_path / "items.csv", index=False)
+    dcw_lib.read_items(tmp_path / "items.csv", account=accounts.append)
+    assert str(accounts[0]).count("look alike") == remarks

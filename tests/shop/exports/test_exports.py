@@ -105,7 +105,7 @@ def test_item_files_that_must_be_refused(file, message):
 @pytest.mark.parametrize(
     ("file", "names", "message"),
     [
-        ("lookalike-names/nbsp.csv", None, r"look alike.*'Black\xa0tea'"),
+        ("lookalike-names/nbsp.csv", None, ""),
         ("lookalike-names/x000d.xlsx", 1, ""),
         ("cells-as-shown/codes.xlsx", ["001-002", "1.10", "00008"], ""),
         ("blank-last-line/formfeed.csv", ["A"], ""),

@@ -32,7 +32,7 @@ def item_rows(lines: Lines, has_target: bool) -> pd.DataFrame:
             table["own sigma"] = sigma
     items = item_table.checked(table, source, has_target=has_target or "backorder_cost" not in table)
     items = items.assign(**_own_numbers(table, source))
-    if alike := codes.lookalikes(items["item"].unique()):
+    if alike := codes.lookalikes(item_table.shared_codes(items).unique()):
         lines.remarks.append(listing("Codes that look alike but have rows of their own", alike))
     for sign, found in item_table.unusual_units(items).items():
         if found.any():

@@ -108,7 +108,7 @@ def test_a_parameter_without_effect_is_found_out(take_output):
 def test_the_handout_runs_and_each_parameter_changes_its_output(name, tmp_path, take_output, files):
     sources = [cell.source for cell in runner.student_copy(NOTEBOOKS[name]).cells if cell.cell_type == "code"]
     if "lab" in name:  # its seed decides the last cases, which a handout without answers never reaches
-        sources.append('print(lab.cases("LabStep(ours=<function lent.<locals>.noted at 0x7f0860faaca0>, results=('z',), slips={'The sign is wrong: the chance of running out is Φ(−z), not Φ(z).': <function <lambda> at 0x7f085ee4a8e0>, 'The cycle t is missing: h is the cost of a whole year.': <function <lambda> at 0x7f085ee4a980>, 'This is a probability. Return the z that has it.': <function <lambda> at 0x7f085ee4aa20>, 'This is the chance of running out. Return the z that has it.': <function _chance at 0x7f085ee4a840>, 'The chance of running out is halved, as if both tails counted.': <function _with_changed.<locals>.<lambda> at 0x7f085ee4aac0>, 'This is the critical ratio for lost sales. Here a unit short is delivered later.': <function <lambda> at 0x7f085ee4ab60>}, example=<function paper_stores at 0x7f085ee49b20>, draw=<function random_stores at 0x7f085ee49ee0>, near_decisions=None, tolerance=0.0001)", 10_000).tail(1))')
+        sources.append('print(lab.cases("safety_factor", None).tail(1))')
     unusual = SMALL | SMALL_IN.get(name, {}) | UNUSUAL | {"out_dir": str(tmp_path / "out")}
     base = {key: unusual.get(key, value) for key, value in runner.defaults(NOTEBOOKS[name]).items()}
     run = Run(sources, base, take_output)

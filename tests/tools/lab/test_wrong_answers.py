@@ -80,8 +80,9 @@ def worked():
 
 @contextmanager
 def interrupted_after(cpu_seconds):
+    """The timer repeats, since Python drops an interrupt that arrives while it finalises an object."""
     handler = signal.signal(signal.SIGVTALRM, signal.default_int_handler)
-    signal.setitimer(signal.ITIMER_VIRTUAL, cpu_seconds)
+    signal.setitimer(signal.ITIMER_VIRTUAL, cpu_seconds, cpu_seconds)
     try:
         yield
     finally:

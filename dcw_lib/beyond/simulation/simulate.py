@@ -234,7 +234,7 @@ def _item_rows(
     demand = (values[name] for name in ("D", "sigma", "lead", "sigma_L"))
     columns = (online, *demand, lasts, level, lot, continuous, least, planned_for)
     is_sold = ~_discontinued(plan)
-    for name, group in table.groupby(item_table.shared_codes(table).array, sort=False).indices.items():
+    for name, group in table.groupby(item_table.shared_codes(table).to_numpy(), sort=False).indices.items():
         positions = sorted(group, key=online.__getitem__)
         rows = []
         for position in positions:

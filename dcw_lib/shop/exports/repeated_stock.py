@@ -61,7 +61,7 @@ def total_groups(table: pd.DataFrame, units: Array, least_rows: int = 3) -> Arra
     for name in table.filter(regex="^location"):
         is_usable &= ~table[name].isin(list(filter(doubts.may_be_unusable, table[name].unique()))).to_numpy()
     for place in [[], *([name] for name in places)] if places else []:
-        group = table.groupby(["item", "channel", *place], dropna=False, sort=False).ngroup().to_numpy()
+        group = table.groupby(["item", "channel", *place], dropna=False, sort=False, observed=True).ngroup().to_numpy()
         for rows in (np.ones(len(table), bool), is_usable):
             by_group = pd.Series(np.abs(units[rows])).groupby(group[rows]).agg(["size", "min", "max"])
             several = by_group[(by_group["size"] > 1) & (by_group["max"] > 0)]

@@ -3,6 +3,7 @@
 import json
 import re
 from dataclasses import replace
+from importlib.resources import files
 
 import numpy as np
 import pandas as pd
@@ -95,8 +96,8 @@ def test_a_plan_is_simulated_as_it_was_planned(warehouse, planned):
     assert not dcw_lib.simulate(dcw_lib.plan(warehouse, 60, "paper"), years=1).in_series
 
 
-def test_the_template_is_simulated_in_series(root):
-    items = dcw_lib.read_items(root / "dcw_lib/tools/files/template.csv")
+def test_the_template_is_simulated_in_series():
+    items = dcw_lib.read_items(files("dcw_lib.tools.files") / "template.csv")
     assert dcw_lib.simulate(dcw_lib.plan(items, 60)).total_cost == approx(4585, rel=0.005)
     found = dcw_lib.plan(items, 60, "coupled", "normal", "distribution-free")
     assert (found.total_cost, dcw_lib.simulate(found).total_cost) == approx((4602, 4585), abs=1)

@@ -2,11 +2,13 @@
 
 import ast
 import signal
+import time
 from contextlib import contextmanager, suppress
 
 import numpy as np
 import pytest
 from lab_notebooks import SOLUTION, WORKED
+from sympy.core.cache import clear_cache
 
 from dcw_lib.tools.lab import answers, judging, steps
 
@@ -102,11 +104,15 @@ def test_a_changed_solution_fails_at_every_seed_unless_it_is_still_right(worked,
     at_any_seed = steps.cases(step.name, 0)[: -steps.SEEDED_CASES]
     ordinary = [{name: each[name] for name in step.arguments} for each in ordinary_inputs(worked, 200)]
     rights = [steps.in_one_row(worked[step.name](**given)) for given in ordinary]
+    clear_cache()
+    started = time.process_time()
+    exec(SOLUTION[step.name], dict(worked))
+    patience = 0.3 + 2 * (time.process_time() - started)  # so that a slow machine gives up no sooner
     failed = 0
     for source in dict.fromkeys(mutants(SOLUTION[step.name])):
         names = dict(worked)
         try:
-            with interrupted_after(0.3):
+            with interrupted_after(patience):
                 exec(source, names)
         except (Exception, KeyboardInterrupt):  # SymPy cannot solve what the change has made of the derivation
             continue

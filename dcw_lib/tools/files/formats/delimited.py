@@ -62,7 +62,10 @@ def _cells(body: str, delimiter: str, width: int, header_row: int, request: Requ
     as_text: dict[str, Any] = dict(dtype=object, na_filter=False, skip_blank_lines=False, skipinitialspace=True)
     places, most = range(width), request.most_rows + 2
     try:
-        cells = pd.read_csv(source, sep=delimiter, names=places, usecols=places, nrows=most, **as_text)
+        # In one piece, since pandas 2 would ask each further piece for a row of the full width.
+        cells = pd.read_csv(
+            source, sep=delimiter, names=places, usecols=places, nrows=most, low_memory=False, **as_text
+        )
     except pd.errors.ParserError as error:
         if not (unclosed := re.search(r"EOF inside string starting at row (\d+)", str(error))):
             raise InputError(f"{request.path} is not a readable table ({str(error).strip()})") from None

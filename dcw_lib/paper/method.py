@@ -23,7 +23,8 @@ MOST_EXCESS = 0.02  # of the heuristic's cost over the optimum's, before it warn
 class ChannelPolicy:
     """A row for each item, and the channel's yearly cost. Only stores with a joint cost have a base cycle.
 
-    Where there are limits, the column `limit` names those that bind. An item that is not ordered has zeros.
+    Where there are limits, the column `limit` names those that bind. An item that is not ordered has no cycle or
+    multiplier, and 0 in its other columns of numbers.
     """
 
     policy: pd.DataFrame
